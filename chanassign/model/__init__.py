@@ -1,0 +1,1 @@
+"""Frozen values and the arithmetic that defines them. Nothing here is a strategy."""

@@ -1,0 +1,52 @@
+"""Array types, and the unit conversions that go with them."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+IntArray: TypeAlias = NDArray[np.int64]
+BoolArray: TypeAlias = NDArray[np.bool_]
+
+
+def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
+    view = np.asarray(values, dtype=dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def floats(values: ArrayLike) -> FloatArray:
+    """Return a read-only float view, safe to hand to a strategy."""
+    return _read_only(values, np.float64)
+
+
+def ints(values: ArrayLike) -> IntArray:
+    """Return a read-only integer view."""
+    return _read_only(values, np.int64)
+
+
+def bools(values: ArrayLike) -> BoolArray:
+    """Return a read-only boolean view."""
+    return _read_only(values, np.bool_)
+
+
+def index_pairs(values: ArrayLike) -> IntArray:
+    """Return pairs of node indexes as a read-only array of shape (links, 2), even when empty."""
+    return ints(values).reshape(-1, 2)
+
+
+def unique_pairs(values: ArrayLike) -> IntArray:
+    """Return each undirected pair once, lower index first, in sorted order."""
+    return index_pairs(np.unique(np.sort(index_pairs(values), axis=1), axis=0))
+
+
+def from_db(decibels: ArrayLike) -> FloatArray:
+    """Convert dB to a ratio, or dBm to milliwatts."""
+    return np.asarray(10.0 ** (np.asarray(decibels, dtype=np.float64) / 10.0))
+
+
+def to_db(ratio: ArrayLike) -> FloatArray:
+    """Convert a ratio to dB, or milliwatts to dBm. Zero gives minus infinity."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(10.0 * np.log10(np.asarray(ratio, dtype=np.float64)))

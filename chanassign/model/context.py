@@ -1,0 +1,92 @@
+"""What every strategy is handed besides its problem: randomness, a clock and a voice."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal, TypeAlias
+
+import attrs
+import numpy as np
+
+StopReason: TypeAlias = Literal["time limit", "interrupt"]
+
+PROGRESS = logging.getLogger("chanassign.progress")
+
+
+class _Pauses(threading.local):
+    depth = 0
+    total_s = 0.0
+
+
+_pauses = _Pauses()
+
+
+def clock_s() -> float:
+    """Read a clock that stands still inside `off_the_clock`."""
+    return time.perf_counter() - _pauses.total_s
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Keep one-time work, such as importing a solver, out of time limits and timings."""
+    started_s = time.perf_counter()
+    _pauses.depth += 1
+    try:
+        yield
+    finally:
+        _pauses.depth -= 1
+        if _pauses.depth == 0:
+            _pauses.total_s += time.perf_counter() - started_s
+
+
+@attrs.define
+class Journal:
+    """What the stages of one run have reported, and whether the user has pressed Ctrl-C."""
+
+    notices: list[str] = attrs.Factory(list)
+    stopped_by: StopReason | None = None
+    interrupted: bool = False
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Context:
+    """One stage's view of the run.
+
+    Attributes:
+        rng: The only source of randomness that a strategy may use.
+        time_limit_s: The stage's share of the user's time limit, counted from its start.
+    """
+
+    rng: np.random.Generator = attrs.field(factory=lambda: np.random.default_rng(0))
+    time_limit_s: float | None = None
+    _journal: Journal = attrs.field(factory=Journal, repr=False)
+    _started_s: float = attrs.field(factory=clock_s, init=False, repr=False)
+
+    def seconds_left(self) -> float:
+        """Return the time that this stage has left: infinity when there is no limit."""
+        if self.time_limit_s is None:
+            return math.inf
+        return max(0.0, self._started_s + self.time_limit_s - clock_s())
+
+    def should_stop(self) -> bool:
+        """Say whether to return the best result so far. The plan records a yes."""
+        if self._journal.interrupted or self.seconds_left() == 0:
+            self.stopped_early()
+            return True
+        return False
+
+    def stopped_early(self) -> None:
+        """Record that a clock, and not the strategy's own steps, ended its work."""
+        self._journal.stopped_by = "interrupt" if self._journal.interrupted else "time limit"
+
+    def notice(self, text: str) -> None:
+        """Tell the user something that belongs with the plan."""
+        if text not in self._journal.notices:
+            self._journal.notices.append(text)
+
+    def progress(self, text: str) -> None:
+        """Say what is going on. Each call replaces the last."""
+        PROGRESS.info(text)

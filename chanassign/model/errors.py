@@ -1,0 +1,46 @@
+"""The errors that chanassign raises on purpose, and helpers that word them."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class ChanassignError(Exception):
+    """Base class of every error whose message is written for the user."""
+
+
+class InputError(ChanassignError, ValueError):
+    """A file, a name or a value is not usable. The command line exits with 2."""
+
+
+class NoPlanError(ChanassignError):
+    """No plan exists, or none was found; the message says which. The command line exits with 3."""
+
+
+class StrategyError(ChanassignError):
+    """A strategy raised, or returned something invalid. The command line exits with 1."""
+
+
+class PluginWarning(UserWarning):
+    """A plugin could not be loaded and is left out."""
+
+
+def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:
+    """Build the error for a name that is not among `choices`, suggesting the nearest one."""
+    known = sorted(choices)
+    by_folded = {choice.casefold(): choice for choice in known}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
+    hint = f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    options = f"Choose from: {listed(known, most=16)}." if known else "There are none."
+    return InputError(f"unknown {what} {name!r}.{hint} {options}")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Join names with commas, cutting a long list short."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """Return `1 site` or `2 sites`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

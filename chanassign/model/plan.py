@@ -1,0 +1,126 @@
+"""A finished plan, with everything needed to check and repeat it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from chanassign.model.context import StopReason
+from chanassign.model.draft import Draft
+from chanassign.model.network import Network
+from chanassign.model.radio import Radio
+
+
+@attrs.frozen(kw_only=True)
+class Link:
+    """One link. Flow runs from `source` to `target`; both ends transmit at `tx_power_mw`.
+
+    Attributes:
+        sir_db: The receiver's threshold over the summed interference; `None` if there is none.
+        utilization: Flow ÷ the capacity at the link's rate.
+    """
+
+    source: str
+    target: str
+    flow_mbps: float
+    rate_mbps: float
+    channel: int
+    tx_power_mw: float
+    sir_db: float | None
+    utilization: float
+
+    @property
+    def name(self) -> str:
+        """The link as messages name it."""
+        return f"{self.source} -> {self.target}"
+
+
+@attrs.frozen(kw_only=True)
+class Summary:
+    """A plan's measures.
+
+    Attributes:
+        channels_lower_bound: No coloring of these links, at these rates and bearings, uses fewer.
+        throughput_upper_bound_mbps: No routing over the candidate links carries more.
+        conflict_density: The share of load entries of at least 1, the diagonal included.
+        worst_sir_margin_db: The least SIR above requirement; `None` if no channel is shared.
+        adjacent_channel_pairs: Pairs of radios at one site on neighboring real channels.
+        stopped_by: What cut the work short, if anything. Such a plan may not repeat.
+    """
+
+    channels: int
+    channels_lower_bound: int
+    throughput_mbps: float
+    throughput_upper_bound_mbps: float
+    throughput_per_node_mbps: float
+    links: int
+    links_per_channel: float
+    conflict_density: float
+    mean_tx_power_mw: float
+    worst_sir_margin_db: float | None
+    adjacent_channel_pairs: int
+    stopped_by: StopReason | None
+
+    @property
+    def throughput_gap(self) -> float:
+        """The share of its upper bound that throughput falls short by; 0 when proved optimal."""
+        gap = 1 - self.throughput_mbps / self.throughput_upper_bound_mbps
+        return gap if gap > 1e-9 else 0.0
+
+
+@attrs.frozen(kw_only=True)
+class StageRecord:
+    """The strategy that ran one stage, with every parameter resolved."""
+
+    stage: str
+    name: str
+    package: str
+    version: str
+    parameters: dict[str, Any]
+
+
+@attrs.frozen(kw_only=True)
+class Plan:
+    """A verified channel plan.
+
+    Attributes:
+        unreachable: Ids of sites that reach no gateway, and so send nothing.
+        seconds: The time that each stage took.
+    """
+
+    network: Network
+    links: tuple[Link, ...]
+    summary: Summary
+    radio: Radio
+    method: str
+    stages: tuple[StageRecord, ...]
+    seed: int
+    time_limit_s: float | None
+    unreachable: tuple[str, ...]
+    notices: tuple[str, ...]
+    seconds: dict[str, float] = attrs.field(eq=False)
+    # The objects behind `stages`, so that a strategy with no registered name can verify its plan.
+    _strategies: Mapping[str, object] = attrs.field(factory=dict, eq=False, repr=False)
+
+    def __repr__(self) -> str:
+        summary = self.summary
+        return (
+            f"<Plan {self.method}: {summary.links} links on {summary.channels} channels, "
+            f"{summary.throughput_mbps:.2f} Mbit/s>"
+        )
+
+
+def draft_of(plan: Plan) -> Draft:
+    """Return the decisions in a plan, without the figures derived from them."""
+    return Draft(
+        network=plan.network,
+        pairs=plan.network.pairs(plan.links),
+        flow_mbps=[link.flow_mbps for link in plan.links],
+        rate_mbps=[link.rate_mbps for link in plan.links],
+        channel=[link.channel for link in plan.links],
+    )
+
+
+def live_strategies(plan: Plan) -> Mapping[str, object]:
+    """Return the objects that made a plan, by stage. A plan read from a file has none."""
+    return plan._strategies

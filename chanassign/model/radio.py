@@ -1,0 +1,101 @@
+"""Radio settings: the rate table, the frequency, and the channels that may be used."""
+
+import attrs
+import numpy as np
+
+from chanassign.model.arrays import FloatArray, from_db
+from chanassign.model.errors import InputError, listed
+from chanassign.model.validators import POSITIVE, Range
+
+_DECIBELS = Range(at_least=-200, at_most=200)
+
+
+@attrs.frozen(kw_only=True)
+class Rate:
+    """One row of the rate table."""
+
+    rate_mbps: float = attrs.field(validator=POSITIVE)
+    capacity_mbps: float = attrs.field(validator=POSITIVE)
+    threshold_dbm: float = attrs.field(validator=_DECIBELS)
+    required_sir_db: float = attrs.field(validator=_DECIBELS)
+
+
+@attrs.frozen(kw_only=True)
+class Channel:
+    """A real 20 MHz channel. `max_eirp_dbm` is the most that an antenna may radiate on it."""
+
+    number: int = attrs.field(validator=Range(at_least=1, whole=True))
+    frequency_mhz: float = attrs.field(validator=POSITIVE)
+    max_eirp_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    dfs: bool = False
+    indoor: bool = False
+
+    def is_adjacent(self, other: "Channel") -> bool:
+        """Say whether two different channels touch or overlap."""
+        return 0 < abs(self.frequency_mhz - other.frequency_mhz) <= 20
+
+
+IEEE_802_11A = (
+    Rate(rate_mbps=12, capacity_mbps=9.18, threshold_dbm=-79, required_sir_db=5.78),
+    Rate(rate_mbps=24, capacity_mbps=15.52, threshold_dbm=-74, required_sir_db=10.93),
+    Rate(rate_mbps=36, capacity_mbps=20.03, threshold_dbm=-70, required_sir_db=13.20),
+    Rate(rate_mbps=54, capacity_mbps=24.73, threshold_dbm=-65, required_sir_db=18.42),
+)
+
+
+@attrs.frozen(kw_only=True)
+class Radio:
+    """What every radio in the network can do. The defaults are the paper's.
+
+    Attributes:
+        rate_mbps: The rate of every link, unless a refiner lowers it. Default: the fastest.
+        frequency_mhz: The frequency of every link, when there is no `band`.
+        max_tx_power_dbm: The most that a radio can transmit, before the antenna's gain.
+        band: The real channels that may carry data. Empty means abstract channels 1, 2, 3, ...
+        control_channel: A real channel that is kept free for the control radios.
+    """
+
+    rates: tuple[Rate, ...] = attrs.field(default=IEEE_802_11A, converter=tuple[Rate, ...])
+    rate_mbps: float = attrs.field(validator=POSITIVE)
+    frequency_mhz: float = attrs.field(default=5805.0, validator=POSITIVE)
+    max_tx_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    band: tuple[Channel, ...] = attrs.field(default=(), converter=tuple[Channel, ...])
+    control_channel: int | None = None
+
+    @rate_mbps.default
+    def _fastest(self) -> float:
+        if not self.rates:
+            raise InputError("the rate table is empty")
+        return max(rate.rate_mbps for rate in self.rates)
+
+    def __attrs_post_init__(self) -> None:
+        self.rate(self.rate_mbps)
+        if len({rate.rate_mbps for rate in self.rates}) < len(self.rates):
+            raise InputError("the rate table lists a rate twice")
+        if len({channel.number for channel in self.band}) < len(self.band):
+            raise InputError("the band lists a channel twice")
+
+    def rate(self, rate_mbps: float) -> Rate:
+        """Return the row of the rate table for one rate."""
+        for rate in self.rates:
+            if rate.rate_mbps == rate_mbps:
+                return rate
+        known = listed(f"{rate.rate_mbps:g}" for rate in self.rates)
+        raise InputError(f"there is no rate of {rate_mbps:g} Mbit/s. Choose from: {known}.")
+
+    def capacity_mbps(self, rate_mbps: FloatArray) -> FloatArray:
+        """Return the traffic that a link can carry at each rate."""
+        return self._column("capacity_mbps", rate_mbps)
+
+    def threshold_mw(self, rate_mbps: FloatArray) -> FloatArray:
+        """Return the weakest signal that can be received at each rate."""
+        return from_db(self._column("threshold_dbm", rate_mbps))
+
+    def budget_mw(self, rate_mbps: FloatArray) -> FloatArray:
+        """Return the interference that a link can bear at each rate: threshold ÷ required SIR."""
+        return self.threshold_mw(rate_mbps) / from_db(self._column("required_sir_db", rate_mbps))
+
+    def _column(self, name: str, rate_mbps: FloatArray) -> FloatArray:
+        distinct, place = np.unique(rate_mbps, return_inverse=True)
+        column = np.array([getattr(self.rate(rate), name) for rate in distinct], dtype=np.float64)
+        return column[place]
