@@ -1,0 +1,103 @@
+"""One registered strategy: how it describes itself, and how it is built from settings."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any, get_args
+
+import attrs
+
+from chanassign.hooks.specs import Method
+from chanassign.model.errors import ChanassignError, InputError, StrategyError, unknown
+from chanassign.model.structuring import structure, unstructure
+
+
+@attrs.frozen(kw_only=True)
+class Parameter:
+    """One parameter of a strategy, as `chanassign list` shows it."""
+
+    name: str
+    default: Any
+    required: bool
+    help: str
+
+
+@attrs.frozen(kw_only=True)
+class Entry:
+    """A strategy as a plugin registered it. `target` is its class, or a `Method`."""
+
+    kind: str
+    name: str
+    package: str
+    version: str
+    target: Any
+
+    @property
+    def description(self) -> str:
+        """The first line of the strategy's docstring."""
+        if isinstance(self.target, Method):
+            return self.target.description
+        return inspect.cleandoc(self.target.__doc__ or "").partition("\n")[0]
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The strategy's fields; for a method, the stages that it sets."""
+        if isinstance(self.target, Method):
+            stages = unstructure(self.target)
+            return tuple(
+                Parameter(name=name, default=spec, required=False, help="")
+                for name, spec in stages.items()
+                if spec and name != "description"
+            )
+        return tuple(
+            Parameter(
+                name=name,
+                default=_plain_default(field),
+                required=field.default is attrs.NOTHING,
+                help=field.metadata.get("help", ""),
+            )
+            for name, field in fields_of(self.target).items()
+        )
+
+    def build(self, settings: Mapping[str, object]) -> object:
+        """Create the strategy, converting each setting to the type of its field."""
+        fields = fields_of(self.target)
+        label = f"{self.kind} {self.name!r}"
+        values = {}
+        for key, value in settings.items():
+            if key not in fields:
+                raise InputError(f"{label}: {unknown('parameter', key, fields)}")
+            try:
+                values[key] = _convert(value, fields[key].type)
+            except InputError as error:
+                raise InputError(f"{label}, parameter {key}: {error}") from None
+        for key, field in fields.items():
+            if field.default is attrs.NOTHING and key not in values:
+                raise InputError(f"{label} needs a parameter: write {self.name}:{key}=VALUE")
+        try:
+            return self.target(**values)
+        except (ValueError, ChanassignError) as error:
+            raise InputError(f"{label}: {error.args[0] if error.args else error}") from error
+        except Exception as error:
+            raise StrategyError(f"{label} from {self.package} raised {error!r}") from error
+
+
+def fields_of(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """Return a strategy's parameters by name. A class that does not use attrs has none."""
+    if not attrs.has(cls):
+        return {}
+    return {field.alias: field for field in attrs.fields(cls) if field.init}
+
+
+def _plain_default(field: "attrs.Attribute[Any]") -> Any:
+    computed = field.default is attrs.NOTHING or hasattr(field.default, "factory")
+    return None if computed else unstructure(field.default)
+
+
+def _convert(value: object, annotation: Any) -> object:
+    if annotation is None:
+        return value
+    if type(None) in get_args(annotation) and str(value).lower() == "none":
+        return None
+    if annotation is float and value == "inf":  # How a plan file holds an infinite default.
+        return float("inf")
+    return structure(value, annotation)

@@ -1,0 +1,168 @@
+"""The one method of each kind of strategy, with its argument and its result.
+
+Arguments may gain fields in later releases. Their arrays are read-only.
+"""
+
+from functools import cached_property
+from typing import Protocol
+
+import attrs
+from numpy.typing import ArrayLike
+
+from chanassign.model.arrays import BoolArray, FloatArray, IntArray, bools, floats, index_pairs
+from chanassign.model.conflicts import conflict_matrix, largest_clique
+from chanassign.model.context import Context
+from chanassign.model.draft import Draft
+from chanassign.model.network import Network
+from chanassign.model.physics import Beams, LinkPairs, Paths, Physics
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class TopologyProblem:
+    """What a topology is asked. Elements and bearings are hidden, so that routes can be shared.
+
+    Attributes:
+        widening: 0 at first. Each time the radios allow no routing, the topology is asked again
+            with one more, until it offers no new link.
+    """
+
+    network: Network
+    widening: int = 0
+    context: Context = attrs.Factory(Context)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class RoutingProblem:
+    """What a routing is asked. Every link has capacity 1; elements and bearings are hidden.
+
+    Attributes:
+        candidates: Shape (candidates, 2): node indexes, each pair once, the lower first.
+    """
+
+    network: Network
+    candidates: IntArray = attrs.field(converter=index_pairs)
+    context: Context = attrs.Factory(Context)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Routes:
+    """The links that a routing chose. The core finds the best fair flow over them.
+
+    Attributes:
+        pairs: Shape (links, 2): candidates, in either direction.
+        fair_rate_bound: A proved limit on any routing's fair rate, in link capacities.
+        keep_all: Keep links that carry no flow, let no refiner drop any, and give each site
+            whose radios were not given one radio for each of its links.
+    """
+
+    pairs: IntArray = attrs.field(converter=index_pairs)
+    fair_rate_bound: float | None = None
+    keep_all: bool = False
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class ColoringProblem:
+    """What a coloring is asked.
+
+    Attributes:
+        load: Shape (links, links). `load[i, j]` is the share of link i's interference budget that
+            link j uses; the diagonal is infinite. A channel is valid when, for each link on it,
+            the loads from the others sum to less than 1.
+    """
+
+    load: FloatArray = attrs.field(converter=floats)
+    context: Context = attrs.Factory(Context)
+
+    @cached_property
+    def conflicts(self) -> BoolArray:
+        """Shape (links, links): true where either load is at least 1; false on the diagonal."""
+        return bools(conflict_matrix(self.load))
+
+    @cached_property
+    def clique(self) -> IntArray:
+        """Links that all conflict with each other. No coloring uses fewer channels than these."""
+        return largest_clique(self.conflicts)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Colors:
+    """A coloring, with what was proved about it.
+
+    Attributes:
+        channel: Shape (links,): any integers; links with the same one share a channel.
+        lower_bound: No valid coloring uses fewer channels.
+    """
+
+    channel: ArrayLike
+    lower_bound: int = 0
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class RefineProblem:
+    """What a refiner is asked.
+
+    Attributes:
+        draft: A valid plan on abstract channels.
+        candidates: Shape (candidates, 2): the links that may be used, the lower index first.
+        keep_all: The routing asked that no link be dropped.
+        installed: When replanning, what is left of the old plan on the new network.
+    """
+
+    draft: Draft
+    candidates: IntArray = attrs.field(converter=index_pairs)
+    physics: Physics
+    keep_all: bool = False
+    installed: Draft | None = None
+    context: Context = attrs.Factory(Context)
+
+
+class Antenna(Protocol):
+    """A radiation pattern in the horizontal plane."""
+
+    def gain(self, beams: Beams, /) -> ArrayLike:
+        """Return power gains as ratios, not dB, in the shape of `beams.direction_deg`."""
+
+
+class Propagation(Protocol):
+    """Loss with distance. Attributes `sigma_db` and `margin_db`, if present, add shadowing."""
+
+    def path_gain(self, paths: Paths, /) -> ArrayLike:
+        """Return received ÷ transmitted power, in the shape of `paths.distance_m`."""
+
+
+class Interference(Protocol):
+    """What links do to each other. A method `margin_db(sigma_db)`, if present, can add power."""
+
+    def load(self, pairs: LinkPairs, /) -> ArrayLike:
+        """Return shape (victims, sources): shares of each victim's budget, from 0 to infinity."""
+
+
+class Topology(Protocol):
+    """Which links are worth considering."""
+
+    def candidates(self, problem: TopologyProblem, /) -> ArrayLike:
+        """Return shape (candidates, 2): node indexes. Order and repeats do not matter."""
+
+
+class Routing(Protocol):
+    """Which candidates to build."""
+
+    def route(self, problem: RoutingProblem, /) -> Routes | ArrayLike:
+        """Return links that serve every site that the candidates can, within its radios.
+
+        Raise `NoPlanError` if there are none.
+        """
+
+
+class Coloring(Protocol):
+    """Which links share a channel."""
+
+    def color(self, problem: ColoringProblem, /) -> Colors | ArrayLike:
+        """Return one integer for each link, such that every channel is valid."""
+
+
+class Refiner(Protocol):
+    """Any improvement to a whole plan."""
+
+    def refine(self, problem: RefineProblem, /) -> Draft:
+        """Return a valid draft that serves the same sites with the same hardware."""

@@ -1,0 +1,114 @@
+"""From a method spec and overrides to a full set of stages."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from chanassign.hooks.entry import fields_of
+from chanassign.hooks.registry import Registry
+from chanassign.hooks.spec import parse_spec
+from chanassign.hooks.stage import STAGE_KINDS, Stage, build_stage, rebuild_stage
+from chanassign.model.errors import InputError, unknown
+from chanassign.model.plan import Plan, live_strategies
+
+
+@attrs.frozen
+class Recipe:
+    """A method with every stage built. Only `refine` may have none, or several."""
+
+    name: str
+    stages: tuple[Stage, ...]
+
+    def __getitem__(self, stage: str) -> Stage:
+        return self.every(stage)[0]
+
+    def every(self, stage: str) -> list[Stage]:
+        """Return the strategies that run at one stage."""
+        return [each for each in self.stages if each.record.stage == stage]
+
+
+@attrs.define
+class _Choice:
+    """What was asked for at one stage, before it is built."""
+
+    strategies: list[object] = attrs.Factory(list)
+    settings: dict[str, object] = attrs.Factory(dict)
+
+
+def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Recipe:
+    """Build a method's stages.
+
+    An override has the form of a method's keys: `coloring` replaces that stage, and
+    `coloring.effort` sets a parameter of it. `None` overrides nothing.
+    """
+    choices = _choices(method, registry, ())
+    _apply(choices, overrides)
+    stages: list[Stage] = []
+    for stage in STAGE_KINDS:
+        choice = choices[stage]
+        if stage != "refine" and len(choice.strategies) != 1:
+            raise InputError(f"the method {method!r} needs exactly one {stage}")
+        stages += _build(stage, choice, registry)
+    return Recipe(parse_spec(method).name, tuple(stages))
+
+
+def recipe_of(plan: Plan, stages: Iterable[str], registry: Registry) -> Recipe:
+    """Build some of the stages that made a plan."""
+    records = {record.stage: record for record in plan.stages}
+    live = live_strategies(plan)
+    built = []
+    for stage in stages:
+        if stage not in records:
+            raise InputError(f"the plan does not say which {stage} it used")
+        record = records[stage]
+        built.append(
+            Stage(record, live[stage]) if stage in live else rebuild_stage(record, registry)
+        )
+    return Recipe(plan.method, tuple(built))
+
+
+def _choices(text: str, registry: Registry, derived: tuple[str, ...]) -> dict[str, _Choice]:
+    spec = parse_spec(text)
+    if spec.name in derived:
+        raise InputError(f"the method {spec.name!r} is its own base")
+    method = registry.find("method", spec.name).target
+    choices: dict[str, _Choice] = defaultdict(_Choice)
+    if method.base is not None:
+        choices = _choices(method.base, registry, (*derived, spec.name))
+    _apply(choices, {stage: getattr(method, stage) for stage in STAGE_KINDS})
+    _apply(choices, spec.settings)
+    return choices
+
+
+def _apply(choices: dict[str, _Choice], settings: Mapping[str, Any]) -> None:
+    for key in sorted(settings, key=lambda key: "." in key):  # Strategies before parameters.
+        stage, _, name = key.partition(".")
+        value = settings[key]
+        if stage not in STAGE_KINDS:
+            hint = "A parameter follows its stage, as in propagation.sigma_db=6."
+            raise InputError(f"{unknown('stage', stage, STAGE_KINDS)} {hint}")
+        if name:
+            choices[stage].settings[name] = value
+        elif isinstance(value, str) and stage == "refine":
+            choices[stage] = _Choice([] if value == "none" else [*value.split("+")])
+        elif value is not None:
+            choices[stage] = _Choice([*value] if isinstance(value, list | tuple) else [value])
+
+
+def _build(stage: str, choice: _Choice, registry: Registry) -> list[Stage]:
+    """Build a stage's strategies. With several, a setting goes to each that has that parameter."""
+    if len(choice.strategies) == 1:
+        return [build_stage(stage, choice.strategies[0], registry, choice.settings)]
+    built, accepted = [], set()
+    for strategy in choice.strategies:
+        fields: Iterable[str] = ()
+        if isinstance(strategy, str):
+            fields = fields_of(registry.find(STAGE_KINDS[stage], parse_spec(strategy).name).target)
+        settings = {key: value for key, value in choice.settings.items() if key in fields}
+        built.append(build_stage(stage, strategy, registry, settings))
+        accepted.update(fields)
+    if unused := sorted(choice.settings.keys() - accepted):
+        raise unknown(f"{stage} parameter", unused[0], accepted)
+    return built

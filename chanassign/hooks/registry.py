@@ -1,0 +1,93 @@
+"""Look strategies up by name. Nothing is discovered until the first look-up."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import TypeAlias
+
+import attrs
+
+from chanassign.hooks.entry import Entry
+from chanassign.hooks.loader import Plugin, PluginFile, installed_plugins
+from chanassign.hooks.specs import KINDS, PROJECT
+from chanassign.model.errors import InputError, PluginWarning, listed, unknown
+
+DISABLE_VARIABLE = "CHANASSIGN_NO_PLUGINS"
+
+PluginPaths: TypeAlias = Iterable[str | Path]
+
+
+@attrs.frozen
+class Registry:
+    """Every strategy that loaded, and every plugin that did not."""
+
+    plugins: tuple[Plugin, ...]
+
+    @property
+    def failures(self) -> list[Plugin]:
+        """The plugins that were left out."""
+        return [plugin for plugin in self.plugins if plugin.failure]
+
+    def entries(self, kind: str | None = None) -> list[Entry]:
+        """Return the strategies of one kind, or of all, in an order that loading cannot change."""
+        if kind is not None and kind not in KINDS:
+            raise unknown("kind", kind, KINDS)
+        found = [entry for plugin in self.plugins for entry in plugin.entries]
+        return sorted(
+            (entry for entry in found if kind in (None, entry.kind)),
+            key=lambda entry: (list(KINDS).index(entry.kind), entry.name, entry.package),
+        )
+
+    def matches(self, kind: str, name: str) -> list[Entry]:
+        """Return what `name` or `package/name` can mean. A built-in keeps its bare name."""
+        package, _, bare = name.rpartition("/")
+        named = [
+            entry
+            for entry in self.entries(kind)
+            if entry.name == bare and package in ("", entry.package)
+        ]
+        return [entry for entry in named if entry.package == PROJECT] or named
+
+    def find(self, kind: str, name: str) -> Entry:
+        """Return the one strategy that `name` means."""
+        found = self.matches(kind, name)
+        if len(found) > 1:
+            choices = " or ".join(f"{entry.package}/{entry.name}" for entry in found)
+            raise InputError(f"more than one plugin has the {kind} {name!r}: write {choices}")
+        if not found:
+            error = unknown(kind, name, {self.name_of(entry) for entry in self.entries(kind)})
+            broken = listed(plugin.package for plugin in self.failures)
+            raise InputError(f"{error} These plugins did not load: {broken}.") if broken else error
+        return found[0]
+
+    def name_of(self, entry: Entry) -> str:
+        """Return the shortest name that means this strategy alone."""
+        alone = self.matches(entry.kind, entry.name) == [entry]
+        return entry.name if alone else f"{entry.package}/{entry.name}"
+
+
+def load_registry(plugins: Iterable[str | Path | PluginFile] = ()) -> Registry:
+    """Return the installed strategies, and those of the given plugin files."""
+    third_party = os.environ.get(DISABLE_VARIABLE, "") in ("", "0")
+    given = [plugins] if isinstance(plugins, str | Path) else plugins
+    files = [file if isinstance(file, PluginFile) else PluginFile.read(file) for file in given]
+    return Registry((*_installed(third_party), *map(_from_file, dict.fromkeys(files))))
+
+
+@cache
+def _installed(third_party: bool) -> tuple[Plugin, ...]:
+    return tuple(map(_warn_if_failed, installed_plugins(third_party=third_party)))
+
+
+@cache
+def _from_file(file: PluginFile) -> Plugin:
+    return _warn_if_failed(file.load())
+
+
+def _warn_if_failed(plugin: Plugin) -> Plugin:
+    if plugin.failure:
+        message = f"the plugin {plugin.package} is left out: {plugin.failure}"
+        warnings.warn(message, PluginWarning, stacklevel=2)
+    return plugin

@@ -1,0 +1,84 @@
+"""Check what a topology, a routing or a coloring returned, and put it in one form."""
+
+import numpy as np
+
+from chanassign.hooks.protocols import (
+    ColoringProblem,
+    Colors,
+    Routes,
+    RoutingProblem,
+    TopologyProblem,
+)
+from chanassign.hooks.stage import Stage
+from chanassign.model.arrays import IntArray, unique_pairs
+from chanassign.model.conflicts import total_loads
+from chanassign.model.errors import listed
+from chanassign.model.flow import served_sources
+from chanassign.model.network import Network
+
+
+def checked_candidates(topology: Stage, problem: TopologyProblem) -> IntArray:
+    """Ask a topology for candidates. Return each once, the lower index first."""
+    return _pairs(topology, topology(problem), problem.network)
+
+
+def checked_routes(routing: Stage, problem: RoutingProblem) -> Routes:
+    """Ask a routing for links."""
+    network, result = problem.network, routing(problem)
+    claims = result if isinstance(result, Routes) else Routes(pairs=[])
+    pairs = _pairs(routing, result.pairs if claims is result else result, network)
+    if len(unique_pairs(np.concatenate([problem.candidates, pairs]))) > len(problem.candidates):
+        raise routing.fault("chose a link that is not a candidate")
+    ids = np.array(network.ids, dtype=object)
+    crowded = np.bincount(pairs.ravel(), minlength=len(ids)) > network.radios
+    if claims.keep_all:
+        crowded &= ["radios" in node.given for node in network.nodes]
+    if crowded.any():
+        raise routing.fault(f"chose more links than there are radios at {listed(ids[crowded])}")
+    stranded = served_sources(network, problem.candidates) & ~served_sources(network, pairs)
+    if stranded.any():
+        raise routing.fault(f"left {listed(ids[stranded])} with no way to a gateway")
+    return Routes(pairs=pairs, fair_rate_bound=claims.fair_rate_bound, keep_all=claims.keep_all)
+
+
+def checked_colors(coloring: Stage, problem: ColoringProblem) -> tuple[IntArray, int]:
+    """Ask a coloring for channels. Return them numbered from 1, and the best lower bound."""
+    result = coloring(problem)
+    colors = result if isinstance(result, Colors) else Colors(channel=result)
+    labels = _integers(coloring, colors.channel)
+    if labels.shape != (len(problem.load),):
+        raise coloring.fault(f"returned shape {labels.shape}, not {(len(problem.load),)}")
+    channel = np.unique(labels, return_inverse=True)[1].astype(np.int64) + 1
+    totals = total_loads(problem.load, channel)
+    if (totals >= 1).any():
+        worst = int(totals.argmax())
+        raise coloring.fault(
+            f"returned an invalid coloring: the loads on link {worst} sum to {totals[worst]:.3g}"
+        )
+    used = int(channel.max(initial=0))
+    if colors.lower_bound > used:
+        raise coloring.fault(
+            f"claims that {colors.lower_bound} channels are needed but used {used}"
+        )
+    return channel, max(int(colors.lower_bound), len(problem.clique))
+
+
+def _integers(stage: Stage, result: object) -> IntArray:
+    with stage.blamed():
+        values = np.asarray(result)
+    whole = values.dtype.kind == "f" and np.isfinite(values).all() and (values % 1 == 0).all()
+    if values.dtype.kind not in "iu" and not whole:
+        raise stage.fault(f"returned {result!r:.60}, not an array of integers")
+    return values.astype(np.int64)
+
+
+def _pairs(stage: Stage, result: object, network: Network) -> IntArray:
+    pairs = _integers(stage, result)
+    if pairs.size and pairs.shape[1:] != (2,):
+        raise stage.fault(f"returned shape {pairs.shape}, not (links, 2)")
+    pairs = unique_pairs(pairs)
+    if ((pairs < 0) | (pairs >= len(network.nodes))).any():
+        raise stage.fault("returned an index that is not a node's")
+    if (pairs[:, 0] == pairs[:, 1]).any():
+        raise stage.fault("linked a node to itself")
+    return pairs

@@ -1,0 +1,36 @@
+"""Specs: `name` or `name:key=value,key=value`."""
+
+import re
+from collections.abc import Mapping
+
+import attrs
+
+from chanassign.model.errors import InputError
+
+# A comma starts a new setting only before `key=`, so that a file name may hold one.
+_NEXT_SETTING = re.compile(r",(?=\s*[\w.-]+\s*=)")
+
+
+@attrs.frozen
+class Spec:
+    """A name and its settings, not yet checked against any strategy."""
+
+    name: str
+    settings: Mapping[str, object] = attrs.Factory(dict)
+
+
+def parse_spec(text: str) -> Spec:
+    """Split a spec. Hyphens in a key count as underscores."""
+    name, _, rest = text.partition(":")
+    if not name.strip() or "=" in name:
+        raise InputError(f"{text!r} is not a spec: write name, or name:key=value,key=value")
+    settings: dict[str, object] = {}
+    for setting in _NEXT_SETTING.split(rest) if rest.strip() else ():
+        key, _, value = (part.strip() for part in setting.partition("="))
+        key = key.replace("-", "_")
+        if not key or not value:
+            raise InputError(f"in {text!r}, write {setting!r} as key=value")
+        if key in settings:
+            raise InputError(f"in {text!r}, {key} is set twice")
+        settings[key] = value
+    return Spec(name.strip(), settings)

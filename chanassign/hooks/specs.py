@@ -1,0 +1,113 @@
+"""The pluggy hooks: one for each kind of strategy."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import attrs
+import pluggy
+
+from chanassign.model.validators import Range
+
+PROJECT = "chanassign"
+
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+Register: TypeAlias = Callable[[str, Any], None]
+
+
+@attrs.frozen
+class Kind:
+    """A kind of strategy: its name, the hook that registers it, and the method that runs it."""
+
+    name: str
+    hook: str
+    method: str
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("method", "chanassign_methods", ""),
+        Kind("antenna", "chanassign_antennas", "gain"),
+        Kind("propagation", "chanassign_propagation", "path_gain"),
+        Kind("interference", "chanassign_interference", "load"),
+        Kind("topology", "chanassign_topology", "candidates"),
+        Kind("routing", "chanassign_routing", "route"),
+        Kind("coloring", "chanassign_coloring", "color"),
+        Kind("refiner", "chanassign_refiners", "refine"),
+    )
+}
+
+
+@attrs.frozen(kw_only=True)
+class Method:
+    """A named bundle of strategies, each given as a spec. Stages left out come from `base`.
+
+    Attributes:
+        refine: Refiners, run in order.
+        fit: The refiner that runs last, and only when there are real channels, pins, a power
+            limit, or an installed plan to keep.
+    """
+
+    description: str = ""
+    base: str | None = None
+    antenna: str | None = None
+    propagation: str | None = None
+    interference: str | None = None
+    topology: str | None = None
+    routing: str | None = None
+    coloring: str | None = None
+    refine: tuple[str, ...] | None = None
+    fit: str | None = None
+
+
+def parameter(
+    default: Any = attrs.NOTHING,
+    *,
+    help: str,
+    at_least: float | None = None,
+    above: float | None = None,
+    at_most: float | None = None,
+    below: float | None = None,
+) -> Any:
+    """Declare a field of a strategy, with its help and, for a number, its range."""
+    limits = Range(at_least=at_least, above=above, at_most=at_most, below=below)
+    validator = None if limits == Range() else limits
+    return attrs.field(default=default, validator=validator, metadata={"help": help})
+
+
+class Hooks:
+    """Each hook is called once, with a callback `register(name, cls)`."""
+
+    @_hookspec
+    def chanassign_methods(self, register: Register) -> None:
+        """Register `Method` values."""
+
+    @_hookspec
+    def chanassign_antennas(self, register: Register) -> None:
+        """Register classes that meet `Antenna`."""
+
+    @_hookspec
+    def chanassign_propagation(self, register: Register) -> None:
+        """Register classes that meet `Propagation`."""
+
+    @_hookspec
+    def chanassign_interference(self, register: Register) -> None:
+        """Register classes that meet `Interference`."""
+
+    @_hookspec
+    def chanassign_topology(self, register: Register) -> None:
+        """Register classes that meet `Topology`."""
+
+    @_hookspec
+    def chanassign_routing(self, register: Register) -> None:
+        """Register classes that meet `Routing`."""
+
+    @_hookspec
+    def chanassign_coloring(self, register: Register) -> None:
+        """Register classes that meet `Coloring`."""
+
+    @_hookspec
+    def chanassign_refiners(self, register: Register) -> None:
+        """Register classes that meet `Refiner`."""

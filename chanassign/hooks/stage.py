@@ -1,0 +1,111 @@
+"""A strategy that has been chosen and built, ready to be called."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+
+from chanassign.hooks.entry import fields_of
+from chanassign.hooks.registry import Registry
+from chanassign.hooks.spec import parse_spec
+from chanassign.hooks.specs import KINDS, Kind
+from chanassign.model.errors import ChanassignError, InputError, StrategyError
+from chanassign.model.plan import StageRecord
+from chanassign.model.structuring import unstructure
+
+STAGE_KINDS = {
+    "antenna": "antenna",
+    "propagation": "propagation",
+    "interference": "interference",
+    "topology": "topology",
+    "routing": "routing",
+    "coloring": "coloring",
+    "refine": "refiner",
+    "fit": "refiner",
+}
+
+UNREGISTERED = "unregistered"
+
+
+@attrs.frozen
+class Stage:
+    """Calls a strategy, and puts its name on whatever goes wrong."""
+
+    record: StageRecord
+    strategy: Any
+
+    @property
+    def kind(self) -> Kind:
+        """The kind of strategy that this stage takes."""
+        return KINDS[STAGE_KINDS[self.record.stage]]
+
+    def __call__(self, argument: object) -> Any:
+        method: Callable[[object], Any] = getattr(self.strategy, self.kind.method, self.strategy)
+        with self.blamed():
+            return method(argument)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Turn any unexpected exception into an error that names this strategy."""
+        try:
+            yield
+        except ChanassignError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise self.fault(f"raised {type(error).__name__}: {error}") from error
+
+    def fault(self, what: str) -> StrategyError:
+        """Build the error for something that this strategy did wrong."""
+        return StrategyError(
+            f"{self.kind.name} {self.record.name!r} ({self.record.package}) {what}"
+        )
+
+
+def build_stage(
+    stage: str, choice: object, registry: Registry, settings: Mapping[str, object] | None = None
+) -> Stage:
+    """Build a stage from a spec, or adopt an object, a class or a plain function."""
+    kind = KINDS[STAGE_KINDS[stage]]
+    if isinstance(choice, str):
+        spec = parse_spec(choice)
+        entry = registry.find(kind.name, spec.name)
+        strategy = entry.build({**spec.settings, **(settings or {})})
+        return _named(stage, strategy, entry.name, entry.package, entry.version)
+
+    if settings:
+        raise InputError(f"the {kind.name} was given as an object: set its parameters on it")
+    strategy = choice() if isinstance(choice, type) else choice
+    if not callable(getattr(strategy, kind.method, strategy)):
+        raise InputError(
+            f"the {kind.name} must be a spec, a function, or an object with a method "
+            f"{kind.method}(), not {choice!r}"
+        )
+    for entry in registry.entries(kind.name):
+        if entry.target is type(strategy):
+            return _named(stage, strategy, entry.name, entry.package, entry.version)
+    name = getattr(strategy, "__name__", type(strategy).__name__)
+    return _named(stage, strategy, name, UNREGISTERED, "")
+
+
+def rebuild_stage(record: StageRecord, registry: Registry) -> Stage:
+    """Build a stage again from a plan's record of it. Only registered names are ever run."""
+    kind = STAGE_KINDS[record.stage]
+    for name in (f"{record.package}/{record.name}", record.name):
+        if len(found := registry.matches(kind, name)) == 1:
+            return Stage(record, found[0].build(record.parameters))
+    raise InputError(
+        f"the plan needs the {kind} {record.name!r} from {record.package}, which is not loaded. "
+        "Install its package, or give its file with --plugin."
+    )
+
+
+def _named(stage: str, strategy: object, name: str, package: str, version: str) -> Stage:
+    parameters = {
+        key: unstructure(getattr(strategy, field.name))
+        for key, field in fields_of(type(strategy)).items()
+    }
+    record = StageRecord(
+        stage=stage, name=name, package=package, version=version, parameters=parameters
+    )
+    return Stage(record, strategy)
