@@ -1,0 +1,32 @@
+"""Public helpers that any plugin may want. Importing this loads no solver and no compiler."""
+
+from chanassign.model.arrays import BoolArray, FloatArray, IntArray, from_db, to_db
+from chanassign.model.conflicts import total_loads
+from chanassign.model.context import off_the_clock
+from chanassign.model.errors import counted, listed
+from chanassign.model.flow import clusters, fair_flow, fair_rate_bound, served_sources
+from chanassign.toolkit.jit import kernel
+from chanassign.toolkit.milp import MilpOutcome, check_solver, new_milp, solve_milp
+from chanassign.toolkit.text import read_text
+
+__all__ = [
+    "BoolArray",
+    "FloatArray",
+    "IntArray",
+    "MilpOutcome",
+    "check_solver",
+    "clusters",
+    "counted",
+    "fair_flow",
+    "fair_rate_bound",
+    "from_db",
+    "kernel",
+    "listed",
+    "new_milp",
+    "off_the_clock",
+    "read_text",
+    "served_sources",
+    "solve_milp",
+    "to_db",
+    "total_loads",
+]

@@ -1,0 +1,94 @@
+"""Read a file as text, however it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from chanassign.model.errors import InputError
+
+MAX_FILE_BYTES = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
+_CODE_PAGES += ["cp932", "cp949", "cp950", "gbk"]
+# In Western text, accents seldom come three in a row, and symbols do not stand inside words.
+_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-©«-¬®¯±¶¸¹»-¿³²ƒ†‡ˆ‰‹˜›Ÿ][A-Za-zÀ-ÿ]|[£¥¯][a-zÀ-ÿ]")
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Read a file of at most 100 MB."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    return data
+
+
+def read_text(path: str | Path) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ending."""
+    data = read_bytes(path)
+    try:
+        return decode(data)[0]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """Return the text with plain newlines, and the code page if one had to be guessed.
+
+    A byte-order mark outranks `encoding`.
+    """
+    guessed = None
+    encoding = _marked_encoding(data) or encoding
+    if encoding is None:
+        encoding = guessed = None if _decodes(data, "utf-8") else _guess_code_page(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown text encoding {encoding!r}") from None
+    except ValueError:
+        raise InputError(f"the file is not valid {encoding} text; it may be cut short") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("the file is not text, nor in any other format that chanassign reads")
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n")), guessed
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > min(len(data), 4000) / 4 > min(even, odd):  # Mostly ASCII, in two bytes.
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _guess_code_page(data: bytes) -> str:
+    """Prefer Windows-1252, which detectors often mistake for its neighbors on short files."""
+    if _decodes(data, "cp1252") and not _NOT_WESTERN.search(data.decode("cp1252")):
+        return "cp1252"
+    import charset_normalizer
+
+    words = b" ".join(re.findall(rb"[A-Za-z\x80-\xff][\x40-\x7e\x80-\xff]*", data[:200_000]))
+    guesses = charset_normalizer.from_bytes(words, cp_isolation=[*_CODE_PAGES, "cp1252"])
+    options = [*(guess.encoding for guess in guesses), "cp1252", "latin-1"]
+    return next(option for option in options if _decodes(data, option))
