@@ -1,0 +1,137 @@
+"""Check what a plan decides: its links, flows and channels."""
+
+from collections.abc import Collection, Iterator
+
+import attrs
+import numpy as np
+
+from chanassign.model.arrays import to_db
+from chanassign.model.draft import Draft
+from chanassign.model.flow import served_sources
+from chanassign.model.plan import Plan
+from chanassign.model.radio import Radio
+from chanassign.verification.measures import Measures
+
+_FLOW_TOLERANCE_MBPS = 1e-6
+
+
+@attrs.frozen
+class Fault:
+    """One thing that is wrong: its kind, the link or site at fault, and why."""
+
+    kind: str
+    subject: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.reason}"
+
+
+def shape_faults(plan: Plan) -> Iterator[Fault]:
+    """Find links that cannot even be measured."""
+    if not plan.links:
+        yield Fault("link", "the plan", "it has no links")
+    rates = {rate.rate_mbps for rate in plan.radio.rates}
+    for link in plan.links:
+        subject = f"link {link.name}"
+        for end in {link.source, link.target} - plan.network.index.keys():
+            yield Fault("link", subject, f"there is no site {end!r}")
+        if link.source == link.target:
+            yield Fault("link", subject, "it joins a site to itself")
+        if link.rate_mbps not in rates:
+            yield Fault("link", subject, f"{link.rate_mbps:g} Mbit/s is not in the rate table")
+    for name in plan.unreachable:
+        if name not in plan.network.index:
+            yield Fault("flow", f"site {name}", "it is listed as unreachable, but does not exist")
+
+
+def decision_faults(
+    draft: Draft, measures: Measures, unreachable: Collection[str]
+) -> Iterator[Fault]:
+    """Check radios, capacities, flows and interference."""
+    yield from _radio_faults(draft)
+    yield from _flow_faults(draft, measures, unreachable)
+    for link in np.flatnonzero(~np.isfinite(measures.tx_power_mw)):
+        yield Fault("power", _link(draft, link), "no signal arrives: a gain along it is zero")
+    for link in np.flatnonzero(measures.total_load >= 1):
+        other, load = measures.strongest[link], measures.total_load[link]
+        if set(draft.pairs[link]) & set(draft.pairs[other]):
+            cause = f"it shares a site with {_link(draft, other)}"
+        elif np.isinf(load):
+            cause = f"it conflicts with {_link(draft, other)}"
+        else:
+            cause = f"{to_db(load):.2f} dB over its budget, most from {_link(draft, other)}"
+        reason = f"interference on channel {draft.channel[link]}: {cause}"
+        yield Fault("interference", _link(draft, link), reason)
+
+
+def rule_faults(draft: Draft, measures: Measures, radio: Radio) -> Iterator[Fault]:
+    """Check the band, power limits, excluded channels and pins."""
+    network = draft.network
+    band = {channel.number: channel for channel in radio.band}
+    tx_dbm, eirp_dbm = to_db(measures.tx_power_mw), to_db(measures.eirp_mw)
+    for link, number in enumerate(draft.channel.tolist()):
+        subject = _link(draft, link)
+        if number < 1 or (band and number not in band):
+            yield Fault("channel", subject, f"channel {number} is not one that may carry data")
+        limit_dbm = band[number].max_eirp_dbm if number in band else None
+        if limit_dbm is not None and eirp_dbm[link] > limit_dbm:
+            reason = f"it radiates {eirp_dbm[link]:.1f} dBm; channel {number} allows {limit_dbm:g}"
+            yield Fault("power", subject, reason)
+        if radio.max_tx_power_dbm is not None and tx_dbm[link] > radio.max_tx_power_dbm:
+            reason = f"it needs {tx_dbm[link]:.1f} dBm; a radio gives {radio.max_tx_power_dbm:g}"
+            yield Fault("power", subject, reason)
+        for node in (network.nodes[end] for end in draft.pairs[link]):
+            if number in node.excluded_channels:
+                yield Fault("channel", subject, f"site {node.id} excludes channel {number}")
+
+    planned = dict(zip(map(frozenset, draft.pairs.tolist()), draft.channel.tolist(), strict=True))
+    for pin, ends in zip(network.links, network.pairs(network.links).tolist(), strict=True):
+        found = planned.get(frozenset(ends))
+        if pin.channel not in (None, found):
+            actual = "is not in the plan" if found is None else f"is on channel {found}"
+            reason = f"it is pinned to channel {pin.channel}, but {actual}"
+            yield Fault("pin", f"link {pin.source} -> {pin.target}", reason)
+
+
+def _radio_faults(draft: Draft) -> Iterator[Fault]:
+    network = draft.network
+    used = np.bincount(draft.pairs.ravel(), minlength=len(network.nodes))
+    for node in np.flatnonzero(used > network.radios):
+        reason = f"its {used[node]} links need more radios than its {network.radios[node]}"
+        yield Fault("radios", f"site {network.ids[node]}", reason)
+    first = np.unique(np.sort(draft.pairs, axis=1), axis=0, return_index=True)[1]
+    for link in np.setdiff1d(np.arange(len(draft.pairs)), first):
+        yield Fault("link", _link(draft, link), "its sites are linked twice; links are half-duplex")
+
+
+def _flow_faults(draft: Draft, measures: Measures, unreachable: Collection[str]) -> Iterator[Fault]:
+    network, flow = draft.network, draft.flow_mbps
+    for link in np.flatnonzero(~(flow >= 0)):
+        yield Fault("flow", _link(draft, link), f"its flow is negative: {flow[link]:g} Mbit/s")
+    for link in np.flatnonzero(flow > measures.capacity_mbps + _FLOW_TOLERANCE_MBPS):
+        reason = f"its flow of {flow[link]:g} Mbit/s is over its capacity of "
+        yield Fault("capacity", _link(draft, link), f"{reason}{measures.capacity_mbps[link]:g}")
+    for link in np.flatnonzero(network.is_gateway[draft.pairs[:, 0]] & (flow > 0)):
+        yield Fault("flow", _link(draft, link), "traffic flows out of a gateway")
+
+    size = len(network.nodes)
+    sent = np.bincount(draft.pairs[:, 0], flow, size) - np.bincount(draft.pairs[:, 1], flow, size)
+    served = served_sources(network, draft.pairs)
+    fair = float(np.median(sent[served])) if served.any() else 0.0
+    if not fair > 0:
+        yield Fault("flow", "the plan", "no traffic reaches a gateway")
+    listed = set(unreachable)
+    for node in np.flatnonzero(~network.is_gateway):
+        subject, expected = f"site {network.ids[node]}", fair * served[node]
+        if served[node] and network.ids[node] in listed:
+            yield Fault("flow", subject, "it is listed as unreachable, but reaches a gateway")
+        elif not served[node] and network.ids[node] not in listed:
+            yield Fault("flow", subject, "no links join it to a gateway")
+        elif abs(sent[node] - expected) > _FLOW_TOLERANCE_MBPS:
+            reason = f"flow is not conserved: it sends {sent[node]:g} Mbit/s, not {expected:g}"
+            yield Fault("flow", subject, reason)
+
+
+def _link(draft: Draft, link: int | np.integer) -> str:
+    return "link " + " -> ".join(draft.network.ids[end] for end in draft.pairs[link])

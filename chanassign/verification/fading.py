@@ -1,0 +1,43 @@
+"""Simulate how often each link fails when every path is shadowed independently."""
+
+import numpy as np
+
+from chanassign.hooks.registry import PluginPaths, load_registry
+from chanassign.model.arrays import FloatArray, from_db
+from chanassign.model.conflicts import channel_members
+from chanassign.model.errors import InputError
+from chanassign.model.plan import Plan, draft_of
+from chanassign.model.validators import Range
+from chanassign.verification import physics_of
+from chanassign.verification.decisions import shape_faults
+
+_BATCH_ENTRIES = 2_000_000
+
+
+def simulate_outage(
+    plan: Plan, *, trials: int = 20_000, seed: int = 0, plugins: PluginPaths = ()
+) -> FloatArray:
+    """Return, for each link, the share of trials in which it cannot be received.
+
+    A trial draws log-normal shadowing for the wanted signal and for each interfering link. The
+    link is out if its signal is below the threshold, or its SIR below the requirement. Links on
+    one channel reuse the same draws, so each estimate is sound but they are not independent.
+    """
+    Range(at_least=1, whole=True).check("trials", trials)
+    Range(at_least=0, whole=True).check("seed", seed)
+    for fault in shape_faults(plan):
+        raise InputError(f"the plan cannot be simulated: {fault}")
+    physics, draft = physics_of(plan, load_registry(plugins)), draft_of(plan)
+    links, rng = draft.links(plan.radio), np.random.default_rng(seed)
+    outages = np.zeros(len(links))
+    for members in channel_members(draft.channel):
+        shared = links[members]
+        load = physics.received_mw(shared, shared) / plan.radio.budget_mw(shared.rate_mbps)[:, None]
+        np.fill_diagonal(load, 0.0)
+        batch = _BATCH_ENTRIES // len(members)
+        for done in range(0, trials, batch):
+            shape = (len(members), min(batch, trials - done))
+            fading = from_db(rng.normal(0.0, physics.sigma_db, shape))
+            signal = from_db(physics.margin_db) * fading  # In thresholds, as load is in budgets.
+            outages[members] += (signal < np.maximum(1.0, load @ fading)).sum(axis=1)
+    return outages / trials

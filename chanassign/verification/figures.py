@@ -1,0 +1,40 @@
+"""Check the figures that a plan states against the ones that its decisions give."""
+
+import math
+from collections.abc import Iterator
+
+from chanassign.model.draft import Draft
+from chanassign.model.plan import Plan
+from chanassign.verification.decisions import Fault
+from chanassign.verification.measures import Measures, measured_links, measured_summary
+
+
+def figure_faults(plan: Plan, draft: Draft, measures: Measures) -> Iterator[Fault]:
+    """Find each stated figure that is not the true one, and bounds that the plan itself breaks."""
+    for stated, true in zip(plan.links, measured_links(draft, measures), strict=True):
+        for name in ("tx_power_mw", "sir_db", "utilization"):
+            yield from _compare(f"link {stated.name}", name, stated, getattr(true, name))
+
+    summary = measured_summary(draft, measures, plan.radio)
+    for name, value in summary.items():
+        yield from _compare("summary", name, plan.summary, value)
+    if not 1 <= plan.summary.channels_lower_bound <= summary["channels"]:
+        yield Fault("figure", "summary", "channels_lower_bound is not between 1 and channels")
+    if plan.summary.throughput_upper_bound_mbps < summary["throughput_mbps"] * (1 - 1e-9):
+        yield Fault("figure", "summary", "throughput_upper_bound_mbps is below the throughput")
+
+
+def _compare(subject: str, name: str, holder: object, true: float | None) -> Iterator[Fault]:
+    stated = getattr(holder, name)
+    if stated is None or true is None:
+        same = stated is true
+    else:
+        same = math.isclose(stated, true, rel_tol=1e-6, abs_tol=1e-6 * name.endswith("_db"))
+    if not same:
+        yield Fault(
+            "figure", subject, f"{name} is given as {_shown(stated)}, but is {_shown(true)}"
+        )
+
+
+def _shown(value: float | None) -> str:
+    return "null" if value is None else f"{value:.7g}"
