@@ -1,0 +1,111 @@
+"""Turn a finished draft into a plan: measure it, bound it, and verify it."""
+
+from typing import Self
+
+import attrs
+import numpy as np
+
+from chanassign.hooks.recipe import Recipe
+from chanassign.model.arrays import FloatArray
+from chanassign.model.conflicts import largest_clique
+from chanassign.model.draft import Draft
+from chanassign.model.errors import NoPlanError, StrategyError, listed
+from chanassign.model.links import LinkSet
+from chanassign.model.physics import Physics
+from chanassign.model.plan import Plan, Summary
+from chanassign.pipeline.routes import Routed
+from chanassign.pipeline.session import Session
+from chanassign.verification import verify_with
+from chanassign.verification.measures import measure, measured_links, measured_summary
+
+
+@attrs.frozen(eq=False)
+class Colored:
+    """A draft, with the two figures that take its whole load matrix to find."""
+
+    draft: Draft
+    conflict_density: float
+    lower_bound: int
+
+    @classmethod
+    def of(cls, draft: Draft, load: FloatArray, lower_bound: int) -> Self:
+        """Take the density from a load matrix."""
+        return cls(draft, np.count_nonzero(load >= 1) / load.size, lower_bound)
+
+
+def recolored(draft: Draft, physics: Physics, session: Session, before: Colored | None) -> Colored:
+    """Bound a draft that refiners have changed. What was proved for the same links still holds.
+
+    In a real band, two links conflict only if they do at both of its ends.
+    """
+    radio = physics.radio
+    if before is not None and not radio.band and _same_links(before.draft, draft):
+        return attrs.evolve(before, draft=draft)
+    with session.stage("interference"):
+        frequencies = [channel.frequency_mhz for channel in radio.band] or [radio.frequency_mhz]
+        over = np.ones((len(draft.pairs),) * 2, dtype=np.bool_)
+        for frequency_mhz in {min(frequencies), max(frequencies)}:
+            links = LinkSet.between(
+                draft.network, draft.pairs, rate_mbps=draft.rate_mbps, frequency_mhz=frequency_mhz
+            )
+            over &= physics.load(links) >= 1
+        conflicts = over | over.T
+        np.fill_diagonal(conflicts, False)
+        return Colored(draft, float(over.mean()), len(largest_clique(conflicts)))
+
+
+def check_signal(draft: Draft, physics: Physics) -> None:
+    """Refuse links that no power could close, before their infinities reach a load matrix."""
+    ids = draft.network.ids
+    dead = draft.pairs[~np.isfinite(physics.tx_power_mw(draft.links(physics.radio)))]
+    if len(dead):
+        names = listed(f"{ids[source]} -> {ids[target]}" for source, target in dead)
+        raise NoPlanError(f"no plan was found: the antenna or the path gives no signal on {names}")
+
+
+def assemble(
+    colored: Colored, routed: Routed, recipe: Recipe, physics: Physics, session: Session
+) -> Plan:
+    """Build the plan, and let none out that fails verification."""
+    draft, radio = colored.draft, physics.radio
+    with session.stage("verification"):
+        measures = measure(draft, physics)
+        fastest_mbps = radio.capacity_mbps(np.append(draft.rate_mbps, radio.rate_mbps)).max()
+        bound_mbps = float(routed.throughput_bound * fastest_mbps)
+        if bound_mbps < draft.throughput_mbps * (1 + 1e-9):
+            bound_mbps = draft.throughput_mbps  # Equal, but for rounding.
+        plan = Plan(
+            network=attrs.evolve(draft.network, notices=()),
+            links=measured_links(draft, measures),
+            summary=Summary(
+                channels_lower_bound=colored.lower_bound,
+                throughput_upper_bound_mbps=bound_mbps,
+                conflict_density=colored.conflict_density,
+                stopped_by=session.journal.stopped_by,
+                **measured_summary(draft, measures, radio),
+            ),
+            radio=radio,
+            method=recipe.name,
+            stages=tuple(stage.record for stage in recipe.stages),
+            seed=int(session.seed),
+            time_limit_s=session.time_limit_s,
+            unreachable=routed.unreachable,
+            notices=(*draft.network.notices, *session.journal.notices),
+            seconds=session.seconds,
+            strategies={stage.record.stage: stage.strategy for stage in recipe.stages},
+        )
+        if faults := verify_with(plan, physics).faults:
+            names = listed(f"{each.name} ({each.package})" for each in plan.stages[:3])
+            raise StrategyError(
+                f"the plan failed verification: {listed(faults, 3)}. One of {names} may give "
+                "different answers to the same question."
+            )
+    return plan
+
+
+def _same_links(one: Draft, other: Draft) -> bool:
+    return (
+        one.network == other.network
+        and np.array_equal(one.pairs, other.pairs)
+        and np.array_equal(one.rate_mbps, other.rate_mbps)
+    )

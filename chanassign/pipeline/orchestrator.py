@@ -1,0 +1,156 @@
+"""Network → candidates → routes → loads → channels → refiners → a verified plan."""
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+import numpy as np
+
+from chanassign.hooks.physics import build_physics
+from chanassign.hooks.protocols import ColoringProblem, RefineProblem
+from chanassign.hooks.recipe import Recipe, resolve
+from chanassign.hooks.registry import PluginPaths, load_registry
+from chanassign.hooks.results import checked_colors
+from chanassign.model.bands import with_band
+from chanassign.model.draft import Draft
+from chanassign.model.errors import InputError
+from chanassign.model.network import Network
+from chanassign.model.physics import Physics
+from chanassign.model.plan import Plan
+from chanassign.model.radio import Radio
+from chanassign.pipeline.assembly import Colored, assemble, check_signal, recolored
+from chanassign.pipeline.refining import checked_refinement
+from chanassign.pipeline.routes import RouteCache, Routed, route, with_gateway, with_radios_for
+from chanassign.pipeline.session import Session
+
+DEFAULT_METHOD = "joint"
+
+
+def plan(
+    network: Network,
+    method: str = DEFAULT_METHOD,
+    *,
+    antenna: object = None,
+    propagation: object = None,
+    interference: object = None,
+    topology: object = None,
+    routing: object = None,
+    coloring: object = None,
+    refine: Sequence[object] | object = None,
+    radio: Radio | None = None,
+    rate_mbps: float | None = None,
+    channels: str | Iterable[int] | None = None,
+    control_channel: int | None = None,
+    seed: int = 0,
+    time_limit_s: float | None = None,
+    plugins: PluginPaths = (),
+) -> Plan:
+    """Plan channels for a network, and verify the result.
+
+    Each of the seven stage arguments replaces that stage of the method. It is a spec, an object
+    that meets the stage's protocol, or a plain function in place of the protocol's one method.
+
+    Args:
+        network: The sites.
+        method: A spec such as `lab-ca` or `joint:refine.effort=3`.
+        antenna: See above.
+        propagation: See above.
+        interference: See above.
+        topology: See above.
+        routing: See above.
+        coloring: See above.
+        refine: One refiner, or a list of them.
+        radio: The rate table, frequency and power limit. Default: the paper's.
+        rate_mbps: The rate of the links. Default: the fastest.
+        channels: Real channels: a band's name, or numbers such as `36,40,149-165`.
+        control_channel: One of `channels` to keep free for the control radios.
+        seed: The same input and seed give the same plan.
+        time_limit_s: A cap on the whole plan. At the cap, or at Ctrl-C, searches return their
+            best so far.
+        plugins: Paths of single-file plugins.
+
+    Raises:
+        InputError: A name or a value is not usable.
+        NoPlanError: No plan exists, or none was found.
+        StrategyError: A strategy raised, or returned something invalid.
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"expected a Network, not {network!r:.60}: use read_network() first")
+    overrides = {
+        "antenna": antenna,
+        "propagation": propagation,
+        "interference": interference,
+        "topology": topology,
+        "routing": routing,
+        "coloring": coloring,
+        "refine": refine,
+    }
+    recipe = resolve(method, overrides, load_registry(plugins))
+    radio = with_band(radio or Radio(), channels, control_channel)
+    if rate_mbps is not None:
+        radio = attrs.evolve(radio, rate_mbps=rate_mbps)
+    session = Session(seed=seed, time_limit_s=time_limit_s)
+    with session.catching_interrupt():
+        return run(network, recipe, radio, session, {})
+
+
+def run(
+    network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
+) -> Plan:
+    """Run every stage of a recipe."""
+    physics = build_physics(recipe, radio)
+    refiners = recipe.every("refine") + (recipe.every("fit") if has_rules(network, radio) else [])
+
+    network = with_gateway(network)
+    routed = route(network, recipe, session, cache)
+    draft = first_draft(network, routed, physics)
+    colored = _color(draft, recipe, physics, session, share=0.4 if refiners else 0.9)
+
+    draft = colored.draft
+    for done, refiner in enumerate(refiners):
+        with session.stage(refiner.record.stage, 0.9 / (len(refiners) - done)) as context:
+            problem = RefineProblem(
+                draft=draft,
+                candidates=routed.candidates,
+                physics=physics,
+                keep_all=routed.keep_all,
+                context=context,
+            )
+            draft = checked_refinement(refiner, problem, routed.unreachable)
+    if draft is not colored.draft:
+        colored = recolored(draft, physics, session, colored)
+    return assemble(colored, routed, recipe, physics, session)
+
+
+def has_rules(network: Network, radio: Radio) -> bool:
+    """Say whether anything makes one channel differ from another, or limits power."""
+    return (
+        bool(radio.band)
+        or radio.max_tx_power_dbm is not None
+        or any(link.channel for link in network.links)
+        or any(node.excluded_channels for node in network.nodes)
+    )
+
+
+def first_draft(network: Network, routed: Routed, physics: Physics) -> Draft:
+    """Return the routes at the radio's rate, each link on a channel of its own."""
+    radio, count = physics.radio, len(routed.pairs)
+    draft = Draft(
+        network=with_radios_for(network, routed.pairs) if routed.keep_all else network,
+        pairs=routed.pairs,
+        flow_mbps=np.zeros(count),
+        rate_mbps=np.full(count, radio.rate_mbps),
+        channel=np.arange(1, count + 1),
+    ).with_flows(routed.flow * radio.rate(radio.rate_mbps).capacity_mbps, keep=routed.keep_all)
+    check_signal(draft, physics)
+    return draft
+
+
+def _color(
+    draft: Draft, recipe: Recipe, physics: Physics, session: Session, share: float
+) -> Colored:
+    with session.stage("interference"):
+        load = physics.load(draft.links(attrs.evolve(physics.radio, band=())))
+    with session.stage("coloring", share) as context:
+        problem = ColoringProblem(load=load, context=context)
+        channel, lower_bound = checked_colors(recipe["coloring"], problem)
+        return Colored.of(attrs.evolve(draft, channel=channel), load, lower_bound)

@@ -1,0 +1,168 @@
+"""The first half of a plan: candidates and routes, which no antenna or rate can change."""
+
+from itertools import count
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+from chanassign.hooks.protocols import Routes, RoutingProblem, TopologyProblem
+from chanassign.hooks.recipe import Recipe
+from chanassign.hooks.results import checked_candidates, checked_routes
+from chanassign.model.arrays import FloatArray, IntArray, unique_pairs
+from chanassign.model.context import StopReason
+from chanassign.model.errors import NoPlanError, counted, listed
+from chanassign.model.flow import clusters, fair_flow, fair_rate_bound, served_sources
+from chanassign.model.network import Network, Node
+from chanassign.pipeline.session import Session
+
+_ROUTING_SHARE = 0.6  # Of a time limit: the stages after it need some too.
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Routed:
+    """Routes with their flows, in link capacities, and what the two stages reported."""
+
+    candidates: IntArray
+    pairs: IntArray
+    flow: FloatArray
+    throughput_bound: float
+    keep_all: bool
+    unreachable: tuple[str, ...]
+    notices: tuple[str, ...]
+    seconds: dict[str, float]
+    stopped_by: StopReason | None
+
+
+RouteCache: TypeAlias = dict[object, Routed]
+
+
+def with_gateway(network: Network) -> Network:
+    """Make the most central site the gateway if there is none.
+
+    Where links exist, it is chosen from the largest group of sites that they join.
+    """
+    if network.is_gateway.any():
+        return network
+    eligible = np.arange(len(network.nodes))
+    if network.links:
+        cluster = clusters(network, network.pairs(network.links))
+        eligible = np.flatnonzero(cluster == np.bincount(cluster).argmax())
+    position_m = network.positions_m[eligible]
+    off_center_m = np.linalg.norm(position_m - position_m.mean(axis=0), axis=1)
+    central = network.ids[eligible[off_center_m.round(3).argmin()]]
+    notice = f"No site is marked as a gateway, so the most central one, {central}, is."
+    return attrs.evolve(network.equipped(gateways=[central]), notices=(*network.notices, notice))
+
+
+def route(network: Network, recipe: Recipe, session: Session, cache: RouteCache) -> Routed:
+    """Run topology and routing, unless `cache` has their result."""
+    bare = Network(nodes=map(_without_antenna, network.nodes), links=network.links)
+    key = (bare, session.seed, repr(recipe["topology"].record), repr(recipe["routing"].record))
+    if key not in cache:
+        cache[key] = _route(bare, recipe, session)
+    routed = cache[key]
+    session.journal.notices = list(routed.notices)
+    session.journal.stopped_by = routed.stopped_by
+    session.seconds = dict(routed.seconds)
+    return routed
+
+
+def with_radios_for(network: Network, pairs: IntArray) -> Network:
+    """Give each site whose radios were not given one for each link. Elements follow."""
+
+    def fitted(node: Node, links: int) -> Node:
+        if "radios" in node.given:
+            return node
+        change = max(links, 1) - node.radios
+        elements = node.elements + (0 if "elements" in node.given else change)
+        return attrs.evolve(node, radios=node.radios + change, elements=max(elements, 1))
+
+    links = np.bincount(pairs.ravel(), minlength=len(network.nodes)).tolist()
+    return attrs.evolve(network, nodes=map(fitted, network.nodes, links))
+
+
+def _without_antenna(node: Node) -> Node:
+    given = set(node.given) - {"elements", "axis_bearing_deg"}
+    return attrs.evolve(node, elements=None, axis_bearing_deg=None, given=given)  # type: ignore[arg-type]
+
+
+def _route(network: Network, recipe: Recipe, session: Session) -> Routed:
+    if network.is_gateway.all():
+        raise NoPlanError("no plan exists: every site is a gateway, so none has traffic to send")
+    candidates, routes = _widen_until_routed(network, recipe, session)
+    with session.stage("routing") as context:
+        if routes.keep_all:
+            network = with_radios_for(network, routes.pairs)
+        rate, flow = fair_flow(network, routes.pairs)
+        bound = routes.fair_rate_bound
+        if bound is None:
+            bound = fair_rate_bound(network, candidates)
+        if not bound >= rate * (1 - 1e-9):
+            raise recipe["routing"].fault(f"claims a bound of {bound:g}, yet reaches {rate:g}")
+
+        served = served_sources(network, candidates)
+        unreachable = [network.ids[n] for n in np.flatnonzero(~served & ~network.is_gateway)]
+        if unreachable:
+            sites = counted(len(unreachable), "site")
+            context.notice(f"{sites} cannot reach a gateway: {listed(unreachable)}.")
+        existing = unique_pairs(network.pairs(network.links))
+        if any(not link.channel for link in network.links) and len(existing) != len(candidates):
+            context.notice(
+                f"The input lists {counted(len(existing), 'link')}, but this plan chose its own. "
+                "The topology 'existing' keeps to them."
+            )
+    return Routed(
+        candidates=candidates,
+        pairs=routes.pairs,
+        flow=flow,
+        throughput_bound=bound * int(served.sum()),
+        keep_all=routes.keep_all,
+        unreachable=tuple(unreachable),
+        notices=tuple(session.journal.notices),
+        seconds=dict(session.seconds),
+        stopped_by=session.journal.stopped_by,
+    )
+
+
+def _widen_until_routed(
+    network: Network, recipe: Recipe, session: Session
+) -> tuple[IntArray, Routes]:
+    pinned = network.pairs(link for link in network.links if link.channel)
+    failure, tried = None, 0
+    for widening in count():
+        session.journal.notices.clear()
+        with session.stage("topology") as context:
+            asked = TopologyProblem(network=network, widening=widening, context=context)
+            offered = checked_candidates(recipe["topology"], asked)
+        candidates = unique_pairs(np.concatenate([offered, pinned]))
+        if failure is not None and len(candidates) <= tried:
+            raise failure
+        if not served_sources(network, candidates).any():
+            raise NoPlanError("no plan exists: no candidate link joins a site to a gateway")
+        if widening:
+            context.notice(
+                "The radios allowed no routing over the first candidate links, "
+                f"so these were widened to {len(candidates):,}."
+            )
+        try:
+            with session.stage("routing", _ROUTING_SHARE) as context:
+                problem = RoutingProblem(network=network, candidates=candidates, context=context)
+                return candidates, checked_routes(recipe["routing"], problem)
+        except NoPlanError as error:
+            _check_radios_suffice(network, candidates)
+            failure, tried = error, len(candidates)
+    raise AssertionError("count() never ends")
+
+
+def _check_radios_suffice(network: Network, candidates: IntArray) -> None:
+    """Stop widening when no links at all could do: each source needs one, and it has two ends."""
+    served = served_sources(network, candidates)
+    radios = int(network.radios[served | network.is_gateway].sum())
+    if radios < 2 * served.sum():
+        single = [network.ids[n] for n in np.flatnonzero(served & (network.radios == 1))]
+        raise NoPlanError(
+            f"no plan exists: {served.sum():,} sources need {2 * served.sum():,} radios between "
+            f"them and the gateways, and have {radios:,}. These sites have one radio, so they "
+            f"cannot relay: {listed(single)}."
+        )

@@ -1,0 +1,67 @@
+"""One run's clock, seed and journal, shared out among its stages."""
+
+import signal
+import threading
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import attrs
+import numpy as np
+
+from chanassign.model.context import PROGRESS, Context, Journal, clock_s, off_the_clock
+from chanassign.model.validators import POSITIVE, Range
+
+
+@attrs.define(kw_only=True)
+class Session:
+    """Hands each stage its context, and times it."""
+
+    seed: int = attrs.field(validator=Range(at_least=0, below=2**63, whole=True))
+    time_limit_s: float | None = attrs.field(validator=POSITIVE)
+    journal: Journal = attrs.Factory(Journal)
+    seconds: dict[str, float] = attrs.Factory(dict)
+    _entered: Counter[str] = attrs.field(factory=Counter, init=False)
+    _started_s: float = attrs.field(factory=clock_s, init=False)
+
+    def __attrs_post_init__(self) -> None:
+        with off_the_clock():
+            import scipy.sparse.csgraph
+            import scipy.spatial  # noqa: F401
+
+    @contextmanager
+    def stage(self, name: str, share: float = 1.0) -> Iterator[Context]:
+        """Run a stage with `share` of the time that is left.
+
+        Each stage has a random stream of its own, so that changing one leaves the others alone.
+        """
+        PROGRESS.info(name)
+        started_s, limit_s = clock_s(), self.time_limit_s
+        if limit_s is not None:
+            limit_s = share * max(0.0, self._started_s + limit_s - started_s)
+        rng = np.random.default_rng([self.seed, zlib.crc32(name.encode()), self._entered[name]])
+        self._entered[name] += 1
+        try:
+            yield Context(rng=rng, time_limit_s=limit_s, journal=self.journal)
+        finally:
+            self.seconds[name] = self.seconds.get(name, 0.0) + clock_s() - started_s
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Let the first Ctrl-C ask the strategies for their best so far. A second one aborts."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def on_interrupt(*_: object) -> None:
+            self.journal.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            PROGRESS.info("finishing with the best so far; Ctrl-C again aborts")
+
+        signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
