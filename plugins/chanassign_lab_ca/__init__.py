@@ -1,0 +1,51 @@
+"""LAB-CA: the paper's method, with a steered linear array at each site."""
+
+import attrs
+import numpy as np
+
+from chanassign import Beams, Register, hookimpl, parameter
+from chanassign.toolkit import FloatArray
+from chanassign_standard import paper_method
+
+DIPOLE_GAIN = 1.64
+
+
+@attrs.frozen(kw_only=True)
+class LinearArray:
+    """A row of half-wave dipoles, phased to point at the link's partner.
+
+    With N elements d wavelengths apart, and ψ = 2πd·(cos φ − cos φ₀) for direction φ and beam φ₀,
+    the gain is (1.64 / N)·|Σₖ exp(jkψ)|² = (1.64 / N)·sin²(Nψ/2) / sin²(ψ/2). It peaks at 1.64·N,
+    both along the beam and in its mirror image across the axis. Far field, no mutual coupling.
+    """
+
+    spacing: float = parameter(0.5, help="Between elements, in wavelengths.", above=0, at_most=100)
+
+    def gain(self, beams: Beams) -> FloatArray:
+        turns = self.spacing * (_cos(beams.direction_deg) - _cos(beams.beam_deg))
+        turns -= np.rint(turns)  # Brings every main and grating lobe to 0, where rounding is safe.
+        half_phase = np.pi * np.maximum(np.abs(turns), 1e-30)
+        factor = _sin_squared(beams.elements * half_phase) / _sin_squared(half_phase)
+        return DIPOLE_GAIN / beams.elements * factor
+
+
+# NumPy vectorizes tan in double precision where it does not sin and cos, so these go through it.
+def _sin_squared(angle: FloatArray) -> FloatArray:
+    tan_squared = np.square(np.tan(angle))
+    return tan_squared / (1 + tan_squared)
+
+
+def _cos(angle_deg: FloatArray) -> FloatArray:
+    return 2 / (1 + np.square(np.tan(angle_deg * (np.pi / 360)))) - 1
+
+
+@hookimpl
+def chanassign_antennas(register: Register) -> None:
+    """Register the antenna."""
+    register("linear-array", LinearArray)
+
+
+@hookimpl
+def chanassign_methods(register: Register) -> None:
+    """Register the method."""
+    register("lab-ca", paper_method("The paper's method with beamforming arrays.", "linear-array"))

@@ -1,0 +1,28 @@
+"""OAP-CA: the paper's baseline, with omnidirectional antennas."""
+
+import attrs
+import numpy as np
+
+from chanassign import Beams, Register, hookimpl
+from chanassign.toolkit import FloatArray
+from chanassign_standard import paper_method
+
+
+@attrs.frozen(kw_only=True)
+class Omni:
+    """Gain 1 in every direction."""
+
+    def gain(self, beams: Beams) -> FloatArray:
+        return np.ones(beams.direction_deg.shape)
+
+
+@hookimpl
+def chanassign_antennas(register: Register) -> None:
+    """Register the antenna."""
+    register("omni", Omni)
+
+
+@hookimpl
+def chanassign_methods(register: Register) -> None:
+    """Register the method."""
+    register("oap-ca", paper_method("The paper's method with omnidirectional antennas.", "omni"))

@@ -1,0 +1,63 @@
+"""What the paper's two methods share: topology, routing, path loss, interference and coloring."""
+
+from chanassign import Method, Register, hookimpl
+from chanassign_standard.greedy import BestOfThree, MaxDegree, MinDegree, RandomStart
+from chanassign_standard.interference import ProtocolModel, Sir
+from chanassign_standard.milp import Milp
+from chanassign_standard.propagation import FreeSpace, LogDistance, TwoRay
+from chanassign_standard.routing import AllLinks, ShortestPath
+from chanassign_standard.topology import Existing, MaxPower, SelectX
+
+
+def paper_method(description: str, antenna: str) -> Method:
+    """Return the paper's four stages around one antenna."""
+    return Method(
+        description=description,
+        antenna=antenna,
+        propagation="two-ray",
+        interference="sir",
+        topology="select-x",
+        routing="milp",
+        coloring="best-of-three",
+        fit="fit",
+    )
+
+
+@hookimpl
+def chanassign_propagation(register: Register) -> None:
+    """Register the path-loss models."""
+    register("free-space", FreeSpace)
+    register("two-ray", TwoRay)
+    register("log-distance", LogDistance)
+
+
+@hookimpl
+def chanassign_interference(register: Register) -> None:
+    """Register the interference models."""
+    register("sir", Sir)
+    register("protocol", ProtocolModel)
+
+
+@hookimpl
+def chanassign_topology(register: Register) -> None:
+    """Register the topologies."""
+    register("select-x", SelectX)
+    register("max-power", MaxPower)
+    register("existing", Existing)
+
+
+@hookimpl
+def chanassign_routing(register: Register) -> None:
+    """Register the routings."""
+    register("milp", Milp)
+    register("shortest-path", ShortestPath)
+    register("all-links", AllLinks)
+
+
+@hookimpl
+def chanassign_coloring(register: Register) -> None:
+    """Register the paper's greedy heuristics."""
+    register("max-degree", MaxDegree)
+    register("min-degree", MinDegree)
+    register("random-start", RandomStart)
+    register("best-of-three", BestOfThree)

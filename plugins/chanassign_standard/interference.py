@@ -1,0 +1,48 @@
+"""The SIR model and the protocol model."""
+
+import attrs
+import numpy as np
+
+from chanassign import LinkPairs, parameter
+from chanassign.toolkit import FloatArray
+from chanassign_standard.outage import margin_for_outage_db
+
+
+@attrs.frozen(kw_only=True)
+class Sir:
+    """Cumulative interference: received power over the victim's budget, threshold ÷ required SIR."""
+
+    max_outage: float | None = parameter(
+        None,
+        help="Plan so that no link is out more often than this, with its interferers fading too.",
+        at_least=1e-6,
+        at_most=0.5,
+    )
+
+    def load(self, pairs: LinkPairs) -> FloatArray:
+        physics = pairs.physics
+        received_mw = physics.received_mw(pairs.victims, pairs.sources)
+        return received_mw / physics.radio.budget_mw(pairs.victims.rate_mbps)[:, None]
+
+    def margin_db(self, sigma_db: float) -> float:
+        """Return the margin that `max_outage` needs.
+
+        Budgets stay tied to the threshold, so each dB of it is a dB of SIR margin as well.
+        """
+        return 0.0 if self.max_outage is None else margin_for_outage_db(sigma_db, self.max_outage)
+
+
+@attrs.frozen(kw_only=True)
+class ProtocolModel:
+    """Two links conflict when an end of one is within the other's interference range."""
+
+    range_factor: float = parameter(2.0, help="That range, in lengths of the link.", above=0)
+
+    def load(self, pairs: LinkPairs) -> FloatArray:
+        from scipy.spatial.distance import cdist
+
+        victims, sources = pairs.victims, pairs.sources
+        apart_m = cdist(victims.position_m.reshape(-1, 2), sources.position_m.reshape(-1, 2))
+        nearest_m = apart_m.reshape(len(victims), 2, len(sources), 2).min(axis=(1, 3))
+        range_m = self.range_factor * np.maximum(victims.length_m[:, None], sources.length_m)
+        return np.where(nearest_m <= range_m, np.inf, 0.0)

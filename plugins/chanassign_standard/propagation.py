@@ -1,0 +1,66 @@
+"""Path gain over flat, open ground, with a fixed margin for shadowing."""
+
+from statistics import NormalDist
+
+import attrs
+import numpy as np
+
+from chanassign import Paths, parameter
+from chanassign.toolkit import FloatArray, from_db
+
+
+@attrs.frozen(kw_only=True)
+class Shadowed:
+    """Log-normal shadowing. It raises transmit power only, and so does not cancel out of SIR."""
+
+    sigma_db: float = parameter(
+        3.0, help="Standard deviation of shadowing.", at_least=0, at_most=30
+    )
+    outage: float = parameter(
+        0.1, help="Chance that shadowing takes a signal below its threshold.", above=0, at_most=0.5
+    )
+
+    @property
+    def margin_db(self) -> float:
+        """The margin σ · z(1 − outage)."""
+        return -self.sigma_db * NormalDist().inv_cdf(self.outage)
+
+
+@attrs.frozen(kw_only=True)
+class FreeSpace(Shadowed):
+    """Friis's law, (λ / 4πd)². Valid in the far field, with a clear line of sight."""
+
+    def path_gain(self, paths: Paths) -> FloatArray:
+        return _free_space(paths.wavelength_m, paths.distance_m)
+
+
+@attrs.frozen(kw_only=True)
+class TwoRay(Shadowed):
+    """Free space up to the crossover 4π·h_t·h_r / λ, and (h_t·h_r)² / d⁴ beyond it."""
+
+    def path_gain(self, paths: Paths) -> FloatArray:
+        ground = np.square(paths.tx_height_m * paths.rx_height_m / np.square(paths.distance_m))
+        # The two laws meet at the crossover, and on each side of it the one that holds is lower.
+        return np.minimum(_free_space(paths.wavelength_m, paths.distance_m), ground)
+
+
+@attrs.frozen(kw_only=True)
+class LogDistance(Shadowed):
+    """Loss that grows by 10 × exponent dB for each tenfold distance beyond a reference."""
+
+    exponent: float = parameter(3.0, help="2 in the open, 3 to 4 in a town.", above=0, at_most=10)
+    reference_m: float = parameter(1.0, help="Closer paths lose as much as this one.", above=0)
+    reference_loss_db: float | None = parameter(
+        None, help="Loss at the reference distance. Default: free space.", at_least=0, at_most=300
+    )
+
+    def path_gain(self, paths: Paths) -> FloatArray:
+        if self.reference_loss_db is None:
+            reference = _free_space(paths.wavelength_m, np.array(self.reference_m))
+        else:
+            reference = from_db(-self.reference_loss_db)
+        return reference * np.maximum(paths.distance_m / self.reference_m, 1.0) ** -self.exponent
+
+
+def _free_space(wavelength_m: float, distance_m: FloatArray) -> FloatArray:
+    return np.square(wavelength_m / (4 * np.pi) / distance_m)

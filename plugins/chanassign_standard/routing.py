@@ -1,0 +1,113 @@
+"""Routings that need no solver: a tree of short paths, or every link."""
+
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from chanassign import NoPlanError, Routes, RoutingProblem
+from chanassign.toolkit import IntArray, listed, off_the_clock
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_ROOT = -1  # Joined to every gateway, so that the routes form one tree.
+_SPARE_SWAPS = 500
+
+
+@attrs.frozen(kw_only=True)
+class AllLinks:
+    """Keep every candidate, and only assign channels. Radios not given are taken from the links."""
+
+    def route(self, problem: RoutingProblem) -> Routes:
+        network = problem.network
+        links = np.bincount(problem.candidates.ravel(), minlength=len(network.nodes))
+        short = [
+            f"{node.id} ({count} links, {node.radios} radios)"
+            for node, count in zip(network.nodes, links, strict=True)
+            if "radios" in node.given and count > node.radios
+        ]
+        if short:
+            raise NoPlanError(f"no plan exists that keeps every link: see {listed(short)}")
+        return Routes(pairs=problem.candidates, keep_all=True)
+
+
+@attrs.frozen(kw_only=True)
+class ShortestPath:
+    """One short path from each site to a gateway, with detours where radios run out."""
+
+    def route(self, problem: RoutingProblem) -> IntArray:
+        pairs, crowded = short_tree(problem)
+        if crowded:
+            raise too_few_radios(crowded, proved=False)
+        return pairs
+
+
+def too_few_radios(crowded: list[str], *, proved: bool) -> NoPlanError:
+    """Build the error for radios that allow no routing."""
+    verdict = "no plan exists" if proved else "no plan was found"
+    return NoPlanError(
+        f"{verdict} over these candidate links: to connect the other sites, "
+        f"more radios are needed at {listed(crowded)}"
+    )
+
+
+def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
+    """Return a tree of short paths, and the ids of any sites where it needs too many radios.
+
+    It starts as Dijkstra's tree. While a site has too many links, one of them is swapped for the
+    best other link that joins the two halves again.
+    """
+    with off_the_clock():
+        import networkx as nx
+
+    network, rng = problem.network, problem.context.rng
+    graph: nx.Graph[int] = nx.Graph()
+    lengths_m = network.lengths_m(problem.candidates).tolist()
+    graph.add_weighted_edges_from(zip(*problem.candidates.T.tolist(), lengths_m, strict=True))
+    graph.add_weighted_edges_from((_ROOT, int(n), 0.0) for n in np.flatnonzero(network.is_gateway))
+    parents, distance_m = nx.dijkstra_predecessor_and_distance(graph, _ROOT)
+    tree: nx.DiGraph[int] = nx.DiGraph([(each[0], n) for n, each in parents.items() if each])
+    graph.remove_node(_ROOT)
+
+    spare = network.radios + network.is_gateway  # The link to the root takes no radio.
+    for node in parents.keys() - {_ROOT}:
+        spare[node] -= tree.degree(node)
+    for _ in range(_SPARE_SWAPS - 10 * spare[spare < 0].sum()):
+        if spare.min() >= 0:
+            break
+        _swap(graph, tree, int(rng.choice(np.flatnonzero(spare < 0))), spare, distance_m, rng)
+    pairs = np.array([edge for edge in tree.edges if _ROOT not in edge], dtype=np.int64)
+    return pairs, [network.ids[node] for node in np.flatnonzero(spare < 0)]
+
+
+def _swap(
+    graph: "nx.Graph[int]",
+    tree: "nx.DiGraph[int]",
+    crowded: int,
+    spare: IntArray,
+    distance_m: dict[int, float],
+    rng: np.random.Generator,
+) -> None:
+    import networkx as nx
+
+    options = []
+    for cut in (*tree.in_edges(crowded), *tree.out_edges(crowded)):
+        below = nx.descendants(tree, cut[1]) | {cut[1]} if cut[0] != _ROOT else set()
+        for inner, outer, length_m in graph.edges(sorted(below), data="weight"):
+            if outer not in below and (outer, inner) != cut:
+                lacking = sum(spare[end] + (end in cut) < 1 for end in (inner, outer))
+                detour_m = distance_m[outer] + length_m + distance_m[inner] - 2 * distance_m[cut[1]]
+                # A swap that only moves the shortage is picked at random, so that none repeats.
+                options.append((lacking, rng.random() if lacking else detour_m, cut, inner, outer))
+    if not options:
+        return
+    _, _, cut, inner, outer = min(options)
+    tree.remove_edge(*cut)
+    upward = [inner]
+    while upward[-1] != cut[1]:
+        upward.extend(tree.predecessors(upward[-1]))
+    tree.remove_edges_from(zip(upward[1:], upward, strict=False))
+    nx.add_path(tree, [outer, *upward])
+    spare[list(cut)] += 1
+    spare[[inner, outer]] -= 1

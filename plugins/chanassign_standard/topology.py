@@ -1,0 +1,84 @@
+"""Candidate links: each site's nearest neighbors, all within range, or those already built."""
+
+import attrs
+import numpy as np
+
+from chanassign import InputError, Network, TopologyProblem, parameter
+from chanassign.toolkit import IntArray, clusters, counted
+
+_MOST_WIDENINGS = 4  # Each doubles the neighbors.
+
+
+@attrs.frozen(kw_only=True)
+class SelectX:
+    """The paper's "select x for less than x": each site picks as many neighbors as it has radios."""
+
+    min_neighbors: int = parameter(3, help="Neighbors to pick with fewer radios.", at_least=1)
+
+    def candidates(self, problem: TopologyProblem) -> IntArray:
+        from scipy.spatial import KDTree
+
+        network = problem.network
+        size = len(network.nodes)
+        wanted = np.maximum(network.radios, min(self.min_neighbors, size))
+        wanted = np.minimum(wanted << min(problem.widening, _MOST_WIDENINGS), size - 1)
+        tree = KDTree(network.positions_m)
+        nearest = np.asarray(tree.query(network.positions_m, int(wanted.max()) + 1)[1])[:, 1:]
+        picker, rank = np.nonzero(np.arange(nearest.shape[1]) < wanted[:, None])
+        pairs = np.column_stack([picker, nearest[picker, rank]])
+
+        if bridges := _bridges(network, pairs):
+            problem.context.notice(
+                f"Nearest neighbors left {counted(len(bridges), 'cluster')} with no gateway; "
+                "the shortest link to each was added."
+            )
+            return np.concatenate([pairs, bridges])
+        return pairs
+
+
+@attrs.frozen(kw_only=True)
+class MaxPower:
+    """Every pair of sites within range."""
+
+    range_m: float = parameter(200.0, help="The longest link.", above=0)
+
+    def candidates(self, problem: TopologyProblem) -> IntArray:
+        from scipy.spatial import KDTree
+
+        tree = KDTree(problem.network.positions_m)
+        return tree.query_pairs(self.range_m, output_type="ndarray").astype(np.int64)
+
+
+@attrs.frozen(kw_only=True)
+class Existing:
+    """Only the links that the input lists."""
+
+    def candidates(self, problem: TopologyProblem) -> IntArray:
+        if not problem.network.links:
+            raise InputError(
+                "the topology 'existing' needs radio links, and the input has none. "
+                "Give a file of them with --links."
+            )
+        return problem.network.pairs(problem.network.links)
+
+
+def _bridges(network: Network, pairs: IntArray) -> list[tuple[int, int]]:
+    """Join clusters to the gateways' ones by Prim's algorithm, nearest first."""
+    from scipy.spatial import KDTree
+
+    cluster = clusters(network, pairs)
+    joining = np.isin(cluster, cluster[network.is_gateway])
+    outside = ~joining
+    gap_m, across = np.full(len(cluster), np.inf), np.zeros(len(cluster), dtype=np.int64)
+    bridges = []
+    while outside.any():
+        members, rest = np.flatnonzero(joining), np.flatnonzero(outside)
+        found = KDTree(network.positions_m[members]).query(network.positions_m[rest])
+        distance_m, nearest = map(np.asarray, found)
+        closer = distance_m < gap_m[rest]
+        gap_m[rest[closer]], across[rest[closer]] = distance_m[closer], members[nearest[closer]]
+        next_site = rest[gap_m[rest].argmin()]
+        bridges.append((int(next_site), int(across[next_site])))
+        joining = cluster == cluster[next_site]
+        outside &= ~joining
+    return bridges
