@@ -1,0 +1,1 @@
+"""Colorings under cumulative interference."""

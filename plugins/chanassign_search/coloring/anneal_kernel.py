@@ -1,0 +1,158 @@
+"""The compiled loop of `anneal`. One step tries to move one link to one other channel.
+
+The cost has two parts. A *clash* is a conflicting pair on one channel; a table of clashes by
+channel and link turns most steps away in constant time. The smaller loads add up in `borne`, and
+a link over its budget costs a step plus its overload. A plain graph has only clashes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chanassign import ColoringProblem
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_search.luck import Luck, below, new_luck, uniform
+
+_FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
+_WORK_PER_MEMBER = 2
+
+
+class State(NamedTuple):
+    """A coloring that may be invalid, with its running sums."""
+
+    load: FloatArray
+    conflicts: BoolArray
+    cumulative: bool  # Some loads lie between 0 and 1.
+    channel: IntArray
+    members: NDArray[np.int32]  # By channel; the first `size` of each row count.
+    size: IntArray
+    clashes: NDArray[np.int32]  # By channel and link.
+    borne: FloatArray
+    overloaded: IntArray  # By channel: members over their budget.
+    faults: IntArray  # One number: clashes plus overloaded links.
+    luck: Luck
+
+
+def new_state(problem: ColoringProblem, channel: IntArray) -> State:
+    """Start from `channel`, where −1 marks links that are yet to be placed."""
+    links, channels = len(channel), channel.max() + 1
+    state = State(
+        load=problem.load,
+        conflicts=problem.conflicts,
+        cumulative=any(((row > 0) & (row < 1)).any() for row in problem.load),
+        channel=channel.copy(),
+        members=np.zeros((channels, links), dtype=np.int32),
+        size=np.zeros(channels, dtype=np.int64),
+        clashes=np.zeros((channels, links), dtype=np.int32),
+        borne=np.zeros(links),
+        overloaded=np.zeros(channels, dtype=np.int64),
+        faults=np.zeros(1, dtype=np.int64),
+        luck=new_luck(problem.context.rng),
+    )
+    _fill(state, np.argsort(channel < 0, kind="stable"))
+    return state
+
+
+@kernel()
+def anneal(state: State, temperature: float, work: int) -> int:
+    """Take steps until the coloring is valid or the work is done. Return the work spent."""
+    links, channels = len(state.channel), len(state.size)
+    one_clash_more = np.exp(-1.0 / temperature)
+    spent = 0
+    while spent < work and state.faults[0] and channels > 1:
+        link = below(state.luck, links)
+        old = state.channel[link]
+        relief = -1.0  # Not yet known.
+        first = below(state.luck, channels)
+        spent += channels // 2 + 1
+        for offset in range(channels):
+            new = first + offset - channels * (first + offset >= channels)
+            added = state.clashes[new, link] - state.clashes[old, link]
+            if added > 2 or new == old:
+                continue
+            chance = 1.0 - uniform(state.luck)
+            if added > 0 and chance > one_clash_more and not state.overloaded[old]:
+                continue
+            slack = -temperature * np.log(chance) - added
+            spent += 2
+            if state.cumulative:
+                if relief < 0:
+                    relief = _relief(state, link) if state.overloaded[old] else 0.0
+                if slack + relief >= 0:
+                    slack += relief - _burden(state, link, new)
+                spent += _WORK_PER_MEMBER * state.size[new]
+            if slack >= 0:
+                _shift(state, link, old, -1)
+                _shift(state, link, new, 1)
+                spent += links // 16 + 8
+                break
+    return max(spent, 1) if channels > 1 else work
+
+
+@kernel()
+def _fill(state: State, order: IntArray) -> None:
+    for link in order:
+        channel = state.channel[link]
+        if channel < 0:
+            channel = state.clashes[:, link].argmin()
+        _shift(state, link, channel, 1)
+
+
+@kernel(inline=True)
+def _overload(borne: float) -> float:
+    return 0.0 if borne < _FULL else 0.5 * borne
+
+
+@kernel(inline=True)
+def _relief(state: State, link: int) -> float:
+    """Return the cost of overloads that the link's leaving would remove."""
+    channel, relief = state.channel[link], _overload(state.borne[link])
+    for other in state.members[channel, : state.size[channel]]:
+        if other != link and not state.conflicts[link, other]:
+            borne = state.borne[other]
+            relief += _overload(borne) - _overload(borne - state.load[other, link])
+    return relief
+
+
+@kernel(inline=True)
+def _burden(state: State, link: int, channel: int) -> float:
+    """Return the cost of overloads that the link's joining would add."""
+    own = burden = 0.0
+    for other in state.members[channel, : state.size[channel]]:
+        if not state.conflicts[link, other]:
+            own += state.load[link, other]
+            borne = state.borne[other]
+            burden += _overload(borne + state.load[other, link]) - _overload(borne)
+    return burden + _overload(own)
+
+
+@kernel(inline=True)
+def _shift(state: State, link: int, channel: int, sign: int) -> None:
+    """Add the link to a channel, or with a negative sign take it out."""
+    state.faults[0] += sign * state.clashes[channel, link]
+    clashes, conflicts = state.clashes[channel], state.conflicts[link]
+    for other in range(len(clashes)):
+        clashes[other] += np.int32(sign) * np.int32(conflicts[other])
+    state.channel[link] = channel
+    if not state.cumulative:
+        return
+
+    members = state.members[channel]
+    if sign < 0:
+        state.size[channel] -= 1
+        for place in range(state.size[channel]):
+            if members[place] == link:
+                members[place] = members[state.size[channel]]
+    own, overloaded = 0.0, 0
+    for other in members[: state.size[channel]]:
+        if not conflicts[other]:
+            own += state.load[link, other]
+            state.borne[other] += sign * state.load[other, link]
+        overloaded += state.borne[other] >= _FULL
+    if sign > 0:
+        members[state.size[channel]], state.borne[link] = link, own
+        state.size[channel] += 1
+        overloaded += own >= _FULL
+    state.faults[0] += overloaded - state.overloaded[channel]
+    state.overloaded[channel] = overloaded

@@ -1,0 +1,149 @@
+"""The rules of the air as terms of a search: bands, power limits, pins, and what to keep."""
+
+from collections import defaultdict
+
+import attrs
+import numpy as np
+
+from chanassign import Draft, LinkSet, Network, NoPlanError
+from chanassign.toolkit import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    listed,
+    served_sources,
+    to_db,
+    total_loads,
+)
+from chanassign_search.joint.scope import Scope, Terms, places
+
+_CHANGE = 0.3  # The cost of dropping or retuning a kept link, where a link in trouble costs 1.
+_NEW_CHANNEL = 1.5 * _CHANGE
+_SAFETY_DB = 1e-6
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Rules(Scope):
+    """A scope in which channels differ.
+
+    Attributes:
+        kept: Links to leave as they are where possible, and never to slow without need.
+    """
+
+    kept: Draft | None = None
+
+    def terms(self, network: Network, pairs: IntArray, numbers: IntArray) -> Terms:
+        plain = super().terms(network, pairs, numbers)
+        pin = pins_of(network, pairs)
+        barred = np.array([np.isin(numbers, node.excluded_channels) for node in network.nodes])
+        barred = barred[pairs].any(axis=1) | ((pin[:, None] > 0) & (pin[:, None] != numbers))
+        too_loud = self.excess_db(network, pairs, numbers) > -_SAFETY_DB
+        fee = np.where(barred[:, None] | too_loud, np.inf, 0.0)
+        terms = attrs.evolve(plain, fee=fee, locked=plain.locked | (pin > 0))
+        if self.kept is None or not len(self.kept.pairs):
+            return terms
+
+        place = places(pairs, self.kept.pairs)
+        was = place >= 0
+        retuned = was[:, None] & (self.kept.channel[place, None] != numbers)
+        cost = _CHANGE * retuned + _NEW_CHANNEL * ~np.isin(numbers, self.kept.channel)
+        lowest = was * self.levels(self.kept.rate_mbps)[place]
+        return attrs.evolve(terms, fee=fee + cost[:, None], reward=_CHANGE * was, lowest=lowest)
+
+    def excess_db(self, network: Network, pairs: IntArray, numbers: IntArray) -> FloatArray:
+        """Shape (links, levels, channels): how far each choice is over its power limit."""
+        physics, radio = self.physics, self.physics.radio
+        band = {channel.number: channel for channel in radio.band}
+        links = LinkSet.between(
+            network, pairs, rate_mbps=self.rate_mbps[0], frequency_mhz=radio.frequency_mhz
+        )
+        excess_db = np.full((len(pairs), len(numbers)), -np.inf)
+        for column, channel in enumerate(map(band.get, numbers.tolist())):
+            if channel is not None:
+                links = attrs.evolve(
+                    links, frequency_mhz=np.full(len(pairs), channel.frequency_mhz)
+                )
+                if channel.max_eirp_dbm is not None:
+                    excess_db[:, column] = to_db(physics.eirp_mw(links)) - channel.max_eirp_dbm
+            if radio.max_tx_power_dbm is not None:
+                over_db = to_db(physics.tx_power_mw(links)) - radio.max_tx_power_dbm
+                excess_db[:, column] = np.maximum(excess_db[:, column], over_db)
+        threshold_dbm = to_db(radio.threshold_mw(self.rate_mbps))
+        return excess_db[:, None] + (threshold_dbm - threshold_dbm[0])[:, None]
+
+
+def pins_of(network: Network, pairs: IntArray) -> IntArray:
+    """Return the channel that each link is pinned to, or 0."""
+    pins = [link for link in network.links if link.channel]
+    channel = np.array([*(link.channel for link in pins), 0])
+    return np.asarray(channel[places(pairs, network.pairs(pins))])
+
+
+def link_names(network: Network, pairs: IntArray) -> list[str]:
+    """Name links as messages do."""
+    return [f"{network.ids[one]} - {network.ids[other]}" for one, other in pairs]
+
+
+def check_pins(rules: Rules, network: Network) -> None:
+    """Name the pins that contradict the band, a site or each other."""
+    pairs = rules.candidates[pins_of(network, rules.candidates) > 0]
+    pin, names = pins_of(network, pairs), link_names(network, pairs)
+    band = [channel.number for channel in rules.physics.radio.band]
+    problems = []
+    at_site: dict[int, list[int]] = defaultdict(list)
+    for link, number in enumerate(pin.tolist()):
+        if band and number not in band:
+            problems.append(f"{names[link]} is pinned to {number}, which is not a data channel")
+        for site in pairs[link]:
+            node = network.nodes[site]
+            if number in node.excluded_channels:
+                problems.append(f"{names[link]} is pinned to {number}, which {node.id} excludes")
+            problems += [
+                f"{names[other]} and {names[link]} share {node.id}, and are both pinned to {number}"
+                for other in at_site[site]
+                if pin[other] == number
+            ]
+            at_site[site].append(link)
+    for site, links in at_site.items():
+        if len(links) > (node := network.nodes[site]).radios:
+            pinned = listed(names[link] for link in links)
+            problems.append(f"{pinned} are all pinned, but {node.id} has {node.radios} radios")
+    if problems:
+        raise NoPlanError(f"no plan exists: {'; '.join(problems)}")
+
+
+def interfering_pins(rules: Rules, network: Network) -> list[str]:
+    """Name the pinned links that interfere with each other even at the lowest rate."""
+    pairs = rules.candidates[pins_of(network, rules.candidates) > 0]
+    pin, radio = pins_of(network, pairs), rules.physics.radio
+    links = LinkSet.between(
+        network, pairs, rate_mbps=rules.rate_mbps[0], frequency_mhz=radio.frequency_mhz
+    )
+    overloaded = total_loads(rules.physics.load(links), pin) >= 1
+    return link_names(network, pairs[np.isin(pin, pin[overloaded])])
+
+
+def check_reach(rules: Rules, network: Network, numbers: IntArray) -> None:
+    """Refuse by name the links that a plan needs, but that no channel allows at any rate."""
+    terms = rules.terms(network, rules.candidates, numbers)
+    usable = terms.highest >= 0
+    cut_off: BoolArray = served_sources(network, rules.candidates)
+    cut_off &= ~served_sources(network, rules.candidates[usable])
+    ends_cut_off = cut_off[rules.candidates].sum(axis=1)
+    needed = rules.candidates[~usable & (terms.locked | (ends_cut_off == 1))]
+    if not len(needed):
+        return
+    excess_db = rules.excess_db(network, needed, numbers).min(axis=(1, 2))
+    names = link_names(network, needed)
+    reasons = [
+        f"{names[link]} is {excess_db[link]:.1f} dB over the power limit"
+        if excess_db[link] > -_SAFETY_DB
+        else f"{names[link]} has no channel that its sites and its power allow"
+        for link in np.argsort(excess_db, kind="stable")
+    ]
+    sites = listed(np.array(network.ids, dtype=object)[cut_off])
+    lost = f" That cuts off {sites}." if sites else ""
+    raise NoPlanError(
+        f"no plan exists over these candidate links: even at {rules.rate_mbps[0]:g} Mbit/s, "
+        f"{listed(reasons, 4)}.{lost} Antennas with more gain, or a relay site, need less power."
+    )

@@ -1,0 +1,1 @@
+"""The search that chooses links, channels, rates and bearings together."""

@@ -1,0 +1,180 @@
+"""Take flow off a link and find it another way, keeping a record so that all can be undone.
+
+Flow first tries the open links. Where those are full, the vertices that it can reach form one
+side of a minimum cut, and a closed link across that cut is opened. If that takes a radio that a
+site lacks, another link there is closed, and its flow needs a detour in turn.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_search.luck import Luck, below, uniform
+from chanassign_search.routing.flows import (
+    TINY,
+    Flows,
+    clip,
+    far_end,
+    link_to_close,
+    push,
+    room,
+    set_open,
+)
+
+TOUCHED, REACHED, SEARCHES, VISITS = range(4)  # Places in `Detour.count`.
+
+_MOST_PATHS = 16
+_TRIES_FOR_A_CROSSING = 24
+
+
+class Detour(NamedTuple):
+    """The links that one move has touched, as they were, and scratch space for path searches."""
+
+    flows: Flows
+    touched: IntArray
+    is_touched: BoolArray
+    old_flow: FloatArray
+    old_capacity: FloatArray
+    was_open: BoolArray
+    reached: IntArray  # Vertices, nearest first.
+    reached_in: IntArray  # By vertex: the last search that came to it.
+    count: IntArray
+    luck: Luck
+    knobs: FloatArray
+
+
+def new_detour(flows: Flows, luck: Luck, knobs: FloatArray) -> Detour:
+    """Return an empty record."""
+    links, vertices = len(flows.flow), len(flows.excess)
+    return Detour(
+        flows=flows,
+        touched=np.zeros(links, dtype=np.int64),
+        is_touched=np.zeros(links, dtype=np.bool_),
+        old_flow=np.zeros(links),
+        old_capacity=np.zeros(links),
+        was_open=np.zeros(links, dtype=np.bool_),
+        reached=np.zeros(vertices, dtype=np.int64),
+        reached_in=np.zeros(vertices, dtype=np.int64),
+        count=np.zeros(4, dtype=np.int64),
+        luck=luck,
+        knobs=knobs,
+    )
+
+
+@kernel(inline=True)
+def reroute(detour: Detour, link: int, limit: float) -> bool:
+    """Narrow a link to `limit`, and say whether all of the flow found a way. Then call `finish`."""
+    flows, opened = detour.flows, 0
+    _narrow(detour, link, limit)
+    for _ in range(_MOST_PATHS):
+        start = _vertex_with_excess(detour)
+        if start < 0:
+            return True
+        goal = _shortest_path(detour, start)
+        if goal >= 0:
+            vertex = goal
+            while vertex != start:
+                _touch(detour, flows.via[vertex])
+                vertex = far_end(flows, flows.via[vertex], vertex)
+            push(flows, start, goal)
+        elif opened >= detour.knobs[3] or not _open_a_crossing(detour):
+            return False
+        else:
+            opened += 1
+    return False
+
+
+@kernel(inline=True)
+def finish(detour: Detour, keep: bool) -> None:
+    """Clear the record, undoing the move unless it is to be kept."""
+    flows = detour.flows
+    for link in detour.touched[: detour.count[TOUCHED]]:
+        detour.is_touched[link] = False
+        flows.capacity[link] = detour.old_capacity[link]
+        flows.excess[flows.ends[link, 0]] = flows.excess[flows.ends[link, 1]] = 0.0
+        if not keep:
+            flows.flow[link] = detour.old_flow[link]
+            set_open(flows, link, detour.was_open[link])
+    detour.count[TOUCHED] = 0
+
+
+@kernel(inline=True)
+def _touch(detour: Detour, link: int) -> None:
+    if not detour.is_touched[link]:
+        flows = detour.flows
+        detour.is_touched[link], detour.was_open[link] = True, flows.is_open[link]
+        detour.old_flow[link], detour.old_capacity[link] = flows.flow[link], flows.capacity[link]
+        detour.touched[detour.count[TOUCHED]] = link
+        detour.count[TOUCHED] += 1
+
+
+@kernel(inline=True)
+def _narrow(detour: Detour, link: int, limit: float) -> None:
+    _touch(detour, link)
+    clip(detour.flows, link, limit)
+    detour.flows.capacity[link] = limit
+    set_open(detour.flows, link, limit > 0)
+
+
+@kernel(inline=True)
+def _vertex_with_excess(detour: Detour) -> int:
+    for link in detour.touched[: detour.count[TOUCHED]]:
+        for end in range(2):
+            if detour.flows.excess[detour.flows.ends[link, end]] > TINY:
+                return int(detour.flows.ends[link, end])
+    return -1
+
+
+@kernel(inline=True)
+def _shortest_path(detour: Detour, start: int) -> int:
+    """Search the open links breadth first for a deficit, and return it. −1 if there is none."""
+    flows, reached = detour.flows, detour.reached
+    detour.count[SEARCHES] += 1
+    search, done, found = detour.count[SEARCHES], 0, 1
+    reached[0], detour.reached_in[start] = start, search
+    while done < found:
+        vertex = reached[done]
+        done += 1
+        for at in range(flows.first[vertex], flows.first[vertex] + flows.open_count[vertex]):
+            link = flows.incident[at]
+            other = far_end(flows, link, vertex)
+            if detour.reached_in[other] != search and room(flows, link, vertex) > TINY:
+                detour.reached_in[other], flows.via[other], reached[found] = search, link, other
+                found += 1
+                if flows.excess[other] < -TINY / 2:
+                    detour.count[VISITS] += found
+                    return other
+    detour.count[REACHED] = found
+    detour.count[VISITS] += found
+    return -1
+
+
+@kernel(inline=True)
+def _open_a_crossing(detour: Detour) -> bool:
+    """Open a link out of the reached vertices, more likely a near one with radios to spare."""
+    flows, luck = detour.flows, detour.luck
+    for _ in range(_TRIES_FOR_A_CROSSING):
+        detour.count[VISITS] += 1
+        vertex = detour.reached[int(uniform(luck) ** 2 * detour.count[REACHED])]
+        closed_from = flows.first[vertex] + flows.open_count[vertex]
+        if closed_from == flows.first[vertex + 1]:
+            continue
+        link = flows.incident[closed_from + below(luck, flows.first[vertex + 1] - closed_from)]
+        inside = detour.reached_in[far_end(flows, link, vertex)] == detour.count[SEARCHES]
+        if inside or flows.capacity[link] == 0:
+            continue
+        spare = flows.spare_radios
+        full = min(spare[flows.sites[link, 0]], spare[flows.sites[link, 1]]) < 1
+        if full and uniform(luck) > detour.knobs[4]:
+            continue
+        _touch(detour, link)
+        set_open(flows, link, True)
+        for end in range(2):
+            if spare[flows.sites[link, end]] < 0:
+                closing = link_to_close(flows, link, end, link, luck)
+                if closing < 0:
+                    return False
+                _narrow(detour, closing, 0.0)
+        return True
+    return False

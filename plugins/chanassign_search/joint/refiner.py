@@ -1,0 +1,76 @@
+"""The refiner `joint`: annealing that gives up one channel each time its plan is valid."""
+
+import attrs
+import numpy as np
+
+from chanassign import Context, Draft, RefineProblem, parameter
+from chanassign_search.joint.scope import Scope, fair_rate_mbps
+
+_ROUNDS = 20
+_WORK_AT_100_LINKS = 4e8
+
+
+@attrs.frozen(kw_only=True)
+class Joint:
+    """Choose links and channels together, at the same throughput; optionally rates and bearings."""
+
+    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    rates: bool = parameter(False, help="Run each link at the lowest rate that carries its flow.")
+    headroom: float = parameter(
+        0.0, help="The share of a slowed link's capacity to leave free.", at_least=0, below=1
+    )
+    rotate: bool = parameter(False, help="Choose the bearing of each array that has none given.")
+
+    def refine(self, problem: RefineProblem) -> Draft:
+        scope = Scope.of(problem, rates=self.rates, headroom=self.headroom, rotate=self.rotate)
+        work = self.effort * standard_work(problem.draft)
+        return fewest_channels(scope, problem.draft, work, problem.context)
+
+
+def standard_work(draft: Draft) -> float:
+    """Return the work of one search. It grows fast up to the paper's sizes, and slowly beyond."""
+    size = len(draft.pairs) / 100
+    return float(_WORK_AT_100_LINKS * min(size**1.5, size**0.5))
+
+
+def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -> Draft:
+    """Return the valid draft with the fewest channels that was found: at worst, `start`."""
+    from chanassign_search.joint.rounds import Round, holds
+
+    best = state = start
+    channels, floor = int(start.channel.max()), _fewest_possible(scope, start)
+    trusted = True  # Until the interference model once disagrees with the tables.
+    rounds = int(np.clip(_ROUNDS * 1000 / len(start.pairs), 4, _ROUNDS))
+    left = work
+    while left > 0 and not context.should_stop():
+        current, found = Round(scope, state, np.arange(1, channels + 1), context), None
+        until = max(left - work / rounds, 0)
+        while left > until and not context.should_stop():
+            if current.valid:
+                found = current.draft()
+                context.progress(f"joint search: {current.channels} channels")
+                if not trusted or current.channels <= floor:
+                    break
+                current.drop_channel()
+            left -= current.search(left - until)
+        state, channels = current.draft(), current.channels
+        found = state if current.valid else found
+        if found is None:
+            continue
+        if not holds(scope, found):
+            state, channels, trusted = found, int(found.channel.max()), False
+            left -= work / rounds / 10
+            continue
+        best = scope.at_best_flow(found)
+        if len(np.unique(best.channel)) <= floor:
+            break
+        if found is state:
+            channels -= 1
+    return best
+
+
+def _fewest_possible(scope: Scope, draft: Draft) -> int:
+    """Links at one site all conflict, and some gateway needs this many to take in the traffic."""
+    gateways = int(draft.network.is_gateway.sum())
+    heaviest_mbps = max(draft.throughput_mbps / gateways, fair_rate_mbps(draft))
+    return int(np.ceil(heaviest_mbps / scope.capacity_mbps[-1] - 1e-6))

@@ -1,0 +1,104 @@
+"""What a search may change, and on what terms."""
+
+from typing import Self
+
+import attrs
+import numpy as np
+
+from chanassign import Draft, Network, Physics, RefineProblem
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, fair_flow, served_sources
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Terms:
+    """What some links may do, and what each choice costs. A *level* is a rate's place in the scope.
+
+    Attributes:
+        fee: Shape (links, levels, channels): infinite where the choice is forbidden.
+        reward: Shape (links,): earned by staying in the plan. Such a link stays even when idle.
+        locked: Shape (links,): must stay in the plan.
+        lowest: Shape (links,): the lowest level that each may run at.
+    """
+
+    fee: FloatArray
+    reward: FloatArray
+    locked: BoolArray
+    lowest: IntArray
+
+    @property
+    def highest(self) -> IntArray:
+        """Shape (links,): the highest level that some channel allows, or −1."""
+        allowed = np.isfinite(self.fee).any(axis=2)
+        return np.asarray((allowed * np.arange(1, allowed.shape[1] + 1)).max(axis=1) - 1)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Scope:
+    """The freedoms of a search on abstract channels. A subclass adds rules through `terms`.
+
+    Attributes:
+        rate_mbps: The rates to choose from, by rising capacity.
+        capacity_mbps: What a link may carry at each.
+        locked: Shape (links, 2): links that must stay.
+    """
+
+    physics: Physics
+    candidates: IntArray
+    rate_mbps: FloatArray
+    capacity_mbps: FloatArray
+    rotate: bool
+    locked: IntArray
+
+    @classmethod
+    def of(cls, problem: RefineProblem, *, rates: bool, headroom: float, rotate: bool) -> Self:
+        """Return the scope that a refiner's parameters describe."""
+        radio = problem.physics.radio
+        top = radio.rate(radio.rate_mbps)
+        # Whole hundredths keep the fair flow exact.
+        slower = sorted(
+            (np.floor(rate.capacity_mbps * (1 - headroom) * 100 + 1e-9) / 100, rate.rate_mbps)
+            for rate in radio.rates
+            if rates and rate.capacity_mbps < top.capacity_mbps
+        )
+        levels = [*(level for level in slower if level[0] > 0), (top.capacity_mbps, top.rate_mbps)]
+        capacity_mbps, rate_mbps = np.array(levels, dtype=np.float64).T
+        return cls(
+            physics=attrs.evolve(problem.physics, radio=attrs.evolve(radio, band=())),
+            candidates=problem.candidates,
+            rate_mbps=rate_mbps,
+            capacity_mbps=capacity_mbps,
+            rotate=rotate,
+            locked=problem.draft.pairs[: None if problem.keep_all else 0],
+        )
+
+    def terms(self, network: Network, pairs: IntArray, numbers: IntArray) -> Terms:
+        """Return the terms for these links on the channels with these numbers."""
+        return Terms(
+            fee=np.zeros((len(pairs), len(self.rate_mbps), len(numbers))),
+            reward=np.zeros(len(pairs)),
+            locked=places(pairs, self.locked) >= 0,
+            lowest=np.zeros(len(pairs), dtype=np.int64),
+        )
+
+    def levels(self, rate_mbps: FloatArray) -> IntArray:
+        """Return the level of each rate. One that is not in the scope counts as the highest."""
+        same = rate_mbps[:, None] == self.rate_mbps
+        return np.where(same.any(axis=1), same.argmax(axis=1), len(self.rate_mbps) - 1)
+
+    def at_best_flow(self, draft: Draft) -> Draft:
+        """Give a draft the highest fair rate that it can carry, and drop links left idle."""
+        capacity_mbps = self.capacity_mbps[self.levels(draft.rate_mbps)]
+        terms = self.terms(draft.network, draft.pairs, draft.channel[:1])
+        flow_mbps = fair_flow(draft.network, draft.pairs, capacity_mbps)[1]
+        return draft.with_flows(flow_mbps, keep=terms.locked | (terms.reward > 0))
+
+
+def places(pairs: IntArray, among: IntArray) -> IntArray:
+    """Return where each pair stands in `among`, in either direction, or −1."""
+    place = {frozenset(pair): row for row, pair in enumerate(among.tolist())}
+    return np.array([place.get(frozenset(pair), -1) for pair in pairs.tolist()], dtype=np.int64)
+
+
+def fair_rate_mbps(draft: Draft) -> float:
+    """Return what each source sends."""
+    return draft.throughput_mbps / int(served_sources(draft.network, draft.pairs).sum())

@@ -1,0 +1,158 @@
+"""Find links that carry a given fair rate within each site's radios.
+
+First every source is sent along its cheapest path, where an open link costs next to nothing.
+That may give a site more links than radios. Such a site then closes one, and the flow that it
+carried takes the cheapest way around. Each time, the site and the link become dearer, so traffic
+learns to avoid the places where it cannot fit. This is PathFinder's negotiated congestion
+(McMurchie and Ebeling 1995), applied to radios.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from chanassign import Context, Network
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel, served_sources
+from chanassign_search.luck import Luck, new_luck
+from chanassign_search.routing.flows import (
+    TINY,
+    Flows,
+    clip,
+    far_end,
+    link_to_close,
+    new_flows,
+    push,
+    room,
+    set_open,
+)
+
+_HOP = 0.02  # The cost of an open link, where opening a typical one costs 1.
+_CROWDING = 4.0  # The first cost of opening a link at a site with no radio to spare.
+_PATIENCE = 400  # Rounds in which the fewest crowded sites so far must be beaten.
+
+
+class _Market(NamedTuple):
+    """What it costs to open a link, and scratch space for finding the cheapest path."""
+
+    price: FloatArray  # By link.
+    crowding: FloatArray  # By site.
+    distance: FloatArray
+    luck: Luck
+
+
+def negotiate(
+    network: Network,
+    candidates: IntArray,
+    capacity: FloatArray,
+    context: Context,
+    *,
+    locked: BoolArray | None = None,
+    preferred: BoolArray | None = None,
+) -> BoolArray | None:
+    """Return which candidates to build, or `None` if no way was found.
+
+    Args:
+        network: The sites.
+        candidates: Shape (candidates, 2).
+        capacity: Of each candidate, in units of what one source sends.
+        context: For randomness and the clock.
+        locked: Candidates that must be built.
+        preferred: Candidates that are built already, and stay if they can.
+    """
+    none = np.zeros(len(candidates), dtype=np.bool_)
+    locked, preferred = (none if each is None else each for each in (locked, preferred))
+    flows = new_flows(network, candidates, capacity, locked, preferred)
+    sources = served_sources(network, candidates)
+    flows.excess[sources] = 1.0
+    flows.excess[network.is_gateway.argmax()] = -sources.sum()
+    length_m = network.lengths_m(candidates)
+    market = _Market(
+        price=np.where(preferred, 0.0, np.minimum(length_m / np.median(length_m), 3.0) ** 2),
+        crowding=np.full(len(network.nodes), _CROWDING),
+        distance=np.full(len(network.nodes), np.inf),
+        luck=new_luck(context.rng),
+    )
+    _open_sticky_links(flows)
+    if not _drain_all(flows, market, context.rng.permutation(np.flatnonzero(sources))):
+        return None
+
+    fewest, waited = len(network.nodes), 0
+    while crowded := np.count_nonzero(flows.spare_radios < 0):
+        fewest, waited = (crowded, 0) if crowded < fewest else (fewest, waited + 1)
+        if waited > _PATIENCE or (waited > _PATIENCE // 10 and context.should_stop()):
+            return None
+        _relieve_crowded_sites(flows, market)
+    return flows.is_open
+
+
+@kernel()
+def _open_sticky_links(flows: Flows) -> None:
+    for link in range(len(flows.sticky)):
+        set_open(flows, link, flows.sticky[link])
+
+
+@kernel(allocates=True)
+def _drain_all(flows: Flows, market: _Market, vertices: IntArray) -> bool:
+    for vertex in vertices:
+        while flows.excess[vertex] > TINY:
+            goal = _cheapest_path(flows, market, vertex)
+            if goal < 0:
+                return False
+            push(flows, vertex, goal)
+            while goal != vertex:
+                link = flows.via[goal]
+                needed = abs(flows.flow[link]) > TINY or flows.sticky[link]
+                set_open(flows, link, needed)
+                goal = far_end(flows, link, goal)
+    return True
+
+
+@kernel(allocates=True)
+def _relieve_crowded_sites(flows: Flows, market: _Market) -> None:
+    for link in range(len(flows.sites)):
+        for end in range(2):
+            site = flows.sites[link, end]
+            if flows.is_open[link] and flows.spare_radios[site] < 0:
+                closing = link_to_close(flows, link, end, -1, market.luck)
+                if closing >= 0:
+                    market.crowding[site] += 1.0
+                    market.price[closing] += 1.0
+                    clip(flows, closing, 0.0)
+                    set_open(flows, closing, False)
+                    _drain_all(flows, market, flows.ends[closing])
+
+
+@kernel(allocates=True, inline=True)
+def _cheapest_path(flows: Flows, market: _Market, start: int) -> int:
+    """Run Dijkstra's algorithm to the nearest deficit, and return it. −1 if there is none."""
+    distance, reached, heap, goal = market.distance, [start], [(0.0, start)], -1
+    distance[start] = 0.0
+    while heap:
+        so_far, vertex = heapq.heappop(heap)
+        if flows.excess[vertex] < -TINY / 2:
+            goal = vertex
+            break
+        if so_far > distance[vertex]:
+            continue
+        for link in flows.incident[flows.first[vertex] : flows.first[vertex + 1]]:
+            other = far_end(flows, link, vertex)
+            total = so_far + _cost(flows, market, link)
+            if total < distance[other] and room(flows, link, vertex) > TINY:
+                distance[other], flows.via[other] = total, link
+                reached.append(other)
+                heapq.heappush(heap, (total, other))
+    for vertex in reached:
+        distance[vertex] = np.inf
+    return goal
+
+
+@kernel(inline=True)
+def _cost(flows: Flows, market: _Market, link: int) -> float:
+    if flows.is_open[link]:
+        return _HOP
+    cost = _HOP + market.price[link]
+    for site in flows.sites[link]:
+        if flows.spare_radios[site] < 1:
+            cost += market.crowding[site] * (1 - flows.spare_radios[site])
+    return float(cost)
