@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TypeAlias
 
@@ -13,33 +13,53 @@ import numpy as np
 
 StopReason: TypeAlias = Literal["time limit", "interrupt"]
 
+NOTICES = logging.getLogger("chanassign")
 PROGRESS = logging.getLogger("chanassign.progress")
 
 
-class _Pauses(threading.local):
-    depth = 0
-    total_s = 0.0
+@attrs.define
+class _Clock:
+    """One thread's clock. Its state is replaced whole, so that another thread can read it safely."""
+
+    state: tuple[float, float | None] = (0.0, None)  # Time spent paused, and any pause's start.
+
+    def read_s(self) -> float:
+        paused_s, since_s = self.state
+        return (time.perf_counter() if since_s is None else since_s) - paused_s
 
 
-_pauses = _Pauses()
+class _Thread(threading.local):
+    def __init__(self) -> None:
+        self.clock = _Clock()
+
+
+_thread = _Thread()
 
 
 def clock_s() -> float:
     """Read a clock that stands still inside `off_the_clock`."""
-    return time.perf_counter() - _pauses.total_s
+    return _thread.clock.read_s()
+
+
+def stopwatch() -> Callable[[], float]:
+    """Return a function with which any thread can read the time passed on this one's clock."""
+    clock, started_s = _thread.clock, clock_s()
+    return lambda: clock.read_s() - started_s
 
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
     """Keep one-time work, such as importing a solver, out of time limits and timings."""
-    started_s = time.perf_counter()
-    _pauses.depth += 1
+    clock = _thread.clock
+    paused_s, since_s = clock.state
+    if since_s is not None:
+        yield
+        return
+    clock.state = paused_s, (since_s := time.perf_counter())
     try:
         yield
     finally:
-        _pauses.depth -= 1
-        if _pauses.depth == 0:
-            _pauses.total_s += time.perf_counter() - started_s
+        clock.state = paused_s + time.perf_counter() - since_s, None
 
 
 @attrs.define

@@ -1,0 +1,58 @@
+"""DIMACS graphs: `c` comments, one `p edge VERTICES EDGES` line, and an `e A B` line an edge."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from chanassign.formats.intake.source import blaming
+from chanassign.model.errors import InputError
+from chanassign.model.network import MAX_SITES
+from chanassign.toolkit.text import read_text
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def read_dimacs(path: str | Path) -> "nx.Graph[int]":
+    """Read a graph whose vertices are numbered from 1."""
+    import networkx as nx
+
+    graph: nx.Graph[int] = nx.Graph()
+    promised = listed = last = 0
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        kind, *words = line.split() or ["c"]
+        if kind[0] in "cC#%" or kind == "n":  # `n` gives a vertex a weight, which coloring ignores.
+            continue
+        last = number
+        with blaming(f"{path}: line {number}"):
+            if kind == "p" and not graph:
+                vertices, promised = _two_numbers(words[1:], "p edge VERTICES EDGES")
+                if not 1 <= vertices <= MAX_SITES:
+                    raise InputError(f"a graph must have 1 to {MAX_SITES:,} vertices")
+                graph.add_nodes_from(range(1, vertices + 1))
+            elif kind == "e" and graph:
+                graph.add_edge(*_edge(words, len(graph)))
+                listed += 1
+            else:
+                expected = "e A B" if graph else "p edge VERTICES EDGES"
+                raise InputError(f"expected '{expected}', not {line!r:.60}")
+    if not graph:
+        raise InputError(f"{path}: line 1: there is no line 'p edge VERTICES EDGES'")
+    # Some published graphs count each edge in both directions, but list it once.
+    if listed < promised != 2 * listed:
+        raise InputError(f"{path}: line {last}: the file ends after {listed} of {promised} edges")
+    return graph
+
+
+def _two_numbers(words: list[str], form: str) -> tuple[int, int]:
+    if len(words) != 2 or not all(word.isdecimal() and len(word) < 12 for word in words):
+        raise InputError(f"expected '{form}' with two whole numbers")
+    return int(words[0]), int(words[1])
+
+
+def _edge(words: list[str], vertices: int) -> tuple[int, int]:
+    one, other = _two_numbers(words, "e A B")
+    if not (1 <= one <= vertices and 1 <= other <= vertices):
+        raise InputError(f"vertices run from 1 to {vertices}, but the edge is {one} – {other}")
+    if one == other:
+        raise InputError(f"vertex {one} is joined to itself, so no coloring exists")
+    return one, other

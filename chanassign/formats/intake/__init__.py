@@ -1,0 +1,1 @@
+"""What every network reader shares: decoding, header names, values, and the clean-up."""

@@ -1,0 +1,88 @@
+"""GeoJSON (RFC 7946): points are sites, and lines are links."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from chanassign.formats.intake.records import Listing, items, mapping
+from chanassign.formats.networks.properties import link_properties, require_degrees, site_properties
+from chanassign.model.errors import InputError
+from chanassign.model.network import Node
+from chanassign.model.plan import Plan
+
+_IN_DEGREES = re.compile(r"CRS84|4326|4258|4269|4283|4979")
+
+
+def read(document: dict[str, Any], listing: Listing) -> None:
+    """List the features of a collection."""
+    crs = mapping(mapping(document.get("crs")).get("properties")).get("name")
+    if crs and not _IN_DEGREES.search(str(crs)):
+        raise InputError(f"its coordinates are in {crs}: export it in WGS 84, as GeoJSON requires")
+    features = [document] if document["type"] == "Feature" else items(document.get("features"))
+    for number, feature in enumerate(map(mapping, features), start=1):
+        where, row, own_id = (
+            f"feature {number}",
+            mapping(feature.get("properties")),
+            feature.get("id"),
+        )
+        parts = list(_parts(feature.get("geometry")))
+        points = [items(coordinates) for kind, coordinates in parts if kind == "Point"]
+        lines = [items(coordinates) for kind, coordinates in parts if kind == "LineString"]
+        if parts and not points and not lines:
+            listing.skip("shape", where, "a drawing")
+        elif lines and not points:
+            crosses_meridian = len(lines) == 2 and "source" in row
+            for line in [[]] if crosses_meridian else lines:
+                listing.add_link(where, row, line)
+        else:
+            # Programs number their features, and such a number is a worse id than any name.
+            row = {"id" if isinstance(own_id, str) else "title": own_id} | row
+            for point in points or [[]]:
+                position = dict(zip(("lon", "lat"), point, strict=False))
+                listing.add_site(where, row | position, [own_id])
+
+
+def document(plan: Plan) -> dict[str, Any]:
+    """Return a plan as a feature collection."""
+    require_degrees(plan.network, "GeoJSON")
+    nodes = {node.id: node for node in plan.network.nodes}
+    sites = [
+        _feature(
+            {"type": "Point", "coordinates": [node.lon, node.lat]},
+            {"id": node.id, **site_properties(node)},
+        )
+        for node in nodes.values()
+    ]
+    links = [
+        _feature(_line(nodes[link.source], nodes[link.target]), link_properties(link))
+        for link in plan.links
+    ]
+    return {"type": "FeatureCollection", "features": sites + links}
+
+
+def _parts(geometry: object) -> Iterator[tuple[str, object]]:
+    shape = mapping(geometry)
+    kind = str(shape.get("type", ""))
+    if kind == "GeometryCollection":
+        for part in items(shape.get("geometries")):
+            yield from _parts(part)
+    elif kind.startswith("Multi"):
+        yield from ((kind.removeprefix("Multi"), part) for part in items(shape.get("coordinates")))
+    elif kind:
+        yield kind, shape.get("coordinates")
+
+
+def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _line(one: Node, other: Node) -> dict[str, Any]:
+    """Return the line between two sites, cut in two where it crosses the 180th meridian."""
+    start: list[Any] = [one.lon, one.lat]
+    end: list[Any] = [other.lon, other.lat]
+    if abs(start[0] - end[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = 180.0 if start[0] > 0 else -180.0
+    share = (edge - start[0]) / ((end[0] + 2 * edge - start[0]) or 1.0)
+    lat = start[1] + share * (end[1] - start[1])
+    return {"type": "MultiLineString", "coordinates": [[start, [edge, lat]], [[-edge, lat], end]]}

@@ -1,0 +1,57 @@
+"""GraphML, and the networkx graphs that it usually comes from."""
+
+from typing import TYPE_CHECKING, Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from chanassign.formats.intake.records import Listing, flattened
+from chanassign.formats.networks.properties import (
+    link_properties,
+    site_position,
+    site_properties,
+    xml_file,
+)
+from chanassign.model.plan import Plan
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def read(root: Element, listing: Listing) -> None:
+    """List nodes and edges. Values stay text, so that one bad value spoils only its own node."""
+    keys = list(root.iter("key"))
+    names = {key.get("id"): key.get("attr.name") or key.get("id") for key in keys}
+    for tag, add in (("node", listing.add_site), ("edge", listing.add_link)):
+        defaults = {
+            names[key.get("id")]: key.findtext("default")
+            for key in keys
+            if key.get("for", "all") in (tag, "all")
+        }
+        for number, element in enumerate(root.iter(tag), start=1):
+            data = {names.get(each.get("key")): each.text for each in element.findall("data")}
+            add(f"{tag} {number}", defaults | data | element.attrib)
+
+
+def read_graph(graph: "nx.Graph[Any]", listing: Listing) -> None:
+    """List a networkx graph. A node's `pos` is its x and y in meters."""
+    for node, data in graph.nodes(data=True):
+        plain = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in data.items()}
+        listing.add_site(f"node {node!r}", flattened(plain) | {"id": node})
+    for source, target, data in graph.edges(data=True):
+        listing.add_link(
+            f"edge {source!r} – {target!r}", data | {"source": source, "target": target}
+        )
+
+
+def render(plan: Plan) -> bytes:
+    """Write a directed graph whose edges follow the flow."""
+    import networkx as nx
+
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    for node in plan.network.nodes:
+        graph.add_node(node.id, **site_position(node), **site_properties(node))
+    for link in plan.links:
+        figures = {k: v for k, v in link_properties(link).items() if k not in ("source", "target")}
+        graph.add_edge(link.source, link.target, **figures)
+    return xml_file("\n".join(nx.generate_graphml(graph, named_key_ids=True)))

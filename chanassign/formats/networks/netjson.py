@@ -1,0 +1,41 @@
+"""NetJSON NetworkGraph (netjson.org). The format has no positions, so they are properties."""
+
+from typing import Any
+
+from chanassign.formats.intake.records import Listing, flattened, items
+from chanassign.formats.networks.properties import link_properties, site_position, site_properties
+from chanassign.model.network import Node
+from chanassign.model.plan import Plan
+
+
+def read(graph: dict[str, Any], listing: Listing) -> None:
+    """List a graph. A link may name a node by any of its local addresses."""
+    for number, node in enumerate(map(flattened, items(graph.get("nodes"))), start=1):
+        listing.add_site(f"node {number}", node, items(node.get("local_addresses")))
+    for number, link in enumerate(map(flattened, items(graph.get("links"))), start=1):
+        listing.add_link(f"link {number}", link)
+
+
+def document(plan: Plan) -> dict[str, Any]:
+    """Return a plan as a graph in which every link costs 1."""
+    return {
+        "type": "NetworkGraph",
+        "label": f"Channel plan ({plan.method})",
+        "protocol": "static",
+        "version": None,
+        "metric": None,
+        "nodes": [
+            {"id": node.id, "properties": _location(node) | site_properties(node)}
+            for node in plan.network.nodes
+        ],
+        "links": [
+            {"source": k.source, "target": k.target, "cost": 1, "properties": link_properties(k)}
+            for k in plan.links
+        ],
+    }
+
+
+def _location(node: Node) -> dict[str, Any]:
+    if node.lat is None:
+        return site_position(node)
+    return {"location": {"lat": node.lat, "lng": node.lon}}  # Where netjsongraph.js looks.

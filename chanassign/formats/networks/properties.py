@@ -1,0 +1,57 @@
+"""The values that every writer gives a site and a link, under headers that the readers know."""
+
+import re
+from typing import Any
+
+import attrs
+
+from chanassign.model.errors import InputError
+from chanassign.model.network import DEFAULT_AXIS_BEARING_DEG, Network, Node
+from chanassign.model.plan import Link
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def site_position(node: Node) -> dict[str, Any]:
+    """Return a site's position as it was given."""
+    if node.lat is None:
+        return {"x_m": node.x_m, "y_m": node.y_m}
+    return {"lat": node.lat, "lon": node.lon}
+
+
+def site_properties(node: Node) -> dict[str, Any]:
+    """Return a site's hardware. Defaults are left out, so that they are still defaults when read."""
+    properties: dict[str, Any] = {"radios": node.radios, "gateway": node.gateway}
+    if "elements" in node.given or node.elements != node.radios:
+        properties["elements"] = node.elements
+    if "height_m" in node.given:
+        properties["height_m"] = node.height_m
+    if "axis_bearing_deg" in node.given or node.axis_bearing_deg != DEFAULT_AXIS_BEARING_DEG:
+        properties["axis_bearing_deg"] = node.axis_bearing_deg
+    if node.excluded_channels:
+        properties["excluded_channels"] = " ".join(map(str, node.excluded_channels))
+    return properties
+
+
+def link_properties(link: Link) -> dict[str, Any]:
+    """Return a link's ends and figures."""
+    return attrs.asdict(link, filter=lambda _, value: value is not None)
+
+
+def require_degrees(network: Network, format_name: str) -> None:
+    """Refuse to put a network on the globe that has no place there."""
+    if any(node.lat is None or node.lon is None for node in network.nodes):
+        raise InputError(
+            f"{format_name} needs latitude and longitude, and these sites are in meters. "
+            "GraphML and NetJSON can hold them"
+        )
+
+
+def xml_safe(text: str) -> str:
+    """Replace the control characters that XML cannot hold."""
+    return _NOT_IN_XML.sub("\ufffd", text)
+
+
+def xml_file(text: str) -> bytes:
+    """Return an XML document as the bytes of a file."""
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{xml_safe(text)}\n'.encode()

@@ -1,0 +1,89 @@
+"""The plan file: strict JSON that holds all that is needed to check and repeat a plan."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from chanassign.formats.intake.records import mapping
+from chanassign.formats.intake.source import Source, blaming
+from chanassign.hooks.loader import VERSION
+from chanassign.model.errors import InputError
+from chanassign.model.network import ExistingLink, Network, Node, Skipped
+from chanassign.model.plan import Link, Plan, StageRecord, Summary
+from chanassign.model.radio import Radio
+from chanassign.model.structuring import structure, unstructure
+from chanassign.toolkit.text import read_bytes
+
+FORMAT = "chanassign-plan"
+FORMAT_VERSION = 1
+
+
+@attrs.frozen(kw_only=True)
+class _Body:
+    """The keys of the file after its header, in order. Network and plan lie side by side."""
+
+    method: str
+    summary: Summary
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+    origin: tuple[float, float] | None
+    existing_links: tuple[ExistingLink, ...]
+    skipped: tuple[Skipped, ...]
+    unreachable: tuple[str, ...]
+    notices: tuple[str, ...]
+    radio: Radio
+    stages: tuple[StageRecord, ...]
+    seed: int
+    time_limit_s: float | None
+    seconds: dict[str, float]
+
+
+_SHARED = [name for name in attrs.fields_dict(_Body) if name in attrs.fields_dict(Plan)]
+
+
+def read_plan(path: str | Path) -> Plan:
+    """Read a plan that any release wrote. It is not verified: call `verify` for that."""
+    source = Source(read_bytes(path))
+    with blaming(path):
+        return from_document(source.json)
+
+
+def check_format(document: object, name: str, newest: int) -> None:
+    """Refuse JSON that is not the named format, or that a later release wrote."""
+    if mapping(document).get("format") != name:
+        raise InputError(f'it is not a {name.replace("-", " ")}: "format" is not "{name}"')
+    version = mapping(document).get("format_version")
+    if version not in range(1, newest + 1):
+        raise InputError(
+            f"its format version is {version!r}, and chanassign {VERSION} reads up to {newest}. "
+            "A later release may have written it"
+        )
+
+
+def from_document(document: object) -> Plan:
+    """Build a plan from the parsed file."""
+    check_format(document, FORMAT, FORMAT_VERSION)
+    body = structure(document, _Body)
+    network = Network(
+        nodes=body.nodes, links=body.existing_links, origin=body.origin, skipped=body.skipped
+    )
+    return Plan(network=network, **{name: getattr(body, name) for name in _SHARED})
+
+
+def document(plan: Plan) -> dict[str, Any]:
+    """Return the file's content."""
+    network = plan.network
+    body = _Body(
+        nodes=network.nodes,
+        origin=network.origin,
+        existing_links=network.links,
+        skipped=network.skipped,
+        **{name: getattr(plan, name) for name in _SHARED},
+    )
+    content = unstructure(body)
+    content["nodes"] = [
+        {key: value for key, value in node.items() if value is not None}
+        for node in content["nodes"]
+    ]
+    return {"format": FORMAT, "format_version": FORMAT_VERSION, "chanassign": VERSION, **content}
