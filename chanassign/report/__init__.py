@@ -1,0 +1,1 @@
+"""Plans and experiments as text, pictures and a web page."""

@@ -1,0 +1,75 @@
+"""An antenna's pattern: its figures, and its polar plot."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self
+
+import attrs
+import numpy as np
+
+from chanassign.model.arrays import FloatArray, to_db
+from chanassign.model.physics import Beams
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STEP_DEG = 0.05
+_RANGE_DB = 40
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Pattern:
+    """The gain all around one beam. Angles run clockwise from the array's axis."""
+
+    beam_deg: float
+    direction_deg: FloatArray
+    gain_dbi: FloatArray
+
+    @classmethod
+    def of(
+        cls,
+        gain: Callable[[Beams], FloatArray],
+        beam_deg: float,
+        elements: int,
+        frequency_mhz: float,
+    ) -> Self:
+        """Sample an antenna, starting at its beam."""
+        direction_deg = beam_deg + np.arange(0, 360, _STEP_DEG)
+        beams = Beams(
+            beam_deg=[[beam_deg]],
+            direction_deg=[direction_deg],
+            elements=[[elements]],
+            frequency_mhz=[[frequency_mhz]],
+        )
+        gain_dbi = np.maximum(to_db(gain(beams)[0]), -300)
+        return cls(beam_deg=beam_deg, direction_deg=direction_deg, gain_dbi=gain_dbi)
+
+    @property
+    def peak_dbi(self) -> float:
+        """The highest gain in any direction."""
+        return float(self.gain_dbi.max())
+
+    @property
+    def beamwidth_deg(self) -> float:
+        """The width of the main lobe, 3 dB below its peak: 360 if the gain never falls so far."""
+        peak = int(np.argmax(self.gain_dbi >= self.peak_dbi - 1e-9))
+        outside = np.flatnonzero(np.roll(self.gain_dbi, -peak) < self.peak_dbi - 3)
+        return float(360 - (outside[-1] - outside[0] + 1) * _STEP_DEG) if len(outside) else 360.0
+
+    def __str__(self) -> str:
+        return f"peak gain {self.peak_dbi:.2f} dBi, beamwidth {self.beamwidth_deg:.1f}°"
+
+
+def draw_pattern(figure: "Figure", pattern: Pattern, title: str) -> None:
+    """Draw the gain in dBi, with the array's axis pointing up."""
+    figure.set(size_inches=(6, 6.6), layout_engine="constrained")
+    axes = figure.add_subplot(projection="polar")
+    axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=200)
+    top = 5 * np.ceil(pattern.peak_dbi / 5 + 0.1)
+    angle, gain_dbi = np.radians(pattern.direction_deg), pattern.gain_dbi.clip(top - _RANGE_DB)
+    axes.fill(angle, gain_dbi, fc="#1e5fc722", ec="#1e5fc7", lw=1.6)
+    axes.plot([angle[0]] * 2, [top - _RANGE_DB, top], "--", color="#6a737d", lw=1, label="partner")
+    rings = np.arange(top - _RANGE_DB + 10, top + 1, 10)
+    axes.set_yticks(rings, [f"{ring:g} dBi" for ring in rings], size=8)
+    axes.set_ylim(top - _RANGE_DB, top)
+    figure.legend(loc="lower right")
+    figure.suptitle(f"{title}\n{pattern}")

@@ -1,0 +1,50 @@
+"""A plan's summary in words, shared by the command line and the page."""
+
+from chanassign.model.errors import counted, listed
+from chanassign.model.plan import Plan
+
+
+def summary_lines(plan: Plan) -> list[tuple[str, str]]:
+    """Return labels and their texts."""
+    summary, network = plan.summary, plan.network
+    sites = counted(len(network.nodes), "site")
+    gateways = counted(int(network.is_gateway.sum()), "gateway")
+    unreachable = f", {len(plan.unreachable):,} unreachable" * bool(plan.unreachable)
+    margin_db = summary.worst_sir_margin_db
+    lines = [
+        ("Method", plan.method),
+        ("Network", f"{sites} ({gateways}{unreachable}), {counted(summary.links, 'link')}"),
+        ("Channels", _channels(plan)),
+        ("Throughput", _throughput(plan)),
+        ("Worst SIR margin", "no channel is shared" if margin_db is None else _decibels(margin_db)),
+    ]
+    if plan.radio.band:
+        used = sorted({link.channel for link in plan.links})
+        adjacent = counted(summary.adjacent_channel_pairs, "pair")
+        lines.insert(3, ("In use", listed(used, most=30)))
+        lines.append(("Adjacent channels", f"{adjacent} of radios at one site"))
+    if summary.stopped_by:
+        lines.append(
+            ("Stopped by", f"{summary.stopped_by}: this is the best plan found until then")
+        )
+    return lines
+
+
+def _channels(plan: Plan) -> str:
+    used, bound = plan.summary.channels, plan.summary.channels_lower_bound
+    claim = "optimal for these routes" if used == bound else "for these routes"
+    return f"{used} (lower bound {bound}{':' * (used == bound)} {claim})"
+
+
+def _throughput(plan: Plan) -> str:
+    summary = plan.summary
+    gap = summary.throughput_gap
+    claim = f"gap {max(gap, 0.001):.1%}" if gap else "optimal"
+    return (
+        f"{summary.throughput_mbps:.2f} Mbit/s, {summary.throughput_per_node_mbps:.3g} a site "
+        f"(upper bound {summary.throughput_upper_bound_mbps:.2f}: {claim})"
+    )
+
+
+def _decibels(value: float) -> str:
+    return f"{value:.2f} dB" if abs(value) >= 0.01 else f"{value:.1g} dB"
