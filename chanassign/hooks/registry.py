@@ -71,9 +71,14 @@ class Registry:
 def load_registry(plugins: Iterable[str | Path | PluginFile] = ()) -> Registry:
     """Return the installed strategies, and those of the given plugin files."""
     third_party = os.environ.get(DISABLE_VARIABLE, "") in ("", "0")
+    return Registry((*_installed(third_party), *map(_from_file, plugin_files(plugins))))
+
+
+def plugin_files(plugins: Iterable[str | Path | PluginFile]) -> tuple[PluginFile, ...]:
+    """Read plugin files without running them, each once."""
     given = [plugins] if isinstance(plugins, str | Path) else plugins
-    files = [file if isinstance(file, PluginFile) else PluginFile.read(file) for file in given]
-    return Registry((*_installed(third_party), *map(_from_file, dict.fromkeys(files))))
+    files = (file if isinstance(file, PluginFile) else PluginFile.read(file) for file in given)
+    return tuple({(Path(file.path).name, file.source): file for file in files}.values())
 
 
 @cache

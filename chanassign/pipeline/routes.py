@@ -9,6 +9,7 @@ import numpy as np
 from chanassign.hooks.protocols import Routes, RoutingProblem, TopologyProblem
 from chanassign.hooks.recipe import Recipe
 from chanassign.hooks.results import checked_candidates, checked_routes
+from chanassign.hooks.stage import UNREGISTERED
 from chanassign.model.arrays import FloatArray, IntArray, unique_pairs
 from chanassign.model.context import StopReason
 from chanassign.model.errors import NoPlanError, counted, listed
@@ -55,12 +56,24 @@ def with_gateway(network: Network) -> Network:
     return attrs.evolve(network.equipped(gateways=[central]), notices=(*network.notices, notice))
 
 
+def route_key(network: Network, recipe: Recipe, seed: int) -> tuple[Network, object]:
+    """Return what routes depend on: the network without its antennas, and the two strategies.
+
+    A strategy with no registered name is known only by its identity.
+    """
+    strategies = [
+        repr(stage.record) if stage.record.package != UNREGISTERED else id(stage.strategy)
+        for stage in (recipe["topology"], recipe["routing"])
+    ]
+    bare = Network(nodes=map(_without_antenna, network.nodes), links=network.links)
+    return bare, (seed, *strategies)
+
+
 def route(network: Network, recipe: Recipe, session: Session, cache: RouteCache) -> Routed:
     """Run topology and routing, unless `cache` has their result."""
-    bare = Network(nodes=map(_without_antenna, network.nodes), links=network.links)
-    key = (bare, session.seed, repr(recipe["topology"].record), repr(recipe["routing"].record))
+    key = route_key(network, recipe, session.seed)
     if key not in cache:
-        cache[key] = _route(bare, recipe, session)
+        cache[key] = _route(key[0], recipe, session)
     routed = cache[key]
     session.journal.notices = list(routed.notices)
     session.journal.stopped_by = routed.stopped_by

@@ -1,16 +1,13 @@
 """Compile a function with numba: cached where possible, announced, and off the clock."""
 
-import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar, cast
 
-from chanassign.model.context import off_the_clock
+from chanassign.model.context import NOTICES, off_the_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_LOG = logging.getLogger("chanassign")
 
 
 def kernel(*, allocates: bool = False, inline: bool = False) -> Callable[[F], F]:
@@ -72,6 +69,6 @@ def _numba() -> Any:
 
 @cache
 def _announce() -> None:
-    _LOG.warning(
+    NOTICES.warning(
         "Compiling kernels, which can take half a minute. Later runs load them from a cache."
     )

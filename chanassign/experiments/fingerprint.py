@@ -1,0 +1,65 @@
+"""A digest of everything that a run's result depends on, so that no stale result is reused."""
+
+import hashlib
+import inspect
+import os
+import secrets
+import sys
+import sysconfig
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from chanassign.experiments.design import Run
+from chanassign.hooks.stage import UNREGISTERED, Stage
+
+
+def fingerprint(run: Run) -> str:
+    """Digest the network, the settings, the files that they name, and the strategies' source.
+
+    A strategy handed over as an object can hold any state, so its runs never match an old one.
+    """
+    records = [stage.record for stage in run.recipe.stages]
+    if any(record.package == UNREGISTERED for record in records):
+        return secrets.token_hex(16)
+    named = [
+        Path(value)
+        for record in records
+        for value in record.parameters.values()
+        if isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 - it never raises.
+    ]
+    inputs = (run.network.nodes, run.network.links, run.radio, run.seed, run.time_limit_s, records)
+    code = code_digest(run.recipe.stages)
+    return _digest([repr(inputs).encode(), code.encode(), *map(Path.read_bytes, named)])
+
+
+def code_digest(stages: Iterable[Stage]) -> str:
+    """Digest the source of chanassign and of these stages' packages."""
+    modules = {type(s.strategy).__module__ for s in stages if s.record.package != UNREGISTERED}
+    return _digest(_module_digest(name).encode() for name in sorted({__name__, *modules}))
+
+
+@cache
+def _module_digest(name: str) -> str:
+    """Digest a module's whole package, and the user's own modules that it imports."""
+    module = sys.modules[name]
+    used = (inspect.getmodule(value) for value in vars(module).values())
+    libraries = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
+    own = [m for m in used if m and not (getattr(m, "__file__", None) or "").startswith(libraries)]
+    packages = {each.__name__.partition(".")[0] for each in (module, *own)}
+    return _digest(_package_digest(package).encode() for package in sorted(packages))
+
+
+@cache
+def _package_digest(name: str) -> str:
+    package = sys.modules[name]
+    spec = package.__spec__  # A plugin file has none: its module's name is its digest.
+    files = [Path(spec.origin)] if spec and spec.has_location and spec.origin else []
+    for folder in getattr(package, "__path__", ()):
+        files += (path for path in Path(folder).rglob("*") if "__pycache__" not in path.parts)
+    contents = (path.read_bytes() for path in sorted(set(files)) if path.is_file())
+    return _digest([name.encode(), *contents])
+
+
+def _digest(parts: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(hashlib.sha256(p).digest() for p in parts)).hexdigest()[:32]

@@ -1,0 +1,81 @@
+"""Where jobs run: on this machine's cores through joblib, or on a Dask cluster."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeAlias
+
+from chanassign.experiments.worker import Job, Outcome, carry_out
+from chanassign.model.errors import InputError
+from chanassign.model.validators import Range
+
+Pool: TypeAlias = Callable[[Sequence[Job]], Iterator[Outcome]]
+
+_DIED = "the worker process died: a strategy crashed it, or it ran out of memory"
+_CONNECT_S = 15
+
+
+@contextmanager
+def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
+    """Yield a function that carries out jobs, and yields their outcomes as they come."""
+    if scheduler is None:
+        if workers not in (None, -1):
+            Range(at_least=1, at_most=1024, whole=True).check("jobs", workers)
+        yield partial(_on_this_machine, workers or -1)
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'chanassign[cluster]'") from None
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        yield partial(_on_cluster, client)
+
+
+def _on_this_machine(workers: int, jobs: Sequence[Job]) -> Iterator[Outcome]:
+    """Run jobs in parallel. If a worker dies, run those in flight alone to find the culprit."""
+    import joblib
+    from joblib.externals.loky import BrokenProcessPool
+
+    count = joblib.effective_n_jobs(workers)
+
+    def together(some: Sequence[Job]) -> Iterator[Outcome]:
+        parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
+        outcomes = parallel(joblib.delayed(carry_out)(job) for job in some)
+        try:
+            for outcome in outcomes:  # noqa: UP028 - `yield from` would close it too early.
+                yield outcome
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # That Ctrl-C cancelled some.
+                outcomes.close()
+
+    waiting = {job.fingerprint: job for job in jobs}
+    while waiting:
+        try:
+            for outcome in together(list(waiting.values())):
+                del waiting[outcome.fingerprint]
+                yield outcome
+        except BrokenProcessPool:
+            for fingerprint in list(waiting)[: 2 * count]:
+                job = waiting.pop(fingerprint)
+                try:
+                    yield from together([job])
+                except BrokenProcessPool:
+                    yield job.failed(_DIED)
+
+
+def _on_cluster(client: Any, jobs: Sequence[Job]) -> Iterator[Outcome]:
+    import distributed
+
+    waiting = {client.submit(carry_out, job, pure=False): job for job in jobs}
+    for future in distributed.as_completed(waiting, loop=client.loop):
+        try:
+            yield future.result()
+        except distributed.KilledWorker:
+            yield waiting[future].failed(_DIED)
+        except Exception as error:
+            yield waiting[future].failed(f"the cluster could not run it: {error!r}")

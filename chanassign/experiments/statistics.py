@@ -1,0 +1,81 @@
+"""Means with Student's 95% intervals, and paired differences between methods."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
+
+import attrs
+
+MEASURES = (
+    "channels",
+    "channels_lower_bound",
+    "throughput_mbps",
+    "throughput_per_node_mbps",
+    "links",
+    "links_per_channel",
+    "conflict_density",
+    "mean_tx_power_mw",
+    "seconds",
+)
+
+
+@attrs.frozen
+class Estimate:
+    """A mean, and half the width of its interval. What too few values cannot give is `None`."""
+
+    mean: float | None
+    margin: float | None
+
+    @classmethod
+    def of(cls, sample: Iterable[float]) -> Self:
+        """Estimate from independent values."""
+        from scipy.special import stdtrit
+
+        values = list(sample)
+        if len(values) < 2:
+            return cls(float(values[0]) if values else None, None)
+        error = statistics.stdev(values) / math.sqrt(len(values))
+        return cls(statistics.fmean(values), float(stdtrit(len(values) - 1, 0.975)) * error)
+
+    def columns(self, name: str) -> dict[str, float | None]:
+        """Return the mean as `name`, and the margin as `name_ci95`."""
+        return {name: self.mean, f"{name}_ci95": self.margin}
+
+
+def summarize(rows: Sequence[Mapping[str, Any]], swept: Sequence[str]) -> list[dict[str, Any]]:
+    """Return a row for each method at each point of the sweep.
+
+    Means leave out failed runs. A difference is from the first method, over the networks on which
+    both gave a plan; a win is fewer channels.
+    """
+    points: dict[str, dict[str, list[Mapping[str, Any]]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        points[repr([row[key] for key in swept])][row["method"]].append(row)
+    summary = []
+    for methods in points.values():
+        baseline = None
+        for method, runs in methods.items():
+            planned = {run["network"]: run for run in runs if run["status"] == "ok"}
+            line = {key: runs[0][key] for key in swept}
+            line |= {"method": method, "plans": len(planned), "failed": len(runs) - len(planned)}
+            for measure in MEASURES:
+                line |= Estimate.of(run[measure] for run in planned.values()).columns(measure)
+            summary.append(line | _paired(planned, baseline or {}))
+            baseline = planned if baseline is None else baseline
+    return summary
+
+
+def _paired(planned: Mapping[str, Any], baseline: Mapping[str, Any]) -> dict[str, Any]:
+    def differences(measure: str) -> list[float]:
+        return [run[measure] - baseline[n][measure] for n, run in planned.items() if n in baseline]
+
+    channels = differences("channels")
+    return {
+        **Estimate.of(channels).columns("channels_difference"),
+        **Estimate.of(differences("throughput_mbps")).columns("throughput_mbps_difference"),
+        "wins": sum(each < 0 for each in channels),
+        "ties": sum(each == 0 for each in channels),
+        "losses": sum(each > 0 for each in channels),
+    }

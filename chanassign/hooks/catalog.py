@@ -1,0 +1,26 @@
+"""Describe the registered strategies."""
+
+from typing import Any
+
+import attrs
+
+from chanassign.hooks.registry import PluginPaths, load_registry
+
+
+def strategies(kind: str | None = None, *, plugins: PluginPaths = ()) -> list[dict[str, Any]]:
+    """Return each strategy's `kind`, `name`, `package`, `version`, `description` and `parameters`.
+
+    Each parameter has a `name`, a `default`, whether it is `required`, and its `help`.
+    """
+    registry = load_registry(plugins)
+    return [
+        {
+            "kind": entry.kind,
+            "name": registry.name_of(entry),
+            "package": entry.package,
+            "version": entry.version,
+            "description": entry.description,
+            "parameters": [attrs.asdict(parameter) for parameter in entry.parameters],
+        }
+        for entry in registry.entries(kind)
+    ]
