@@ -1,0 +1,57 @@
+"""Create a plugin package that installs and passes its checks as it is."""
+
+import re
+from pathlib import Path
+
+from chanassign.formats.saving import save
+from chanassign.hooks.loader import VERSION
+from chanassign.hooks.registry import load_registry
+from chanassign.hooks.specs import KINDS, PROJECT
+from chanassign.hooks.stage import STAGE_KINDS
+from chanassign.model.errors import InputError, unknown
+
+_BUNDLES = ("standard", "oap-ca", "lab-ca", "search", "antennas")  # Their modules' names are taken.
+
+
+def create_package(name: str, kind: str, parent: Path) -> tuple[Path, Path]:
+    """Create `chanassign-NAME` in `parent`. Return the folder, and the strategy's file."""
+    import jinja2
+
+    name = name.removeprefix(f"{PROJECT}-")
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
+        raise InputError(f"{name!r} is not a usable name: use lower-case words, as in my-idea")
+    built_in = [entry for entry in load_registry().matches(kind, name) if entry.package == PROJECT]
+    if built_in or name.replace("_", "-") in _BUNDLES:
+        raise InputError(f"chanassign itself uses the name {name!r}: choose another")
+
+    folder, module = parent / f"{PROJECT}-{name}", f"{PROJECT}_{name.replace('-', '_')}"
+    stage = next((stage for stage, its in STAGE_KINDS.items() if its == kind), None)
+    values = {
+        "name": name,
+        "kind": kind,
+        "hook": KINDS[kind].hook,
+        "module": module,
+        "class_name": re.sub("[-_]", "", name.title()) + kind.title(),
+        "spec": f"lab-ca:{stage}={name}" if stage else name,
+        "version": VERSION,
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "."), keep_trailing_newline=True
+    )
+    files = {
+        "pyproject.toml": "package/pyproject.toml.jinja",
+        "README.md": "package/README.md.jinja",
+        f"tests/test_{module}.py": "package/test.py.jinja",
+        f"{module}.py": f"strategies/{kind}.py.jinja",
+    }
+    try:
+        folder.mkdir()
+    except FileExistsError:
+        raise InputError(f"{folder} already exists, and is left as it is") from None
+    except OSError as error:
+        raise InputError(f"cannot create {folder}: {error.strerror}") from None
+    for path, template in files.items():
+        save(folder / path, environment.get_template(template).render(values).encode())
+    return folder, folder / f"{module}.py"

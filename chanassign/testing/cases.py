@@ -1,0 +1,72 @@
+"""Hypothesis strategies for what plugins are given. All shrink toward small, round cases."""
+
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from chanassign.model.arrays import FloatArray
+from chanassign.model.network import ExistingLink, Network, Node
+
+_LOADS = st.sampled_from([0.0, 0.25, 0.5, 0.75, 1.0, np.inf]) | st.floats(0, 1.25, width=32)
+_ANGLES = st.sampled_from([0.0, 90.0, 180.0, -90.0]) | st.floats(-540, 540, width=32)
+_FREQUENCIES = st.sampled_from([5805.0, 5180.0, 2437.0])
+
+
+@st.composite
+def networks(
+    draw: st.DrawFn, min_sites: int = 2, max_sites: int = 8, *, min_radios: int = 2
+) -> Network:
+    """Draw sites in a 500 m square, with one or two gateways and a chain of existing links."""
+    cells = st.tuples(st.integers(0, 100), st.integers(0, 100))
+    spots = draw(st.lists(cells, min_size=min_sites, max_size=max_sites, unique=True))
+    gateways = draw(st.integers(1, min(2, len(spots) - 1)))
+    nodes = [
+        Node(
+            id=f"n{number}",
+            x_m=5.0 * east,
+            y_m=5.0 * north,
+            radios=draw(st.integers(min_radios, max(min_radios, 4))),
+            gateway=number < gateways,
+            axis_bearing_deg=draw(st.sampled_from([None, None, 0.0, 30.0])),
+        )
+        for number, (east, north) in enumerate(spots)
+    ]
+    links = [ExistingLink(source=f"n{n}", target=f"n{n - 1}") for n in range(1, len(nodes))]
+    return Network(nodes=nodes, links=links)
+
+
+@st.composite
+def load_matrices(draw: st.DrawFn, min_links: int = 1, max_links: int = 8) -> FloatArray:
+    """Draw a load matrix, often with sums of exactly 1. Its diagonal is infinite."""
+    links = draw(st.integers(min_links, max_links))
+    load = draw(arrays(np.float64, (links, links), elements=_LOADS))
+    np.fill_diagonal(load, np.inf)
+    return load
+
+
+@st.composite
+def beam_fields(draw: st.DrawFn) -> dict[str, Any]:
+    """Draw the fields of a `Beams`."""
+    beams, directions = draw(st.integers(1, 4)), draw(st.integers(1, 5))
+    return {
+        "beam_deg": draw(arrays(np.float64, (beams, 1), elements=_ANGLES)),
+        "direction_deg": draw(arrays(np.float64, (beams, directions), elements=_ANGLES)),
+        "elements": draw(arrays(np.int64, (beams, 1), elements=st.integers(1, 12))),
+        "frequency_mhz": draw(arrays(np.float64, (beams, 1), elements=_FREQUENCIES)),
+    }
+
+
+@st.composite
+def path_fields(draw: st.DrawFn) -> dict[str, Any]:
+    """Draw the fields of a `Paths`."""
+    rows, columns = draw(st.integers(1, 4)), draw(st.integers(1, 4))
+    distances = st.sampled_from([1.0, 100.0, 50_000.0]) | st.floats(1, 50_000, width=32)
+    heights = st.sampled_from([3.0, 1.5, 30.0])
+    return {
+        "distance_m": draw(arrays(np.float64, (rows, columns), elements=distances)),
+        "tx_height_m": draw(arrays(np.float64, (1, columns), elements=heights)),
+        "rx_height_m": draw(arrays(np.float64, (rows, 1), elements=heights)),
+        "frequency_mhz": draw(_FREQUENCIES),
+    }

@@ -1,0 +1,39 @@
+"""Optima by brute force, against which claims are checked. For tiny cases only."""
+
+from itertools import combinations
+
+import numpy as np
+
+from chanassign.model.arrays import FloatArray, IntArray
+from chanassign.model.conflicts import sum_of_others
+from chanassign.model.flow import fair_flow, served_sources
+from chanassign.model.network import Network
+
+
+def fewest_channels(load: FloatArray) -> int:
+    """Try every way to divide the links into valid channels."""
+
+    def fewest(channels: list[list[int]], link: int, best: int) -> int:
+        if link == len(load) or len(channels) >= best:
+            return min(len(channels), best)
+        for place, members in enumerate([*channels, []]):
+            joined = [*members, link]
+            if sum_of_others(load[np.ix_(joined, joined)]).max() < 1:
+                best = fewest([*channels[:place], joined, *channels[place + 1 :]], link + 1, best)
+        return best
+
+    return fewest([], 0, len(load))
+
+
+def highest_fair_rate(network: Network, candidates: IntArray) -> float:
+    """Try every set of candidates that the radios allow. Return 0 if none serves every source."""
+    sources, best = served_sources(network, candidates).sum(), 0.0
+    for count in range(int(sources), len(candidates) + 1):
+        for chosen in combinations(range(len(candidates)), count):
+            pairs = candidates[list(chosen)]
+            free = network.radios - np.bincount(pairs.ravel(), minlength=len(network.nodes))
+            addable = np.delete((free[candidates] > 0).all(axis=1), chosen)
+            full = free.min() >= 0 and not addable.any()  # More links never carry less.
+            if full and served_sources(network, pairs).sum() == sources:
+                best = max(best, fair_flow(network, pairs)[0])
+    return best

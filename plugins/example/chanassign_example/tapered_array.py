@@ -1,0 +1,24 @@
+"""A linear array with an amplitude taper."""
+
+import attrs
+import numpy as np
+
+from chanassign import Beams, parameter
+from chanassign.toolkit import FloatArray
+
+
+@attrs.frozen(kw_only=True)
+class TaperedArray:
+    """A row of dipoles whose outer elements are fed less, which lowers the side lobes."""
+
+    taper: float = parameter(0.5, help="0 is uniform; 1 is a sine window.", at_least=0, at_most=1)
+
+    def gain(self, beams: Beams) -> FloatArray:
+        steer = np.cos(np.radians(beams.direction_deg)) - np.cos(np.radians(beams.beam_deg))
+        field, power = np.zeros(steer.shape, complex), np.zeros(steer.shape)
+        for element in range(beams.elements.max()):
+            window = np.sin(np.pi * (element + 0.5) / beams.elements)
+            weight = (1 - self.taper + self.taper * window) * (element < beams.elements)
+            field += weight * np.exp(1j * np.pi * element * steer)
+            power += weight**2
+        return 1.64 * np.abs(field) ** 2 / power
