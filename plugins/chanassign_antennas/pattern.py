@@ -1,0 +1,69 @@
+"""An antenna with a measured horizontal pattern."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from chanassign import Beams, InputError, parameter
+from chanassign.toolkit import FloatArray, from_db, read_text
+from chanassign_antennas.files import Cut, parse
+
+
+@attrs.frozen(kw_only=True)
+class Pattern:
+    """A pattern from an MSI/Planet file, a Radio Mobile .ant file or a table of angles and values.
+
+    Its peak is aimed at the partner. Between the file's angles, the gain is interpolated in dB.
+    """
+
+    file: str = parameter(help="The pattern's file. Its angles run clockwise.")
+    name: str | None = parameter(None, help="Which one, in a file with several patterns.")
+    gain_dbi: float | None = parameter(
+        None, help="At the peak. Default: as the file says.", at_least=-100, at_most=100
+    )
+    values: str | None = parameter(None, help="What a table holds, if unclear: db, dbi or field.")
+    samples: tuple[tuple[float, float], ...] = parameter(
+        (), help="Angles and dBi, filled in from the file so that a plan keeps the pattern."
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not self.samples:
+            text = read_text(self.file)
+            try:
+                samples = _aimed(parse(text, self.name, self.values), self.gain_dbi)
+            except InputError as error:
+                raise InputError(f"{self.file}: {error}") from None
+            object.__setattr__(self, "samples", samples)
+
+    @cached_property
+    def _columns(self) -> FloatArray:
+        return np.array(self.samples).T
+
+    def gain(self, beams: Beams) -> FloatArray:
+        angle_deg, gain_dbi = self._columns
+        return from_db(np.interp(beams.offset_deg, angle_deg, gain_dbi, period=360))
+
+
+def _aimed(cut: Cut, gain_dbi: float | None) -> tuple[tuple[float, float], ...]:
+    """Turn the pattern so that its peak is at 0°, and raise that peak to the antenna's gain."""
+    peak_dbi = cut.peak_dbi if gain_dbi is None else gain_dbi
+    if peak_dbi is None:
+        raise InputError("the file gives no peak gain: add it from the data sheet, as gain_dbi=16")
+    angle_deg, first = np.unique(np.mod(cut.angle_deg, 360), return_index=True)
+    level_db = np.array(cut.level_db)[first] - max(cut.level_db)
+    turned_deg = (angle_deg - _peak_deg(angle_deg, level_db)) % 360
+    samples = zip(
+        turned_deg.round(6).tolist(), (peak_dbi + level_db).round(6).tolist(), strict=True
+    )
+    return tuple(sorted(samples))
+
+
+def _peak_deg(angle_deg: FloatArray, level_db: FloatArray) -> float:
+    """Return 0° if the peak is there. Otherwise, return the middle of the first flat top."""
+    top = level_db == level_db.max()
+    if top[0] and angle_deg[0] == 0:
+        return 0.0
+    first = int(top.argmax())
+    length = int(np.append(top[first:], False).argmin())
+    return float(angle_deg[first] + angle_deg[first + length - 1]) / 2
