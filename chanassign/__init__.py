@@ -4,7 +4,13 @@ The names in `__all__`, here and in `chanassign.toolkit` and `chanassign.testing
 API. Every other module is private.
 """
 
+from chanassign.experiments.comparing import compare
+from chanassign.experiments.paper import Reproduction, reproduce
+from chanassign.experiments.results import Comparison, read_comparison
 from chanassign.experiments.scenarios import generate
+from chanassign.formats.plan_file import read_plan
+from chanassign.formats.reading import read_network
+from chanassign.hooks.catalog import strategies
 from chanassign.hooks.loader import VERSION as __version__  # noqa: N811
 from chanassign.hooks.protocols import (
     Antenna,
@@ -36,8 +42,70 @@ from chanassign.model.network import ExistingLink, Network, Node
 from chanassign.model.physics import Beams, LinkPairs, Paths, Physics
 from chanassign.model.plan import Link, Plan, Summary
 from chanassign.model.radio import Channel, Radio, Rate
-from chanassign.pipeline.graphs import color
+from chanassign.output import write
+from chanassign.pipeline.graphs import GraphColoring, color
 from chanassign.pipeline.orchestrator import plan
-from chanassign.pipeline.replanning import changes, replan
-from chanassign.verification import verify
+from chanassign.pipeline.replanning import Change, changes, replan
+from chanassign.verification import Verification, verify
 from chanassign.verification.fading import simulate_outage
+
+__all__ = [
+    "Antenna",
+    "Beams",
+    "ChanassignError",
+    "Change",
+    "Channel",
+    "Coloring",
+    "ColoringProblem",
+    "Colors",
+    "Comparison",
+    "Context",
+    "Draft",
+    "ExistingLink",
+    "GraphColoring",
+    "InputError",
+    "Interference",
+    "Link",
+    "LinkPairs",
+    "LinkSet",
+    "Method",
+    "Network",
+    "NoPlanError",
+    "Node",
+    "Paths",
+    "Physics",
+    "Plan",
+    "PluginWarning",
+    "Propagation",
+    "Radio",
+    "Rate",
+    "RefineProblem",
+    "Refiner",
+    "Register",
+    "Reproduction",
+    "Routes",
+    "Routing",
+    "RoutingProblem",
+    "StrategyError",
+    "Summary",
+    "Topology",
+    "TopologyProblem",
+    "Verification",
+    "__version__",
+    "changes",
+    "color",
+    "compare",
+    "generate",
+    "hookimpl",
+    "parameter",
+    "plan",
+    "read_comparison",
+    "read_network",
+    "read_plan",
+    "replan",
+    "reproduce",
+    "simulate_outage",
+    "strategies",
+    "verify",
+    "write",
+]

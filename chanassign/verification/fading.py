@@ -11,11 +11,13 @@ from chanassign.model.validators import Range
 from chanassign.verification import physics_of
 from chanassign.verification.decisions import shape_faults
 
+DEFAULT_TRIALS = 20_000
+
 _BATCH_ENTRIES = 2_000_000
 
 
 def simulate_outage(
-    plan: Plan, *, trials: int = 20_000, seed: int = 0, plugins: PluginPaths = ()
+    plan: Plan, *, trials: int = DEFAULT_TRIALS, seed: int = 0, plugins: PluginPaths = ()
 ) -> FloatArray:
     """Return, for each link, the share of trials in which it cannot be received.
 

@@ -1,0 +1,6 @@
+"""`python -m chanassign`."""
+
+from chanassign.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,62 @@
+"""The command line: parse, call the API, print."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from chanassign.cli import authoring, experiments, planning
+from chanassign.cli.console import complain, reporting
+from chanassign.hooks.loader import VERSION
+from chanassign.model.errors import ChanassignError, InputError, NoPlanError
+
+app = typer.Typer(
+    help="Assign interference-free channels to a wireless mesh network.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(planning.plan)
+app.command()(planning.verify)
+app.command()(planning.replan)
+app.command()(experiments.generate)
+app.command()(experiments.compare)
+app.command()(experiments.reproduce)
+app.command()(experiments.color)
+app.command("list")(authoring.list_strategies)
+app.command()(authoring.antenna)
+app.command()(authoring.new_plugin)
+app.command()(authoring.check_plugin)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"chanassign {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 1 for a failed check, 2 for bad input, 3 for no plan."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with reporting():
+            app(arguments, prog_name="chanassign")
+    except ChanassignError as error:
+        complain(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 3 if isinstance(error, NoPlanError) else 1)
+    except MemoryError:
+        complain("error: no plan was found: this machine ran out of memory")
+        sys.exit(3)

@@ -1,0 +1,145 @@
+"""The commands `list`, `antenna`, `new-plugin` and `check-plugin`."""
+
+import json
+import textwrap
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import chanassign
+from chanassign.cli import options
+from chanassign.cli.console import complain, progress, say
+from chanassign.cli.options import argument, flag
+from chanassign.formats.saving import save
+from chanassign.hooks.physics import checked_gain
+from chanassign.hooks.registry import Registry, load_registry
+from chanassign.hooks.spec import parse_spec
+from chanassign.hooks.specs import KINDS
+from chanassign.hooks.stage import build_stage
+from chanassign.model.errors import InputError, StrategyError, counted, unknown
+from chanassign.model.network import DEFAULT_RADIOS
+from chanassign.output import IMAGE_ENDINGS
+from chanassign.report.polar import Pattern, draw_pattern
+from chanassign.scaffold import create_package
+
+_KINDS = f"One of: {', '.join(KINDS)}."
+
+
+def list_strategies(
+    kind: Annotated[str | None, argument("[KIND]", _KINDS)] = None,
+    as_json: Annotated[bool, flag("--json", help="For programs.")] = False,
+    plugin: options.Plugins = None,
+) -> None:
+    """Show the methods and strategies, with their parameters."""
+    found = chanassign.strategies(kind, plugins=plugin or ())
+    failures = [
+        {"package": each.package, "reason": each.failure}
+        for each in load_registry(plugin or ()).failures
+    ]
+    if as_json:
+        print(json.dumps({"strategies": found, "failures": failures}, indent=1))
+        return
+    for heading, group in groupby(found, key=lambda strategy: strategy["kind"]):
+        say(heading)
+        for strategy in group:
+            say(textwrap.indent(_described(strategy), "  "))
+        say("")
+    for failure in failures:
+        say("Not loaded: {package}: {reason}".format_map(failure))
+
+
+def antenna(
+    spec: Annotated[str, argument("SPEC", "An antenna, such as sector:beamwidth_deg=30.")],
+    output: Annotated[
+        Path | None, flag("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf.")
+    ] = None,
+    elements: Annotated[
+        int, flag(metavar="N", min=1, max=4096, help="In the array.")
+    ] = DEFAULT_RADIOS,
+    beam_deg: Annotated[
+        float,
+        flag(metavar="DEGREES", min=-360, max=360, help="From the array's axis to the partner."),
+    ] = 90.0,
+    plugin: options.Plugins = None,
+) -> None:
+    """Give an antenna's peak gain and beamwidth, and draw its pattern."""
+    stage = build_stage("antenna", spec, load_registry(plugin or ()))
+    frequency_mhz = chanassign.Radio().frequency_mhz
+    pattern = Pattern.of(partial(checked_gain, stage), beam_deg, elements, frequency_mhz)
+    if output:
+        from chanassign.report.canvas import picture, printable
+
+        if (ending := output.suffix.lower()) not in IMAGE_ENDINGS:
+            raise InputError(f"cannot write {output}: {unknown('ending', ending, IMAGE_ENDINGS)}")
+        draw = partial(draw_pattern, pattern=pattern, title=printable(spec, 60))
+        save(output, picture(draw, ending[1:]))
+    say(f"{stage.record.name}: {pattern}")
+
+
+def new_plugin(
+    name: Annotated[str, argument("NAME", "The strategy's name, such as my-idea.")],
+    kind: Annotated[str, flag("--kind", metavar="KIND", help=_KINDS)],
+) -> None:
+    """Create the package ./chanassign-NAME, with a working strategy and its tests."""
+    folder, module = create_package(name, kind, Path())
+    say(f"Created {folder}. The strategy is in {module}. Next:")
+    say(f"  pip install -e ./{folder}\n  chanassign check-plugin {folder}")
+
+
+def check_plugin(
+    name: Annotated[str, argument("NAME", "A strategy's spec, or a package to check all of.")],
+    kind: Annotated[str | None, flag("--kind", metavar="KIND", help=_KINDS)] = None,
+    plugin: options.Plugins = None,
+) -> None:
+    """Run the conformance suite, and show the smallest case of each failure."""
+    from chanassign.testing import check_strategy
+
+    failed = 0
+    for its_kind, spec in _meant(name, kind, load_registry(plugin or ())):
+        with progress():
+            checks = check_strategy(its_kind, spec, plugins=plugin or ())
+        say(f"{its_kind} {spec}")
+        for check in checks:
+            say(textwrap.indent(str(check), "  "))
+        failed += sum(not check.passed for check in checks)
+    if failed:
+        complain(f"{counted(failed, 'check')} failed.")
+        raise typer.Exit(1)
+    say("All checks passed.")
+
+
+def _described(strategy: dict[str, Any]) -> str:
+    lines = ["{name} ({package} {version})".format_map(strategy), f"    {strategy['description']}"]
+    settings = [
+        (f"{each['name']}={'(required)' if each['required'] else _as_typed(each['default'])}", each)
+        for each in strategy["parameters"]
+    ]
+    if strategy["kind"] == "method":
+        lines.append("    " + " ".join(setting for setting, _ in settings))
+    else:
+        lines += [f"    {setting:<26} {each['help']}" for setting, each in settings]
+    return "\n".join(line.rstrip() for line in lines if line.strip())
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, list):
+        return "+".join(map(str, value)) or "none"
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _meant(name: str, kind: str | None, registry: Registry) -> list[tuple[str, str]]:
+    """Return the kind and the spec of each strategy that `check-plugin NAME` means."""
+    entries, bare = registry.entries(kind), parse_spec(name).name
+    kinds = [each for each in ([kind] if kind else KINDS) if registry.matches(each, bare)]
+    if kinds:
+        return [(each, name) for each in kinds]
+    if own := [entry for entry in entries if entry.package == name]:
+        return [(entry.kind, registry.name_of(entry)) for entry in own]
+    for failure in registry.failures:
+        if failure.package in (name, f"chanassign-{name}", f"{name}.py"):
+            raise StrategyError(f"the plugin {failure.package} does not load: {failure.failure}")
+    names = {entry.name for entry in entries} | {entry.package for entry in entries}
+    raise InputError(f"{unknown('strategy or package', bare, names)} Is it installed?")

@@ -1,0 +1,101 @@
+"""A TOML file in place of a command's flags. Its keys are their long names."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from chanassign.formats.intake.source import blaming
+from chanassign.model.errors import InputError, unknown
+from chanassign.toolkit.text import read_text
+
+FORMAT_VERSION = 1
+
+_PATHS = ("sites", "links", "output")
+_TABLES = ("column", "set", "sweep")
+_SYNONYMS = {"methods": "method", "gateways": "gateway", "columns": "column", "settings": "set"}
+_FILE_PARAMETER = re.compile(r"(?<=[:,.]file=)[^,]+")
+
+
+def load_config(context: typer.Context, path: Path | None) -> Path | None:
+    """Make the file's values the command's defaults, so that flags override them."""
+    if path is not None:
+        text = read_text(path)
+        with blaming(path):
+            try:
+                document = tomllib.loads(text)
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"not valid TOML: {error}") from None
+            context.default_map = dict(_defaults(context, document, path.parent))
+    return path
+
+
+def assignments(context: typer.Context, name: str, flags: list[str] | None) -> dict[str, Any]:
+    """Return one of the file's tables, overridden by the `KEY=VALUE` flags of the same name."""
+    table = dict(context.meta.get(f"chanassign.{name}", {}))
+    for flag in flags or ():
+        key, equals, value = flag.partition("=")
+        if not equals:
+            raise InputError(f"--{name} takes KEY=VALUE, not {flag!r}")
+        table[key.strip()] = [*map(_number, value.split(","))] if name == "sweep" else value
+    return table
+
+
+def _defaults(
+    context: typer.Context, document: dict[str, Any], folder: Path
+) -> Iterator[tuple[str, Any]]:
+    if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(f"its format version is {version!r}; this release reads {FORMAT_VERSION}")
+    flags = {max(each.opts, key=len).lstrip("-").lower(): each for each in context.command.params}
+    for written, value in document.items():
+        key = written.replace("_", "-")
+        key = key if key in flags else _SYNONYMS.get(key, key)
+        if key in ("plugin", "plugins"):
+            raise InputError("a config file never runs code: give the plugin with --plugin")
+        if key not in flags or key == "config":
+            raise unknown("key", written, flags.keys() - {"config", "plugin"})
+        if key in _TABLES and isinstance(value, dict):
+            context.meta[f"chanassign.{key}"] = dict(_flattened(value, folder))
+            continue
+        flag, values = flags[key], value if isinstance(value, list) else [value]
+        if any(isinstance(each, dict | list) for each in values):
+            raise InputError(f'{written} takes a plain value, such as "name:key=value"')
+        texts = [
+            str(folder / str(v)) if key in _PATHS else str(_located(v, folder)) for v in values
+        ]
+        several = flag.multiple or flag.nargs == -1
+        if not several and len(texts) != 1 and key != "channels":
+            raise InputError(f"{written} takes one value")
+        default = texts if several else ",".join(texts)
+        try:
+            flag.type_cast_value(context, default)
+        except typer.BadParameter as error:
+            raise InputError(f"{written}: {error.message}") from None
+        yield str(flag.name), default
+
+
+def _flattened(table: Mapping[str, Any], folder: Path) -> Iterator[tuple[str, Any]]:
+    """TOML reads `propagation.sigma_db = 3` as a table in a table."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from ((f"{key}.{inner}", each) for inner, each in _flattened(value, folder))
+        else:
+            yield key, _located(value, folder)
+
+
+def _located(value: Any, folder: Path) -> Any:
+    """Count a spec's parameter `file` from the config file's folder, like its other paths."""
+    if isinstance(value, list):
+        return [_located(each, folder) for each in value]
+    if isinstance(value, str):
+        return _FILE_PARAMETER.sub(lambda found: str(folder / found[0]), value)
+    return value
+
+
+def _number(text: str) -> object:
+    if re.fullmatch(r"-?\d+(\.\d+)?", text := text.strip()):
+        return float(text) if "." in text else int(text)
+    return text

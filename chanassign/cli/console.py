@@ -1,0 +1,130 @@
+"""Results go to standard output; notices, warnings and progress go to standard error."""
+
+import logging
+import re
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from chanassign.model.context import NOTICES, PROGRESS
+
+_CONTROL = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
+)  # A site's name must not drive the terminal.
+_FIRST_LINE_S, _NEXT_LINE_S = 3.0, 15.0
+
+
+def say(text: object) -> None:
+    """Print a result."""
+    print(_CONTROL.sub("?", str(text)))
+
+
+def complain(text: str) -> None:
+    """Print something that is no result."""
+    print(_CONTROL.sub("?", text), file=sys.stderr)
+
+
+def notify(notices: Iterable[str]) -> None:
+    """Print notices."""
+    for notice in notices:
+        complain(f"notice: {notice}")
+
+
+class _Forward(logging.Handler):
+    def __init__(self, receive: Callable[[logging.LogRecord], object]) -> None:
+        super().__init__()
+        self._receive = receive
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._receive(record)
+
+
+@contextmanager
+def _listening(
+    logger: logging.Logger, level: int, receive: Callable[[logging.LogRecord], object]
+) -> Iterator[None]:
+    handler, before = _Forward(receive), (logger.level, logger.propagate)
+    logger.addHandler(handler)
+    logger.setLevel(level)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(before[0])
+        logger.propagate = before[1]
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Show the library's notices and warnings as plain lines."""
+    with (
+        warnings.catch_warnings(),
+        _listening(NOTICES, logging.WARNING, lambda record: notify([record.getMessage()])),
+    ):
+        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+        yield
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """Show what is going on: a bar on a terminal, and elsewhere a line now and then."""
+    showing = _bar() if sys.stderr.isatty() else _lines()
+    with showing as receive, _listening(PROGRESS, logging.INFO, receive):
+        yield
+
+
+def _status(record: logging.LogRecord) -> str:
+    fields = vars(record)
+    return record.getMessage() + (" {done}/{total}".format_map(fields) if "done" in fields else "")
+
+
+def _outranks(record: logging.LogRecord, shown: logging.LogRecord | None) -> bool:
+    """Once runs are being counted, the stages of a single one are of no interest."""
+    return hasattr(record, "done") or not hasattr(shown, "done")
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[logging.LogRecord], object]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    shown = None
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting", total=None)
+
+        def receive(record: logging.LogRecord) -> None:
+            nonlocal shown
+            if _outranks(record, shown):
+                shown, done, total = record, vars(record).get("done"), vars(record).get("total")
+                bar.update(task, description=_status(record), completed=done, total=total)
+
+        yield receive
+
+
+@contextmanager
+def _lines() -> Iterator[Callable[[logging.LogRecord], object]]:
+    shown: logging.LogRecord | None = None
+    started_s, done = time.monotonic(), threading.Event()
+
+    def receive(record: logging.LogRecord) -> None:
+        nonlocal shown
+        shown = record if _outranks(record, shown) else shown
+
+    def report() -> None:
+        wait_s = _FIRST_LINE_S
+        while not done.wait(wait_s):
+            complain(
+                f"{time.monotonic() - started_s:.0f} s: {_status(shown) if shown else 'starting'}"
+            )
+            wait_s = _NEXT_LINE_S
+
+    threading.Thread(target=report, daemon=True).start()
+    try:
+        yield receive
+    finally:
+        done.set()

@@ -1,0 +1,190 @@
+"""The commands `plan`, `verify` and `replan`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import chanassign
+from chanassign.cli import options
+from chanassign.cli.config import assignments
+from chanassign.cli.console import complain, notify, progress, say
+from chanassign.cli.options import argument, flag
+from chanassign.model.arrays import to_db
+from chanassign.model.errors import counted
+from chanassign.output import check_output
+from chanassign.pipeline.orchestrator import DEFAULT_METHOD
+from chanassign.report.summary import summary_lines
+from chanassign.report.tables import Table
+from chanassign.verification.fading import DEFAULT_TRIALS
+
+Sites = Annotated[
+    Path, argument("SITES", "A table, workbook, KML, KMZ, GeoJSON, NetJSON, GraphML or JSON file.")
+]
+PlanFile = Annotated[Path, argument("PLAN.json", "A plan that chanassign wrote.")]
+Stage = Annotated[str | None, flag(metavar="SPEC", help="Replace this stage of the method.")]
+
+
+def plan(
+    context: typer.Context,
+    sites: Sites,
+    method: Annotated[
+        str, flag("--method", "-m", metavar="SPEC", help="See `chanassign list method`.")
+    ] = DEFAULT_METHOD,
+    output: options.Outputs = None,
+    antenna: Stage = None,
+    propagation: Stage = None,
+    interference: Stage = None,
+    topology: Stage = None,
+    routing: Stage = None,
+    coloring: Stage = None,
+    refine: Annotated[
+        list[str] | None, flag(metavar="SPEC", help="Replace the refiners. Repeat for more.")
+    ] = None,
+    rate: options.Rate = None,
+    radios: options.Radios = None,
+    elements: options.Elements = None,
+    extra_elements: options.ExtraElements = 0,
+    gateway: options.Gateways = None,
+    links: options.Links = None,
+    channels: options.Channels = None,
+    control_channel: Annotated[
+        int | None, flag(metavar="N", help="Keep one of the channels for the control radios.")
+    ] = None,
+    max_power_dbm: Annotated[
+        float | None, flag(metavar="DBM", help="The most that a radio can transmit.")
+    ] = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    config: options.Config = None,
+    plugin: options.Plugins = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
+) -> None:
+    """Plan links and channels for a list of sites."""
+    options.refuse_overwriting(output or (), [sites, links])
+    network = chanassign.read_network(
+        sites, links=links, columns=assignments(context, "column", column), encoding=encoding
+    ).equipped(
+        radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
+    )
+    _begin(network, output or ())
+    with progress():
+        result = chanassign.plan(
+            network,
+            method,
+            antenna=antenna,
+            propagation=propagation,
+            interference=interference,
+            topology=topology,
+            routing=routing,
+            coloring=coloring,
+            refine=refine[0] if refine and len(refine) == 1 else refine or None,
+            radio=chanassign.Radio(max_tx_power_dbm=max_power_dbm),
+            rate_mbps=rate,
+            channels=channels,
+            control_channel=control_channel,
+            seed=seed,
+            time_limit_s=time_limit,
+            plugins=plugin or (),
+        )
+    _finish(result, network, output or (), plugin or ())
+
+
+def verify(
+    plan_file: PlanFile,
+    fading: Annotated[
+        bool, flag("--fading", help="Also simulate each link's outage under shadowing.")
+    ] = False,
+    trials: Annotated[int, flag(metavar="N", help="For --fading.")] = DEFAULT_TRIALS,
+    seed: options.Seed = 0,
+    plugin: options.Plugins = None,
+) -> None:
+    """Check a plan again from its sites' positions."""
+    saved = chanassign.read_plan(plan_file)
+    result = chanassign.verify(saved, plugins=plugin or ())
+    for fault in result.faults:
+        say(fault)
+    links = counted(len(saved.links), "link")
+    if not result:
+        say(f"The plan is not valid: {counted(len(result.faults), 'fault')}.")
+        raise typer.Exit(1)
+    say(f"The plan is valid: {links} on {counted(saved.summary.channels, 'channel')}.")
+    say(f"{result.sir_failures} of {links} would fail under the SIR model.")
+    if fading:
+        outage = chanassign.simulate_outage(saved, trials=trials, seed=seed, plugins=plugin or ())
+        worst_first = sorted(zip(outage, saved.links, strict=True), key=lambda each: -each[0])
+        rows = [[link.name, str(link.channel), f"{share:.1%}"] for share, link in worst_first]
+        say(Table(["link", "channel", "outage"], rows).text())
+        say(f"Outage over {trials:,} trials: mean {outage.mean():.1%}, worst {outage.max():.1%}.")
+
+
+def replan(
+    context: typer.Context,
+    plan_file: PlanFile,
+    sites: Sites,
+    output: options.Outputs = None,
+    radios: options.Radios = None,
+    elements: options.Elements = None,
+    extra_elements: options.ExtraElements = 0,
+    gateway: options.Gateways = None,
+    links: options.Links = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    plugin: options.Plugins = None,
+    seed: Annotated[int | None, flag(metavar="N", help="Default: the old plan's.")] = None,
+    time_limit: options.TimeLimit = None,
+) -> None:
+    """Adapt a plan to sites that have joined, left or moved, and list the work."""
+    options.refuse_overwriting(output or (), [sites, links])
+    old = chanassign.read_plan(plan_file)
+    network = chanassign.read_network(
+        sites, links=links, columns=assignments(context, "column", column), encoding=encoding
+    ).equipped(
+        radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
+    )
+    _begin(network, output or ())
+    with progress():
+        new = chanassign.replan(
+            old, network, seed=seed, time_limit_s=time_limit, plugins=plugin or ()
+        )
+    _finish(new, network, output or (), plugin or ())
+    work = chanassign.changes(old, new)
+    say(f"\n{counted(len(work), 'change')}:" if work else "\nNo changes.")
+    if work:
+        say(Table(["action", "link", "settings"], [*map(_job, work)], labels=3).text())
+    installed = {name for node in old.network.nodes for name in (node.id, *node.merged_ids)}
+    for node in new.network.nodes:
+        if installed.isdisjoint((node.id, *node.merged_ids)):
+            say(f"New site {node.id}: mount its array along {node.axis_bearing_deg:g}°.")
+
+
+def _begin(network: chanassign.Network, outputs: Sequence[Path]) -> None:
+    for path in outputs:
+        check_output(path, network)
+    notify(network.notices)
+
+
+def _finish(
+    result: chanassign.Plan,
+    read: chanassign.Network,
+    outputs: Sequence[Path],
+    plugins: Sequence[Path],
+) -> None:
+    notify(notice for notice in result.notices if notice not in read.notices)
+    if outputs:
+        chanassign.write(result, *outputs, plugins=plugins)
+    for label, text in summary_lines(result):
+        say(f"{label:<18}{text}")
+    if outputs:
+        complain(f"Wrote {', '.join(map(str, outputs))}.")
+
+
+def _job(change: chanassign.Change) -> list[str]:
+    links = [link for link in (change.old, change.new) if link]
+    settings = [
+        f"channel {link.channel}, {link.rate_mbps:g} Mbit/s, {to_db(link.tx_power_mw):.1f} dBm"
+        for link in links
+    ]
+    return [change.action, links[-1].name, "  =>  ".join(settings)]
