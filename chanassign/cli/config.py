@@ -71,7 +71,7 @@ def _defaults(
             raise InputError(f"{written} takes one value")
         default = texts if several else ",".join(texts)
         try:
-            flag.type_cast_value(context, default)
+            flag.process_value(context, default)
         except typer.BadParameter as error:
             raise InputError(f"{written}: {error.message}") from None
         yield str(flag.name), default

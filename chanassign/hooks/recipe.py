@@ -101,7 +101,8 @@ def _build(stage: str, choice: _Choice, registry: Registry) -> list[Stage]:
     """Build a stage's strategies. With several, a setting goes to each that has that parameter."""
     if len(choice.strategies) == 1:
         return [build_stage(stage, choice.strategies[0], registry, choice.settings)]
-    built, accepted = [], set()
+    built: list[Stage] = []
+    accepted: set[str] = set()
     for strategy in choice.strategies:
         fields: Iterable[str] = ()
         if isinstance(strategy, str):

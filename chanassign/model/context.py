@@ -19,7 +19,7 @@ PROGRESS = logging.getLogger("chanassign.progress")
 
 @attrs.define
 class _Clock:
-    """One thread's clock. Its state is replaced whole, so that another thread can read it safely."""
+    """One thread's clock. Its state is replaced whole, so another thread can read it safely."""
 
     state: tuple[float, float | None] = (0.0, None)  # Time spent paused, and any pause's start.
 

@@ -72,14 +72,16 @@ class Node:
             "height_m": height_m,
             "axis_bearing_deg": axis_bearing_deg,
         }
-        stated = {name: value for name, value in offered.items() if value is not None}
-        defaults = {
+        stated: dict[str, Any] = {
+            name: value for name, value in offered.items() if value is not None
+        }
+        defaults: dict[str, Any] = {
             "radios": DEFAULT_RADIOS,
             "elements": stated.get("radios", DEFAULT_RADIOS),
             "height_m": DEFAULT_HEIGHT_M,
             "axis_bearing_deg": DEFAULT_AXIS_BEARING_DEG,
         }
-        self.__attrs_init__(  # type: ignore[attr-defined]
+        self.__attrs_init__(
             id=id,
             x_m=x_m,
             y_m=y_m,

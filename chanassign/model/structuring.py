@@ -57,7 +57,7 @@ def structure(data: object, target: type[T]) -> T:
         first = cattrs.transform_error(error, path="", format_exception=_describe)[0]
         problem, _, path = first.rpartition(" @ ")
         raise InputError(f"{path.lstrip('.')}: {problem}" if path else problem) from None
-    except (TypeError, ValueError, KeyError, AttributeError, cattrs.CattrsError) as error:
+    except (TypeError, ValueError, KeyError, AttributeError) as error:
         raise InputError(_describe(error, target)) from None
 
 

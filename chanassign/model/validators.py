@@ -27,7 +27,8 @@ class Range:
         """Raise `InputError` unless `value` is in range."""
         if value is None:
             return
-        if not isinstance(value, Integral if self.whole else Real) or not abs(value) < math.inf:
+        is_number = isinstance(value, Integral if self.whole else Real)
+        if not is_number or not abs(value) < math.inf:
             kind = "a whole number" if self.whole else "a finite number"
             raise InputError(f"{name} must be {kind}, not {value!r}")
         for words, limit, holds in (

@@ -97,7 +97,7 @@ def with_radios_for(network: Network, pairs: IntArray) -> Network:
 
 def _without_antenna(node: Node) -> Node:
     given = set(node.given) - {"elements", "axis_bearing_deg"}
-    return attrs.evolve(node, elements=None, axis_bearing_deg=None, given=given)  # type: ignore[arg-type]
+    return attrs.evolve(node, elements=None, axis_bearing_deg=None, given=given)
 
 
 def _route(network: Network, recipe: Recipe, session: Session) -> Routed:

@@ -20,7 +20,7 @@ _MARKERS = "osD^vP*"
 
 
 def draw_comparison(figure: Figure, summary: Lines, swept: Sequence[str], measure: str) -> None:
-    """Draw a bar for each method; in a sweep, a line along its first setting, a panel for others."""
+    """Draw a bar for each method. In a sweep, draw lines along its first setting, in panels."""
     figure.set_layout_engine("constrained")
     if not swept:
         figure.set_size_inches(6, 1 + 0.4 * len(summary))
@@ -39,7 +39,8 @@ def draw_comparison(figure: Figure, summary: Lines, swept: Sequence[str], measur
         printable(lines[0]["method"], 60) for lines in _grouped(summary, ["method"]).values()
     ]
     across = min(len(methods), 1 + 20 * (1 + columns) // (8 + max(map(len, methods))))
-    figure.legend(figure.axes[0].containers, methods, loc="outside upper center", ncols=across)
+    handles: list[Any] = figure.axes[0].containers
+    figure.legend(handles, methods, loc="outside upper center", ncols=across)
 
 
 def _draw_bars(axes: Axes, lines: Lines, measure: str) -> None:

@@ -119,9 +119,10 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
     )
     served = ~np.isin(network.ids, plan.unreachable)
     fill = np.where(served, INK, "white")
-    axes.scatter(*positions_m.T, s=14 * weight**2, c=fill, ec=INK, lw=0.5 * weight, zorder=3)
-    gateways_m = positions_m[network.is_gateway]
-    axes.scatter(*gateways_m.T, s=260, marker="*", c="#ffd33d", ec=INK, lw=0.9, zorder=6)
+    x_m, y_m = positions_m.T
+    axes.scatter(x_m, y_m, s=14 * weight**2, c=fill, ec=INK, lw=0.5 * weight, zorder=3)
+    x_m, y_m = positions_m[network.is_gateway].T
+    axes.scatter(x_m, y_m, s=260, marker="*", c="#ffd33d", ec=INK, lw=0.9, zorder=6)
     for link, (x_m, y_m) in _labels(segments_m, view).items():
         channel = plan.links[link].channel
         box = {"boxstyle": "round,pad=0.14", "fc": "white", "ec": colors[channel], "lw": 0.7}

@@ -164,8 +164,8 @@ def _plain(value: object) -> object:
         return [_plain(item) for item in value]
     if isinstance(value, Network):
         return value, _plain((value.positions_m, value.radios, value.is_gateway))
-    if attrs.has(type(value)) and not isinstance(value, Context):
-        return [_plain(getattr(value, field.name)) for field in attrs.fields(type(value))]
+    if attrs.has(cls := type(value)) and cls is not Context:
+        return [_plain(getattr(value, field.name)) for field in attrs.fields(cls)]
     return value
 
 

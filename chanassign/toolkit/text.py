@@ -19,7 +19,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
 _CODE_PAGES += ["cp932", "cp949", "cp950", "gbk"]
 # In Western text, accents seldom come three in a row, and symbols do not stand inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-©«-¬®¯±¶¸¹»-¿³²ƒ†‡ˆ‰‹˜›Ÿ][A-Za-zÀ-ÿ]|[£¥¯][a-zÀ-ÿ]")
+_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-©«-¬®¯±¶¸¹»-¿³²ƒ†‡ˆ‰‹˜›Ÿ][A-Za-zÀ-ÿ]|[£¥¯][a-zÀ-ÿ]")  # noqa: RUF001
 
 
 def read_bytes(path: str | Path) -> bytes:

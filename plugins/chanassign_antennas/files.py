@@ -106,7 +106,7 @@ def _msi(lines: list[_Line]) -> Cut:
 def _msi_block(lines: list[_Line]) -> list[list[float]]:
     heading, *rest = lines
     count = max(1, int(found[0]) if (found := re.search(r"\d{1,6}", heading.text)) else 360)
-    rows = []
+    rows: list[list[float]] = []
     for line in rest[:count]:
         if (pair := line.pair()) is None:
             raise line.error(

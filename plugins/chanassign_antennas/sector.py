@@ -11,7 +11,7 @@ from chanassign.toolkit import FloatArray, from_db
 class Sector:
     """One main lobe, parabolic in dB, over a flat floor.
 
-    The gain is `gain_dbi` − min(12·(offset / beamwidth)², `floor_db`), whatever the site's elements.
+    The gain is `gain_dbi` − min(12·(offset / beamwidth)², `floor_db`), whatever the elements.
     """
 
     beamwidth_deg: float = parameter(60.0, help="Between the −3 dB points.", above=0, at_most=360)

@@ -32,11 +32,11 @@ class LinearArray:
 # NumPy vectorizes tan in double precision where it does not sin and cos, so these go through it.
 def _sin_squared(angle: FloatArray) -> FloatArray:
     tan_squared = np.square(np.tan(angle))
-    return tan_squared / (1 + tan_squared)
+    return np.asarray(tan_squared / (1 + tan_squared))
 
 
 def _cos(angle_deg: FloatArray) -> FloatArray:
-    return 2 / (1 + np.square(np.tan(angle_deg * (np.pi / 360)))) - 1
+    return np.asarray(2 / (1 + np.square(np.tan(angle_deg * (np.pi / 360)))) - 1)
 
 
 @hookimpl

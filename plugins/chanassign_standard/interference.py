@@ -10,7 +10,7 @@ from chanassign_standard.outage import margin_for_outage_db
 
 @attrs.frozen(kw_only=True)
 class Sir:
-    """Cumulative interference: received power over the victim's budget, threshold ÷ required SIR."""
+    """Cumulative interference: the power received, as a share of what the victim can bear."""
 
     max_outage: float | None = parameter(
         None,

@@ -20,7 +20,7 @@ from chanassign_standard.routing import short_tree, too_few_radios
 
 @attrs.frozen(kw_only=True)
 class Milp:
-    """The highest fair rate within each site's radios, by a MILP. It does not prefer short links."""
+    """The highest fair rate within each site's radios, by a MILP. It ignores link lengths."""
 
     first_feasible: bool = parameter(False, help="Stop at the first solution, as the paper does.")
     solver: str = parameter("HiGHS", help="Any solver that PuLP finds here.")
@@ -62,7 +62,7 @@ class Milp:
 
 
 def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, IntArray, list[Any], list[Any]]:
-    """Return the program, its arcs, and each arc's variables: whether it is chosen, and its flow."""
+    """Return the program, its arcs, and each arc's variables: whether chosen, and its flow."""
     milp = new_milp()
     from pulp import lpSum
 

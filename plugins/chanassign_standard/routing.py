@@ -94,7 +94,8 @@ def _swap(
     options = []
     for cut in (*tree.in_edges(crowded), *tree.out_edges(crowded)):
         below = nx.descendants(tree, cut[1]) | {cut[1]} if cut[0] != _ROOT else set()
-        for inner, outer, length_m in graph.edges(sorted(below), data="weight"):
+        for inner, outer in graph.edges(sorted(below)):
+            length_m = graph.edges[inner, outer]["weight"]
             if outer not in below and (outer, inner) != cut:
                 lacking = sum(spare[end] + (end in cut) < 1 for end in (inner, outer))
                 detour_m = distance_m[outer] + length_m + distance_m[inner] - 2 * distance_m[cut[1]]

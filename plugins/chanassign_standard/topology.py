@@ -11,7 +11,7 @@ _MOST_WIDENINGS = 4  # Each doubles the neighbors.
 
 @attrs.frozen(kw_only=True)
 class SelectX:
-    """The paper's "select x for less than x": each site picks as many neighbors as it has radios."""
+    """The paper's "select x for less than x": each site picks a neighbor for each radio."""
 
     min_neighbors: int = parameter(3, help="Neighbors to pick with fewer radios.", at_least=1)
 

@@ -46,7 +46,7 @@ def side_by_side(measured: Measured, table: int) -> list[dict[str, Any]]:
 
 
 def agrees(metric: str, ours: float, theirs: float) -> bool:
-    """Apply the tolerance for one measure. The paper's routing stops early, so ours may carry more."""
+    """Apply a measure's tolerance. The paper's routing stops early, so ours may carry more."""
     if metric == "conflict_density":
         return abs(ours - theirs) <= 0.05
     if metric.startswith("throughput"):

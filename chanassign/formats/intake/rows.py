@@ -125,7 +125,10 @@ def _position(
 
 def _node(record: Record, name: str, position: dict[str, float], notation: values.Notation) -> Node:
     gateway = record.read("gateway", values.truth)
-    fields: dict[str, Any] = position | {
+    fields: dict[str, Any] = {
+        "x_m": 0.0,
+        "y_m": 0.0,
+        **position,
         "radios": record.read("radios", notation.whole),
         "elements": record.read("elements", notation.whole),
         "height_m": record.read("height_m", partial(notation.number, unit="m")),
@@ -141,7 +144,7 @@ def _node(record: Record, name: str, position: dict[str, float], notation: value
         id=name,
         gateway=bool(record.words & _GATEWAY_ROLES) if gateway is None else gateway,
         excluded_channels=record.read("excluded_channels", values.channel_list) or (),
-        **{"x_m": 0.0, "y_m": 0.0} | fields,
+        **fields,
     )
 
 

@@ -20,7 +20,7 @@ def site_position(node: Node) -> dict[str, Any]:
 
 
 def site_properties(node: Node) -> dict[str, Any]:
-    """Return a site's hardware. Defaults are left out, so that they are still defaults when read."""
+    """Return a site's hardware. Defaults are left out, so that they stay defaults when read."""
     properties: dict[str, Any] = {"radios": node.radios, "gateway": node.gateway}
     if "elements" in node.given or node.elements != node.radios:
         properties["elements"] = node.elements

@@ -71,7 +71,7 @@ def _data(plan: Plan, physics: Physics) -> dict[str, Any]:
 def _interferers(
     links: LinkSet, channel: IntArray, physics: Physics
 ) -> dict[int, list[tuple[int, float]]]:
-    """For each link, the strongest others on its channel, with the share of its budget each uses."""
+    """For each link, the strongest others on its channel, and their shares of its budget."""
     strongest = {}
     for members in channel_members(channel):
         shared = links[members]

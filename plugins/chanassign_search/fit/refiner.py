@@ -14,7 +14,7 @@ _POLISHING_SHARE = 0.15  # Of the work.
 
 @attrs.frozen(kw_only=True)
 class Fit:
-    """Put a plan on real channels, within power limits and pins, giving up throughput if need be."""
+    """Put a plan on real channels, within power limits and pins. It may give up throughput."""
 
     effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
     rotate: bool = parameter(False, help="Turn arrays with no given bearing, if that helps.")
@@ -38,7 +38,7 @@ class Fit:
         rules = Rules.of(
             problem, rates=limited or slowed, headroom=self.headroom, rotate=self.rotate
         )
-        rules = attrs.evolve(rules, physics=problem.physics)
+        rules = attrs.evolve(rules, physics=problem.physics)  # With the band.
         check_pins(rules, network)
 
         fair_mbps, channels = fair_rate_mbps(fresh), len(np.unique(kept.channel))

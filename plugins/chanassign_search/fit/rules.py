@@ -48,7 +48,9 @@ class Rules(Scope):
         retuned = was[:, None] & (self.kept.channel[place, None] != numbers)
         cost = _CHANGE * retuned + _NEW_CHANNEL * ~np.isin(numbers, self.kept.channel)
         lowest = was * self.levels(self.kept.rate_mbps)[place]
-        return attrs.evolve(terms, fee=fee + cost[:, None], reward=_CHANGE * was, lowest=lowest)
+        return attrs.evolve(
+            terms, fee=fee + cost[:, None], reward=np.where(was, _CHANGE, 0.0), lowest=lowest
+        )
 
     def excess_db(self, network: Network, pairs: IntArray, numbers: IntArray) -> FloatArray:
         """Shape (links, levels, channels): how far each choice is over its power limit."""
@@ -69,7 +71,7 @@ class Rules(Scope):
                 over_db = to_db(physics.tx_power_mw(links)) - radio.max_tx_power_dbm
                 excess_db[:, column] = np.maximum(excess_db[:, column], over_db)
         threshold_dbm = to_db(radio.threshold_mw(self.rate_mbps))
-        return excess_db[:, None] + (threshold_dbm - threshold_dbm[0])[:, None]
+        return np.asarray(excess_db[:, None] + (threshold_dbm - threshold_dbm[0])[:, None])
 
 
 def pins_of(network: Network, pairs: IntArray) -> IntArray:

@@ -45,7 +45,7 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     ends = csr_array((np.ones(2 * count), (np.arange(count).repeat(2), draft.pairs.ravel())))
     sharing = ends @ ends.T
     layout = _Layout(
-        board=new_board(loads, np.zeros(fee.shape), new_luck(context.rng), np.zeros(20)),
+        board=new_board(loads, np.zeros(fee.shape), new_luck(context.rng)),
         label=np.arange(len(band)),
         fee=_CHANGE * fee[np.arange(count), level] + _DFS * np.array([each.dfs for each in band]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
@@ -88,14 +88,14 @@ def _anneal(layout: _Layout, temperature: float, steps: int) -> float:
 @kernel(inline=True)
 def _retune(layout: _Layout, link: int, row: int, slack: float) -> float:
     board = layout.board
-    old, level, troubled = board.channel[link], board.level[link], board.count[TROUBLED]
+    old, level, troubled = board.channel[link], board.level[link], board.tally[TROUBLED]
     gain = _cost(layout, link, old) - _cost(layout, link, row)
     gain += _CHANNEL * (int(board.size[old] == 1) - int(board.size[row] == 0))
     if gain < -slack:
         return 0.0
     lift(board, link)
     place(board, link, level, row)
-    if board.count[TROUBLED] <= troubled:
+    if board.tally[TROUBLED] <= troubled:
         return gain
     lift(board, link)
     place(board, link, level, old)

@@ -14,7 +14,11 @@ from chanassign_search.joint.loads import Loads, mutual, tune
 from chanassign_search.luck import Luck, below, uniform
 
 FULL = 1 - 1e-5  # Leaves room for single precision.
-TROUBLED, CHANNELS, WORK = range(3)  # Places in `Board.count`.
+TROUBLED, CHANNELS, WORK = range(3)  # Places in `Board.tally`.
+
+_SOFT = 0.09  # Strain for each unit of load, which keeps some room on every channel.
+_SLOPE = 0.6  # Strain for each unit of overload, after the step of 1.
+_NOISE = 0.09  # Channels whose costs differ by less than this are chosen among at random.
 
 
 class Board(NamedTuple):
@@ -30,12 +34,11 @@ class Board(NamedTuple):
     weight: FloatArray  # Multiplies a link's strain.
     troubled: IntArray
     troubled_at: IntArray  # By link: its place in `troubled`, or −1.
-    count: IntArray
+    tally: IntArray
     luck: Luck
-    knobs: FloatArray
 
 
-def new_board(loads: Loads, fee: FloatArray, luck: Luck, knobs: FloatArray) -> Board:
+def new_board(loads: Loads, fee: FloatArray, luck: Luck) -> Board:
     """Return an empty board."""
     links, _, channels = fee.shape
     return Board(
@@ -49,9 +52,8 @@ def new_board(loads: Loads, fee: FloatArray, luck: Luck, knobs: FloatArray) -> B
         weight=np.ones(links),
         troubled=np.zeros(links, dtype=np.int64),
         troubled_at=np.full(links, -1),
-        count=np.array([0, channels, 0]),
+        tally=np.array([0, channels, 0]),
         luck=luck,
-        knobs=knobs,
     )
 
 
@@ -67,7 +69,7 @@ def place(board: Board, link: int, level: int, channel: int) -> float:
     board.members[channel, board.size[channel]] = link
     board.size[channel] += 1
     board.channel[link], board.level[link] = channel, level
-    board.count[WORK] += board.size[channel] + 4
+    board.tally[WORK] += board.size[channel] + 4
     return float(cost + _bear(board, link, own))
 
 
@@ -83,7 +85,7 @@ def lift(board: Board, link: int) -> float:
         other = members[at]
         cost += _bear(board, other, board.borne[other] - mutual(board.loads, link, other)[1])
     board.channel[link] = -1
-    board.count[WORK] += board.size[channel] + 4
+    board.tally[WORK] += board.size[channel] + 4
     return float(board.fee[link, board.level[link], channel] - cost)
 
 
@@ -94,15 +96,15 @@ def cheapest_channel(board: Board, link: int, level: int, most: float, avoid: in
     Return −1 if every one but `avoid` costs more than `most`.
     """
     tune(board.loads, link, level)
-    channels, best = board.count[CHANNELS], -1
+    channels, best = board.tally[CHANNELS], -1
     first = below(board.luck, channels)
     for offset in range(channels):
         channel = first + offset - channels * (first + offset >= channels)
         if channel != avoid:
-            noise = board.knobs[2] * uniform(board.luck) if best >= 0 else 0.0
+            noise = _NOISE * uniform(board.luck) if best >= 0 else 0.0
             cost = cost_of_joining(board, link, level, channel, most + noise)
             if cost < most + noise:
-                best, most = channel, min(most, cost - board.knobs[2] * uniform(board.luck))
+                best, most = channel, min(most, cost - _NOISE * uniform(board.luck))
     return best
 
 
@@ -116,31 +118,31 @@ def cost_of_joining(board: Board, link: int, level: int, channel: int, most: flo
         taken, given = mutual(board.loads, link, other)
         own += taken
         borne = board.borne[other]
-        others += board.weight[other] * (_strain(board, borne + given) - _strain(board, borne))
-        cost = others + board.weight[link] * _strain(board, own)
+        others += board.weight[other] * (_strain(borne + given) - _strain(borne))
+        cost = others + board.weight[link] * _strain(own)
         seen += 1
     if seen > 1 and cost >= most:  # Who turned one link away may turn the next: ask it first.
         members[0], members[seen - 1] = members[seen - 1], members[0]
-    board.count[WORK] += seen + 1
+    board.tally[WORK] += seen + 1
     return float(cost)
 
 
 @kernel(inline=True)
-def _strain(board: Board, borne: float) -> float:
-    return board.knobs[0] * borne + (0.0 if borne < FULL else 1.0 + board.knobs[1] * (borne - 1.0))
+def _strain(borne: float) -> float:
+    return _SOFT * borne + (0.0 if borne < FULL else 1.0 + _SLOPE * (borne - 1.0))
 
 
 @kernel(inline=True)
 def _bear(board: Board, link: int, borne: float) -> float:
     """Set the load on a link, keep the list of the troubled, and return the rise in cost."""
-    cost = board.weight[link] * (_strain(board, borne) - _strain(board, board.borne[link]))
+    cost = board.weight[link] * (_strain(borne) - _strain(board.borne[link]))
     board.borne[link], at = borne, board.troubled_at[link]
     if borne >= FULL and at < 0:
-        board.troubled[board.count[TROUBLED]], board.troubled_at[link] = link, board.count[TROUBLED]
-        board.count[TROUBLED] += 1
+        board.troubled[board.tally[TROUBLED]], board.troubled_at[link] = link, board.tally[TROUBLED]
+        board.tally[TROUBLED] += 1
     elif borne < FULL and at >= 0:
-        board.count[TROUBLED] -= 1
-        last = board.troubled[board.count[TROUBLED]]
+        board.tally[TROUBLED] -= 1
+        last = board.troubled[board.tally[TROUBLED]]
         board.troubled[at], board.troubled_at[last] = last, at
         board.troubled_at[link] = -1
     return float(cost)

@@ -22,9 +22,11 @@ from chanassign_search.routing.flows import (
     set_open,
 )
 
-TOUCHED, REACHED, SEARCHES, VISITS = range(4)  # Places in `Detour.count`.
+TOUCHED, REACHED, SEARCHES, VISITS = range(4)  # Places in `Detour.tally`.
 
 _MOST_PATHS = 16
+_MOST_OPENED = 3
+_EVICTING = 0.33  # The chance of taking a link for which another must close.
 _TRIES_FOR_A_CROSSING = 24
 
 
@@ -39,12 +41,11 @@ class Detour(NamedTuple):
     was_open: BoolArray
     reached: IntArray  # Vertices, nearest first.
     reached_in: IntArray  # By vertex: the last search that came to it.
-    count: IntArray
+    tally: IntArray
     luck: Luck
-    knobs: FloatArray
 
 
-def new_detour(flows: Flows, luck: Luck, knobs: FloatArray) -> Detour:
+def new_detour(flows: Flows, luck: Luck) -> Detour:
     """Return an empty record."""
     links, vertices = len(flows.flow), len(flows.excess)
     return Detour(
@@ -56,9 +57,8 @@ def new_detour(flows: Flows, luck: Luck, knobs: FloatArray) -> Detour:
         was_open=np.zeros(links, dtype=np.bool_),
         reached=np.zeros(vertices, dtype=np.int64),
         reached_in=np.zeros(vertices, dtype=np.int64),
-        count=np.zeros(4, dtype=np.int64),
+        tally=np.zeros(4, dtype=np.int64),
         luck=luck,
-        knobs=knobs,
     )
 
 
@@ -78,7 +78,7 @@ def reroute(detour: Detour, link: int, limit: float) -> bool:
                 _touch(detour, flows.via[vertex])
                 vertex = far_end(flows, flows.via[vertex], vertex)
             push(flows, start, goal)
-        elif opened >= detour.knobs[3] or not _open_a_crossing(detour):
+        elif opened >= _MOST_OPENED or not _open_a_crossing(detour):
             return False
         else:
             opened += 1
@@ -89,14 +89,14 @@ def reroute(detour: Detour, link: int, limit: float) -> bool:
 def finish(detour: Detour, keep: bool) -> None:
     """Clear the record, undoing the move unless it is to be kept."""
     flows = detour.flows
-    for link in detour.touched[: detour.count[TOUCHED]]:
+    for link in detour.touched[: detour.tally[TOUCHED]]:
         detour.is_touched[link] = False
         flows.capacity[link] = detour.old_capacity[link]
         flows.excess[flows.ends[link, 0]] = flows.excess[flows.ends[link, 1]] = 0.0
         if not keep:
             flows.flow[link] = detour.old_flow[link]
             set_open(flows, link, detour.was_open[link])
-    detour.count[TOUCHED] = 0
+    detour.tally[TOUCHED] = 0
 
 
 @kernel(inline=True)
@@ -105,8 +105,8 @@ def _touch(detour: Detour, link: int) -> None:
         flows = detour.flows
         detour.is_touched[link], detour.was_open[link] = True, flows.is_open[link]
         detour.old_flow[link], detour.old_capacity[link] = flows.flow[link], flows.capacity[link]
-        detour.touched[detour.count[TOUCHED]] = link
-        detour.count[TOUCHED] += 1
+        detour.touched[detour.tally[TOUCHED]] = link
+        detour.tally[TOUCHED] += 1
 
 
 @kernel(inline=True)
@@ -119,7 +119,7 @@ def _narrow(detour: Detour, link: int, limit: float) -> None:
 
 @kernel(inline=True)
 def _vertex_with_excess(detour: Detour) -> int:
-    for link in detour.touched[: detour.count[TOUCHED]]:
+    for link in detour.touched[: detour.tally[TOUCHED]]:
         for end in range(2):
             if detour.flows.excess[detour.flows.ends[link, end]] > TINY:
                 return int(detour.flows.ends[link, end])
@@ -130,8 +130,8 @@ def _vertex_with_excess(detour: Detour) -> int:
 def _shortest_path(detour: Detour, start: int) -> int:
     """Search the open links breadth first for a deficit, and return it. −1 if there is none."""
     flows, reached = detour.flows, detour.reached
-    detour.count[SEARCHES] += 1
-    search, done, found = detour.count[SEARCHES], 0, 1
+    detour.tally[SEARCHES] += 1
+    search, done, found = detour.tally[SEARCHES], 0, 1
     reached[0], detour.reached_in[start] = start, search
     while done < found:
         vertex = reached[done]
@@ -143,10 +143,10 @@ def _shortest_path(detour: Detour, start: int) -> int:
                 detour.reached_in[other], flows.via[other], reached[found] = search, link, other
                 found += 1
                 if flows.excess[other] < -TINY / 2:
-                    detour.count[VISITS] += found
+                    detour.tally[VISITS] += found
                     return other
-    detour.count[REACHED] = found
-    detour.count[VISITS] += found
+    detour.tally[REACHED] = found
+    detour.tally[VISITS] += found
     return -1
 
 
@@ -155,18 +155,18 @@ def _open_a_crossing(detour: Detour) -> bool:
     """Open a link out of the reached vertices, more likely a near one with radios to spare."""
     flows, luck = detour.flows, detour.luck
     for _ in range(_TRIES_FOR_A_CROSSING):
-        detour.count[VISITS] += 1
-        vertex = detour.reached[int(uniform(luck) ** 2 * detour.count[REACHED])]
+        detour.tally[VISITS] += 1
+        vertex = detour.reached[int(uniform(luck) ** 2 * detour.tally[REACHED])]
         closed_from = flows.first[vertex] + flows.open_count[vertex]
         if closed_from == flows.first[vertex + 1]:
             continue
         link = flows.incident[closed_from + below(luck, flows.first[vertex + 1] - closed_from)]
-        inside = detour.reached_in[far_end(flows, link, vertex)] == detour.count[SEARCHES]
+        inside = detour.reached_in[far_end(flows, link, vertex)] == detour.tally[SEARCHES]
         if inside or flows.capacity[link] == 0:
             continue
         spare = flows.spare_radios
         full = min(spare[flows.sites[link, 0]], spare[flows.sites[link, 1]]) < 1
-        if full and uniform(luck) > detour.knobs[4]:
+        if full and uniform(luck) > _EVICTING:
             continue
         _touch(detour, link)
         set_open(flows, link, True)

@@ -147,14 +147,14 @@ def _offer_bearings(
         free = np.array(["axis_bearing_deg" not in node.given for node in network.nodes])
         share = _MOST_TURNED_GAINS / (2 * len(links) * _BEARINGS * size)
         offered[free & (rng.random(size) < share)] = _BEARINGS
-    return bearing_deg, offered
+    return np.asarray(bearing_deg, dtype=np.float64), offered
 
 
 def _bearing_matters(physics: Physics, network: Network, links: LinkSet) -> bool:
     turned = attrs.evolve(links, axis_bearing_deg=links.axis_bearing_deg + 37.0)
     toward_m = network.positions_m[:200] + 0.37  # Off every site, and off the edge of any lobe.
-    gains = [physics.gains_toward(each, toward_m) for each in (links, turned)]
-    return not np.allclose(*gains, rtol=1e-6, atol=1e-9)
+    before, after = (physics.gains_toward(each, toward_m) for each in (links, turned))
+    return not np.allclose(before, after, rtol=1e-6, atol=1e-9)
 
 
 def _fill_beams(

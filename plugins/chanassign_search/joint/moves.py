@@ -26,6 +26,17 @@ from chanassign_search.joint.loads import mutual
 from chanassign_search.luck import allowance, below, uniform
 from chanassign_search.routing.flows import TINY, set_open
 
+# Tuned on generated networks with seeds from 1000. The benchmarks use seeds below that.
+# Each chance applies when those before it in its group were not taken.
+_ANYWHERE = 0.12  # Where a move starts: at any link,
+_ITSELF = 0.26  # at a troubled link,
+_OWN_CHANNEL = 0.17  # or at one in its way on its own channel. Else, on another channel.
+_RETUNING = 0.4  # What a move does: retune,
+_TURNING = 0.55  # turn an array,
+_SLOWING = 0.4  # or slow the link. Else, close it.
+_CALM = 0.3  # The share of the temperature that applies away from trouble.
+_WEIGHING_PERIOD, _WEIGHT_STEP, _FORGETTING = 20_000, 0.17, 0.007
+
 
 class State(NamedTuple):
     """Everything that the search changes, and the prices that steer it."""
@@ -41,27 +52,23 @@ class State(NamedTuple):
 @kernel()
 def anneal(state: State, temperature: float, work: int, until_valid: bool) -> int:
     """Make moves until the work is done, or the plan is valid. Return the work spent."""
-    board, luck, knobs = state.board, state.board.luck, state.board.knobs
-    board.count[WORK] = state.detour.count[VISITS] = spent = 0
-    bumped = 0
-    while spent < work and (board.count[TROUBLED] or not until_valid):
+    board, luck = state.board, state.board.luck
+    board.tally[WORK] = state.detour.tally[VISITS] = spent = 0
+    weighed = 0
+    while spent < work and (board.tally[TROUBLED] or not until_valid):
         link, near_trouble = _pick(board)
-        slack = allowance(luck, temperature if near_trouble else temperature * knobs[5])
-        kind = uniform(luck)
-        if kind < knobs[6]:
+        slack = allowance(luck, temperature if near_trouble else temperature * _CALM)
+        if uniform(luck) < _RETUNING:
             _retune(board, link, slack)
-        elif board.loads.turning and kind < knobs[6] + (1 - knobs[6]) * knobs[7]:
+        elif board.loads.turning and uniform(luck) < _TURNING:
             _turn(state, link, slack)
         else:
             _relieve(state, link, slack)
-        board.count[WORK] += 10
-        spent = board.count[WORK] + state.detour.count[VISITS]
-        if spent - bumped > knobs[11]:
-            bumped = spent
-            for each in range(len(board.weight)):
-                board.weight[each] += knobs[13] * (1.0 - board.weight[each])
-            for each in board.troubled[: board.count[TROUBLED]]:
-                board.weight[each] += knobs[12]
+        board.tally[WORK] += 10
+        spent = board.tally[WORK] + state.detour.tally[VISITS]
+        if spent - weighed > _WEIGHING_PERIOD:
+            weighed = spent
+            _weigh_trouble(board)
     return int(spent)
 
 
@@ -84,7 +91,7 @@ def enter(state: State, links: IntArray, channels: IntArray) -> None:
 @kernel()
 def drop_channel(board: Board, dropped: int) -> None:
     """Move the last channel's links to `dropped`, and spread that one's over the others."""
-    last = board.count[CHANNELS] - 1
+    last = board.tally[CHANNELS] - 1
     evicted = board.size[dropped]
     while board.size[dropped]:
         lift(board, board.members[dropped, board.size[dropped] - 1])
@@ -94,33 +101,42 @@ def drop_channel(board: Board, dropped: int) -> None:
         link = board.members[last, 0]
         lift(board, link)
         place(board, link, board.level[link], dropped)
-    board.count[CHANNELS] = last
+    board.tally[CHANNELS] = last
     for link in board.members[last, len(board.channel) - evicted :]:
         level = board.level[link]
         place(board, link, level, cheapest_channel(board, link, level, np.inf, -1))
 
 
 @kernel(inline=True)
+def _weigh_trouble(board: Board) -> None:
+    """Make lasting trouble cost more, so that the search moves it to where it can be solved."""
+    for link in range(len(board.weight)):
+        board.weight[link] += _FORGETTING * (1.0 - board.weight[link])
+    for link in board.troubled[: board.tally[TROUBLED]]:
+        board.weight[link] += _WEIGHT_STEP
+
+
+@kernel(inline=True)
 def _pick(board: Board) -> tuple[int, bool]:
     """Return a link in the plan, and whether it was chosen for being at or near trouble."""
     luck, choice = board.luck, uniform(board.luck)
-    if board.count[TROUBLED] == 0 or choice < board.knobs[8]:
+    if board.tally[TROUBLED] == 0 or choice < _ANYWHERE:
         link = below(luck, len(board.channel))
         while board.channel[link] < 0:
             link = below(luck, len(board.channel))
         return link, False
-    link = board.troubled[below(luck, board.count[TROUBLED])]
-    if uniform(luck) < board.knobs[9]:
+    link = board.troubled[below(luck, board.tally[TROUBLED])]
+    if uniform(luck) < _ITSELF:
         return link, True
-    own = uniform(luck) < board.knobs[10]
-    channel = board.channel[link] if own else below(luck, board.count[CHANNELS])
+    own = uniform(luck) < _OWN_CHANNEL
+    channel = board.channel[link] if own else below(luck, board.tally[CHANNELS])
     chosen, heaviest = link, 0.0
     for other in board.members[channel, : board.size[channel]]:
         taken, given = mutual(board.loads, link, other)
         weight = (taken + given) * uniform(luck)
         if other != link and weight > heaviest:
             chosen, heaviest = other, weight
-    board.count[WORK] += board.size[channel]
+    board.tally[WORK] += board.size[channel]
     return chosen, True
 
 
@@ -159,7 +175,7 @@ def _relieve(state: State, link: int, slack: float) -> None:
     """Close a link, or take enough flow off it to run at a lower level."""
     board, detour, flows = state.board, state.detour, state.detour.flows
     lowest, level = state.lowest[link], board.level[link]
-    if level > lowest and (flows.locked[link] or uniform(board.luck) < board.knobs[14]):
+    if level > lowest and (flows.locked[link] or uniform(board.luck) < _SLOWING):
         limit = state.capacity[lowest + below(board.luck, level - lowest)]
     elif flows.locked[link]:
         return
@@ -170,7 +186,7 @@ def _relieve(state: State, link: int, slack: float) -> None:
         return
 
     count = 0
-    for other in detour.touched[: detour.count[TOUCHED]]:
+    for other in detour.touched[: detour.tally[TOUCHED]]:
         if abs(flows.flow[other]) < TINY and not flows.sticky[other]:
             flows.flow[other] = 0.0
             set_open(flows, other, False)

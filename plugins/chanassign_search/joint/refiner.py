@@ -6,7 +6,7 @@ import numpy as np
 from chanassign import Context, Draft, RefineProblem, parameter
 from chanassign_search.joint.scope import Scope, fair_rate_mbps
 
-_ROUNDS = 20
+_ROUNDS = 14
 _WORK_AT_100_LINKS = 4e8
 
 

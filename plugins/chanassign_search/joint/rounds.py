@@ -19,26 +19,8 @@ from chanassign_search.routing.flows import new_flows
 
 _MOST_UNUSED = 2000  # Candidates in a pool besides the links in use.
 _SLICE = 5_000_000  # Work between two looks at the clock.
-
-K = dict(
-    soft=0.1,
-    slope=0.5,
-    noise=0.05,
-    opened=3,
-    evict=0.3,
-    calm=0.3,
-    retune=0.5,
-    turn=0.5,
-    anywhere=0.3,
-    itself=0.3,
-    own=0.2,
-    period=20000,
-    bump=0.0,
-    decay=0.01,
-    lower=0.5,
-    temperature=0.2,
-    bias=1.0,
-)
+_TEMPERATURE = 0.26  # Where a link in trouble costs 1.
+_BIAS = 1.2  # The price of a link with the usual number of conflicts. Those with fewer cost less.
 
 
 class Round:
@@ -58,11 +40,10 @@ class Round:
         flows = new_flows(draft.network, pairs, most, terms.locked, terms.reward > 0)
         flows.flow[:used] = draft.flow_mbps / self._fair_mbps
         luck = new_luck(context.rng)
-        knobs = np.array(list(K.values()), dtype=np.float64)
-        self.board = new_board(loads, terms.fee, luck, knobs)
+        self.board = new_board(loads, terms.fee, luck)
         self._state = moves.State(
             board=self.board,
-            detour=new_detour(flows, luck, knobs),
+            detour=new_detour(flows, luck),
             capacity=capacity,
             lowest=np.minimum(terms.lowest, terms.highest).clip(0),
             price=np.zeros(terms.fee.shape[:2]),
@@ -75,25 +56,25 @@ class Round:
         price = self._state.price
         _count_conflicts(self.board, used, price)
         typical = price[np.arange(used), self.board.level[:used]].mean()
-        price *= K["bias"] / max(typical, 1.0)
+        price *= _BIAS / max(typical, 1.0)
         price -= terms.reward[:, None]
 
     @property
     def valid(self) -> bool:
         """Whether the tables say that no link is over its budget."""
-        return not self.board.count[TROUBLED]
+        return not self.board.tally[TROUBLED]
 
     @property
     def channels(self) -> int:
         """The channels that the search may use."""
-        return int(self.board.count[CHANNELS])
+        return int(self.board.tally[CHANNELS])
 
     def search(self, work: float, *, until_valid: bool = True) -> int:
         """Make moves until the work is done, or the draft is valid. Return the work spent."""
         spent = 0
         while spent < work and not (until_valid and self.valid) and not self._context.should_stop():
             piece = int(min(_SLICE, work - spent)) + 1
-            spent += moves.anneal(self._state, K["temperature"], piece, until_valid)
+            spent += moves.anneal(self._state, _TEMPERATURE, piece, until_valid)
         return spent
 
     def fees(self) -> float:

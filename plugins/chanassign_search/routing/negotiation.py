@@ -78,7 +78,7 @@ def negotiate(
         return None
 
     fewest, waited = len(network.nodes), 0
-    while crowded := np.count_nonzero(flows.spare_radios < 0):
+    while crowded := int(np.count_nonzero(flows.spare_radios < 0)):
         fewest, waited = (crowded, 0) if crowded < fewest else (fewest, waited + 1)
         if waited > _PATIENCE or (waited > _PATIENCE // 10 and context.should_stop()):
             return None
