@@ -30,7 +30,7 @@ class Colored:
     @classmethod
     def of(cls, draft: Draft, load: FloatArray, lower_bound: int) -> Self:
         """Take the density from a load matrix."""
-        return cls(draft, np.count_nonzero(load >= 1) / load.size, lower_bound)
+        return cls(draft, int(np.count_nonzero(load >= 1)) / load.size, lower_bound)
 
 
 def recolored(draft: Draft, physics: Physics, session: Session, before: Colored | None) -> Colored:

@@ -20,6 +20,7 @@ _DETAILS = 2  # Enlargements, one above the other.
 _LABEL_IN = 0.16
 _LABEL_SPOTS = (0.5, 0.36, 0.64, 0.24, 0.76)  # Along a link.
 _MOST_NAMES = 40
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
 @attrs.frozen(eq=False)
@@ -137,17 +138,26 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
 
 
 def _name_sites(axes: Axes, plan: Plan, view: _View) -> None:
-    """Name each site whose name would cover no other site or name."""
-    inches = plan.network.positions_m * view.side_in / view.side_m
-    for place in np.flatnonzero(view.shows(plan.network.positions_m)):
-        node = plan.network.nodes[place]
-        name, (east, north) = printable(node.id, 24), (inches - inches[place]).T
-        if ((east > 0) & (east < 0.1 + 0.06 * len(name)) & (np.abs(north) < 0.13)).any():
-            continue
-        offset = (8, 5) if node.gateway else (4, 3)
-        axes.annotate(
-            name, (node.x_m, node.y_m), offset, textcoords="offset points", size=7, color=MUTED
-        ).set(clip_on=True, zorder=3.5)
+    """Name each site that has a side where its name covers no link, label or other name."""
+    network, meters_per_in = plan.network, view.side_m / view.side_in
+    segments_m = network.positions_m[network.pairs(plan.links)]
+    along = np.linspace(0, 1, 200)[:, None, None]
+    inked_m = (segments_m[:, 0] * (1 - along) + segments_m[:, 1] * along).reshape(-1, 2)
+    labels_m = np.reshape([*_labels(segments_m, view).values()], (-1, 1, 2))
+    corners_m = (labels_m + _LABEL_IN / 2 * meters_per_in * _SIDES).reshape(-1, 2)
+    inked_m = np.vstack([inked_m[view.shows(inked_m)], corners_m, network.positions_m])
+    for place in np.flatnonzero(view.shows(network.positions_m)):
+        node = network.nodes[place]
+        name = printable(node.id, 24)
+        half_m = np.array([0.029 * len(name), 0.055]) * meters_per_in
+        gap_m = (0.11 if node.gateway else 0.04) * meters_per_in
+        for center_m in network.positions_m[place] + _SIDES * (half_m + gap_m):
+            box_m = center_m + _SIDES * half_m
+            if view.shows(box_m).all() and (np.abs(inked_m - center_m) > half_m).any(axis=1).all():
+                x_m, y_m = center_m
+                axes.text(x_m, y_m, name, size=7, color=MUTED, ha="center", va="center")
+                inked_m = np.vstack([inked_m, box_m, center_m])
+                break
 
 
 def _scale_bar(axes: Axes, view: _View) -> None:

@@ -1,9 +1,12 @@
-"""Simulated annealing with a fixed number of channels (Johnson and others 1991).
+"""Local search with a fixed number of channels.
 
-It starts from DSATUR. Each time it finds a valid coloring it empties one channel and goes on.
+It starts from DSATUR. Each time it finds a valid coloring, it empties one channel and goes on. Two
+searches take turns at that: simulated annealing (Johnson and others 1991), which does best on
+random graphs, and a tabu search that evicts links, which does best on those with structure.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -12,14 +15,14 @@ from chanassign import ColoringProblem, parameter
 from chanassign.toolkit import IntArray
 from chanassign_search.coloring.dsatur import Dsatur
 
-if TYPE_CHECKING:
-    from chanassign_search.coloring.anneal_kernel import State
-
 _HOTTEST, _COLDEST = 0.32, 0.12  # In units of one conflict.
 _TEMPERATURES = 32
-_WORK_PER_CHOICE = 160_000  # The budget, for each pair of a link and a channel.
-_MOST_WORK = 1_000_000_000
-_SLICE = 4_000_000  # Work between two looks at the clock.
+_WORK_PER_CHOICE = 240_000  # The budget, for each pair of a link and a channel.
+_MOST_WORK = 1_200_000_000
+_TURN = 2_000_000  # Work between two looks at the clock.
+
+# Yields the work of each turn, with the coloring once it is valid.
+_Search: TypeAlias = Iterator[tuple[int, IntArray | None]]
 
 
 @attrs.frozen(kw_only=True)
@@ -30,19 +33,20 @@ class Anneal:
 
     def color(self, problem: ColoringProblem) -> IntArray:
         best = Dsatur().color(problem)
-        if best.max() < len(problem.clique):
-            return best
-        from chanassign_search.coloring.anneal_kernel import new_state
-
-        choices = len(best) * int(best.max())
-        work = self.effort * min(_WORK_PER_CHOICE * choices, _MOST_WORK)
-        while best.max() >= len(problem.clique) and work > 0:
+        cumulative = any(((row > 0) & (row < 1)).any() for row in problem.load)
+        work = self.effort * min(_WORK_PER_CHOICE * len(best) * int(best.max()), _MOST_WORK)
+        while best.max() >= len(problem.clique):
             problem.context.progress(f"coloring: {best.max() + 1} channels; trying for one fewer")
-            state = new_state(problem, _without_smallest_channel(best))
-            work -= _cool_until_valid(state, problem, work)
-            if state.faults[0]:
-                break
-            best = np.unique(state.channel, return_inverse=True)[1]
+            start, found = _without_smallest_channel(best), None
+            searches = [search(problem, start, cumulative) for search in (_evicting, _annealing)]
+            work -= problem.load.size // 16  # For setting up.
+            while found is None:
+                if work <= 0 or problem.context.should_stop():
+                    return best
+                spent, found = next(searches[0])
+                work -= spent
+                searches.reverse()
+            best = np.unique(found, return_inverse=True)[1]
         return best
 
 
@@ -51,17 +55,22 @@ def _without_smallest_channel(channel: IntArray) -> IntArray:
     return np.where(channel == smallest, -1, channel - (channel > smallest))
 
 
-def _cool_until_valid(state: "State", problem: ColoringProblem, work: float) -> int:
-    """Cool again and again, each time twice as slowly. Return the work that was spent."""
-    from chanassign_search.coloring.anneal_kernel import anneal
+def _evicting(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
+    from chanassign_search.coloring.eviction_kernel import new_partial, squeeze
 
-    spent, dwell = 0, state.clashes.size
+    state = new_partial(problem, start, cumulative)
+    while True:
+        yield squeeze(state, _TURN), state.channel if state.valid else None
+
+
+def _annealing(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
+    """Cool again and again, each time twice as slowly."""
+    from chanassign_search.coloring.anneal_kernel import anneal, new_state
+
+    state = new_state(problem, start, cumulative)
+    dwell = _TURN
     while True:
         for temperature in np.geomspace(_HOTTEST, _COLDEST, _TEMPERATURES):
-            until = spent + dwell
-            while spent < until:
-                if not state.faults[0] or spent >= work or problem.context.should_stop():
-                    return spent
-                spent += anneal(state, temperature, min(_SLICE, until - spent))
-        left = max(int(work - spent), 0) // _TEMPERATURES + 1
-        dwell = 2 * dwell if left > 6 * dwell else left
+            for _ in range(dwell // _TURN):
+                yield anneal(state, temperature, _TURN), None if state.faults[0] else state.channel
+        dwell *= 2

@@ -1,4 +1,4 @@
-"""The compiled loop of `anneal`. One step tries to move one link to one other channel.
+"""The annealing loop of `anneal`. One step tries to move one link to one other channel.
 
 The cost has two parts. A *clash* is a conflicting pair on one channel; a table of clashes by
 channel and link turns most steps away in constant time. The smaller loads add up in `borne`, and
@@ -14,7 +14,7 @@ from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_search.luck import Luck, below, new_luck, uniform
 
-_FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
+FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
 _WORK_PER_MEMBER = 2
 
 
@@ -34,13 +34,13 @@ class State(NamedTuple):
     luck: Luck
 
 
-def new_state(problem: ColoringProblem, channel: IntArray) -> State:
+def new_state(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> State:
     """Start from `channel`, where −1 marks links that are yet to be placed."""
     links, channels = len(channel), channel.max() + 1
     state = State(
         load=problem.load,
         conflicts=problem.conflicts,
-        cumulative=any(((row > 0) & (row < 1)).any() for row in problem.load),
+        cumulative=cumulative,
         channel=channel.copy(),
         members=np.zeros((channels, links), dtype=np.int32),
         size=np.zeros(channels, dtype=np.int64),
@@ -101,7 +101,7 @@ def _fill(state: State, order: IntArray) -> None:
 
 @kernel(inline=True)
 def _overload(borne: float) -> float:
-    return 0.0 if borne < _FULL else 0.5 * borne
+    return 0.0 if borne < FULL else 0.5 * borne
 
 
 @kernel(inline=True)
@@ -149,10 +149,10 @@ def _shift(state: State, link: int, channel: int, sign: int) -> None:
         if not conflicts[other]:
             own += state.load[link, other]
             state.borne[other] += sign * state.load[other, link]
-        overloaded += state.borne[other] >= _FULL
+        overloaded += state.borne[other] >= FULL
     if sign > 0:
         members[state.size[channel]], state.borne[link] = link, own
         state.size[channel] += 1
-        overloaded += own >= _FULL
+        overloaded += own >= FULL
     state.faults[0] += overloaded - state.overloaded[channel]
     state.overloaded[channel] = overloaded
