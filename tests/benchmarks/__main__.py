@@ -1,0 +1,20 @@
+"""Measure the figures in docs/benchmarks.md: python -m tests.benchmarks [NAME]..."""
+
+import argparse
+import importlib
+import os
+import platform
+from pathlib import Path
+
+NAMES = ("channels", "graphs", "speed", "scale", "air")
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"Of {NAMES}. Default: all.")
+    parser.add_argument("--data", type=Path, help="A folder with dimacs/ and networks/.")
+    parser.add_argument("--networks", type=int, default=25)
+    options = parser.parse_args()
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in options.names or NAMES:
+        print(f"\n## {name}\n", flush=True)
+        importlib.import_module(f"tests.benchmarks.{name}").run(options)

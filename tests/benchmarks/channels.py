@@ -1,0 +1,31 @@
+"""Channels that each method needs. `compare` fails any run whose plan does not verify."""
+
+import chanassign
+from tests.benchmarks.common import real_network, show
+
+METHODS = ["lab-ca", "oap-ca", "lab-ca:coloring=anneal", "joint", "joint-rates", "joint-full"]
+
+
+def run(options):
+    for scenario in ("sparse", "dense"):
+        result = chanassign.compare(METHODS, scenario=scenario, networks=options.networks)
+        rows = []
+        for line in result.summary:
+            runs = [row for row in result.rows if row["method"] == line["method"]]
+            assert not line["failed"], runs
+            rows.append(
+                [
+                    line["method"],
+                    f"{line['channels']:.2f} ± {line['channels_ci95']:.2f}",
+                    sum(row["channels"] == row["channels_lower_bound"] for row in runs),
+                    f"{line['throughput_mbps']:.2f}",
+                    f"{line['seconds']:.1f}",
+                ]
+            )
+        show([scenario, "channels", "at the bound", "Mbit/s", "seconds"], rows)
+
+    rows = []
+    for name in ("guifi-valley.csv", "nyc-district.csv"):
+        if network := real_network(options, name):
+            rows.append([name, *(r["channels"] for r in chanassign.compare(METHODS, network).rows)])
+    show(["channels", *METHODS], rows)
