@@ -1,0 +1,35 @@
+import pytest
+
+from chanassign import InputError, Node
+from tests.support import network_of, with_node
+
+
+def test_a_node_remembers_what_was_given():
+    node = Node(id="a", x_m=0, y_m=0, radios=3, axis_bearing_deg=90)
+    assert (node.elements, node.height_m, node.given) == (3, 3, ("axis_bearing_deg", "radios"))
+
+
+def test_elements_follow_the_radios_unless_given():
+    network = with_node(network_of((0, 0), (9, 9)), "b", elements=8, given=["elements"])
+    assert [node.elements for node in network.equipped(radios=2).nodes] == [2, 8]
+    assert [node.elements for node in network.equipped(radios=2, extra_elements=1).nodes] == [3, 3]
+
+
+def test_named_gateways_replace_the_marked_ones():
+    assert network_of((0, 0), (9, 9)).equipped(gateways=["b"]).is_gateway.tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: network_of((0, 0)), "at least two sites"),
+        (lambda: network_of((0, 0), (0, 0)), "same position"),
+        (lambda: network_of((0, 0), (float("nan"), 0)), "x_m must be a finite number"),
+        (lambda: network_of((0, 0), (9, 9), radios=0), "radios must be at least 1"),
+        (lambda: network_of((0, 0), (9, 9), links=["az"]), "does not join two sites"),
+        (lambda: network_of((0, 0), (9, 9)).equipped(gateways=["z"]), "unknown gateway 'z'"),
+    ],
+)
+def test_impossible_networks(build, message):
+    with pytest.raises(InputError, match=message):
+        build()

@@ -1,0 +1,53 @@
+import attrs
+import pytest
+
+import chanassign
+from chanassign import Node
+from tests.support import VILLAGE, saved, with_node
+
+
+@pytest.fixture(scope="module")
+def old(sparse):
+    return chanassign.plan(sparse, "joint-full:refine.effort=0.1,fit.effort=0.3")
+
+
+def test_an_unchanged_network_gives_no_changes(old, sparse):
+    reordered = attrs.evolve(sparse, nodes=sparse.nodes[::-1])
+    assert chanassign.changes(old, chanassign.replan(old, reordered)) == []
+
+
+@pytest.mark.parametrize("event", ["join", "leave", "move"])
+def test_a_small_event_needs_little_work_and_turns_no_array(old, sparse, event):
+    network = {
+        "join": attrs.evolve(sparse, nodes=[*sparse.nodes, Node(id="new", x_m=99, y_m=401)]),
+        "leave": attrs.evolve(sparse, nodes=sparse.nodes[1:]),
+        "move": with_node(sparse, "n3", x_m=sparse.nodes[2].x_m + 25),
+    }[event]
+    new = chanassign.replan(old, network)
+    work = chanassign.changes(old, new)
+    assert chanassign.verify(new)
+    assert work
+    assert sum(job.action in ("remove", "retune") for job in work) <= len(old.links) / 5
+    assert new.summary.channels <= old.summary.channels + 1
+    assert new.summary.throughput_gap <= 0.05
+    mounted = {node.id: node.axis_bearing_deg for node in old.network.nodes}
+    assert all(n.axis_bearing_deg == mounted[n.id] for n in new.network.nodes if n.id in mounted)
+
+
+def test_the_work_list_turns_the_old_plan_into_the_new(old, sparse):
+    new = chanassign.replan(old, attrs.evolve(sparse, nodes=sparse.nodes[2:]))
+    state = {frozenset((k.source, k.target)): k.channel for k in old.links}
+    for job in chanassign.changes(old, new):
+        if job.old:
+            del state[frozenset((job.old.source, job.old.target))]
+        if job.new:
+            state[frozenset((job.new.source, job.new.target))] = job.new.channel
+    assert state == {frozenset((k.source, k.target)): k.channel for k in new.links}
+
+
+def test_sites_in_degrees_stay_where_they_were_and_keep_their_band(village):
+    old = chanassign.plan(village, "joint:refine.effort=0.1", channels="us-5ghz")
+    grown = saved("grown.csv", VILLAGE.read_text() + "Outpost,44.5047,-110.0990,2,\n")
+    new = chanassign.replan(old, chanassign.read_network(grown))
+    assert (new.network.positions_m[:-1] == village.positions_m).all()
+    assert new.radio == old.radio

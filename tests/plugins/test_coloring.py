@@ -1,0 +1,74 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+
+import chanassign
+from chanassign.formats.dimacs import read_dimacs
+from chanassign.testing import load_matrices
+from chanassign.testing.oracles import fewest_channels
+from chanassign.toolkit import total_loads
+
+NAMES = ["max-degree", "min-degree", "random-start", "best-of-three", "dsatur"]
+NAMES += ["anneal:effort=0.05", "exact"]
+
+
+def small_loads(links, seed):
+    """Few conflicts, so that sums and not cliques decide."""
+    return np.random.default_rng(seed).uniform(0, 1.04, (links, links)) ** 2
+
+
+@pytest.mark.parametrize("name", NAMES)
+@given(load=load_matrices(max_links=12))
+def test_every_coloring_is_valid_and_no_smaller_than_its_bound(name, load):
+    result = chanassign.color(load, name)
+    channel = np.array(list(result.coloring.values()))
+    assert total_loads(load, channel).max() < 1
+    assert result.channels_lower_bound <= result.channels == len(set(channel))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_loads_that_sum_to_exactly_one_are_too_much(name):
+    assert chanassign.color(np.full((3, 3), 0.5), name).channels == 2
+
+
+@given(load_matrices())
+def test_exact_agrees_with_brute_force(load):
+    result = chanassign.color(load, "exact")
+    assert result.channels == result.channels_lower_bound == fewest_channels(load)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_exact_proves_what_no_clique_can(seed):
+    load = small_loads(9, seed)
+    result = chanassign.color(load, "exact")
+    assert result.channels == result.channels_lower_bound == fewest_channels(load)
+
+
+def test_exact_reports_its_gap_at_the_time_limit():
+    result = chanassign.color(nx.mycielski_graph(7), "exact", time_limit_s=1)
+    assert result.channels_lower_bound < result.channels
+    assert result.stopped_by == "time limit"
+
+
+@pytest.mark.parametrize("graph", [nx.gnp_random_graph(70, 0.5, seed=1), small_loads(60, 1) / 2])
+def test_anneal_beats_its_start_and_repeats(graph):
+    first, again = (chanassign.color(graph, "anneal:effort=0.1", seed=3) for _ in range(2))
+    assert first == again
+    assert first.channels < chanassign.color(graph, "dsatur").channels
+
+
+@pytest.mark.parametrize(("name", "best"), [("le450_5a", 5), ("le450_15a", 15), ("r125.5", 36)])
+def test_anneal_on_graphs_that_defeat_plain_annealing(third_party_data, name, best):
+    graph = read_dimacs(third_party_data / "dimacs" / f"{name}.col")
+    coloring = chanassign.color(graph).coloring
+    assert len(set(coloring.values())) == best
+    assert all(coloring[one] != coloring[other] for one, other in graph.edges)
+
+
+@pytest.mark.parametrize(
+    "bad", [[[0, 1]], [[0, -1], [0, 0]], [[0, np.nan], [0, 0]], nx.Graph([(1, 1)])]
+)
+def test_what_cannot_be_colored(bad):
+    with pytest.raises(chanassign.InputError):
+        chanassign.color(bad)

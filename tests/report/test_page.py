@@ -1,0 +1,97 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import chanassign
+from tests.support import QUICK, with_node
+
+HOSTILE = "</script><img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def plan(sparse):
+    return chanassign.plan(with_node(sparse, "n1", id=HOSTILE), QUICK)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
+    if not any(found):
+        pytest.skip("no Chromium here")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=next(filter(None, found)))
+
+
+@pytest.fixture
+def page(browser, plan):
+    """The page, offline. Any error, dialog or request fails the test."""
+    chanassign.write(plan, "plan.html")
+    address, trouble = Path("plan.html").resolve().as_uri(), []
+    page = browser.new_page(offline=True)
+    for event in ("pageerror", "dialog", "console"):
+        page.on(event, lambda what: trouble.append(what))
+    page.on("request", lambda request: request.url == address or trouble.append(request))
+    page.goto(address)
+    yield page
+    page.close()
+    assert trouble == []
+
+
+def drawing(page):
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return page.evaluate("document.getElementById('map').toDataURL()")
+
+
+def column(page, number):
+    return page.locator(f"#links tbody tr:visible td:nth-child({number})").all_inner_texts()
+
+
+def test_the_summary_has_its_bounds_and_names_stay_text(page, plan):
+    assert f"lower bound {plan.summary.channels_lower_bound}" in page.inner_text("#summary")
+    assert HOSTILE in column(page, 1)
+    assert page.locator("img").count() == 0
+
+
+def test_choosing_a_link_shows_its_figures_and_interferers(page, plan):
+    place, link = next((n, k) for n, k in enumerate(plan.links) if k.sir_db is not None)
+    before = drawing(page)
+    page.locator("#links tbody tr").nth(place).click()
+    details = page.inner_text("#details")
+    assert f"{link.source} → {link.target}" in details
+    assert f"{link.sir_db - 18.42:.2f} dB" in details
+    rivals = {
+        f"{k.source} → {k.target}" for k in plan.links if k.channel == link.channel and k != link
+    }
+    assert set(page.locator("#details li button").all_inner_texts()) == rivals
+    assert drawing(page) != before
+
+
+def test_clicking_a_link_on_the_map_chooses_it(page, plan):
+    drawing(page)
+    ends = page.evaluate("plan.links[3].sites.map((site) => map.pixel(site))")
+    page.mouse.click(*((one + other) / 2 for one, other in zip(*ends, strict=True)))
+    assert page.inner_text("#details h2") == f"{plan.links[3].source} → {plan.links[3].target}"
+
+
+def test_choosing_a_channel_shows_only_its_links(page, plan):
+    page.select_option("#channel", "2")
+    assert column(page, 3) == ["2"] * sum(link.channel == 2 for link in plan.links)
+
+
+def test_the_table_sorts_both_ways(page):
+    for descending in (False, True):
+        page.click("text=Length (m)")
+        assert column(page, 4) == sorted(column(page, 4), key=float, reverse=descending)
+
+
+def test_the_map_pans_and_zooms(page):
+    views = [drawing(page)]
+    page.click("#zoom-in")
+    views.append(drawing(page))
+    page.drag_and_drop("#map", "#map", target_position={"x": 99, "y": 99})
+    views.append(drawing(page))
+    page.click("#fit")
+    assert len(set(views)) == 3
+    assert drawing(page) == views[0]

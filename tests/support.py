@@ -1,0 +1,98 @@
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+from hypothesis import strategies as st
+
+import chanassign
+from chanassign.hooks.registry import load_registry
+from chanassign.hooks.stage import build_stage
+from chanassign.verification import physics_of
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+VILLAGE = ROOT / "docs" / "examples" / "village.csv"
+QUICK = "lab-ca:routing=fast"
+COMMAND = [sys.executable, "-m", "chanassign"]
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def in_a_process(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    return Result(done.returncode, done.stdout, done.stderr)
+
+
+def saved(name, content):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(textwrap.dedent(content).encode() if isinstance(content, str) else content)
+    return path
+
+
+def strategy(stage, spec):
+    return build_stage(stage, spec, load_registry()).strategy
+
+
+def physics(plan):
+    return physics_of(plan, load_registry())
+
+
+def network_of(*positions, links=(), **hardware):
+    """Sites a, b, c, ... at these positions. The first is the gateway."""
+    nodes = [
+        chanassign.Node(id=chr(ord("a") + n), x_m=x, y_m=y, gateway=n == 0, **hardware)
+        for n, (x, y) in enumerate(positions)
+    ]
+    return chanassign.Network(nodes=nodes, links=existing(*links))
+
+
+def existing(*links):
+    keys = ("source", "target", "channel")
+    return [chanassign.ExistingLink(**dict(zip(keys, link, strict=False))) for link in links]
+
+
+def with_node(network, name, **changes):
+    nodes = [attrs.evolve(node, **changes) if node.id == name else node for node in network.nodes]
+    return attrs.evolve(network, nodes=nodes)
+
+
+def coloring_plugin(body, name="idea", before=""):
+    """Source of a plugin with one coloring, whose method has this body."""
+    return (
+        f"import attrs, chanassign, numpy as np\n{before}\n"
+        "@attrs.frozen(kw_only=True)\n"
+        "class Idea:\n"
+        "    knob: int = chanassign.parameter(1, help='A knob.')\n"
+        "    def color(self, problem):\n"
+        f"{textwrap.indent(textwrap.dedent(body), ' ' * 8)}\n"
+        "@chanassign.hookimpl\n"
+        "def chanassign_coloring(register):\n"
+        f"    register({name!r}, Idea)\n"
+    )
+
+
+ONE_EACH = "return np.arange(len(problem.load))"
+
+
+@st.composite
+def damaged(draw, data):
+    """A copy of the bytes that is cut short, or has some replaced, dropped or repeated."""
+    splinters = st.sampled_from(
+        [b"", b'"', b",", b"\n", b"null", b"[]", b"{}", b"-", b"1e999", b"nan", b"<", b"0", b"\xff"]
+    )
+    for _ in range(draw(st.integers(1, 3))):
+        at = draw(st.integers(0, len(data)))
+        rest = data[at + draw(st.sampled_from([0, 1, 1, 3, 8, 40, len(data)])) :]
+        data = (
+            data[:at] + draw(splinters | st.binary(max_size=3) | st.just(data[at : at + 30])) + rest
+        )
+    return data
