@@ -15,6 +15,7 @@ hypothesis.settings.register_profile(
     deadline=None,
     database=None,
     max_examples=40,
+    report_multiple_bugs=False,
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")

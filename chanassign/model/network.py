@@ -43,8 +43,8 @@ class Node:
     gateway: bool
     height_m: float = attrs.field(validator=Range(above=0, at_most=1e5))
     axis_bearing_deg: float = attrs.field(validator=FINITE)
-    lat: float | None = attrs.field(validator=Range(at_least=-90, at_most=90))
-    lon: float | None = attrs.field(validator=Range(at_least=-180, at_most=180))
+    lat: float | None = attrs.field(default=None, validator=Range(at_least=-90, at_most=90))
+    lon: float | None = attrs.field(default=None, validator=Range(at_least=-180, at_most=180))
     excluded_channels: tuple[int, ...]
     merged_ids: tuple[str, ...]
     given: tuple[str, ...]

@@ -17,6 +17,7 @@ Lines = Sequence[Mapping[str, Any]]
 _TITLES = {"channels": "Channels", "throughput_mbps": "Throughput (Mbit/s)"}
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's.
 _MARKERS = "osD^vP*"
+_DASHES = ("-", "--", ":", "-.")
 
 
 def draw_comparison(figure: Figure, summary: Lines, swept: Sequence[str], measure: str) -> None:
@@ -55,15 +56,17 @@ def _draw_bars(axes: Axes, lines: Lines, measure: str) -> None:
 
 
 def _draw_lines(axes: Axes, lines: Lines, along: str, measure: str) -> None:
-    styles = zip(itertools.cycle(_COLORS), itertools.cycle(_MARKERS))
-    for series, (color, marker) in zip(_grouped(lines, ["method"]).values(), styles, strict=False):
+    styles = zip(*map(itertools.cycle, (_COLORS, _MARKERS, _DASHES)), strict=False)
+    for series, (color, marker, dash) in zip(
+        _grouped(lines, ["method"]).values(), styles, strict=False
+    ):
         values = [line[along] for line in series]
         numeric = all(type(value) in (int, float) for value in values)
         if numeric:
             series, values = sorted(series, key=lambda line: line[along]), sorted(values)
         places = values if numeric else list(range(len(values)))
         means, margins = _estimates(series, measure)
-        axes.errorbar(places, means, margins, color=color, marker=marker, ms=4.5, capsize=3)
+        axes.errorbar(places, means, margins, marker + dash, color=color, mfc="none", capsize=3)
         axes.set_xticks(places, [printable(str(value), 20) for value in values])
     axes.set(xlabel=along, ylabel=_TITLES[measure])
     axes.grid(axis="y")

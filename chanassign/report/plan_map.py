@@ -1,6 +1,7 @@
 """A map of a plan. Crowded parts are drawn again, enlarged, beside it."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -20,6 +21,7 @@ _DETAILS = 2  # Enlargements, one above the other.
 _LABEL_IN = 0.16
 _LABEL_SPOTS = (0.5, 0.36, 0.64, 0.24, 0.76)  # Along a link.
 _MOST_NAMES = 40
+_GROUND = "#fafbfc"
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
@@ -132,7 +134,7 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
         _name_sites(axes, plan, view)
     _scale_bar(axes, view)
     (left, bottom), (right, top) = view.center_m - view.side_m / 2, view.center_m + view.side_m / 2
-    axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], facecolor="#fafbfc")
+    axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], facecolor=_GROUND)
     axes.spines[:].set(visible=True, color="#d1d5da")
     return axes
 
@@ -150,7 +152,7 @@ def _name_sites(axes: Axes, plan: Plan, view: _View) -> None:
         node = network.nodes[place]
         name = printable(node.id, 24)
         half_m = np.array([0.029 * len(name), 0.055]) * meters_per_in
-        gap_m = (0.11 if node.gateway else 0.04) * meters_per_in
+        gap_m = (0.11 if node.gateway else 0.06) * meters_per_in
         for center_m in network.positions_m[place] + _SIDES * (half_m + gap_m):
             box_m = center_m + _SIDES * half_m
             if view.shows(box_m).all() and (np.abs(inked_m - center_m) > half_m).any(axis=1).all():
@@ -164,6 +166,8 @@ def _scale_bar(axes: Axes, view: _View) -> None:
     decade = 10 ** math.floor(math.log10(view.side_m / 5))
     length_m = max(step * decade for step in (1, 2, 5) if step * decade <= view.side_m / 5)
     left, right = 0.03, 0.03 + length_m / view.side_m
-    axes.plot([left, right], [0.025] * 2, color=INK, marker="|", transform=axes.transAxes)
+    on_top: dict[str, Any] = {"transform": axes.transAxes, "zorder": 7}
+    axes.add_patch(Rectangle((0, 0), right + 0.65 / view.side_in, 0.05, fc=_GROUND, **on_top))
+    axes.plot([left, right], [0.025] * 2, color=INK, marker="|", **on_top)
     text = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
-    axes.text(right + 0.012, 0.025, text, va="center", size=9, transform=axes.transAxes)
+    axes.text(right + 0.012, 0.025, text, va="center", size=9, **on_top)

@@ -63,7 +63,7 @@ def draw_pattern(figure: "Figure", pattern: Pattern, title: str) -> None:
     """Draw the gain in dBi, with the array's axis pointing up."""
     figure.set(size_inches=(6, 6.6), layout_engine="constrained")
     axes = figure.add_subplot(projection="polar")
-    axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=200)
+    axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=200, axisbelow=True)
     top = 5 * np.ceil(pattern.peak_dbi / 5 + 0.1)
     angle, gain_dbi = np.radians(pattern.direction_deg), pattern.gain_dbi.clip(top - _RANGE_DB)
     axes.fill(angle, gain_dbi, fc="#1e5fc722", ec="#1e5fc7", lw=1.6)

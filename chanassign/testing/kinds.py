@@ -1,5 +1,6 @@
 """For each kind of strategy: its cases, how it is asked, and what only it must satisfy."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import combinations
@@ -114,7 +115,8 @@ def _true_channel_bound(coloring: Stage, problem: ColoringProblem) -> None:
 def _true_rate_bound(routing: Stage, problem: RoutingProblem) -> None:
     answer = _routes_or_refusal(routing, problem)
     if isinstance(answer, str):
-        claimed = 0.0 if answer.startswith("no plan exists") else None
+        # "No plan exists that ..." claims less than brute force can refute.
+        claimed = 0.0 if re.match("no plan exists(?! that)", answer) else None
     else:
         claimed = answer.fair_rate_bound
     if claimed is not None:

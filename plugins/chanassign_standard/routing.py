@@ -67,11 +67,12 @@ def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
     graph.add_weighted_edges_from(zip(*problem.candidates.T.tolist(), lengths_m, strict=True))
     graph.add_weighted_edges_from((_ROOT, int(n), 0.0) for n in np.flatnonzero(network.is_gateway))
     parents, distance_m = nx.dijkstra_predecessor_and_distance(graph, _ROOT)
-    tree: nx.DiGraph[int] = nx.DiGraph([(each[0], n) for n, each in parents.items() if each])
+    del parents[_ROOT]  # Over edges of length 0, even the root has predecessors.
+    tree: nx.DiGraph[int] = nx.DiGraph([(each[0], node) for node, each in parents.items()])
     graph.remove_node(_ROOT)
 
     spare = network.radios + network.is_gateway  # The link to the root takes no radio.
-    for node in parents.keys() - {_ROOT}:
+    for node in parents:
         spare[node] -= tree.degree(node)
     for _ in range(_SPARE_SWAPS - 10 * spare[spare < 0].sum()):
         if spare.min() >= 0:

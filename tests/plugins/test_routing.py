@@ -57,9 +57,17 @@ def test_a_solver_out_of_time_gives_a_plan_with_its_gap():
     assert chanassign.verify(plan)
 
 
-def test_sites_that_cannot_relay_are_named():
+@pytest.mark.parametrize("routing", ["milp", "fast", "shortest-path"])
+def test_sites_that_cannot_relay_are_named(routing):
     with pytest.raises(NoPlanError, match=r"no plan exists.*b, c"):
-        chanassign.plan(network_of((0, 0), (50, 0), (99, 0), radios=1), "lab-ca")
+        chanassign.plan(network_of((0, 0), (50, 0), (99, 0), radios=1), "lab-ca", routing=routing)
+
+
+def test_shortest_paths_use_every_radio_of_the_gateway():
+    network = network_of((0, 0), (50, 0), (0, 50), (-50, 0), radios=3)
+    assert {k.target for k in chanassign.plan(network, "lab-ca:routing=shortest-path").links} == {
+        "a"
+    }
 
 
 def test_far_clusters_are_joined_with_a_notice():

@@ -26,9 +26,9 @@ SITE_FIELDS = {
 }
 LINK_FIELDS = {
     "source": "source from src sourceid fromid fromsite fromnode txsite txsitename tx sitea nodea "
-    "site1 node1 a start",
+    "site1 node1 start",
     "target": "target to dst dest destination targetid toid tosite tonode rxsite rxsitename rx "
-    "siteb nodeb site2 node2 b end",
+    "siteb nodeb site2 node2 end",
     "channel": "pinnedchannel channel fixedchannel pin chan",
     "medium": "medium linktype type kind technology status label",
 }

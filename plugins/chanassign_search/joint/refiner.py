@@ -58,7 +58,9 @@ def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -
         if found is None:
             continue
         if not holds(scope, found):
-            state, channels, trusted = found, int(found.channel.max()), False
+            # From now on, go down one channel at a time, with fresh tables at each try.
+            state, trusted = best if trusted else found, False
+            channels = len(np.unique(best.channel)) - 1
             left -= work / rounds / 10
             continue
         best = scope.at_best_flow(found)

@@ -25,6 +25,8 @@ class Fast:
     def route(self, problem: RoutingProblem) -> Routes:
         network, candidates = problem.network, problem.candidates
         bound = fair_rate_bound(network, candidates)
+        if bound == 0:  # No routing exists. The MILP says why, at once.
+            return Milp().route(problem)
         for _ in range(_TRIES_AT_BOUND):
             if (pairs := _routes_for(problem, bound)) is not None:
                 return Routes(pairs=pairs, fair_rate_bound=bound)
