@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_JSON_START = re.compile(r"\s*(\{|\[\s*([\[\]{\"\d-]|$))")
+_JSON_START = re.compile(r"\s*(?:(?://|```).*\n\s*)*+(\{|\[\s*([\[\]{\"\d-]|$))")
 _XML_START = re.compile(r"\s*<([?!]|(\w+:)?(kml|graphml|html|svg|gpx|Document|Folder)\b|\w+>\s*<)")
 
 
@@ -65,6 +65,8 @@ def read_network(
         if not sites.sites:
             raise InputError("it lists links, but no sites" if sites.links else "it lists no sites")
         rows = without_strays(read_rows(sites), sites)
+        if len(rows) < 2:
+            raise InputError(f"a network needs at least two sites. {_account(sites, 0)}".strip())
         nodes, origin = merged([row.node for row in rows])
         network = Network(nodes=nodes, origin=origin)
     with blaming(links or name):

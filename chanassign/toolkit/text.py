@@ -51,6 +51,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     guessed = None
     encoding = _marked_encoding(data) or encoding
     if encoding is None:
+        _refuse_damaged_utf8(data)
         encoding = guessed = None if _decodes(data, "utf-8") else _guess_code_page(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -80,6 +81,18 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _refuse_damaged_utf8(data: bytes) -> None:
+    """Read as a code page, UTF-8 with a stray byte would have every accent garbled."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.findall("[\udc80-\udcff]", text)
+    if 0 < 2 * len(stray) < len(text) - len(text.encode("ascii", "ignore")):
+        line = text.count("\n", 0, text.index(stray[0])) + 1
+        raise InputError(
+            f"line {line} has a byte that is not UTF-8, though most of the file is: retype that "
+            "line, or give --encoding"
+        )
 
 
 def _guess_code_page(data: bytes) -> str:

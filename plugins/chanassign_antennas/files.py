@@ -11,6 +11,7 @@ from chanassign.toolkit import listed
 _DIPOLE_DBI = 2.15
 _NULL_DB = -100.0  # Stands for a field strength of 0.
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
+_ROW = re.compile(r"\"?[+−-]?\d[\d.]*°?\"?(\s*[,;|\t]| +[\d.+−-])")  # An angle, and no title.
 _GAIN = re.compile(r"([+-]?\d+[.,]?\d*)")
 _KINDS = ("db", "dbi", "field")
 
@@ -132,7 +133,7 @@ def _radio_mobile(lines: list[_Line]) -> Cut:
 
 def _table(lines: list[_Line], values: str | None) -> Cut:
     """An angle and a value a line, under any header."""
-    first = next((place for place, line in enumerate(lines) if line.pair()), None)
+    first = next((place for place, line in enumerate(lines) if _ROW.match(line.text)), None)
     if first is None:
         raise lines[-1].error("the file ends with no angle and value, and no MSI or .ant pattern")
     rows = []

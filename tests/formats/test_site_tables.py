@@ -28,6 +28,8 @@ def read(content, **options):
         CLEAN.replace("-2", "−2").replace(",5,", ",5.0,"),
         CLEAN.replace("id,lat,lon,radios", " Site Name,LATITUDE (°),Lng,Radio_Count"),
         SEMICOLONS,
+        CLEAN + "Total,129.6,-7.4,10,\n",
+        CLEAN.replace("43.21,", "\uff14\uff13\uff0e21,"),
         "sep=;\n" + SEMICOLONS,
         "Our mesh, surveyed in May\n\n" + CLEAN,
         CLEAN.replace("c,", "id,lat,lon,radios,gateway\nc,"),
@@ -147,6 +149,7 @@ def test_a_column_that_is_not_used_is_named():
         (CLEAN.replace("Peña", '"Peña'), "row 3: a quotation mark"),
         (CLEAN.replace("radios", "Lat"), "twice"),
         ("id,x,y\n" + "".join(f"{n},{n}0,0\n" for n in range(20_001)), "limit of 20,000"),
+        (CLEAN.encode().replace(b"c,", b"c\xe9,"), "line 4 has a byte that is not UTF-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
     ],
     ids=lambda value: str(value)[-30:],
@@ -164,7 +167,7 @@ def test_a_file_over_100_mb_is_refused():
 
 
 def test_links_count_once_and_only_if_they_are_radio():
-    rows = "Café,Peña,,\nPeña,Café,,36\nc,c,,\nc,gone,,\nc,Peña,Fiber optic,\nc,Café,planned,\n"
+    rows = "Café,Peña,,\nPeña,Café,,36\nc,c,,\nc,gone,,\nc,Peña,Fiber optic,\nC,café,planned,\n"
     network = read(CLEAN, links=saved("links.csv", f"from,to,status,channel\n{rows}"))
     assert [(k.source, k.target, k.channel) for k in network.links] == [
         ("Café", "Peña", 36),

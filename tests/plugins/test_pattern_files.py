@@ -76,6 +76,7 @@ def test_every_form_gives_the_same_pattern(content, settings):
         ("\n".join(msi().split("\n")[:500]), "line 500: .*cut short"),
         ("\n".join(ANT.split("\n")[:200]), "line 200: "),
         ("\n".join(FIELD.split("\n")[:30]), "line 30: .*cut short"),
+        (FIELD.replace("0,1.0", "0,n/a", 1), "line 1: expected an angle"),
         (msi().replace("\n7 0.35", "\n7 x", 1), "line 11: "),
     ],
     ids=lambda value: value[:24],

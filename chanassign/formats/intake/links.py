@@ -1,5 +1,6 @@
 """Turn records of links into radio links between known sites, each once."""
 
+import unicodedata
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -34,7 +35,7 @@ class Directory:
         own = {name: node.id for node in self.network.nodes for name in (node.id, *node.merged_ids)}
         meant: dict[str, set[str]] = {}
         for row in self.rows:
-            for alias in row.record.aliases:
+            for alias in (*row.record.aliases, *map(_loosely, row.record.aliases)):
                 meant.setdefault(alias, set()).add(own[row.node.id])
         return {alias: min(sites) for alias, sites in meant.items() if len(sites) == 1} | own
 
@@ -45,8 +46,8 @@ class Directory:
         return KDTree(self.network.positions_m)
 
     def named(self, name: str) -> str | None:
-        """Return the id of the site with this name."""
-        return self._by_name.get(name)
+        """Return the id of the site with this name, or of the only one with nearly this name."""
+        return self._by_name.get(name) or self._by_name.get(_loosely(name))
 
     def at(self, point: object) -> str | None:
         """Return the id of the site at a (longitude, latitude)."""
@@ -80,7 +81,8 @@ def radio_links(listing: Listing, sites: Directory) -> list[ExistingLink]:
         elif len(record.line) > 2 and not any(names):
             listing.skip("line", record.where, "a drawing")
         elif source is None or target is None:
-            listing.skip(item, record.where, "an end at no known site")
+            pinned = "pinned, but " * ("channel" in record.cells)
+            listing.skip(item, record.where, f"{pinned}an end at no known site")
         elif source == target:
             listing.skip(item, record.where, "both ends at one site")
         else:
@@ -90,6 +92,10 @@ def radio_links(listing: Listing, sites: Directory) -> list[ExistingLink]:
                 link = _with_same_pin(links[key], link, record)
             links[key] = link
     return list(links.values())
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _link(record: Record, source: str, target: str) -> ExistingLink:

@@ -14,6 +14,7 @@ from chanassign.model.network import Node
 SWAPPED = "latitude and longitude look swapped"
 
 _GATEWAY_ROLES = {"gateway", "pop", "gw"}
+_TOTALS = {"total", "totals", "grand total", "sum", "summe"}
 _NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg")
 
 
@@ -37,7 +38,9 @@ def read_rows(listing: Listing) -> list[Row]:
     rows = []
     for number, record in enumerate(listing.sites, start=1):
         name = record.read("id", values.name)
-        position = _position(record, in_degrees, notation, listing.typed)
+        position: dict[str, float] | str = "a row of totals"
+        if number < len(listing.sites) or str(name).casefold() not in _TOTALS:
+            position = _position(record, in_degrees, notation, listing.typed)
         if isinstance(position, str):
             listing.skip(f"site {name or number}", record.where, position)
             continue

@@ -19,7 +19,7 @@ _NO = {"no", "n", "false", "f", "0", "0.0", "-", "nein", "falsch", "non", "faux"
 _PLACEHOLDERS = {"n/a", "na", "nan", "null", "none", "unknown", "unassigned", "tbd", "-", "?"}
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
-_DASHES = str.maketrans("−–", "--")
+_AS_ASCII = {ord("−"): "-", ord("–"): "-"} | {n + 0xFEE0: chr(n) for n in range(0x21, 0x7F)}
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -136,8 +136,8 @@ class Notation:
 
 
 def _spelled(value: object) -> str:
-    """Undo what editors do to numbers: odd spaces and dashes, and a spreadsheet's text marker."""
-    text = " ".join(trimmed(str(value)[:200]).translate(_DASHES).split())
+    """Undo what editors do to numbers: odd spaces, dashes and widths, and a leading `'`."""
+    text = " ".join(trimmed(str(value)[:200]).translate(_AS_ASCII).split())
     return text.removeprefix("'")
 
 
