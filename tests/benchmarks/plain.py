@@ -45,7 +45,7 @@ def loads_by_loops(network, pairs):
 
 @np.errstate(all="ignore")
 def loads_by_broadcast(network, pairs):
-    """The same as one broadcast over all pairs of link ends, with the array factor in closed form."""
+    """The same in one broadcast over all pairs of link ends, with a closed-form array factor."""
     position = network.positions_m[pairs.ravel()]
     elements = np.array([node.elements for node in network.nodes])[pairs.ravel(), None]
     ends = np.arange(len(position))

@@ -7,7 +7,8 @@ import pytest
 from chanassign import InputError, read_network
 from tests.support import saved
 
-CLEAN = "id,lat,lon,radios,gateway\nCafé,43.21,-2.48,5,yes\nPeña,43.212,-2.481,3,\nc,43.2095,-2.4765,2,\n"
+CLEAN = "id,lat,lon,radios,gateway\n"
+CLEAN += "Café,43.21,-2.48,5,yes\nPeña,43.212,-2.481,3,\nc,43.2095,-2.4765,2,\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 
 

@@ -101,7 +101,7 @@ def _best_entry(state: Partial) -> tuple[int, int, int]:
         link = state.waiting[place]
         looked += len(state.size)
         for channel in range(len(state.size)):
-            cost = np.int64(state.in_the_way[channel, link] - state.weight[link])
+            cost = int(state.in_the_way[channel, link] - state.weight[link])
             if cost > least or state.barred_until[link, channel] > state.tally[_STEP]:
                 continue
             if state.cumulative:

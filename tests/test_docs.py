@@ -1,0 +1,78 @@
+import inspect
+import re
+import shlex
+import shutil
+
+import pytest
+import typer
+
+import chanassign
+import chanassign.testing
+import chanassign.toolkit
+from chanassign.cli import app
+from chanassign.formats.intake.fields import LINK_FIELDS, SITE_FIELDS
+from chanassign.hooks.specs import KINDS, Hooks
+from tests.support import ROOT
+from tests.test_api import members
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def quoted(text):
+    return set(re.findall(r"`([\w-]+)", text))
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.M | re.S)
+
+
+def test_the_hook_reference_matches_the_specs():
+    text = page("docs/hooks.md")
+    assert set(re.findall(r"`(chanassign_\w+)`", text)) == {n for n in vars(Hooks) if n[0] != "_"}
+    for kind in KINDS.values():
+        if kind.method:
+            method = getattr(getattr(chanassign, kind.name.title()), kind.method)
+            argument = [*inspect.signature(method).parameters.values()][1].annotation.__name__
+            assert f"| {kind.name} | `{kind.hook}` | `{kind.method}` | `{argument}` |" in text
+            assert f"\n| `{argument}` |" in text
+    for name, listed in re.findall(r"^\| `([A-Z]\w+)` \|(.*?)\|", text, re.M):
+        assert quoted(listed) == set(members(getattr(chanassign, name))), name
+
+
+def test_everything_that_users_can_name_is_documented():
+    api = quoted(page("docs/api.md") + page("docs/hooks.md"))
+    for module in (chanassign, chanassign.toolkit, chanassign.testing):
+        assert set(module.__all__) <= api
+    built_in = {s["name"] for s in chanassign.strategies() if s["package"] == "chanassign"}
+    assert built_in <= quoted(page("docs/strategies.md"))
+    assert set(typer.main.get_command(app).commands) <= quoted(page("docs/commands.md"))
+    assert {*SITE_FIELDS, *LINK_FIELDS} <= quoted(page("docs/formats.md"))
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([\w-]*)\)", page(path)):
+        found = path.parent / target if target else path
+        assert found.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", page(found), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
+def test_the_python_examples_run(name):
+    shutil.copytree(ROOT / "docs" / "examples", "docs/examples")
+    scope = {}
+    exec(blocks(name, "python")[0], scope)
+    assert chanassign.verify(scope["plan"])
+
+
+def test_the_planning_guide_runs(cli):
+    shutil.copytree(ROOT / "docs" / "examples", ".", dirs_exist_ok=True)
+    lines = "".join(blocks("docs/planning.md", "sh")).splitlines()
+    for line in [*lines, "chanassign plan --config village.toml"]:
+        assert cli(*shlex.split(line)[1:]).status == 0, line
