@@ -1,7 +1,8 @@
 """Time and peak memory for large networks, each in a process of its own. Needs Linux."""
 
-import resource
+import re
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import chanassign
 from tests.benchmarks.common import real_network, show, timed
@@ -13,7 +14,9 @@ def measure(name, network, method):
     chanassign.plan(chanassign.generate(16), method)  # Loads the kernels.
     plan, seconds = timed(chanassign.plan, network, method)
     assert chanassign.verify(plan)
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    peak_gb = (
+        int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e9
+    )
     summary = plan.summary
     figures = [f"{summary.links:,}", summary.channels, f"{summary.throughput_gap:.1%}"]
     return [name, method, *figures, f"{seconds:.1f}", f"{peak_gb:.1f}"]

@@ -8,6 +8,7 @@ from chanassign.formats.dimacs import read_dimacs
 from chanassign.testing import load_matrices
 from chanassign.testing.oracles import fewest_channels
 from chanassign.toolkit import total_loads
+from chanassign_search.coloring import anneal
 
 NAMES = ["max-degree", "min-degree", "random-start", "best-of-three", "dsatur"]
 NAMES += ["anneal:effort=0.05", "exact"]
@@ -38,11 +39,18 @@ def test_exact_agrees_with_brute_force(load):
     assert result.channels == result.channels_lower_bound == fewest_channels(load)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_exact_proves_what_no_clique_can(seed):
+@pytest.mark.parametrize("seed", range(10))
+def test_backtracking_and_the_milp_each_prove_what_no_clique_can(seed, monkeypatch):
     load = small_loads(9, seed)
-    result = chanassign.color(load, "exact")
-    assert result.channels == result.channels_lower_bound == fewest_channels(load)
+    by_backtracking = chanassign.color(load, "anneal:effort=10")
+    monkeypatch.setattr(anneal, "_MOST_LINKS_TO_PROVE", 0)
+    for result in (by_backtracking, chanassign.color(load, "exact")):
+        assert result.channels == result.channels_lower_bound == fewest_channels(load)
+
+
+@given(load_matrices())
+def test_no_bound_exceeds_brute_force(load):
+    assert chanassign.color(load, "anneal:effort=10").channels_lower_bound <= fewest_channels(load)
 
 
 def test_exact_reports_its_gap_at_the_time_limit():

@@ -24,13 +24,14 @@ class Exact:
         check_solver(self.solver)
 
     def color(self, problem: ColoringProblem) -> Colors:
-        start, context = Anneal(effort=0.05).color(problem), problem.context
-        known, bound = int(start.max()) + 1, len(problem.clique)
+        annealed, context = Anneal(effort=0.05).color(problem), problem.context
+        start, bound = np.asarray(annealed.channel), annealed.lower_bound
+        known = int(start.max()) + 1
         if known == bound or context.should_stop():
             return Colors(channel=start, lower_bound=bound)
         if len(start) ** 2 * known > _MOST_TERMS:
             context.notice("The coloring is too large for a MILP, so it was only annealed.")
-            return Colors(channel=Anneal().color(problem), lower_bound=bound)
+            return Anneal().color(problem)
 
         context.progress(f"coloring: solving a MILP for {bound} to {known - 1} channels")
         milp, on = _formulate(problem, known - 1)

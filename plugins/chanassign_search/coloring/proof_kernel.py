@@ -1,0 +1,119 @@
+"""The exhaustive loop of `anneal`: backtracking that can prove that so many channels are too few.
+
+Cliques see only pairs, so they miss channels that fail by their sums. This search places the link
+with the fewest options next, and favors those that have run out of options before (Boussemart and
+others 2004). It lets sums pass 1 by a hair, so that rounding can never make a proof false.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chanassign import ColoringProblem
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+
+_ROOM = 1 + 1e-9
+
+
+class Tree(NamedTuple):
+    """A partial coloring, with the order in which its links were placed."""
+
+    load: FloatArray
+    conflicts: BoolArray
+    clique: IntArray  # Placed first, which spares trying the same channels under other numbers.
+    channel: IntArray  # −1 for a link that is not placed.
+    members: IntArray  # By channel; the first `size` of each row count.
+    size: IntArray
+    borne: FloatArray
+    fits: BoolArray  # By channel and link.
+    dead_ends: FloatArray  # By link.
+    path: IntArray  # The link at each depth.
+    depth: (
+        IntArray  # One number: −1 once all is tried, and the number of links once all are placed.
+    )
+
+
+def new_tree(problem: ColoringProblem, channels: int) -> Tree:
+    """Start a search for a coloring with this many channels."""
+    links = len(problem.load)
+    return Tree(
+        load=problem.load,
+        conflicts=problem.conflicts,
+        clique=np.array(problem.clique, dtype=np.int64),
+        channel=np.full(links, -1),
+        members=np.zeros((channels, links), dtype=np.int64),
+        size=np.zeros(channels, dtype=np.int64),
+        borne=np.zeros(links),
+        fits=np.ones((channels, links), dtype=np.bool_),
+        dead_ends=1.0 + problem.conflicts.mean(axis=1),
+        path=np.full(links, problem.clique[0], dtype=np.int64),
+        depth=np.zeros(1, dtype=np.int64),
+    )
+
+
+@kernel()
+def backtrack(tree: Tree, work: int) -> int:
+    """Search until the answer is known or the work is done. Return the work spent."""
+    links, spent = len(tree.channel), 0
+    while spent < work and 0 <= tree.depth[0] < links:
+        spent += tree.fits.size // 2
+        link = tree.path[tree.depth[0]]
+        tried = tree.channel[link]
+        if tried >= 0:
+            _change(tree, link, tried, False)
+        channel = _next_channel(tree, link, tried)
+        if channel < 0:
+            tree.dead_ends[link] += tried < 0
+            tree.depth[0] -= 1
+            continue
+        _change(tree, link, channel, True)
+        tree.depth[0] += 1
+        if tree.depth[0] < links:
+            tree.path[tree.depth[0]] = _most_constrained(tree)
+    return spent
+
+
+@kernel(inline=True)
+def _next_channel(tree: Tree, link: int, tried: int) -> int:
+    """Return the next channel that fits, or −1. Empty channels are alike, so only one is tried."""
+    if tried < 0 or tree.size[tried] > 0:
+        for channel in range(tried + 1, len(tree.size)):
+            if tree.fits[channel, link]:
+                return channel
+    return -1
+
+
+@kernel(inline=True)
+def _most_constrained(tree: Tree) -> int:
+    if tree.depth[0] < len(tree.clique):
+        return int(tree.clique[tree.depth[0]])
+    best, least = -1, np.inf
+    for link in range(len(tree.channel)):
+        if tree.channel[link] < 0:
+            options = 0
+            for channel in range(len(tree.size)):
+                options += tree.fits[channel, link]
+            if options / tree.dead_ends[link] < least:
+                best, least = link, options / tree.dead_ends[link]
+    return best
+
+
+@kernel(inline=True)
+def _change(tree: Tree, link: int, channel: int, joins: bool) -> None:
+    """Add a link to a channel, or take out its last one. Then see again what fits there."""
+    if joins:
+        tree.members[channel, tree.size[channel]] = link
+    tree.size[channel] += 1 if joins else -1
+    tree.channel[link] = channel if joins else -1
+    members = tree.members[channel, : tree.size[channel]]
+    for member in members:
+        tree.borne[member] = 0.0
+        for other in members:
+            tree.borne[member] += tree.load[member, other] if other != member else 0.0
+    for other in range(len(tree.channel)):
+        own, fits = 0.0, True
+        for member in members:
+            own += tree.load[other, member]
+            fits &= not tree.conflicts[other, member]
+            fits &= tree.borne[member] + tree.load[member, other] < _ROOM
+        tree.fits[channel, other] = fits and own < _ROOM
