@@ -66,7 +66,7 @@ def _draw_lines(axes: Axes, lines: Lines, along: str, measure: str) -> None:
             series, values = sorted(series, key=lambda line: line[along]), sorted(values)
         places = values if numeric else list(range(len(values)))
         means, margins = _estimates(series, measure)
-        axes.errorbar(places, means, margins, marker + dash, color=color, mfc="none", capsize=3)
+        axes.errorbar(places, means, margins, fmt=marker + dash, color=color, mfc="none", capsize=3)
         axes.set_xticks(places, [printable(str(value), 20) for value in values])
     axes.set(xlabel=along, ylabel=_TITLES[measure])
     axes.grid(axis="y")
