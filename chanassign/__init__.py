@@ -45,7 +45,8 @@ from chanassign.model.radio import Channel, Radio, Rate
 from chanassign.output import write
 from chanassign.pipeline.graphs import GraphColoring, color
 from chanassign.pipeline.orchestrator import plan
-from chanassign.pipeline.replanning import Change, changes, replan
+from chanassign.pipeline.replanning import replan
+from chanassign.pipeline.work import Change, changes
 from chanassign.verification import Verification, verify
 from chanassign.verification.fading import simulate_outage
 

@@ -1,6 +1,6 @@
 """The commands `plan`, `verify` and `replan`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -15,6 +15,7 @@ from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted
 from chanassign.output import check_output
 from chanassign.pipeline.orchestrator import DEFAULT_METHOD
+from chanassign.pipeline.work import aims_deg
 from chanassign.report.summary import summary_lines
 from chanassign.report.tables import Table
 from chanassign.verification.fading import DEFAULT_TRIALS
@@ -89,7 +90,7 @@ def plan(
             time_limit_s=time_limit,
             plugins=plugin or (),
         )
-    _finish(result, network, output or (), plugin or ())
+    _finish(result, network.notices, output or (), plugin or ())
 
 
 def verify(
@@ -149,14 +150,14 @@ def replan(
         new = chanassign.replan(
             old, network, seed=seed, time_limit_s=time_limit, plugins=plugin or ()
         )
-    _finish(new, network, output or (), plugin or ())
-    work = chanassign.changes(old, new)
+    _finish(new, old.notices if new is old else network.notices, output or (), plugin or ())
+    work, aims = chanassign.changes(old, new), (aims_deg(old), aims_deg(new))
     say(f"\n{counted(len(work), 'change')}:" if work else "\nNo changes.")
     if work:
-        say(Table(["action", "link", "settings"], [*map(_job, work)], labels=3).text())
-    installed = {name for node in old.network.nodes for name in (node.id, *node.merged_ids)}
+        say(Table(["action", "link", "settings"], [_job(each, aims) for each in work], 3).text())
     for node in new.network.nodes:
-        if installed.isdisjoint((node.id, *node.merged_ids)):
+        is_new = old.network.own_id.keys().isdisjoint((node.id, *node.merged_ids))
+        if is_new and node.id not in new.unreachable:
             say(f"New site {node.id}: mount its array along {node.axis_bearing_deg:g}°.")
 
 
@@ -168,11 +169,11 @@ def _begin(network: chanassign.Network, outputs: Sequence[Path]) -> None:
 
 def _finish(
     result: chanassign.Plan,
-    read: chanassign.Network,
+    shown: Sequence[str],
     outputs: Sequence[Path],
     plugins: Sequence[Path],
 ) -> None:
-    notify(notice for notice in result.notices if notice not in read.notices)
+    notify(notice for notice in result.notices if notice not in shown)
     if outputs:
         chanassign.write(result, *outputs, plugins=plugins)
     for label, text in summary_lines(result):
@@ -181,10 +182,14 @@ def _finish(
         complain(f"Wrote {', '.join(map(str, outputs))}.")
 
 
-def _job(change: chanassign.Change) -> list[str]:
-    links = [link for link in (change.old, change.new) if link]
-    settings = [
-        f"channel {link.channel}, {link.rate_mbps:g} Mbit/s, {to_db(link.tx_power_mw):.1f} dBm"
-        for link in links
+def _job(change: chanassign.Change, aims: Sequence[Mapping[chanassign.Link, float]]) -> list[str]:
+    states = [
+        (link, aim[link]) for link, aim in zip((change.old, change.new), aims, strict=True) if link
     ]
-    return [change.action, links[-1].name, "  =>  ".join(settings)]
+    last = states[-1][0]
+    settings = [
+        f"channel {link.channel}, {link.rate_mbps:g} Mbit/s, {to_db(link.tx_power_mw):.1f} dBm, "
+        f"bearing {(aim + 180 * (link.source == last.target)) % 360:.1f}°"
+        for link, aim in states
+    ]
+    return [change.action, last.name, "  =>  ".join(settings)]

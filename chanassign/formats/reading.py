@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,13 +26,14 @@ from chanassign.formats.networks import (
     site_list,
     workbook,
 )
-from chanassign.model.errors import InputError, counted
+from chanassign.model.errors import InputError, counted, listed
 from chanassign.model.network import Network
 from chanassign.toolkit.text import read_bytes
 
 if TYPE_CHECKING:
     import networkx as nx
 
+_MOST_NAMED = 3  # Skipped items that the notice names, for each reason.
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r"\s*(?:(?://|```).*\n\s*)*+(\{|\[\s*([\[\]{\"\d-]|$))")
 _XML_START = re.compile(r"\s*<([?!]|(\w+:)?(kml|graphml|html|svg|gpx|Document|Folder)\b|\w+>\s*<)")
@@ -149,7 +150,13 @@ def _read_json(document: Any, listing: Listing) -> None:
 
 def _account(listing: Listing, merged_rows: int) -> str:
     """Count, in one notice, what was merged and skipped and why."""
-    counts = Counter((each.item.split()[0], each.reason) for each in listing.skipped)
-    skipped = ", ".join(f"{counted(n, kind)} ({reason})" for (kind, reason), n in counts.items())
+    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for each in listing.skipped:
+        kind, _, name = each.item.partition(" ")
+        groups[kind, each.reason].append(name or each.where)
+    skipped = ", ".join(
+        f"{counted(len(names), kind)} ({why}{f': {listed(names)}' * (len(names) <= _MOST_NAMED)})"
+        for (kind, why), names in groups.items()
+    )
     merging = f"Merged {counted(merged_rows, 'row')} into a site within {SAME_SITE_M:g} m."
-    return " ".join([merging] * bool(merged_rows) + [f"Skipped {skipped}."] * bool(counts))
+    return " ".join([merging] * bool(merged_rows) + [f"Skipped {skipped}."] * bool(groups))

@@ -158,6 +158,11 @@ class Network:
         return {name: place for place, name in enumerate(self.ids)}
 
     @cached_property
+    def own_id(self) -> Mapping[str, str]:
+        """For each id, including those of merged rows, the id of its site."""
+        return {name: node.id for node in self.nodes for name in (*node.merged_ids, node.id)}
+
+    @cached_property
     def positions_m(self) -> FloatArray:
         """Shape (nodes, 2): x and y."""
         return floats([(node.x_m, node.y_m) for node in self.nodes])
@@ -229,7 +234,6 @@ class Network:
         return attrs.evolve(self, nodes=nodes, notices=self.notices + (notice,) * bool(replaced))
 
     def _site_named(self, name: str) -> str:
-        names = {alias: node.id for node in self.nodes for alias in (*node.merged_ids, node.id)}
-        if name not in names:
-            raise unknown("gateway", name, names)
-        return names[name]
+        if name not in self.own_id:
+            raise unknown("gateway", name, self.own_id)
+        return self.own_id[name]

@@ -1,6 +1,7 @@
 """Plan again for a network that has changed, keeping what is installed."""
 
-from typing import Any, Literal
+from collections import defaultdict
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,12 +10,11 @@ from chanassign.hooks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.hooks.recipe import recipe_of
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.model.arrays import to_db
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError, listed
 from chanassign.model.geo import project
 from chanassign.model.network import Network, Node
-from chanassign.model.plan import Link, Plan
+from chanassign.model.plan import Plan
 from chanassign.pipeline.assembly import assemble, recolored
 from chanassign.pipeline.orchestrator import first_draft
 from chanassign.pipeline.refining import checked_refinement
@@ -22,16 +22,7 @@ from chanassign.pipeline.routes import route, with_gateway
 from chanassign.pipeline.session import Session
 from chanassign.verification import verify_with
 
-_NOTICEABLE_DB = 0.05
-
-
-@attrs.frozen(kw_only=True)
-class Change:
-    """One job for the installer. `retune` changes a channel; `adjust`, only a rate or a power."""
-
-    action: Literal["remove", "retune", "adjust", "add"]
-    old: Link | None
-    new: Link | None
+_HARDWARE = ("radios", "elements", "height_m", "axis_bearing_deg")
 
 
 def replan(
@@ -56,6 +47,7 @@ def replan(
     network = with_gateway(_as_installed(_on_same_plane(network, old.network), old.network))
     if _essence(network) == _essence(old.network):
         return old
+    network = attrs.evolve(network, notices=(*network.notices, *_differences(network, old.network)))
 
     session = Session(seed=old.seed if seed is None else seed, time_limit_s=time_limit_s)
     with session.catching_interrupt():
@@ -77,33 +69,6 @@ def replan(
     return attrs.evolve(new, stages=old.stages)
 
 
-def changes(old: Plan, new: Plan) -> list[Change]:
-    """List the work that turns one plan into another, removals first."""
-    renamed = _new_names(new.network)
-    before = {
-        frozenset(renamed.get(end, end) for end in (link.source, link.target)): link
-        for link in old.links
-    }
-    work = []
-    for link in new.links:
-        was = before.pop(frozenset((link.source, link.target)), None)
-        if was is None:
-            work.append(Change(action="add", old=None, new=link))
-        elif was.channel != link.channel:
-            work.append(Change(action="retune", old=was, new=link))
-        elif (
-            was.rate_mbps != link.rate_mbps
-            or abs(to_db(link.tx_power_mw / was.tx_power_mw)) > _NOTICEABLE_DB
-        ):
-            work.append(Change(action="adjust", old=was, new=link))
-    work += [Change(action="remove", old=link, new=None) for link in before.values()]
-    return sorted(work, key=lambda job: ("remove", "retune", "adjust", "add").index(job.action))
-
-
-def _new_names(network: Network) -> dict[str, str]:
-    return {name: node.id for node in network.nodes for name in (*node.merged_ids, node.id)}
-
-
 def _on_same_plane(network: Network, old: Network) -> Network:
     """Project about the old origin, so that a site that stayed keeps its exact position."""
     if (network.origin is None) != (old.origin is None):
@@ -121,17 +86,14 @@ def _on_same_plane(network: Network, old: Network) -> Network:
 
 
 def _as_installed(network: Network, old: Network) -> Network:
-    known = {name: node for node in old.nodes for name in (*node.merged_ids, node.id)}
     inherit_gateways = not network.is_gateway.any()
 
     def installed(node: Node) -> Node:
-        was = next((known[name] for name in (node.id, *node.merged_ids) if name in known), None)
+        was = _before(node, old)
         if was is None:
             return node
         kept: dict[str, Any] = {
-            name: getattr(was, name)
-            for name in ("radios", "elements", "height_m", "axis_bearing_deg")
-            if name not in node.given
+            name: getattr(was, name) for name in _HARDWARE if name not in node.given
         }
         if "radios" in node.given and node.radios != was.radios and "elements" not in was.given:
             kept.pop("elements", None)
@@ -142,7 +104,7 @@ def _as_installed(network: Network, old: Network) -> Network:
             **kept,
         )
 
-    names = _new_names(network)
+    names = network.own_id
     links = network.links or [
         attrs.evolve(link, source=names[link.source], target=names[link.target])
         for link in old.links
@@ -151,13 +113,34 @@ def _as_installed(network: Network, old: Network) -> Network:
     return attrs.evolve(network, nodes=map(installed, network.nodes), links=links)
 
 
+def _before(node: Node, old: Network) -> Node | None:
+    names = (old.own_id[name] for name in (node.id, *node.merged_ids) if name in old.own_id)
+    return next((old.nodes[old.index[name]] for name in names), None)
+
+
+def _differences(network: Network, old: Network) -> list[str]:
+    """Say how the sites have changed, so that a slip in the file or the flags shows."""
+    sites: dict[str, list[str]] = defaultdict(list)
+    for node in network.nodes:
+        if (was := _before(node, old)) is None:
+            sites["Joined"].append(node.id)
+            continue
+        if (was.x_m, was.y_m) != (node.x_m, node.y_m):
+            sites["Moved"].append(node.id)
+        for name in ("gateway", *_HARDWARE):
+            if getattr(was, name) != getattr(node, name):
+                sites[f"The input changes {name} at"].append(node.id)
+    sites["Left"] = [name for name in old.ids if name not in network.own_id]
+    return [f"{what}: {listed(names)}." for what, names in sites.items() if names]
+
+
 def _essence(network: Network) -> tuple[set[Node], set[object]]:
     nodes = {attrs.evolve(node, given=(), merged_ids=()) for node in network.nodes}
     return nodes, {(frozenset((link.source, link.target)), link.channel) for link in network.links}
 
 
 def _surviving(old: Plan, network: Network) -> Draft:
-    place = {name: network.index[site] for name, site in _new_names(network).items()}
+    place = {name: network.index[site] for name, site in network.own_id.items()}
     links = {
         frozenset((place[link.source], place[link.target])): link
         for link in old.links

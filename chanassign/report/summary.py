@@ -1,5 +1,6 @@
 """A plan's summary in words, shared by the command line and the page."""
 
+from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted, listed
 from chanassign.model.plan import Plan
 
@@ -17,6 +18,7 @@ def summary_lines(plan: Plan) -> list[tuple[str, str]]:
         ("Channels", _channels(plan)),
         ("Throughput", _throughput(plan)),
         ("Worst SIR margin", "no channel is shared" if margin_db is None else _decibels(margin_db)),
+        ("Highest power", _highest_power(plan)),
     ]
     if plan.radio.band:
         used = sorted({link.channel for link in plan.links})
@@ -44,6 +46,13 @@ def _throughput(plan: Plan) -> str:
         f"{summary.throughput_mbps:.2f} Mbit/s, {summary.throughput_per_node_mbps:.3g} a site "
         f"(upper bound {summary.throughput_upper_bound_mbps:.2f}: {claim})"
     )
+
+
+def _highest_power(plan: Plan) -> str:
+    """A mistyped position shows here, as a link that is far too long."""
+    link = max(plan.links, key=lambda link: link.tx_power_mw)
+    length_m = plan.network.lengths_m(plan.network.pairs([link]))[0]
+    return f"{to_db(link.tx_power_mw):.1f} dBm, on {link.name} ({length_m:,.0f} m)"
 
 
 def _decibels(value: float) -> str:

@@ -28,7 +28,9 @@ class AllLinks:
             if "radios" in node.given and count > node.radios
         ]
         if short:
-            raise NoPlanError(f"no plan exists that keeps every link: see {listed(short)}")
+            own = len(problem.candidates) != len(network.links)
+            hint = ". To keep only the input's links, use the topology 'existing'" * own
+            raise NoPlanError(f"no plan exists that keeps every candidate: {listed(short)}{hint}")
         return Routes(pairs=problem.candidates, keep_all=True)
 
 

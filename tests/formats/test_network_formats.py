@@ -144,7 +144,7 @@ def test_lines_that_name_no_sites_join_those_at_their_ends():
     features = [
         feature("Point", spot, name=name) for name, spot in zip("abc", (a, b, c), strict=True)
     ]
-    lines = [([a, b], "RF"), ([a, c], "TUN"), ([a, b, c], ""), ([b, [9.1, 50]], "RF")]
+    lines = [([a, b], "Cable Street"), ([a, c], "TUN"), ([a, b, c], ""), ([b, [9.1, 50]], "RF")]
     features += [feature("LineString", line, label=label, channel=36) for line, label in lines]
     network = read_network(
         saved("map", json.dumps({"type": "FeatureCollection", "features": features}))

@@ -109,6 +109,7 @@ def test_what_is_skipped_is_listed_and_counted():
     ]
     assert "look swapped" in network.skipped[3].reason
     assert len(network.notices) == 1
+    assert "1 site (no position: blank)" in network.notices[0]
 
 
 def test_odd_headers_can_be_named():

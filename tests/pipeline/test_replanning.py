@@ -3,7 +3,7 @@ import pytest
 
 import chanassign
 from chanassign import Node
-from tests.support import VILLAGE, saved, with_node
+from tests.support import VILLAGE, network_of, saved, with_node
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +43,19 @@ def test_the_work_list_turns_the_old_plan_into_the_new(old, sparse):
         if job.new:
             state[frozenset((job.new.source, job.new.target))] = job.new.channel
     assert state == {frozenset((k.source, k.target)): k.channel for k in new.links}
+
+
+def test_a_link_that_only_needs_aiming_is_on_the_list():
+    old = chanassign.plan(network_of((0, 0), (30, 40)), "oap-ca")
+    new = chanassign.replan(old, network_of((0, 0), (40, 30)))
+    assert [job.action for job in chanassign.changes(old, new)] == ["adjust"]
+    assert new.notices == ("Moved: b.",)
+
+
+def test_other_hardware_or_gateways_are_pointed_out():
+    network = network_of((0, 0), (30, 40))
+    new = chanassign.replan(chanassign.plan(network, "oap-ca"), network.equipped(gateways=["b"]))
+    assert new.notices == ("The input changes gateway at: a, b.",)
 
 
 def test_sites_in_degrees_stay_where_they_were_and_keep_their_band(village):

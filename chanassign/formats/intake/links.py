@@ -32,7 +32,7 @@ class Directory:
 
     @cached_property
     def _by_name(self) -> dict[str, str]:
-        own = {name: node.id for node in self.network.nodes for name in (node.id, *node.merged_ids)}
+        own = dict(self.network.own_id)
         meant: dict[str, set[str]] = {}
         for row in self.rows:
             for alias in (*row.record.aliases, *map(_loosely, row.record.aliases)):

@@ -92,12 +92,15 @@ class Listing:
         if (key := (fields is SITE_FIELDS, *row)) not in self._matches:
             self._matches[key] = self.columns.match(fields, row)
             self.headers.update(row)
-        cells, words, aliases = {}, set(), []
+        words: set[str] = set()
+        cells, aliases = {}, []
         for field, headers in self._matches[key].items():
             filled = [header for header in headers if self._holds(field, row[header])]
             if field in DESCRIBING:
-                said = " ".join(str(row[header]) for header in filled).casefold()
-                words.update(re.findall(r"[^\W_]+", said))
+                for header in filled:
+                    said = re.findall(r"[^\W_]+", str(row[header]).casefold())
+                    # A label of several words, such as "Cable Street", is a name.
+                    words.update(said if len(said) == 1 or squeezed(header) != "label" else ())
             elif filled and (filled[0] == headers[0] or field == "id" or not self.typed):
                 cells[field] = (filled[0], row[filled[0]])
             if field == "id":

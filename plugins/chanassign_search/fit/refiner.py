@@ -66,6 +66,7 @@ def _say_what_was_given_up(problem: RefineProblem, draft: Draft) -> None:
     fresh, notice = problem.draft, problem.context.notice
     if (share := draft.throughput_mbps / fresh.throughput_mbps) < 1 - 1e-6:
         cause = "keep to the old plan" if problem.installed else "fit the channels and power limits"
+        cause += " in the time allowed" * problem.context.should_stop()
         notice(
             f"To {cause}, throughput is {draft.throughput_mbps:.2f} Mbit/s: "
             f"{share:.1%} of the {fresh.throughput_mbps:.2f} possible otherwise."

@@ -136,16 +136,17 @@ def check_reach(rules: Rules, network: Network, numbers: IntArray) -> None:
     if not len(needed):
         return
     excess_db = rules.excess_db(network, needed, numbers).min(axis=(1, 2))
-    names = link_names(network, needed)
+    names, lengths_m = link_names(network, needed), network.lengths_m(needed)
     reasons = [
-        f"{names[link]} is {excess_db[link]:.1f} dB over the power limit"
+        f"{names[link]} is {excess_db[link]:.1f} dB over the power limit ({lengths_m[link]:,.0f} m)"
         if excess_db[link] > -_SAFETY_DB
-        else f"{names[link]} has no channel that its sites and its power allow"
+        else f"{names[link]} has only channels that its sites exclude or its pin rules out"
         for link in np.argsort(excess_db, kind="stable")
     ]
     sites = listed(np.array(network.ids, dtype=object)[cut_off])
     lost = f" That cuts off {sites}." if sites else ""
+    advice = " Antennas with more gain, or a relay site, need less power."
     raise NoPlanError(
         f"no plan exists over these candidate links: even at {rules.rate_mbps[0]:g} Mbit/s, "
-        f"{listed(reasons, 4)}.{lost} Antennas with more gain, or a relay site, need less power."
+        f"{listed(reasons, 4)}.{lost}{advice * bool(excess_db.max() > -_SAFETY_DB)}"
     )
