@@ -8,6 +8,7 @@ from chanassign.experiments.comparing import compare
 from chanassign.experiments.paper import Reproduction, reproduce
 from chanassign.experiments.results import Comparison, read_comparison
 from chanassign.experiments.scenarios import generate
+from chanassign.formats.dimacs import read_dimacs
 from chanassign.formats.plan_file import read_plan
 from chanassign.formats.reading import read_network
 from chanassign.hooks.catalog import strategies
@@ -101,6 +102,7 @@ __all__ = [
     "parameter",
     "plan",
     "read_comparison",
+    "read_dimacs",
     "read_network",
     "read_plan",
     "replan",

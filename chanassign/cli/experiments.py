@@ -14,7 +14,6 @@ from chanassign.cli.config import assignments
 from chanassign.cli.console import complain, progress, say
 from chanassign.cli.options import argument, flag
 from chanassign.experiments.comparing import DEFAULT_NETWORKS
-from chanassign.formats.dimacs import read_dimacs
 from chanassign.formats.saving import check_writable, json_bytes, save
 from chanassign.model.errors import counted
 from chanassign.pipeline.graphs import DEFAULT_COLORING
@@ -73,10 +72,6 @@ def compare(
     """Compare methods on the same networks, with confidence intervals."""
     if toml := [path for path in sites or () if path.suffix == ".toml"]:
         raise chanassign.InputError(f"give an experiment file as --config {toml[0]}")
-    flags = {"rate_mbps": rate, "channels": channels}
-    settings = assignments(context, "set", setting) | {
-        k: v for k, v in flags.items() if v is not None
-    }
     with _resumable(output):
         result = chanassign.compare(
             method or (),
@@ -84,7 +79,9 @@ def compare(
             scenario=scenario,
             radios=radios,
             networks=networks,
-            settings=settings,
+            rate_mbps=rate,
+            channels=channels,
+            settings=assignments(context, "set", setting),
             sweep=assignments(context, "sweep", sweep),
             seed=seed,
             time_limit_s=time_limit,
@@ -141,7 +138,11 @@ def color(
         check_writable(output)
     with progress():
         result = chanassign.color(
-            read_dimacs(graph), coloring, seed=seed, time_limit_s=time_limit, plugins=plugin or ()
+            chanassign.read_dimacs(graph),
+            coloring,
+            seed=seed,
+            time_limit_s=time_limit,
+            plugins=plugin or (),
         )
     if output:
         save(output, json_bytes(attrs.asdict(result)))

@@ -30,6 +30,8 @@ def compare(
     scenario: str | None = None,
     radios: int | str | None = None,
     networks: int = DEFAULT_NETWORKS,
+    rate_mbps: float | None = None,
+    channels: str | None = None,
     settings: Mapping[str, object] | None = None,
     sweep: Mapping[str, Sequence[object]] | None = None,
     seed: int = 0,
@@ -48,9 +50,11 @@ def compare(
         scenario: `sparse` (the default) or `dense`.
         radios: A number, or a range for generated networks. Default: `2-6`, or as the files say.
         networks: How many to generate.
-        settings: Values for all runs: `rate_mbps`, `elements`, `extra_elements`, `channels`,
-            `nodes`, `side_m`, `gateways`, a stage, or a parameter such as `propagation.sigma_db`.
-        sweep: Lists of values for any setting, `scenario` or `radios`. All combinations run.
+        rate_mbps: As for `plan`.
+        channels: As for `plan`.
+        settings: Other values for all runs: `elements`, `extra_elements`, `nodes`, `side_m`,
+            `gateways`, a stage, or a parameter such as `propagation.sigma_db`.
+        sweep: Lists of values for any of the above but `networks`. All combinations run.
         seed: Generated networks, and their plans, have the seeds from this one up.
         time_limit_s: For each run. One that takes 1.5 times as long, plus a second, fails.
         jobs: Worker processes. Default: one for each core.
@@ -58,7 +62,14 @@ def compare(
         output: A folder for the results. Runs that it already holds are not repeated.
         plugins: Paths of single-file plugins.
     """
-    shorthand = {"scenario": scenario, "radios": radios}
+    if isinstance(networks, Iterable):
+        raise InputError("networks is how many to generate: give your own as sites")
+    shorthand = {
+        "scenario": scenario,
+        "radios": radios,
+        "rate_mbps": rate_mbps,
+        "channels": channels,
+    }
     design = Design(
         methods=_labeled(methods),
         sites=[sites] if isinstance(sites, str | Path | Network) else list(sites),
@@ -105,9 +116,7 @@ def _labeled(methods: Any) -> dict[str, dict[str, Any]]:
             raise InputError(f"the method {repeated[0]!r} is given twice")
         methods = {str(spec): spec for spec in specs}
     return {
-        label: {"method": DEFAULT_METHOD, **how}
-        if isinstance(how, Mapping)
-        else {"method": str(how)}
+        label: {"method": DEFAULT_METHOD, **how} if isinstance(how, Mapping) else {"method": how}
         for label, how in methods.items()
     }
 

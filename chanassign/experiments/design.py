@@ -12,6 +12,7 @@ from chanassign.formats.reading import read_network
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import Registry
+from chanassign.hooks.spec import parse_spec
 from chanassign.hooks.stage import STAGE_KINDS
 from chanassign.model.bands import with_band
 from chanassign.model.errors import InputError, unknown
@@ -111,7 +112,14 @@ class Design:
         parameters = {key: value for key, value in settings.items() if "." in key}
         recipes, offered = {}, set()
         for name, choices in self.methods.items():
-            overrides = {key: value for key, value in choices.items() if key != "method"} | stages
+            overrides = {key: value for key, value in choices.items() if key != "method"}
+            if both := sorted(
+                settings.keys() & {*overrides, *parse_spec(choices["method"]).settings}
+            ):
+                raise InputError(
+                    f"{both[0]} is set both by the method {name!r} and for all methods"
+                )
+            overrides |= stages
             own = {
                 f"{stage.record.stage}.{parameter}"
                 for stage in resolve(choices["method"], overrides, registry).stages

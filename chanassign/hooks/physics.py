@@ -60,5 +60,5 @@ def _ratios(stage: Stage, result: object, shape: tuple[int, ...], *, finite: boo
         if np.isnan(lowest) or (finite and np.isinf(values.max())):
             raise stage.fault("returned a value that is not finite")
         if lowest < 0:
-            raise stage.fault(f"returned {lowest:g}: values are power ratios, not dB")
+            raise stage.fault("returned a negative value: values are power ratios, not dB")
     return values.astype(np.float64, copy=False)

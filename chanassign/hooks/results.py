@@ -53,7 +53,8 @@ def checked_colors(coloring: Stage, problem: ColoringProblem) -> tuple[IntArray,
     if (totals >= 1).any():
         worst = int(totals.argmax())
         raise coloring.fault(
-            f"returned an invalid coloring: the loads on link {worst} sum to {totals[worst]:.3g}"
+            f"returned an invalid coloring: the loads on link {worst} sum to {totals[worst]:.3g}, "
+            "and must sum to less than 1"
         )
     used = int(channel.max(initial=0))
     if colors.lower_bound > used:

@@ -21,6 +21,8 @@ class Spec:
 
 def parse_spec(text: str) -> Spec:
     """Split a spec. Hyphens in a key count as underscores."""
+    if not isinstance(text, str):
+        raise InputError(f"expected a spec, such as 'lab-ca:coloring=anneal', not {text!r:.60}")
     name, _, rest = text.partition(":")
     if not name.strip() or "=" in name:
         raise InputError(f"{text!r} is not a spec: write name, or name:key=value,key=value")

@@ -1,7 +1,9 @@
 """A strategy that has been chosen and built, ready to be called."""
 
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -26,6 +28,8 @@ STAGE_KINDS = {
 }
 
 UNREGISTERED = "unregistered"
+
+_CORE = Path(__file__).parent.parent
 
 
 @attrs.frozen
@@ -53,7 +57,7 @@ class Stage:
         except ChanassignError:
             raise
         except (Exception, SystemExit) as error:
-            raise self.fault(f"raised {type(error).__name__}: {error}") from error
+            raise self.fault(f"raised {type(error).__name__}: {error}{_place(error)}") from error
 
     def fault(self, what: str) -> StrategyError:
         """Build the error for something that this strategy did wrong."""
@@ -94,10 +98,23 @@ def rebuild_stage(record: StageRecord, registry: Registry) -> Stage:
     for name in (f"{record.package}/{record.name}", record.name):
         if len(found := registry.matches(kind, name)) == 1:
             return Stage(record, found[0].build(record.parameters))
+    if record.package == UNREGISTERED:
+        raise InputError(
+            f"the plan needs the {kind} {record.name!r}, which was handed over as an object. "
+            "Register it under that name in a file, and give that with --plugin."
+        )
     raise InputError(
         f"the plan needs the {kind} {record.name!r} from {record.package}, which is not loaded. "
         "Install its package, or give its file with --plugin."
     )
+
+
+def _place(error: BaseException) -> str:
+    """Return the last line that the error passed in the strategy's own file."""
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(_CORE)]
+    own = [frame for frame in outside if frame.filename == outside[0].filename]
+    return f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
 
 
 def _named(stage: str, strategy: object, name: str, package: str, version: str) -> Stage:

@@ -69,7 +69,7 @@ def test_functions_from_a_notebook_are_told_apart():
 @pytest.mark.parametrize(
     ("body", "reason", "jobs"),
     [
-        ("raise ValueError('boom')", "raised ValueError: boom", 1),
+        ("raise ValueError('boom')", "raised ValueError: boom (idea.py, line 7)", 1),
         ("return np.zeros(len(problem.load))", "invalid coloring", 1),
         ("import time; time.sleep(600)", "overran the time limit", 1),
         ("while True: pass", "overran the time limit", 2),
@@ -115,6 +115,8 @@ def test_results_of_format_1_open_whole():
         ({"sweep": {"rate_mbps": 12}}, "must be a list"),
         ({"sweep": {"propagation.sigma": [1]}}, "Did you mean 'propagation.sigma_db'"),
         ({"networks": 0}, "at least 1"),
+        ({"networks": [VILLAGE]}, "give your own as sites"),
+        ({"sweep": {"routing": ["milp"]}}, "routing is set both by the method"),
         ({"sites": [VILLAGE]}, "either site files or a scenario"),
     ],
 )

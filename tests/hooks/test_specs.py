@@ -47,6 +47,7 @@ def test_a_stage_argument_outranks_the_method():
         ("joint:refine.effort=0", "effort must be above 0"),
         ("lab-ca:antenna=pattern", "write pattern:file=VALUE"),
         ("lab-ca:coloring", "key=value"),
+        ({"method": "lab-ca"}, "expected a spec"),
     ],
 )
 def test_bad_specs(method, message):
