@@ -8,8 +8,7 @@ from typing import Any
 
 import typer
 
-from chanassign.formats.intake.source import blaming
-from chanassign.model.errors import InputError, unknown
+from chanassign.model.errors import InputError, blaming, unknown
 from chanassign.toolkit.text import read_text
 
 FORMAT_VERSION = 1

@@ -96,7 +96,6 @@ def conduct(
     """Run designs that sweep the same settings as one experiment, and save its runs."""
     registry = load_registry(plugins)
     runs = [run for design in designs for run in design.runs(registry)]
-    runs = list({repr((r.point, r.network_name, r.method_name)): r for r in runs}.values())
     with open_pool(jobs, scheduler) as pool:
         results = results_of(runs, pool, plugins, folder)
     comparison = Comparison(

@@ -11,11 +11,11 @@ from typing import Any
 import attrs
 
 from chanassign.experiments.statistics import summarize
-from chanassign.formats.intake.source import Source, blaming
+from chanassign.formats.intake.source import Source
 from chanassign.formats.networks import delimited
 from chanassign.formats.plan_file import check_format
 from chanassign.formats.saving import json_bytes, save
-from chanassign.model.errors import counted
+from chanassign.model.errors import blaming, counted
 from chanassign.model.structuring import structure
 from chanassign.report.tables import Table, with_margin
 from chanassign.toolkit.text import read_bytes

@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from chanassign.formats.intake.source import blaming
-from chanassign.model.errors import InputError
+from chanassign.model.errors import InputError, blaming
 from chanassign.model.network import MAX_SITES
 from chanassign.toolkit.text import read_text
 

@@ -6,9 +6,9 @@ from typing import Any
 import attrs
 
 from chanassign.formats.intake.records import mapping
-from chanassign.formats.intake.source import Source, blaming
+from chanassign.formats.intake.source import Source
 from chanassign.hooks.loader import VERSION
-from chanassign.model.errors import InputError
+from chanassign.model.errors import InputError, blaming
 from chanassign.model.network import ExistingLink, Network, Node, Skipped
 from chanassign.model.plan import Link, Plan, StageRecord, Summary
 from chanassign.model.radio import Radio

@@ -15,7 +15,7 @@ from chanassign.formats.intake.links import Directory, radio_links
 from chanassign.formats.intake.places import SAME_SITE_M, merged, without_strays
 from chanassign.formats.intake.records import Listing, items, mapping
 from chanassign.formats.intake.rows import read_rows
-from chanassign.formats.intake.source import Source, blaming
+from chanassign.formats.intake.source import Source
 from chanassign.formats.networks import (
     delimited,
     geojson,
@@ -26,7 +26,7 @@ from chanassign.formats.networks import (
     site_list,
     workbook,
 )
-from chanassign.model.errors import InputError, counted, listed
+from chanassign.model.errors import InputError, blaming, counted, listed
 from chanassign.model.network import Network
 from chanassign.toolkit.text import read_bytes
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import attrs
 
 from chanassign.hooks.specs import Method
-from chanassign.model.errors import ChanassignError, InputError, StrategyError, unknown
+from chanassign.model.errors import ChanassignError, InputError, StrategyError, blaming, unknown
 from chanassign.model.structuring import structure, unstructure
 
 
@@ -66,10 +66,8 @@ class Entry:
         for key, value in settings.items():
             if key not in fields:
                 raise InputError(f"{label}: {unknown('parameter', key, fields)}")
-            try:
+            with blaming(f"{label}, parameter {key}"):
                 values[key] = _convert(value, fields[key].type)
-            except InputError as error:
-                raise InputError(f"{label}, parameter {key}: {error}") from None
         for key, field in fields.items():
             if field.default is attrs.NOTHING and key not in values:
                 raise InputError(f"{label} needs a parameter: write {self.name}:{key}=VALUE")

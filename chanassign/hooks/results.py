@@ -10,7 +10,7 @@ from chanassign.hooks.protocols import (
     TopologyProblem,
 )
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import IntArray, unique_pairs
+from chanassign.model.arrays import IntArray, adds_to, unique_pairs
 from chanassign.model.conflicts import total_loads
 from chanassign.model.errors import listed
 from chanassign.model.flow import served_sources
@@ -27,7 +27,7 @@ def checked_routes(routing: Stage, problem: RoutingProblem) -> Routes:
     network, result = problem.network, routing(problem)
     claims = result if isinstance(result, Routes) else Routes(pairs=[])
     pairs = _pairs(routing, result.pairs if claims is result else result, network)
-    if len(unique_pairs(np.concatenate([problem.candidates, pairs]))) > len(problem.candidates):
+    if adds_to(problem.candidates, pairs):
         raise routing.fault("chose a link that is not a candidate")
     ids = np.array(network.ids, dtype=object)
     crowded = np.bincount(pairs.ravel(), minlength=len(ids)) > network.radios

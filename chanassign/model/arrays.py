@@ -41,6 +41,11 @@ def unique_pairs(values: ArrayLike) -> IntArray:
     return index_pairs(np.unique(np.sort(index_pairs(values), axis=1), axis=0))
 
 
+def adds_to(base: IntArray, more: IntArray) -> bool:
+    """Say whether `more` has an undirected pair that `base` lacks."""
+    return len(unique_pairs(np.concatenate([base, more]))) > len(unique_pairs(base))
+
+
 def from_db(decibels: ArrayLike) -> FloatArray:
     """Convert dB to a ratio, or dBm to milliwatts."""
     return np.asarray(10.0 ** (np.asarray(decibels, dtype=np.float64) / 10.0))

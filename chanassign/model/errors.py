@@ -1,7 +1,8 @@
 """The errors that chanassign raises on purpose, and helpers that word them."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ChanassignError(Exception):
@@ -22,6 +23,15 @@ class StrategyError(ChanassignError):
 
 class PluginWarning(UserWarning):
     """A plugin could not be loaded and is left out."""
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put a file's name, or a place in one, before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:

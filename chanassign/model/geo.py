@@ -1,8 +1,17 @@
 """From latitude and longitude to meters on a plane."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import attrs
 import numpy as np
 
 from chanassign.model.arrays import FloatArray
+from chanassign.model.network import Node
+
+if TYPE_CHECKING:
+    import pyproj
 
 
 def median_position(lat: FloatArray, lon: FloatArray) -> tuple[float, float]:
@@ -18,7 +27,23 @@ def project(lat: FloatArray, lon: FloatArray, origin: tuple[float, float]) -> Fl
     The projection is azimuthal equidistant on WGS 84. Within 300 km of the origin it stretches
     no distance by more than 0.04%.
     """
+    return np.column_stack(_plane(*origin)(list(lon), list(lat)))
+
+
+def lat_lon(nodes: Sequence[Node]) -> tuple[FloatArray, FloatArray]:
+    """Return the nodes' latitudes and their longitudes."""
+    lat, lon = np.array([(node.lat, node.lon) for node in nodes], dtype=np.float64).T
+    return lat, lon
+
+
+def projected(nodes: Sequence[Node], origin: tuple[float, float]) -> list[Node]:
+    """Return the nodes with their x and y on the plane about `origin`."""
+    placed = zip(nodes, project(*lat_lon(nodes), origin).tolist(), strict=True)
+    return [attrs.evolve(node, x_m=x_m, y_m=y_m) for node, (x_m, y_m) in placed]
+
+
+@lru_cache(maxsize=1)  # Each end of each drawn line is projected by itself.
+def _plane(lat: float, lon: float) -> "pyproj.Proj":
     import pyproj
 
-    plane = pyproj.Proj(proj="aeqd", lat_0=origin[0], lon_0=origin[1], ellps="WGS84")
-    return np.column_stack(plane(list(lon), list(lat)))
+    return pyproj.Proj(proj="aeqd", lat_0=lat, lon_0=lon, ellps="WGS84")

@@ -7,7 +7,7 @@ import numpy as np
 
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import IntArray, unique_pairs
+from chanassign.model.arrays import adds_to
 from chanassign.model.draft import Draft
 from chanassign.model.errors import listed
 from chanassign.model.network import Network
@@ -27,9 +27,9 @@ def checked_refinement(
         raise refiner.fault("returned a draft whose arrays differ in length")
     if not _only_turned(problem.draft.network, draft.network):
         raise refiner.fault("changed the sites: it may only turn arrays with no given bearing")
-    if _adds_to(problem.candidates, draft.pairs):
+    if adds_to(problem.candidates, draft.pairs):
         raise refiner.fault("chose a link that is not a candidate")
-    if problem.keep_all and _adds_to(draft.pairs, problem.draft.pairs):
+    if problem.keep_all and adds_to(draft.pairs, problem.draft.pairs):
         raise refiner.fault("dropped a link, though the routing keeps them all")
     if not count or not set(draft.rate_mbps) <= {rate.rate_mbps for rate in radio.rates}:
         raise refiner.fault("returned no links, or a rate that is not in the rate table")
@@ -51,10 +51,6 @@ def _numbered_from_one(draft: Draft, given: Draft) -> Draft:
     if draft is given:
         return draft
     return attrs.evolve(draft, channel=np.unique(draft.channel, return_inverse=True)[1] + 1)
-
-
-def _adds_to(base: IntArray, more: IntArray) -> bool:
-    return len(unique_pairs(np.concatenate([base, more]))) > len(unique_pairs(base))
 
 
 def _only_turned(before: Network, after: Network) -> bool:

@@ -10,9 +10,10 @@ from chanassign.hooks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.hooks.recipe import recipe_of
 from chanassign.hooks.registry import PluginPaths, load_registry
+from chanassign.model.arrays import unique_pairs
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError, listed
-from chanassign.model.geo import project
+from chanassign.model.geo import projected
 from chanassign.model.network import Network, Node
 from chanassign.model.plan import Plan
 from chanassign.pipeline.assembly import assemble, recolored
@@ -54,7 +55,7 @@ def replan(
         routed = route(network, recipe, session, {})
         fresh = first_draft(network, routed, physics)
         installed = _surviving(old, fresh.network)
-        candidates = np.unique(np.sort(np.vstack([routed.candidates, installed.pairs])), axis=0)
+        candidates = unique_pairs(np.vstack([routed.candidates, installed.pairs]))
         with session.stage("fit", 0.9) as context:
             problem = RefineProblem(
                 draft=fresh,
@@ -75,14 +76,7 @@ def _on_same_plane(network: Network, old: Network) -> Network:
         raise InputError("one of the plan and the sites is in meters, the other in degrees")
     if old.origin is None or network.origin == old.origin:
         return network
-    lat, lon = np.array([(node.lat, node.lon) for node in network.nodes], dtype=np.float64).T
-    nodes = [
-        attrs.evolve(node, x_m=x_m, y_m=y_m)
-        for node, (x_m, y_m) in zip(
-            network.nodes, project(lat, lon, old.origin).tolist(), strict=True
-        )
-    ]
-    return attrs.evolve(network, nodes=nodes, origin=old.origin)
+    return attrs.evolve(network, nodes=projected(network.nodes, old.origin), origin=old.origin)
 
 
 def _as_installed(network: Network, old: Network) -> Network:

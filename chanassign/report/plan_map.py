@@ -126,12 +126,13 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
     axes.scatter(x_m, y_m, s=14 * weight**2, c=fill, ec=INK, lw=0.5 * weight, zorder=3)
     x_m, y_m = positions_m[network.is_gateway].T
     axes.scatter(x_m, y_m, s=260, marker="*", c="#ffd33d", ec=INK, lw=0.9, zorder=6)
-    for link, (x_m, y_m) in _labels(segments_m, view).items():
+    labels = _labels(segments_m, view)
+    for link, (x_m, y_m) in labels.items():
         channel = plan.links[link].channel
         box = {"boxstyle": "round,pad=0.14", "fc": "white", "ec": colors[channel], "lw": 0.7}
         axes.text(x_m, y_m, str(channel), size=6.5, ha="center", va="center", bbox=box, zorder=4)
     if shown.sum() <= _MOST_NAMES:
-        _name_sites(axes, plan, view)
+        _name_sites(axes, plan, view, labels)
     _scale_bar(axes, view)
     (left, bottom), (right, top) = view.center_m - view.side_m / 2, view.center_m + view.side_m / 2
     axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], facecolor=_GROUND)
@@ -139,13 +140,13 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
     return axes
 
 
-def _name_sites(axes: Axes, plan: Plan, view: _View) -> None:
+def _name_sites(axes: Axes, plan: Plan, view: _View, labels: dict[int, FloatArray]) -> None:
     """Name each site that has a side where its name covers no link, label or other name."""
     network, meters_per_in = plan.network, view.side_m / view.side_in
     segments_m = network.positions_m[network.pairs(plan.links)]
     along = np.linspace(0, 1, 200)[:, None, None]
     inked_m = (segments_m[:, 0] * (1 - along) + segments_m[:, 1] * along).reshape(-1, 2)
-    labels_m = np.reshape([*_labels(segments_m, view).values()], (-1, 1, 2))
+    labels_m = np.reshape([*labels.values()], (-1, 1, 2))
     corners_m = (labels_m + _LABEL_IN / 2 * meters_per_in * _SIDES).reshape(-1, 2)
     inked_m = np.vstack([inked_m[view.shows(inked_m)], corners_m, network.positions_m])
     for place in np.flatnonzero(view.shows(network.positions_m)):

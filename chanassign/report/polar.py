@@ -20,7 +20,6 @@ _RANGE_DB = 40
 class Pattern:
     """The gain all around one beam. Angles run clockwise from the array's axis."""
 
-    beam_deg: float
     direction_deg: FloatArray
     gain_dbi: FloatArray
 
@@ -41,7 +40,7 @@ class Pattern:
             frequency_mhz=[[frequency_mhz]],
         )
         gain_dbi = np.maximum(to_db(gain(beams)[0]), -300)
-        return cls(beam_deg=beam_deg, direction_deg=direction_deg, gain_dbi=gain_dbi)
+        return cls(direction_deg=direction_deg, gain_dbi=gain_dbi)
 
     @property
     def peak_dbi(self) -> float:

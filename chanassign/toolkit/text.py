@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from chanassign.model.errors import InputError
+from chanassign.model.errors import InputError, blaming
 
 MAX_FILE_BYTES = 100_000_000
 
@@ -37,10 +37,8 @@ def read_bytes(path: str | Path) -> bytes:
 def read_text(path: str | Path) -> str:
     """Read UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ending."""
     data = read_bytes(path)
-    try:
+    with blaming(path):
         return decode(data)[0]
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
@@ -50,9 +48,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """
     guessed = None
     encoding = _marked_encoding(data) or encoding
-    if encoding is None:
+    if encoding is None and not _decodes(data, "utf-8"):
         _refuse_damaged_utf8(data)
-        encoding = guessed = None if _decodes(data, "utf-8") else _guess_code_page(data)
+        encoding = guessed = _guess_code_page(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:

@@ -10,6 +10,7 @@ from chanassign.model.plan import Plan, draft_of
 from chanassign.model.validators import Range
 from chanassign.verification import physics_of
 from chanassign.verification.decisions import shape_faults
+from chanassign.verification.measures import budget_shares
 
 DEFAULT_TRIALS = 20_000
 
@@ -33,9 +34,7 @@ def simulate_outage(
     links, rng = draft.links(plan.radio), np.random.default_rng(seed)
     outages = np.zeros(len(links))
     for members in channel_members(draft.channel):
-        shared = links[members]
-        load = physics.received_mw(shared, shared) / plan.radio.budget_mw(shared.rate_mbps)[:, None]
-        np.fill_diagonal(load, 0.0)
+        load = budget_shares(links[members], physics)
         batch = _BATCH_ENTRIES // len(members)
         for done in range(0, trials, batch):
             shape = (len(members), min(batch, trials - done))

@@ -11,6 +11,7 @@ from chanassign.model.arrays import FloatArray, IntArray, to_db
 from chanassign.model.conflicts import channel_members, sum_of_others
 from chanassign.model.draft import Draft
 from chanassign.model.flow import served_sources
+from chanassign.model.links import LinkSet
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Link
 from chanassign.model.radio import Channel, Radio
@@ -51,6 +52,14 @@ def measure(draft: Draft, physics: Physics) -> Measures:
         sir_db=to_db(radio.threshold_mw(links.rate_mbps)) - to_db(heard_mw),
         sir_margin_db=to_db(radio.budget_mw(links.rate_mbps)) - to_db(heard_mw),
     )
+
+
+def budget_shares(shared: LinkSet, physics: Physics) -> FloatArray:
+    """Return the loads under SIR, whatever the plan's model, with 0 on the diagonal."""
+    budget_mw = physics.radio.budget_mw(shared.rate_mbps)
+    shares = physics.received_mw(shared, shared) / budget_mw[:, None]
+    np.fill_diagonal(shares, 0.0)
+    return shares
 
 
 def measured_links(draft: Draft, measures: Measures) -> tuple[Link, ...]:

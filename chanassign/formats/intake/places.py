@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 
-import attrs
 import numpy as np
 
 from chanassign.formats.intake.records import Listing
 from chanassign.formats.intake.rows import SWAPPED, Row
 from chanassign.model.arrays import FloatArray
 from chanassign.model.errors import InputError
-from chanassign.model.geo import median_position, project
+from chanassign.model.geo import lat_lon, median_position, project, projected
 from chanassign.model.network import Node
 
 STRAY_KM = 300
@@ -53,7 +52,7 @@ def merged(nodes: list[Node]) -> tuple[list[Node], tuple[float, float] | None]:
         group_of = csgraph.connected_components(graph, directed=False)[1]
         for node, group in zip(nodes, group_of[spot_of.ravel()].tolist(), strict=True):
             groups[group].append(node)
-    if len(groups) < 2 <= len(nodes):
+    if len(groups) < 2:
         hint = ". If x and y are degrees, say so: --column lon=x --column lat=y"
         raise InputError(
             f"a network needs at least two sites, and these rows are all within {SAME_SITE_M:g} m "
@@ -61,31 +60,25 @@ def merged(nodes: list[Node]) -> tuple[list[Node], tuple[float, float] | None]:
         )
     sites = [_as_one(group) for group in groups.values()]
     origin = origin_of(sites)  # Of the sites, so that repeating a row moves nothing.
-    placed = zip(sites, positions_m(sites, origin).tolist(), strict=True)
-    return [attrs.evolve(site, x_m=x_m, y_m=y_m) for site, (x_m, y_m) in placed], origin
+    return sites if origin is None else projected(sites, origin), origin
 
 
 def origin_of(nodes: list[Node]) -> tuple[float, float] | None:
     """Return the median position, or `None` for sites in meters."""
-    return None if nodes[0].lat is None else median_position(*_lat_lon(nodes))
+    return None if nodes[0].lat is None else median_position(*lat_lon(nodes))
 
 
 def positions_m(nodes: list[Node], origin: tuple[float, float] | None) -> FloatArray:
     """Shape (nodes, 2): x and y on the plane about `origin`."""
     if origin is None:
         return np.array([(node.x_m, node.y_m) for node in nodes])
-    return project(*_lat_lon(nodes), origin)
-
-
-def _lat_lon(nodes: list[Node]) -> tuple[FloatArray, FloatArray]:
-    lat, lon = np.array([(node.lat, node.lon) for node in nodes], dtype=np.float64).T
-    return lat, lon
+    return project(*lat_lon(nodes), origin)
 
 
 def _fits_if_swapped(node: Node, origin: tuple[float, float] | None) -> bool:
     if origin is None:
         return False
-    lat, lon = _lat_lon([node])
+    lat, lon = lat_lon([node])
     return bool(np.linalg.norm(project(lon, lat, origin)) <= STRAY_KM * 1000)
 
 

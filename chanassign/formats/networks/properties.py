@@ -47,11 +47,7 @@ def require_degrees(network: Network, format_name: str) -> None:
         )
 
 
-def xml_safe(text: str) -> str:
-    """Replace the control characters that XML cannot hold."""
-    return _NOT_IN_XML.sub("\ufffd", text)
-
-
 def xml_file(text: str) -> bytes:
-    """Return an XML document as the bytes of a file."""
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{xml_safe(text)}\n'.encode()
+    """Return an XML document as bytes, replacing the control characters that XML cannot hold."""
+    safe = _NOT_IN_XML.sub("\ufffd", text)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{safe}\n'.encode()

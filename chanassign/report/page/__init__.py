@@ -14,6 +14,7 @@ from chanassign.model.palette import channel_colors
 from chanassign.model.physics import Beams, Physics
 from chanassign.model.plan import Plan, draft_of
 from chanassign.report.summary import summary_lines
+from chanassign.verification.measures import budget_shares
 
 _BEAM_STEP_DEG = 2
 _BEAM_RANGE_DB = 30
@@ -74,10 +75,7 @@ def _interferers(
     """For each link, the strongest others on its channel, and their shares of its budget."""
     strongest = {}
     for members in channel_members(channel):
-        shared = links[members]
-        budget_mw = physics.radio.budget_mw(shared.rate_mbps)
-        shares = physics.received_mw(shared, shared) / budget_mw[:, None]
-        np.fill_diagonal(shares, 0.0)
+        shares = budget_shares(links[members], physics)
         for link, row in zip(members.tolist(), shares, strict=True):
             worst = np.argsort(-row, kind="stable")[:_INTERFERERS]
             strongest[link] = [(int(members[k]), float(f"{row[k]:.4g}")) for k in worst if row[k]]
