@@ -5,13 +5,14 @@ API. Every other module is private.
 """
 
 from chanassign.experiments.comparing import compare
+from chanassign.experiments.comparison import Comparison, read_comparison
 from chanassign.experiments.paper import Reproduction, reproduce
-from chanassign.experiments.results import Comparison, read_comparison
 from chanassign.experiments.scenarios import generate
 from chanassign.formats.dimacs import read_dimacs
 from chanassign.formats.plan_file import read_plan
 from chanassign.formats.reading import read_network
 from chanassign.hooks.catalog import strategies
+from chanassign.hooks.hookspecs import Method, Register, hookimpl, parameter
 from chanassign.hooks.loader import VERSION as __version__  # noqa: N811
 from chanassign.hooks.protocols import (
     Antenna,
@@ -28,7 +29,6 @@ from chanassign.hooks.protocols import (
     Topology,
     TopologyProblem,
 )
-from chanassign.hooks.specs import Method, Register, hookimpl, parameter
 from chanassign.model.context import Context
 from chanassign.model.draft import Draft
 from chanassign.model.errors import (
@@ -44,10 +44,10 @@ from chanassign.model.physics import Beams, LinkPairs, Paths, Physics
 from chanassign.model.plan import Link, Plan, Summary
 from chanassign.model.radio import Channel, Radio, Rate
 from chanassign.output import write
+from chanassign.pipeline.changes import Change, changes
 from chanassign.pipeline.graphs import GraphColoring, color
 from chanassign.pipeline.orchestrator import plan
 from chanassign.pipeline.replanning import replan
-from chanassign.pipeline.work import Change, changes
 from chanassign.verification import Verification, verify
 from chanassign.verification.fading import simulate_outage
 

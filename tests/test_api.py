@@ -9,7 +9,7 @@ import chanassign
 import chanassign.testing
 import chanassign.toolkit
 from chanassign.cli import app
-from chanassign.hooks.specs import KINDS
+from chanassign.hooks.hookspecs import KINDS
 from tests.support import DATA
 
 RELEASED = DATA / "released-api.txt"

@@ -10,8 +10,8 @@ import chanassign
 import chanassign.testing
 import chanassign.toolkit
 from chanassign.cli import app
-from chanassign.formats.intake.fields import LINK_FIELDS, SITE_FIELDS
-from chanassign.hooks.specs import KINDS, Hooks
+from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS
+from chanassign.hooks.hookspecs import KINDS, Hooks
 from tests.support import ROOT
 from tests.test_api import members
 

@@ -14,10 +14,10 @@ from chanassign.cli import options
 from chanassign.cli.console import complain, progress, say
 from chanassign.cli.options import argument, flag
 from chanassign.formats.saving import save
-from chanassign.hooks.physics import checked_gain
+from chanassign.hooks.checks.physics import checked_gain
+from chanassign.hooks.hookspecs import KINDS
 from chanassign.hooks.registry import Registry, load_registry
-from chanassign.hooks.spec import parse_spec
-from chanassign.hooks.specs import KINDS
+from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import build_stage
 from chanassign.model.errors import InputError, StrategyError, counted, unknown
 from chanassign.model.network import DEFAULT_RADIOS

@@ -14,8 +14,8 @@ from chanassign.cli.options import argument, flag
 from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted
 from chanassign.output import check_output
+from chanassign.pipeline.changes import aims_deg
 from chanassign.pipeline.orchestrator import DEFAULT_METHOD
-from chanassign.pipeline.work import aims_deg
 from chanassign.report.summary import summary_lines
 from chanassign.report.tables import Table
 from chanassign.verification.fading import DEFAULT_TRIALS

@@ -6,9 +6,9 @@ from typing import Any
 
 import attrs
 
+from chanassign.experiments.comparison import Comparison, library_versions, save_runs, save_summary
 from chanassign.experiments.design import Design, Run
 from chanassign.experiments.pools import open_pool
-from chanassign.experiments.results import Comparison, library_versions, save_runs, save_summary
 from chanassign.experiments.runner import results_of
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.registry import PluginPaths, load_registry, plugin_files

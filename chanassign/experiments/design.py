@@ -12,7 +12,7 @@ from chanassign.formats.reading import read_network
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import Registry
-from chanassign.hooks.spec import parse_spec
+from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import STAGE_KINDS
 from chanassign.model.bands import with_band
 from chanassign.model.errors import InputError, unknown

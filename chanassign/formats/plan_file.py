@@ -5,8 +5,8 @@ from typing import Any
 
 import attrs
 
-from chanassign.formats.intake.records import mapping
-from chanassign.formats.intake.source import Source
+from chanassign.formats.parsing.records import mapping
+from chanassign.formats.parsing.source import Source
 from chanassign.hooks.loader import VERSION
 from chanassign.model.errors import InputError, blaming
 from chanassign.model.network import ExistingLink, Network, Node, Skipped

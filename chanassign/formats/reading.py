@@ -10,12 +10,6 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from chanassign.formats import plan_file
-from chanassign.formats.intake.fields import Columns
-from chanassign.formats.intake.links import Directory, radio_links
-from chanassign.formats.intake.places import SAME_SITE_M, merged, without_strays
-from chanassign.formats.intake.records import Listing, items, mapping
-from chanassign.formats.intake.rows import read_rows
-from chanassign.formats.intake.source import Source
 from chanassign.formats.networks import (
     delimited,
     geojson,
@@ -26,6 +20,12 @@ from chanassign.formats.networks import (
     site_list,
     workbook,
 )
+from chanassign.formats.parsing.fields import Columns
+from chanassign.formats.parsing.links import Directory, radio_links
+from chanassign.formats.parsing.places import SAME_SITE_M, merged, without_strays
+from chanassign.formats.parsing.records import Listing, items, mapping
+from chanassign.formats.parsing.rows import read_rows
+from chanassign.formats.parsing.source import Source
 from chanassign.model.errors import InputError, blaming, counted, listed
 from chanassign.model.network import Network
 from chanassign.toolkit.text import read_bytes

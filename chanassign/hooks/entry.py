@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import attrs
 
-from chanassign.hooks.specs import Method
+from chanassign.hooks.hookspecs import Method
 from chanassign.model.errors import ChanassignError, InputError, StrategyError, blaming, unknown
 from chanassign.model.structuring import structure, unstructure
 

@@ -21,7 +21,7 @@ import attrs
 import pluggy
 
 from chanassign.hooks.entry import Entry
-from chanassign.hooks.specs import KINDS, PROJECT, Hooks, Kind, Method
+from chanassign.hooks.hookspecs import KINDS, PROJECT, Hooks, Kind, Method
 from chanassign.model.errors import InputError, unknown
 
 VERSION = importlib.metadata.version(PROJECT)

@@ -8,7 +8,7 @@ import attrs
 
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.registry import Registry
-from chanassign.hooks.spec import parse_spec
+from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import STAGE_KINDS, Stage, build_stage, rebuild_stage
 from chanassign.model.errors import InputError, unknown
 from chanassign.model.plan import Plan, live_strategies

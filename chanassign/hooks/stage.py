@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 
 from chanassign.hooks.entry import fields_of
+from chanassign.hooks.hookspecs import KINDS, Kind
 from chanassign.hooks.registry import Registry
-from chanassign.hooks.spec import parse_spec
-from chanassign.hooks.specs import KINDS, Kind
+from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.model.errors import ChanassignError, InputError, StrategyError
 from chanassign.model.plan import StageRecord
 from chanassign.model.structuring import unstructure

@@ -6,9 +6,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from chanassign.hooks.checks.results import checked_colors
 from chanassign.hooks.protocols import ColoringProblem
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.hooks.results import checked_colors
 from chanassign.hooks.stage import build_stage
 from chanassign.model.arrays import FloatArray
 from chanassign.model.context import StopReason

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 import attrs
 import numpy as np
 
-from chanassign.hooks.physics import build_physics
+from chanassign.hooks.checks.physics import build_physics
+from chanassign.hooks.checks.results import checked_colors
 from chanassign.hooks.protocols import ColoringProblem, RefineProblem
 from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.hooks.results import checked_colors
 from chanassign.model.bands import with_band
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from chanassign.hooks.physics import PHYSICAL_STAGES, build_physics
+from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.hooks.recipe import recipe_of
 from chanassign.hooks.registry import PluginPaths, load_registry

@@ -6,9 +6,9 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
+from chanassign.hooks.checks.results import checked_candidates, checked_routes
 from chanassign.hooks.protocols import Routes, RoutingProblem, TopologyProblem
 from chanassign.hooks.recipe import Recipe
-from chanassign.hooks.results import checked_candidates, checked_routes
 from chanassign.hooks.stage import UNREGISTERED
 from chanassign.model.arrays import FloatArray, IntArray, unique_pairs
 from chanassign.model.context import StopReason

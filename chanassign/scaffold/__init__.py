@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 from chanassign.formats.saving import save
+from chanassign.hooks.hookspecs import KINDS, PROJECT
 from chanassign.hooks.loader import VERSION
 from chanassign.hooks.registry import load_registry
-from chanassign.hooks.specs import KINDS, PROJECT
 from chanassign.hooks.stage import STAGE_KINDS
 from chanassign.model.errors import InputError, unknown
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from chanassign.hooks import physics, results
+from chanassign.hooks.checks import physics, results
 from chanassign.hooks.protocols import (
     ColoringProblem,
     RefineProblem,

@@ -2,7 +2,7 @@
 
 import attrs
 
-from chanassign.hooks.physics import PHYSICAL_STAGES, build_physics
+from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.recipe import recipe_of
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
 from chanassign.model.physics import Physics

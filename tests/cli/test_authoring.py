@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from chanassign.hooks.specs import KINDS
+from chanassign.hooks.hookspecs import KINDS
 from tests.support import QUICK, VILLAGE, coloring_plugin, saved
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import chanassign
 from chanassign import InputError
-from chanassign.experiments.results import save_runs
+from chanassign.experiments.comparison import save_runs
 from chanassign.pipeline import routes
 from tests.support import DATA, ONE_EACH, QUICK, ROOT, VILLAGE, coloring_plugin, saved
 

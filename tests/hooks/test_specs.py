@@ -7,7 +7,7 @@ import chanassign
 from chanassign import InputError, StrategyError
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import load_registry
-from chanassign.hooks.spec import Spec, parse_spec
+from chanassign.hooks.spec_syntax import Spec, parse_spec
 from tests.support import QUICK
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import LinkSet, Network, Node
-from chanassign.hooks.physics import build_physics
+from chanassign.hooks.checks.physics import build_physics
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import load_registry
 from chanassign.model import physics as physics_module

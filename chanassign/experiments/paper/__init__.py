@@ -12,7 +12,7 @@ from chanassign.experiments.paper.grid import TABLES, Measured, cells_for
 from chanassign.experiments.paper.tables import TITLES, side_by_side, tables_of
 from chanassign.formats.networks import delimited
 from chanassign.formats.saving import save
-from chanassign.hooks.physics import build_physics
+from chanassign.hooks.checks.physics import build_physics
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry, plugin_files
 from chanassign.model.errors import InputError, counted

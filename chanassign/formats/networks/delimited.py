@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Iterable, Mapping
 
-from chanassign.formats.intake.records import Listing
-from chanassign.formats.intake.tables import Rows, add_table, find_table, no_table
-from chanassign.formats.intake.values import FORMULA_START
+from chanassign.formats.parsing.records import Listing
+from chanassign.formats.parsing.tables import Rows, add_table, find_table, no_table
+from chanassign.formats.parsing.values import FORMULA_START
 from chanassign.model.errors import InputError
 
 _DELIMITERS = ",;\t|"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from chanassign.formats.intake.records import Listing, items, mapping
 from chanassign.formats.networks.properties import link_properties, require_degrees, site_properties
+from chanassign.formats.parsing.records import Listing, items, mapping
 from chanassign.model.errors import InputError
 from chanassign.model.network import Node
 from chanassign.model.plan import Plan

@@ -5,13 +5,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from chanassign.formats.intake.records import Listing, flattened
 from chanassign.formats.networks.properties import (
     link_properties,
     site_position,
     site_properties,
     xml_file,
 )
+from chanassign.formats.parsing.records import Listing, flattened
 from chanassign.model.plan import Plan
 
 if TYPE_CHECKING:

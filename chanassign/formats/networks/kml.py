@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from chanassign.formats.intake.records import Listing
 from chanassign.formats.networks.properties import (
     link_properties,
     require_degrees,
     site_properties,
     xml_file,
 )
+from chanassign.formats.parsing.records import Listing
 from chanassign.model.network import Node
 from chanassign.model.palette import channel_colors
 from chanassign.model.plan import Plan

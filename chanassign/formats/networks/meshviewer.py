@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from chanassign.formats.intake.records import Listing, flattened, items, mapping
+from chanassign.formats.parsing.records import Listing, flattened, items, mapping
 from chanassign.model.errors import counted
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from chanassign.formats.intake.records import Listing, flattened, items
 from chanassign.formats.networks.properties import link_properties, site_position, site_properties
+from chanassign.formats.parsing.records import Listing, flattened, items
 from chanassign.model.network import Node
 from chanassign.model.plan import Plan
 

@@ -1,6 +1,6 @@
 """Plain JSON: a list of sites, or an object with `sites` or `nodes`, and `links` or `edges`."""
 
-from chanassign.formats.intake.records import Listing, flattened, items, mapping
+from chanassign.formats.parsing.records import Listing, flattened, items, mapping
 from chanassign.model.errors import InputError
 
 

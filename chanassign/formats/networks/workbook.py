@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Mapping
 from typing import Any
 
-from chanassign.formats.intake.records import Listing
-from chanassign.formats.intake.tables import add_table, find_table, no_table
+from chanassign.formats.parsing.records import Listing
+from chanassign.formats.parsing.tables import add_table, find_table, no_table
 from chanassign.model.errors import InputError
 
 _MOST_CELLS = 20_000_000

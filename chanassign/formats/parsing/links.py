@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from chanassign.formats.intake import values
-from chanassign.formats.intake.records import Listing, Record, items
-from chanassign.formats.intake.rows import Row
+from chanassign.formats.parsing import values
+from chanassign.formats.parsing.records import Listing, Record, items
+from chanassign.formats.parsing.rows import Row
 from chanassign.model.errors import InputError
 from chanassign.model.geo import project
 from chanassign.model.network import ExistingLink, Network

@@ -6,8 +6,14 @@ from typing import Any, TypeVar
 
 import attrs
 
-from chanassign.formats.intake import values
-from chanassign.formats.intake.fields import DESCRIBING, LINK_FIELDS, SITE_FIELDS, Columns, squeezed
+from chanassign.formats.parsing import values
+from chanassign.formats.parsing.fields import (
+    DESCRIBING,
+    LINK_FIELDS,
+    SITE_FIELDS,
+    Columns,
+    squeezed,
+)
 from chanassign.model.errors import InputError
 from chanassign.model.network import MAX_SITES, Skipped
 

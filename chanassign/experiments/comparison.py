@@ -11,8 +11,8 @@ from typing import Any
 import attrs
 
 from chanassign.experiments.statistics import summarize
-from chanassign.formats.intake.source import Source
 from chanassign.formats.networks import delimited
+from chanassign.formats.parsing.source import Source
 from chanassign.formats.plan_file import check_format
 from chanassign.formats.saving import json_bytes, save
 from chanassign.model.errors import blaming, counted

@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from chanassign.formats.intake import values
-from chanassign.formats.intake.records import Listing, Record
+from chanassign.formats.parsing import values
+from chanassign.formats.parsing.records import Listing, Record
 from chanassign.model.errors import InputError, counted
 from chanassign.model.network import Node
 

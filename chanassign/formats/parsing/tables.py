@@ -7,9 +7,9 @@ from typing import Literal, TypeAlias
 
 import attrs
 
-from chanassign.formats.intake import values
-from chanassign.formats.intake.fields import LINK_FIELDS, SITE_FIELDS, Columns, squeezed
-from chanassign.formats.intake.records import Listing
+from chanassign.formats.parsing import values
+from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS, Columns, squeezed
+from chanassign.formats.parsing.records import Listing
 from chanassign.model.errors import InputError, listed
 
 Rows: TypeAlias = Iterator[tuple[str, Sequence[object]]]  # Each row's place, and its cells.

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from chanassign.formats.intake.records import Listing
-from chanassign.formats.intake.rows import SWAPPED, Row
+from chanassign.formats.parsing.records import Listing
+from chanassign.formats.parsing.rows import SWAPPED, Row
 from chanassign.model.arrays import FloatArray
 from chanassign.model.errors import InputError
 from chanassign.model.geo import lat_lon, median_position, project, projected

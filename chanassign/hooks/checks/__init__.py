@@ -1,0 +1,1 @@
+"""Ask a strategy, and check what it returns before anything uses it."""
