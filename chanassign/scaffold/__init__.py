@@ -1,6 +1,7 @@
 """Create a plugin package that installs and passes its checks as it is."""
 
 import re
+from importlib.metadata import distribution
 from pathlib import Path
 
 from chanassign.formats.saving import save
@@ -9,8 +10,6 @@ from chanassign.hooks.loader import VERSION
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import STAGE_KINDS
 from chanassign.model.errors import InputError, unknown
-
-_BUNDLES = ("standard", "oap-ca", "lab-ca", "search", "antennas")  # Their modules' names are taken.
 
 
 def create_package(name: str, kind: str, parent: Path) -> tuple[Path, Path]:
@@ -23,7 +22,8 @@ def create_package(name: str, kind: str, parent: Path) -> tuple[Path, Path]:
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
         raise InputError(f"{name!r} is not a usable name: use lower-case words, as in my-idea")
     built_in = [entry for entry in load_registry().matches(kind, name) if entry.package == PROJECT]
-    if built_in or name.replace("_", "-") in _BUNDLES:
+    bundles = distribution(PROJECT).entry_points.select(group=PROJECT).names
+    if built_in or name.replace("_", "-") in bundles:
         raise InputError(f"chanassign itself uses the name {name!r}: choose another")
 
     folder, module = parent / f"{PROJECT}-{name}", f"{PROJECT}_{name.replace('-', '_')}"

@@ -1,20 +1,9 @@
-"""What goes beyond the paper: better coloring, fast routing, and joint search."""
+"""What goes beyond the paper: fast routing, and refiners over one search engine."""
 
 from chanassign import Method, Register, hookimpl
-from chanassign_search.coloring.anneal import Anneal
-from chanassign_search.coloring.dsatur import Dsatur
-from chanassign_search.coloring.exact import Exact
 from chanassign_search.fit.refiner import Fit
-from chanassign_search.joint.refiner import Joint
+from chanassign_search.joint import Joint
 from chanassign_search.routing.fast import Fast
-
-
-@hookimpl
-def chanassign_coloring(register: Register) -> None:
-    """Register the colorings."""
-    register("dsatur", Dsatur)
-    register("anneal", Anneal)
-    register("exact", Exact)
 
 
 @hookimpl

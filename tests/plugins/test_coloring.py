@@ -8,7 +8,7 @@ from chanassign.formats.dimacs import read_dimacs
 from chanassign.testing import load_matrices
 from chanassign.testing.oracles import fewest_channels
 from chanassign.toolkit import total_loads
-from chanassign_search.coloring import anneal
+from chanassign_coloring import anneal
 
 NAMES = ["max-degree", "min-degree", "random-start", "best-of-three", "dsatur"]
 NAMES += ["anneal:effort=0.05", "exact"]

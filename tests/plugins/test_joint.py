@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import chanassign
-from chanassign_search.joint import rounds
+from chanassign_search.engine import rounds
 from tests.support import QUICK, with_node
 
 

@@ -5,9 +5,9 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import IntArray, fair_flow, served_sources
+from chanassign_search.engine.rounds import Round, holds
+from chanassign_search.engine.scope import places
 from chanassign_search.fit.rules import Rules
-from chanassign_search.joint.rounds import Round, holds
-from chanassign_search.joint.scope import places
 from chanassign_search.routing.negotiation import negotiate
 
 _ROUNDS = 4

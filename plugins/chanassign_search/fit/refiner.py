@@ -5,9 +5,9 @@ import numpy as np
 
 from chanassign import Draft, RefineProblem, parameter
 from chanassign.toolkit import counted, listed
+from chanassign_search.engine.descent import standard_work
+from chanassign_search.engine.scope import fair_rate_mbps, places
 from chanassign_search.fit.rules import Rules, check_pins, check_reach, link_names
-from chanassign_search.joint.refiner import standard_work
-from chanassign_search.joint.scope import fair_rate_mbps, places
 
 _POLISHING_SHARE = 0.15  # Of the work.
 
@@ -26,7 +26,7 @@ class Fit:
     )
 
     def refine(self, problem: RefineProblem) -> Draft:
-        from chanassign_search.fit import fitting
+        from chanassign_search.fit import fallbacks
         from chanassign_search.fit.attempts import with_fewest_changes
         from chanassign_search.fit.spreading import spread
 
@@ -45,17 +45,19 @@ class Fit:
         if installed:
             fair_mbps, channels = fair_mbps * self.replan_throughput, channels + 1
         elif radio.band:
-            kept = fitting.renumbered(fresh, fitting.channel_numbers(radio, fresh, channels))
+            kept = fallbacks.renumbered(fresh, fallbacks.channel_numbers(radio, fresh, channels))
         else:
-            kept = fitting.renumbered(fresh, fitting.abstract_numbers(network, [], channels))
-        check_reach(rules, network, fitting.channel_numbers(radio, kept, channels + 1))
+            kept = fallbacks.renumbered(fresh, fallbacks.abstract_numbers(network, [], channels))
+        check_reach(rules, network, fallbacks.channel_numbers(radio, kept, channels + 1))
 
         work = self.effort * standard_work(fresh)
-        job = fitting.Fitting(rules=rules, kept=kept, channels=channels, work=work, context=context)
+        job = fallbacks.Fallbacks(
+            rules=rules, kept=kept, channels=channels, work=work, context=context
+        )
         draft = job.run(fresh, fair_mbps)
         if installed:
             rules = attrs.evolve(rules, kept=installed)
-            numbers = np.union1d(fitting.channel_numbers(radio, kept, channels), draft.channel)
+            numbers = np.union1d(fallbacks.channel_numbers(radio, kept, channels), draft.channel)
             draft = with_fewest_changes(rules, draft, numbers, _POLISHING_SHARE * work, context)
         draft = rules.at_best_flow(draft)
         _say_what_was_given_up(problem, draft)

@@ -15,7 +15,7 @@ from chanassign.toolkit import (
     to_db,
     total_loads,
 )
-from chanassign_search.joint.scope import Scope, Terms, places
+from chanassign_search.engine.scope import Scope, Terms, places
 
 _CHANGE = 0.3  # The cost of dropping or retuning a kept link, where a link in trouble costs 1.
 _NEW_CHANNEL = 1.5 * _CHANGE

@@ -12,11 +12,11 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_search.engine.channel_state import TROUBLED, Board, lift, new_board, place
+from chanassign_search.engine.loads import new_loads
+from chanassign_search.engine.rounds import holds
 from chanassign_search.fit.rules import Rules
-from chanassign_search.joint.board import TROUBLED, Board, lift, new_board, place
-from chanassign_search.joint.loads import new_loads
-from chanassign_search.joint.rounds import holds
-from chanassign_search.luck import allowance, below, new_luck, uniform
+from chanassign_standard.kernel_rng import allowance, below, new_rng, uniform
 
 _CHANGE, _ADJACENT, _DFS, _CHANNEL = 100.0, 1.0, 0.05, 0.01
 _TEMPERATURES = np.geomspace(0.4, 0.001, 40)
@@ -45,7 +45,7 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     ends = csr_array((np.ones(2 * count), (np.arange(count).repeat(2), draft.pairs.ravel())))
     sharing = ends @ ends.T
     layout = _Layout(
-        board=new_board(loads, np.zeros(fee.shape), new_luck(context.rng)),
+        board=new_board(loads, np.zeros(fee.shape), new_rng(context.rng)),
         label=np.arange(len(band)),
         fee=_CHANGE * fee[np.arange(count), level] + _DFS * np.array([each.dfs for each in band]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
@@ -76,9 +76,9 @@ def _anneal(layout: _Layout, temperature: float, steps: int) -> float:
     """Return the fall in cost."""
     board, gained = layout.board, 0.0
     for _ in range(steps):
-        link, row = below(board.luck, len(board.channel)), below(board.luck, len(layout.label))
-        slack = allowance(board.luck, temperature)
-        if row != board.channel[link] and uniform(board.luck) < 0.2:
+        link, row = below(board.rng, len(board.channel)), below(board.rng, len(layout.label))
+        slack = allowance(board.rng, temperature)
+        if row != board.channel[link] and uniform(board.rng) < 0.2:
             gained += _trade(layout, board.channel[link], row, slack)
         elif row != board.channel[link]:
             gained += _retune(layout, link, row, slack)

@@ -10,7 +10,7 @@ import numpy as np
 
 from chanassign import Network
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.luck import Luck, uniform
+from chanassign_standard.kernel_rng import KernelRng, uniform
 
 TINY = 1e-7  # Less than this is rounding.
 
@@ -113,7 +113,7 @@ def push(flows: Flows, start: int, goal: int) -> None:
 
 
 @kernel(inline=True)
-def link_to_close(flows: Flows, link: int, end: int, spared: int, luck: Luck) -> int:
+def link_to_close(flows: Flows, link: int, end: int, spared: int, rng: KernelRng) -> int:
     """Pick an open link at one end of `link`, more likely one with little flow. −1 if none."""
     site, vertex = flows.sites[link, end], flows.ends[link, end]
     chosen, lowest = -1, np.inf
@@ -121,7 +121,7 @@ def link_to_close(flows: Flows, link: int, end: int, spared: int, luck: Luck) ->
         other = flows.incident[flows.first[vertex] + place]
         here = flows.sites[other, 0] == site or flows.sites[other, 1] == site
         if here and other != spared and not flows.locked[other]:
-            weight = np.sqrt(abs(flows.flow[other]) + 0.1) * -np.log(1.0 - uniform(luck))
+            weight = np.sqrt(abs(flows.flow[other]) + 0.1) * -np.log(1.0 - uniform(rng))
             if weight < lowest:
                 chosen, lowest = other, weight
     return chosen

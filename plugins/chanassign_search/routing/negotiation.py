@@ -14,7 +14,6 @@ import numpy as np
 
 from chanassign import Context, Network
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel, served_sources
-from chanassign_search.luck import Luck, new_luck
 from chanassign_search.routing.flows import (
     TINY,
     Flows,
@@ -26,6 +25,7 @@ from chanassign_search.routing.flows import (
     room,
     set_open,
 )
+from chanassign_standard.kernel_rng import KernelRng, new_rng
 
 _HOP = 0.02  # The cost of an open link, where opening a typical one costs 1.
 _CROWDING = 4.0  # The first cost of opening a link at a site with no radio to spare.
@@ -38,7 +38,7 @@ class _Market(NamedTuple):
     price: FloatArray  # By link.
     crowding: FloatArray  # By site.
     distance: FloatArray
-    luck: Luck
+    rng: KernelRng
 
 
 def negotiate(
@@ -71,7 +71,7 @@ def negotiate(
         price=np.where(preferred, 0.0, np.minimum(length_m / np.median(length_m), 3.0) ** 2),
         crowding=np.full(len(network.nodes), _CROWDING),
         distance=np.full(len(network.nodes), np.inf),
-        luck=new_luck(context.rng),
+        rng=new_rng(context.rng),
     )
     _open_sticky_links(flows)
     if not _drain_all(flows, market, context.rng.permutation(np.flatnonzero(sources))):
@@ -114,7 +114,7 @@ def _relieve_crowded_sites(flows: Flows, market: _Market) -> None:
         for end in range(2):
             site = flows.sites[link, end]
             if flows.is_open[link] and flows.spare_radios[site] < 0:
-                closing = link_to_close(flows, link, end, -1, market.luck)
+                closing = link_to_close(flows, link, end, -1, market.rng)
                 if closing >= 0:
                     market.crowding[site] += 1.0
                     market.price[closing] += 1.0

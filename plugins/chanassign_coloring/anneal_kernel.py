@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.luck import Luck, below, new_luck, uniform
+from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
 
 FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
 _WORK_PER_MEMBER = 2
@@ -31,7 +31,7 @@ class State(NamedTuple):
     borne: FloatArray
     overloaded: IntArray  # By channel: members over their budget.
     faults: IntArray  # One number: clashes plus overloaded links.
-    luck: Luck
+    rng: KernelRng
 
 
 def new_state(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> State:
@@ -48,7 +48,7 @@ def new_state(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> 
         borne=np.zeros(links),
         overloaded=np.zeros(channels, dtype=np.int64),
         faults=np.zeros(1, dtype=np.int64),
-        luck=new_luck(problem.context.rng),
+        rng=new_rng(problem.context.rng),
     )
     _fill(state, np.argsort(channel < 0, kind="stable"))
     return state
@@ -61,17 +61,17 @@ def anneal(state: State, temperature: float, work: int) -> int:
     one_clash_more = np.exp(-1.0 / temperature)
     spent = 0
     while spent < work and state.faults[0] and channels > 1:
-        link = below(state.luck, links)
+        link = below(state.rng, links)
         old = state.channel[link]
         relief = -1.0  # Not yet known.
-        first = below(state.luck, channels)
+        first = below(state.rng, channels)
         spent += channels // 2 + 1
         for offset in range(channels):
             new = first + offset - channels * (first + offset >= channels)
             added = state.clashes[new, link] - state.clashes[old, link]
             if added > 2 or new == old:
                 continue
-            chance = 1.0 - uniform(state.luck)
+            chance = 1.0 - uniform(state.rng)
             if added > 0 and chance > one_clash_more and not state.overloaded[old]:
                 continue
             slack = -temperature * np.log(chance) - added

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from chanassign import LinkSet, Network, Paths, Physics
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.joint.scope import Scope
+from chanassign_search.engine.scope import Scope
 
 Singles: TypeAlias = NDArray[np.float32]
 

@@ -1,30 +1,12 @@
-"""The refiner `joint`: annealing that gives up one channel each time its plan is valid."""
+"""Anneal on a fixed number of channels, and give one up each time the plan is valid."""
 
-import attrs
 import numpy as np
 
-from chanassign import Context, Draft, RefineProblem, parameter
-from chanassign_search.joint.scope import Scope, fair_rate_mbps
+from chanassign import Context, Draft
+from chanassign_search.engine.scope import Scope, fair_rate_mbps
 
 _ROUNDS = 14
 _WORK_AT_100_LINKS = 4e8
-
-
-@attrs.frozen(kw_only=True)
-class Joint:
-    """Choose links and channels together, at the same throughput; optionally rates and bearings."""
-
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
-    rates: bool = parameter(False, help="Run each link at the lowest rate that carries its flow.")
-    headroom: float = parameter(
-        0.0, help="The share of a slowed link's capacity to leave free.", at_least=0, below=1
-    )
-    rotate: bool = parameter(False, help="Choose the bearing of each array that has none given.")
-
-    def refine(self, problem: RefineProblem) -> Draft:
-        scope = Scope.of(problem, rates=self.rates, headroom=self.headroom, rotate=self.rotate)
-        work = self.effort * standard_work(problem.draft)
-        return fewest_channels(scope, problem.draft, work, problem.context)
 
 
 def standard_work(draft: Draft) -> float:
@@ -35,7 +17,7 @@ def standard_work(draft: Draft) -> float:
 
 def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -> Draft:
     """Return the valid draft with the fewest channels that was found: at worst, `start`."""
-    from chanassign_search.joint.rounds import Round, holds
+    from chanassign_search.engine.rounds import Round, holds
 
     best = state = start
     channels, floor = int(start.channel.max()), _fewest_possible(scope, start)

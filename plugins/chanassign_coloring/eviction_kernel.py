@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.coloring.anneal_kernel import FULL
-from chanassign_search.luck import Luck, below, new_luck, uniform
+from chanassign_coloring.anneal_kernel import FULL
+from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
 
 _WAITING, _STEP = range(2)  # Places in `Partial.tally`.
 _FIRST_WEIGHT, _MOST_WEIGHT = 10, 50_000  # The cap keeps sums within 32 bits.
@@ -36,7 +36,7 @@ class Partial(NamedTuple):
     barred_until: IntArray  # By link and channel: a step.
     waiting: IntArray
     tally: IntArray
-    luck: Luck
+    rng: KernelRng
 
     @property
     def valid(self) -> bool:
@@ -60,7 +60,7 @@ def new_partial(problem: ColoringProblem, channel: IntArray, cumulative: bool) -
         barred_until=np.zeros((links, channels), dtype=np.int64),
         waiting=np.argsort(channel >= 0, kind="stable"),
         tally=np.array([np.count_nonzero(channel < 0), 0]),
-        luck=new_luck(problem.context.rng),
+        rng=new_rng(problem.context.rng),
     )
     _fill(state)
     return state
@@ -80,8 +80,8 @@ def squeeze(state: Partial, work: int) -> int:
             state.waiting[place] = state.waiting[state.tally[_WAITING]]
             spent += (1 + _make_room(state, link, channel)) * (len(state.channel) // 16 + 8)
             _shift(state, link, channel, 1)
-        if state.tally[_WAITING] and uniform(state.luck) < _GAINING:
-            link = state.waiting[below(state.luck, state.tally[_WAITING])]
+        if state.tally[_WAITING] and uniform(state.rng) < _GAINING:
+            link = state.waiting[below(state.rng, state.tally[_WAITING])]
             state.weight[link] = min(state.weight[link] + 1, _MOST_WEIGHT)
     return spent
 
@@ -108,7 +108,7 @@ def _best_entry(state: Partial) -> tuple[int, int, int]:
                 cost += _overloaded_weight(state, link, channel)
                 looked += 2 * state.size[channel]
             ties = 1 if cost < least else ties + (cost == least)
-            if cost <= least and below(state.luck, ties) == 0:
+            if cost <= least and below(state.rng, ties) == 0:
                 best_place, best_channel, least = place, channel, cost
     return best_place, best_channel, looked
 
@@ -137,7 +137,7 @@ def _make_room(state: Partial, link: int, channel: int) -> int:
         _shift(state, other, channel, -1)
         state.waiting[state.tally[_WAITING]] = other
         state.tally[_WAITING] += 1
-        state.barred_until[other, channel] = state.tally[_STEP] + 2 + below(state.luck, _TENURE)
+        state.barred_until[other, channel] = state.tally[_STEP] + 2 + below(state.rng, _TENURE)
         evicted, other = evicted + 1, _obstacle(state, link, channel)
     return evicted
 

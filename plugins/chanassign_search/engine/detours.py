@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.luck import Luck, below, uniform
 from chanassign_search.routing.flows import (
     TINY,
     Flows,
@@ -21,6 +20,7 @@ from chanassign_search.routing.flows import (
     room,
     set_open,
 )
+from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
 TOUCHED, REACHED, SEARCHES, VISITS = range(4)  # Places in `Detour.tally`.
 
@@ -42,10 +42,10 @@ class Detour(NamedTuple):
     reached: IntArray  # Vertices, nearest first.
     reached_in: IntArray  # By vertex: the last search that came to it.
     tally: IntArray
-    luck: Luck
+    rng: KernelRng
 
 
-def new_detour(flows: Flows, luck: Luck) -> Detour:
+def new_detour(flows: Flows, rng: KernelRng) -> Detour:
     """Return an empty record."""
     links, vertices = len(flows.flow), len(flows.excess)
     return Detour(
@@ -58,7 +58,7 @@ def new_detour(flows: Flows, luck: Luck) -> Detour:
         reached=np.zeros(vertices, dtype=np.int64),
         reached_in=np.zeros(vertices, dtype=np.int64),
         tally=np.zeros(4, dtype=np.int64),
-        luck=luck,
+        rng=rng,
     )
 
 
@@ -153,26 +153,26 @@ def _shortest_path(detour: Detour, start: int) -> int:
 @kernel(inline=True)
 def _open_a_crossing(detour: Detour) -> bool:
     """Open a link out of the reached vertices, more likely a near one with radios to spare."""
-    flows, luck = detour.flows, detour.luck
+    flows, rng = detour.flows, detour.rng
     for _ in range(_TRIES_FOR_A_CROSSING):
         detour.tally[VISITS] += 1
-        vertex = detour.reached[int(uniform(luck) ** 2 * detour.tally[REACHED])]
+        vertex = detour.reached[int(uniform(rng) ** 2 * detour.tally[REACHED])]
         closed_from = flows.first[vertex] + flows.open_count[vertex]
         if closed_from == flows.first[vertex + 1]:
             continue
-        link = flows.incident[closed_from + below(luck, flows.first[vertex + 1] - closed_from)]
+        link = flows.incident[closed_from + below(rng, flows.first[vertex + 1] - closed_from)]
         inside = detour.reached_in[far_end(flows, link, vertex)] == detour.tally[SEARCHES]
         if inside or flows.capacity[link] == 0:
             continue
         spare = flows.spare_radios
         full = min(spare[flows.sites[link, 0]], spare[flows.sites[link, 1]]) < 1
-        if full and uniform(luck) > _EVICTING:
+        if full and uniform(rng) > _EVICTING:
             continue
         _touch(detour, link)
         set_open(flows, link, True)
         for end in range(2):
             if spare[flows.sites[link, end]] < 0:
-                closing = link_to_close(flows, link, end, link, luck)
+                closing = link_to_close(flows, link, end, link, rng)
                 if closing < 0:
                     return False
                 _narrow(detour, closing, 0.0)

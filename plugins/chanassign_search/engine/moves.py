@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.joint.board import (
+from chanassign_search.engine.channel_state import (
     CHANNELS,
     TROUBLED,
     WORK,
@@ -21,10 +21,10 @@ from chanassign_search.joint.board import (
     lift,
     place,
 )
-from chanassign_search.joint.detours import TOUCHED, VISITS, Detour, finish, reroute
-from chanassign_search.joint.loads import mutual
-from chanassign_search.luck import allowance, below, uniform
+from chanassign_search.engine.detours import TOUCHED, VISITS, Detour, finish, reroute
+from chanassign_search.engine.loads import mutual
 from chanassign_search.routing.flows import TINY, set_open
+from chanassign_standard.kernel_rng import allowance, below, uniform
 
 # Tuned on generated networks with seeds from 1000. The benchmarks use seeds below that.
 # Each chance applies when those before it in its group were not taken.
@@ -52,15 +52,15 @@ class State(NamedTuple):
 @kernel()
 def anneal(state: State, temperature: float, work: int, until_valid: bool) -> int:
     """Make moves until the work is done, or the plan is valid. Return the work spent."""
-    board, luck = state.board, state.board.luck
+    board, rng = state.board, state.board.rng
     board.tally[WORK] = state.detour.tally[VISITS] = spent = 0
     weighed = 0
     while spent < work and (board.tally[TROUBLED] or not until_valid):
         link, near_trouble = _pick(board)
-        slack = allowance(luck, temperature if near_trouble else temperature * _CALM)
-        if uniform(luck) < _RETUNING:
+        slack = allowance(rng, temperature if near_trouble else temperature * _CALM)
+        if uniform(rng) < _RETUNING:
             _retune(board, link, slack)
-        elif board.loads.turning and uniform(luck) < _TURNING:
+        elif board.loads.turning and uniform(rng) < _TURNING:
             _turn(state, link, slack)
         else:
             _relieve(state, link, slack)
@@ -119,21 +119,21 @@ def _weigh_trouble(board: Board) -> None:
 @kernel(inline=True)
 def _pick(board: Board) -> tuple[int, bool]:
     """Return a link in the plan, and whether it was chosen for being at or near trouble."""
-    luck, choice = board.luck, uniform(board.luck)
+    rng, choice = board.rng, uniform(board.rng)
     if board.tally[TROUBLED] == 0 or choice < _ANYWHERE:
-        link = below(luck, len(board.channel))
+        link = below(rng, len(board.channel))
         while board.channel[link] < 0:
-            link = below(luck, len(board.channel))
+            link = below(rng, len(board.channel))
         return link, False
-    link = board.troubled[below(luck, board.tally[TROUBLED])]
-    if uniform(luck) < _ITSELF:
+    link = board.troubled[below(rng, board.tally[TROUBLED])]
+    if uniform(rng) < _ITSELF:
         return link, True
-    own = uniform(luck) < _OWN_CHANNEL
-    channel = board.channel[link] if own else below(luck, board.tally[CHANNELS])
+    own = uniform(rng) < _OWN_CHANNEL
+    channel = board.channel[link] if own else below(rng, board.tally[CHANNELS])
     chosen, heaviest = link, 0.0
     for other in board.members[channel, : board.size[channel]]:
         taken, given = mutual(board.loads, link, other)
-        weight = (taken + given) * uniform(luck)
+        weight = (taken + given) * uniform(rng)
         if other != link and weight > heaviest:
             chosen, heaviest = other, weight
     board.tally[WORK] += board.size[channel]
@@ -150,7 +150,7 @@ def _retune(board: Board, link: int, slack: float) -> None:
 @kernel(inline=True)
 def _turn(state: State, link: int, slack: float) -> None:
     board, flows = state.board, state.detour.flows
-    end = below(board.luck, 2)
+    end = below(board.rng, 2)
     site, vertex = flows.sites[link, end], flows.ends[link, end]
     if board.loads.offered[site] == 1:
         return
@@ -162,7 +162,7 @@ def _turn(state: State, link: int, slack: float) -> None:
             state.changes[count, 0], state.changes[count, 1] = other, board.level[other]
             count += 1
     old = board.loads.turn[site]
-    board.loads.turn[site] = (old + 1 + below(board.luck, board.loads.offered[site] - 1)) % (
+    board.loads.turn[site] = (old + 1 + below(board.rng, board.loads.offered[site] - 1)) % (
         board.loads.offered[site]
     )
     if not _try_changes(state, count, slack):
@@ -175,8 +175,8 @@ def _relieve(state: State, link: int, slack: float) -> None:
     """Close a link, or take enough flow off it to run at a lower level."""
     board, detour, flows = state.board, state.detour, state.detour.flows
     lowest, level = state.lowest[link], board.level[link]
-    if level > lowest and (flows.locked[link] or uniform(board.luck) < _SLOWING):
-        limit = state.capacity[lowest + below(board.luck, level - lowest)]
+    if level > lowest and (flows.locked[link] or uniform(board.rng) < _SLOWING):
+        limit = state.capacity[lowest + below(board.rng, level - lowest)]
     elif flows.locked[link]:
         return
     else:

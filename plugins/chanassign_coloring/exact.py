@@ -9,7 +9,7 @@ import numpy as np
 
 from chanassign import ColoringProblem, Colors, parameter
 from chanassign.toolkit import BoolArray, IntArray, check_solver, new_milp, solve_milp, total_loads
-from chanassign_search.coloring.anneal import Anneal
+from chanassign_coloring.anneal import Anneal
 
 _MOST_TERMS = 5_000_000  # Links² × channels. Beyond it, even writing the program takes minutes.
 

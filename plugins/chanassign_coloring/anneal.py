@@ -15,7 +15,7 @@ import numpy as np
 
 from chanassign import ColoringProblem, Colors, parameter
 from chanassign.toolkit import IntArray, total_loads
-from chanassign_search.coloring.dsatur import Dsatur
+from chanassign_coloring.dsatur import Dsatur
 
 _HOTTEST, _COLDEST = 0.32, 0.12  # In units of one conflict.
 _TEMPERATURES = 32
@@ -63,7 +63,7 @@ def _without_smallest_channel(channel: IntArray) -> IntArray:
 
 
 def _evicting(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
-    from chanassign_search.coloring.eviction_kernel import new_partial, squeeze
+    from chanassign_coloring.eviction_kernel import new_partial, squeeze
 
     state = new_partial(problem, start, cumulative)
     while True:
@@ -72,7 +72,7 @@ def _evicting(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _S
 
 def _annealing(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
     """Cool again and again, each time twice as slowly."""
-    from chanassign_search.coloring.anneal_kernel import anneal, new_state
+    from chanassign_coloring.anneal_kernel import anneal, new_state
 
     state = new_state(problem, start, cumulative)
     dwell = _TURN
@@ -84,7 +84,7 @@ def _annealing(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _
 
 
 def _proving(problem: ColoringProblem, channels: int) -> _Search:
-    from chanassign_search.coloring.proof_kernel import backtrack, new_tree
+    from chanassign_coloring.proof_kernel import backtrack, new_tree
 
     tree = new_tree(problem, channels)
     while 0 <= tree.depth[0] < len(tree.channel):

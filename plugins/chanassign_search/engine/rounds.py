@@ -9,13 +9,13 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import FloatArray, IntArray, kernel, total_loads
-from chanassign_search.joint import moves
-from chanassign_search.joint.board import CHANNELS, TROUBLED, Board, new_board
-from chanassign_search.joint.detours import new_detour
-from chanassign_search.joint.loads import mutual, new_loads, tune
-from chanassign_search.joint.scope import Scope, fair_rate_mbps, places
-from chanassign_search.luck import new_luck
+from chanassign_search.engine import moves
+from chanassign_search.engine.channel_state import CHANNELS, TROUBLED, Board, new_board
+from chanassign_search.engine.detours import new_detour
+from chanassign_search.engine.loads import mutual, new_loads, tune
+from chanassign_search.engine.scope import Scope, fair_rate_mbps, places
 from chanassign_search.routing.flows import new_flows
+from chanassign_standard.kernel_rng import new_rng
 
 _MOST_UNUSED = 2000  # Candidates in a pool besides the links in use.
 _SLICE = 5_000_000  # Work between two looks at the clock.
@@ -39,11 +39,11 @@ class Round:
         most = np.where(terms.highest < 0, 0.0, capacity[terms.highest])
         flows = new_flows(draft.network, pairs, most, terms.locked, terms.reward > 0)
         flows.flow[:used] = draft.flow_mbps / self._fair_mbps
-        luck = new_luck(context.rng)
-        self.board = new_board(loads, terms.fee, luck)
+        rng = new_rng(context.rng)
+        self.board = new_board(loads, terms.fee, rng)
         self._state = moves.State(
             board=self.board,
-            detour=new_detour(flows, luck),
+            detour=new_detour(flows, rng),
             capacity=capacity,
             lowest=np.minimum(terms.lowest, terms.highest).clip(0),
             price=np.zeros(terms.fee.shape[:2]),

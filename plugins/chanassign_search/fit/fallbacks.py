@@ -12,10 +12,10 @@ import numpy as np
 
 from chanassign import Context, Draft, Network, NoPlanError, Radio
 from chanassign.toolkit import IntArray, counted, listed, served_sources
+from chanassign_search.engine.descent import fewest_channels
+from chanassign_search.engine.scope import Scope, fair_rate_mbps
 from chanassign_search.fit.attempts import Attempt, attempt
 from chanassign_search.fit.rules import Rules, interfering_pins
-from chanassign_search.joint.refiner import fewest_channels
-from chanassign_search.joint.scope import Scope, fair_rate_mbps
 
 _BISECTIONS = 6
 _CLOSE_ENOUGH = 0.01  # Of the fair rate.
@@ -23,7 +23,7 @@ _GENTLE_SHARE, _STEP_SHARE = 0.05, 0.15  # Of the work.
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Fitting:
+class Fallbacks:
     """One run of `fit`.
 
     Attributes:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.joint.loads import Loads, mutual, tune
-from chanassign_search.luck import Luck, below, uniform
+from chanassign_search.engine.loads import Loads, mutual, tune
+from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
 FULL = 1 - 1e-5  # Leaves room for single precision.
 TROUBLED, CHANNELS, WORK = range(3)  # Places in `Board.tally`.
@@ -35,10 +35,10 @@ class Board(NamedTuple):
     troubled: IntArray
     troubled_at: IntArray  # By link: its place in `troubled`, or −1.
     tally: IntArray
-    luck: Luck
+    rng: KernelRng
 
 
-def new_board(loads: Loads, fee: FloatArray, luck: Luck) -> Board:
+def new_board(loads: Loads, fee: FloatArray, rng: KernelRng) -> Board:
     """Return an empty board."""
     links, _, channels = fee.shape
     return Board(
@@ -53,7 +53,7 @@ def new_board(loads: Loads, fee: FloatArray, luck: Luck) -> Board:
         troubled=np.zeros(links, dtype=np.int64),
         troubled_at=np.full(links, -1),
         tally=np.array([0, channels, 0]),
-        luck=luck,
+        rng=rng,
     )
 
 
@@ -97,14 +97,14 @@ def cheapest_channel(board: Board, link: int, level: int, most: float, avoid: in
     """
     tune(board.loads, link, level)
     channels, best = board.tally[CHANNELS], -1
-    first = below(board.luck, channels)
+    first = below(board.rng, channels)
     for offset in range(channels):
         channel = first + offset - channels * (first + offset >= channels)
         if channel != avoid:
-            noise = _NOISE * uniform(board.luck) if best >= 0 else 0.0
+            noise = _NOISE * uniform(board.rng) if best >= 0 else 0.0
             cost = cost_of_joining(board, link, level, channel, most + noise)
             if cost < most + noise:
-                best, most = channel, min(most, cost - _NOISE * uniform(board.luck))
+                best, most = channel, min(most, cost - _NOISE * uniform(board.rng))
     return best
 
 

@@ -1,0 +1,14 @@
+"""Colorings that go beyond the paper's greedy heuristics."""
+
+from chanassign import Register, hookimpl
+from chanassign_coloring.anneal import Anneal
+from chanassign_coloring.dsatur import Dsatur
+from chanassign_coloring.exact import Exact
+
+
+@hookimpl
+def chanassign_coloring(register: Register) -> None:
+    """Register the colorings."""
+    register("dsatur", Dsatur)
+    register("anneal", Anneal)
+    register("exact", Exact)

@@ -1,1 +1,0 @@
-"""Colorings under cumulative interference."""

@@ -1,0 +1,24 @@
+"""The refiner `joint`: links and channels chosen together."""
+
+import attrs
+
+from chanassign import Draft, RefineProblem, parameter
+from chanassign_search.engine.descent import fewest_channels, standard_work
+from chanassign_search.engine.scope import Scope
+
+
+@attrs.frozen(kw_only=True)
+class Joint:
+    """Choose links and channels together, at the same throughput; optionally rates and bearings."""
+
+    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    rates: bool = parameter(False, help="Run each link at the lowest rate that carries its flow.")
+    headroom: float = parameter(
+        0.0, help="The share of a slowed link's capacity to leave free.", at_least=0, below=1
+    )
+    rotate: bool = parameter(False, help="Choose the bearing of each array that has none given.")
+
+    def refine(self, problem: RefineProblem) -> Draft:
+        scope = Scope.of(problem, rates=self.rates, headroom=self.headroom, rotate=self.rotate)
+        work = self.effort * standard_work(problem.draft)
+        return fewest_channels(scope, problem.draft, work, problem.context)

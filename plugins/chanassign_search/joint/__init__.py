@@ -1,1 +1,0 @@
-"""The search that chooses links, channels, rates and bearings together."""
