@@ -1,4 +1,3 @@
-import hashlib
 import os
 from pathlib import Path
 
@@ -19,11 +18,6 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")
-
-# numba notices a change only in a kernel's own file, and not in the kernels that it calls.
-_sources = (path.read_bytes() for path in sorted((ROOT / "plugins").glob("chanassign_*/**/*.py")))
-_digest = hashlib.sha256(b"".join(text for text in _sources if b"@kernel" in text)).hexdigest()
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / _digest[:12])
 
 
 @pytest.fixture(autouse=True)

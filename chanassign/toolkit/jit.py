@@ -1,7 +1,7 @@
 """Compile a function with numba: cached where possible, announced, and off the clock."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -12,6 +12,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(*, allocates: bool = False, inline: bool = False) -> Callable[[F], F]:
     """Return a decorator that compiles a function on its first call.
+
+    The machine code is cached until the function changes, or a kernel or constant that it uses.
 
     Decorating imports numba, so keep kernels in a module that is imported only when needed.
 
@@ -24,15 +26,18 @@ def kernel(*, allocates: bool = False, inline: bool = False) -> Callable[[F], F]
 
     def decorate(function: F) -> F:
         options = {"_nrt": allocates, "error_model": "numpy", "no_cfunc_wrapper": True}
+        function.kernel_options = options  # type: ignore[attr-defined]
         with off_the_clock():
             numba = _numba()
             if inline:
                 part = numba.extending.register_jitable(forceinline=True, **options)
                 return cast(F, part(function))
-            try:
-                return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
-            except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-                return cast(F, numba.njit(nogil=True, **options)(function))
+            from chanassign.toolkit.kernel_cache import KernelCache
+
+            compiled = numba.njit(nogil=True, **options)(function)
+            with suppress(RuntimeError):  # Raised where there is no folder to write a cache to.
+                compiled._cache = KernelCache(function)
+            return cast(F, compiled)
 
     return decorate
 

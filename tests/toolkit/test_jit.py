@@ -3,34 +3,76 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support import saved
 
+PARTS = """
+    from typing import NamedTuple
+    from chanassign.toolkit import kernel
+    import constants
+
+    class Pair(NamedTuple):
+        first: int
+        second: int
+
+    @kernel(inline=True)
+    def scaled(number):
+        return constants.FACTOR * number + 0
+"""
 PROGRAM = """
     from chanassign.toolkit import kernel
+    from parts import Pair, scaled
 
     @kernel()
-    def double(number):
-        return 2 * number
+    def double(pair):
+        return scaled(pair.first)
 
-    print(double(21))
+    print(double(Pair(21, 5)))
 """
 
 
-def compiles(**variables):
-    """Run the program, and say whether it announced a compilation."""
+@pytest.fixture(autouse=True)
+def _program(_in_a_scratch_folder):
+    saved("program.py", PROGRAM), saved("parts.py", PARTS), saved("constants.py", "FACTOR = 2")
+
+
+def run(**variables):
+    """Return what the program prints, and whether it announced a compilation."""
     inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "program.py"]
+    command = [sys.executable, "-B", "program.py"]
     done = subprocess.run(command, env=inherited | variables, capture_output=True, text=True)
-    assert done.stdout == "42\n", done.stderr
-    return "Compiling" in done.stderr
+    assert done.returncode == 0, done.stderr
+    return int(done.stdout), "Compiling" in done.stderr
 
 
-def test_only_the_first_run_compiles_and_it_says_so():
-    saved("program.py", PROGRAM)
-    assert [compiles(), compiles()] == [True, False]
+def edit(name, old, new):
+    Path(name).write_text(Path(name).read_text().replace(old, new))
+
+
+def test_a_kernel_is_compiled_again_when_anything_that_it_uses_changes():
+    assert run() == (42, True)
+    edit("parts.py", "import constants", "import constants  # A comment changes nothing.\n")
+    assert run() == (42, False)
+    edit("parts.py", "+ 0", "+ 1")
+    assert run() == (43, True)
+    edit("constants.py", "2", "3")
+    assert run() == (64, True)
+    edit("parts.py", "first: int\n    second", "second: int\n    first")
+    assert run() == (16, True)
+    assert len(list(Path("__pycache__").iterdir())) == 1
+
+
+def test_a_damaged_cache_costs_one_compilation():
+    run()
+    [entry] = Path("__pycache__").iterdir()
+    whole = entry.read_bytes()
+    for damaged in (whole[: len(whole) // 2], whole[:500] + bytes(100) + whole[600:]):
+        entry.write_bytes(damaged)
+        assert run() == (42, True)
+    assert run() == (42, False)
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written():
-    saved("program.py", PROGRAM)
     blocked = str(Path(saved("__pycache__", "a file, where a folder is wanted")).resolve())
-    assert [compiles(HOME=blocked, XDG_CACHE_HOME=blocked) for _ in range(2)] == [True, True]
+    assert [run(HOME=blocked, XDG_CACHE_HOME=blocked) for _ in range(2)] == [(42, True)] * 2
