@@ -9,6 +9,8 @@ FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
 
+_SPAN = 2**31  # More than any node index.
+
 
 def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
     view = np.asarray(values, dtype=dtype).view()
@@ -38,12 +40,28 @@ def index_pairs(values: ArrayLike) -> IntArray:
 
 def unique_pairs(values: ArrayLike) -> IntArray:
     """Return each undirected pair once, lower index first, in sorted order."""
-    return index_pairs(np.unique(np.sort(index_pairs(values), axis=1), axis=0))
+    return index_pairs(np.column_stack(np.divmod(np.unique(_keys(index_pairs(values))), _SPAN)))
+
+
+def pair_places(pairs: IntArray, among: IntArray) -> IntArray:
+    """Return the row of `among` that holds each pair, in either direction, or −1."""
+    if not len(among):
+        return np.full(len(pairs), -1)
+    wanted, keys = _keys(pairs), _keys(among)
+    order = np.argsort(keys, kind="stable")
+    row = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
+    return np.where(keys[row] == wanted, row, -1)
 
 
 def adds_to(base: IntArray, more: IntArray) -> bool:
     """Say whether `more` has an undirected pair that `base` lacks."""
-    return len(unique_pairs(np.concatenate([base, more]))) > len(unique_pairs(base))
+    return bool((pair_places(more, base) < 0).any())
+
+
+def _keys(pairs: IntArray) -> IntArray:
+    """Number undirected pairs, in their sorted order."""
+    one, other = pairs.T
+    return np.asarray(np.minimum(one, other) * _SPAN + np.maximum(one, other))
 
 
 def from_db(decibels: ArrayLike) -> FloatArray:

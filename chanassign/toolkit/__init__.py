@@ -1,6 +1,6 @@
 """Public helpers that any plugin may want. Importing this loads no solver and no compiler."""
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, from_db, to_db
+from chanassign.model.arrays import BoolArray, FloatArray, IntArray, from_db, pair_places, to_db
 from chanassign.model.conflicts import total_loads
 from chanassign.model.context import off_the_clock
 from chanassign.model.errors import counted, listed
@@ -24,6 +24,7 @@ __all__ = [
     "listed",
     "new_milp",
     "off_the_clock",
+    "pair_places",
     "read_text",
     "served_sources",
     "solve_milp",

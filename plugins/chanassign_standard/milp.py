@@ -5,9 +5,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from chanassign import Routes, RoutingProblem, parameter
+from chanassign import InputError, Routes, RoutingProblem, parameter
 from chanassign.toolkit import (
     IntArray,
+    MilpOutcome,
     check_solver,
     fair_flow,
     fair_rate_bound,
@@ -16,6 +17,9 @@ from chanassign.toolkit import (
     solve_milp,
 )
 from chanassign_standard.routing import short_tree, too_few_radios
+
+_MOST_CANDIDATES = 1_000_000
+_SECONDS_PER_CANDIDATE = 2e-4  # To write the program and hand it over, which cannot be cut short.
 
 
 @attrs.frozen(kw_only=True)
@@ -29,25 +33,15 @@ class Milp:
         check_solver(self.solver)
 
     def route(self, problem: RoutingProblem) -> Routes:
-        network, context = problem.network, problem.context
+        network = problem.network
         sources = int(served_sources(network, problem.candidates).sum())
         bound = fair_rate_bound(network, problem.candidates)
         if bound * sources < 1 - 1e-9:
             raise too_few_radios(short_tree(problem)[1], proved=True)
 
-        milp, arcs, chosen, flow = _formulate(problem, bound)
-        context.progress(
-            f"routing: solving a MILP over {len(problem.candidates):,} candidate links"
-        )
-        outcome = solve_milp(milp, context, solver=self.solver, first_feasible=self.first_feasible)
-
-        found = []
-        if outcome.status in ("optimal", "feasible"):
-            used = [
-                z.varValue > 0.5 and f.varValue > 1e-9 for z, f in zip(chosen, flow, strict=True)
-            ]
-            if served_sources(network, arcs[used]).sum() == sources:  # Not lost in tolerances.
-                found.append(arcs[used])
+        outcome, solution = self._solve(problem, bound)
+        complete = served_sources(network, solution).sum() == sources  # None lost in tolerances.
+        found = [solution] if complete else []
         if found and outcome.status == "optimal":
             return Routes(pairs=found[0], fair_rate_bound=fair_flow(network, found[0])[0])
         if not (found and self.first_feasible):
@@ -59,6 +53,25 @@ class Milp:
         rates = [fair_flow(network, pairs)[0] for pairs in found]
         bound = max(min(bound, -outcome.bound / sources * (1 + 1e-6)), *rates)
         return Routes(pairs=found[int(np.argmax(rates))], fair_rate_bound=bound)
+
+    def _solve(self, problem: RoutingProblem, bound: float) -> tuple[MilpOutcome, IntArray]:
+        """Return how the solver ended, and the links of its solution, if it has one."""
+        context, count, none = problem.context, len(problem.candidates), problem.candidates[:0]
+        if context.should_stop() or context.seconds_left() < count * _SECONDS_PER_CANDIDATE:
+            context.stopped_early()
+            return MilpOutcome("unknown"), none
+        if count > _MOST_CANDIDATES:
+            raise InputError(
+                f"{count:,} candidate links are more than a MILP can hold in memory "
+                f"({_MOST_CANDIDATES:,}): offer fewer, or use the routing 'fast'"
+            )
+        milp, arcs, chosen, flow = _formulate(problem, bound)
+        context.progress(f"routing: solving a MILP over {count:,} candidate links")
+        outcome = solve_milp(milp, context, solver=self.solver, first_feasible=self.first_feasible)
+        if outcome.status not in ("optimal", "feasible"):
+            return outcome, none
+        used = [z.varValue > 0.5 and f.varValue > 1e-9 for z, f in zip(chosen, flow, strict=True)]
+        return outcome, arcs[used]
 
 
 def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, IntArray, list[Any], list[Any]]:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from chanassign import NoPlanError, Routes, RoutingProblem
-from chanassign.toolkit import IntArray, listed, off_the_clock
+from chanassign.toolkit import IntArray, listed, off_the_clock, served_sources
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -58,7 +58,7 @@ def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
     """Return a tree of short paths, and the ids of any sites where it needs too many radios.
 
     It starts as Dijkstra's tree. While a site has too many links, one of them is swapped for the
-    best other link that joins the two halves again.
+    best other link that joins the two halves again. If time runs out first, any tree will do.
     """
     with off_the_clock():
         import networkx as nx
@@ -78,6 +78,13 @@ def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
         spare[node] -= tree.degree(node)
     for _ in range(_SPARE_SWAPS - 10 * spare[spare < 0].sum()):
         if spare.min() >= 0:
+            break
+        if problem.context.should_stop():
+            from chanassign_standard.tree_kernel import grown_tree
+
+            sources = np.flatnonzero(served_sources(network, problem.candidates))
+            if (grown := grown_tree(network, problem.candidates, sources, rng)) is not None:
+                return grown, []
             break
         _swap(graph, tree, int(rng.choice(np.flatnonzero(spare < 0))), spare, distance_m, rng)
     pairs = np.array([edge for edge in tree.edges if _ROOT not in edge], dtype=np.int64)

@@ -1,12 +1,18 @@
 """Candidate links: each site's nearest neighbors, all within range, or those already built."""
 
+from typing import TYPE_CHECKING
+
 import attrs
 import numpy as np
 
 from chanassign import InputError, Network, TopologyProblem, parameter
 from chanassign.toolkit import IntArray, clusters, counted
 
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
 _MOST_WIDENINGS = 4  # Each doubles the neighbors.
+_MOST_CANDIDATES = 10_000_000  # They take about a gigabyte to sort.
 
 
 @attrs.frozen(kw_only=True)
@@ -22,11 +28,9 @@ class SelectX:
         size = len(network.nodes)
         wanted = np.maximum(network.radios, min(self.min_neighbors, size))
         wanted = np.minimum(wanted << min(problem.widening, _MOST_WIDENINGS), size - 1)
+        _check_count(int(wanted.sum()) // 2, "give the sites fewer radios or neighbors")
         tree = KDTree(network.positions_m)
-        nearest = np.asarray(tree.query(network.positions_m, int(wanted.max()) + 1)[1])[:, 1:]
-        picker, rank = np.nonzero(np.arange(nearest.shape[1]) < wanted[:, None])
-        pairs = np.column_stack([picker, nearest[picker, rank]])
-
+        pairs = np.concatenate([_nearest(tree, wanted, some) for some in _batches(wanted)])
         if bridges := _bridges(network, pairs):
             problem.context.notice(
                 f"Nearest neighbors left {counted(len(bridges), 'cluster')} with no gateway; "
@@ -46,6 +50,8 @@ class MaxPower:
         from scipy.spatial import KDTree
 
         tree = KDTree(problem.network.positions_m)
+        in_range = (int(tree.count_neighbors(tree, self.range_m)) - tree.n) // 2
+        _check_count(in_range, "lower range_m, or use the topology 'select-x'")
         return tree.query_pairs(self.range_m, output_type="ndarray").astype(np.int64)
 
 
@@ -60,6 +66,25 @@ class Existing:
                 "Give a file of them with --links."
             )
         return problem.network.pairs(problem.network.links)
+
+
+def _batches(wanted: IntArray) -> list[IntArray]:
+    """Divide the sites so that one that wants many neighbors does not make the table vast."""
+    return np.array_split(np.arange(len(wanted)), 1 + len(wanted) * int(wanted.max()) // 10**6)
+
+
+def _nearest(tree: "KDTree", wanted: IntArray, sites: IntArray) -> IntArray:
+    nearest = np.asarray(tree.query(tree.data[sites], int(wanted[sites].max()) + 1)[1])[:, 1:]
+    picker, rank = np.nonzero(np.arange(nearest.shape[1]) < wanted[sites, None])
+    return np.column_stack([sites[picker], nearest[picker, rank]])
+
+
+def _check_count(candidates: int, advice: str) -> None:
+    if candidates > _MOST_CANDIDATES:
+        raise InputError(
+            f"the topology would offer {candidates:,} candidate links, which is more than the "
+            f"limit of {_MOST_CANDIDATES:,}: {advice}"
+        )
 
 
 def _bridges(network: Network, pairs: IntArray) -> list[tuple[int, int]]:

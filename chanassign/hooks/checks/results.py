@@ -70,16 +70,16 @@ def _integers(stage: Stage, result: object) -> IntArray:
     whole = values.dtype.kind == "f" and np.isfinite(values).all() and (values % 1 == 0).all()
     if values.dtype.kind not in "iu" and not whole:
         raise stage.fault(f"returned {result!r:.60}, not an array of integers")
-    return values.astype(np.int64)
+    return values.astype(np.int64, copy=False)
 
 
 def _pairs(stage: Stage, result: object, network: Network) -> IntArray:
     pairs = _integers(stage, result)
     if pairs.size and pairs.shape[1:] != (2,):
         raise stage.fault(f"returned shape {pairs.shape}, not (links, 2)")
-    pairs = unique_pairs(pairs)
     if ((pairs < 0) | (pairs >= len(network.nodes))).any():
         raise stage.fault("returned an index that is not a node's")
+    pairs = unique_pairs(pairs)
     if (pairs[:, 0] == pairs[:, 1]).any():
         raise stage.fault("linked a node to itself")
     return pairs

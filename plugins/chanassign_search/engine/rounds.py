@@ -8,12 +8,12 @@ import attrs
 import numpy as np
 
 from chanassign import Context, Draft
-from chanassign.toolkit import FloatArray, IntArray, kernel, total_loads
+from chanassign.toolkit import FloatArray, IntArray, kernel, pair_places, total_loads
 from chanassign_search.engine import moves
 from chanassign_search.engine.channel_state import CHANNELS, TROUBLED, Board, new_board
 from chanassign_search.engine.detours import new_detour
 from chanassign_search.engine.loads import mutual, new_loads, tune
-from chanassign_search.engine.scope import Scope, fair_rate_mbps, places
+from chanassign_search.engine.scope import Scope, fair_rate_mbps
 from chanassign_search.routing.flows import new_flows
 from chanassign_standard.kernel_rng import new_rng
 
@@ -131,7 +131,7 @@ def holds(scope: Scope, draft: Draft) -> bool:
 
 def _unused(scope: Scope, draft: Draft, rng: np.random.Generator) -> IntArray:
     """Return candidates that are not in use: if there are too many, those around the long links."""
-    unused = scope.candidates[places(scope.candidates, draft.pairs) < 0]
+    unused = scope.candidates[pair_places(scope.candidates, draft.pairs) < 0]
     if len(unused) <= _MOST_UNUSED:
         return unused
     longest_m = np.zeros(len(draft.network.nodes))

@@ -6,7 +6,14 @@ import attrs
 import numpy as np
 
 from chanassign import Draft, Network, Physics, RefineProblem
-from chanassign.toolkit import BoolArray, FloatArray, IntArray, fair_flow, served_sources
+from chanassign.toolkit import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    fair_flow,
+    pair_places,
+    served_sources,
+)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -76,7 +83,7 @@ class Scope:
         return Terms(
             fee=np.zeros((len(pairs), len(self.rate_mbps), len(numbers))),
             reward=np.zeros(len(pairs)),
-            locked=places(pairs, self.locked) >= 0,
+            locked=pair_places(pairs, self.locked) >= 0,
             lowest=np.zeros(len(pairs), dtype=np.int64),
         )
 
@@ -91,12 +98,6 @@ class Scope:
         terms = self.terms(draft.network, draft.pairs, draft.channel[:1])
         flow_mbps = fair_flow(draft.network, draft.pairs, capacity_mbps)[1]
         return draft.with_flows(flow_mbps, keep=terms.locked | (terms.reward > 0))
-
-
-def places(pairs: IntArray, among: IntArray) -> IntArray:
-    """Return where each pair stands in `among`, in either direction, or −1."""
-    place = {frozenset(pair): row for row, pair in enumerate(among.tolist())}
-    return np.array([place.get(frozenset(pair), -1) for pair in pairs.tolist()], dtype=np.int64)
 
 
 def fair_rate_mbps(draft: Draft) -> float:

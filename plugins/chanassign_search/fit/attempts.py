@@ -4,9 +4,8 @@ import attrs
 import numpy as np
 
 from chanassign import Context, Draft
-from chanassign.toolkit import IntArray, fair_flow, served_sources
+from chanassign.toolkit import IntArray, fair_flow, pair_places, served_sources
 from chanassign_search.engine.rounds import Round, holds
-from chanassign_search.engine.scope import places
 from chanassign_search.fit.rules import Rules
 from chanassign_search.routing.negotiation import negotiate
 
@@ -60,7 +59,7 @@ def _carrying(
     network, candidates = start.network, rules.candidates
     terms = rules.terms(network, candidates, numbers)
     capacity_mbps = np.where(terms.highest < 0, 0.0, rules.capacity_mbps[terms.highest])
-    place = places(candidates, start.pairs)
+    place = pair_places(candidates, start.pairs)
     chosen = ((place >= 0) & (capacity_mbps > 0)) | terms.locked
 
     sources = served_sources(network, candidates).sum()

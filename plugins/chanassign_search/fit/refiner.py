@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 
 from chanassign import Draft, RefineProblem, parameter
-from chanassign.toolkit import counted, listed
+from chanassign.toolkit import counted, listed, pair_places
 from chanassign_search.engine.descent import standard_work
-from chanassign_search.engine.scope import fair_rate_mbps, places
+from chanassign_search.engine.scope import fair_rate_mbps
 from chanassign_search.fit.rules import Rules, check_pins, check_reach, link_names
 
 _POLISHING_SHARE = 0.15  # Of the work.
@@ -75,7 +75,7 @@ def _say_what_was_given_up(problem: RefineProblem, draft: Draft) -> None:
         )
     if problem.installed:
         return
-    place = places(fresh.pairs, draft.pairs)
+    place = pair_places(fresh.pairs, draft.pairs)
     slowed = (place >= 0) & (draft.rate_mbps[place] < fresh.rate_mbps)
     for changed, what in ((slowed, "slowed"), (place < 0, "rerouted")):
         if changed.any():

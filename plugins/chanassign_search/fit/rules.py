@@ -11,11 +11,12 @@ from chanassign.toolkit import (
     FloatArray,
     IntArray,
     listed,
+    pair_places,
     served_sources,
     to_db,
     total_loads,
 )
-from chanassign_search.engine.scope import Scope, Terms, places
+from chanassign_search.engine.scope import Scope, Terms
 
 _CHANGE = 0.3  # The cost of dropping or retuning a kept link, where a link in trouble costs 1.
 _NEW_CHANNEL = 1.5 * _CHANGE
@@ -43,7 +44,7 @@ class Rules(Scope):
         if self.kept is None or not len(self.kept.pairs):
             return terms
 
-        place = places(pairs, self.kept.pairs)
+        place = pair_places(pairs, self.kept.pairs)
         was = place >= 0
         retuned = was[:, None] & (self.kept.channel[place, None] != numbers)
         cost = _CHANGE * retuned + _NEW_CHANNEL * ~np.isin(numbers, self.kept.channel)
@@ -78,7 +79,7 @@ def pins_of(network: Network, pairs: IntArray) -> IntArray:
     """Return the channel that each link is pinned to, or 0."""
     pins = [link for link in network.links if link.channel]
     channel = np.array([*(link.channel for link in pins), 0])
-    return np.asarray(channel[places(pairs, network.pairs(pins))])
+    return np.asarray(channel[pair_places(pairs, network.pairs(pins))])
 
 
 def link_names(network: Network, pairs: IntArray) -> list[str]:

@@ -30,6 +30,8 @@ class Fast:
         for _ in range(_TRIES_AT_BOUND):
             if (pairs := _routes_for(problem, bound)) is not None:
                 return Routes(pairs=pairs, fair_rate_bound=bound)
+            if problem.context.should_stop():
+                break
 
         found = _best_below(problem, bound)
         if len(candidates) <= self.milp_up_to:

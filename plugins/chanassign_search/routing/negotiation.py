@@ -30,6 +30,8 @@ from chanassign_standard.kernel_rng import KernelRng, new_rng
 _HOP = 0.02  # The cost of an open link, where opening a typical one costs 1.
 _CROWDING = 4.0  # The first cost of opening a link at a site with no radio to spare.
 _PATIENCE = 400  # Rounds in which the fewest crowded sites so far must be beaten.
+_GRACE = 2000  # Sites that may still be routed or relieved after a stop, to finish.
+_SOURCES_AT_A_TIME = 200  # Between two looks at the clock.
 
 
 class _Market(NamedTuple):
@@ -74,13 +76,17 @@ def negotiate(
         rng=new_rng(context.rng),
     )
     _open_sticky_links(flows)
-    if not _drain_all(flows, market, context.rng.permutation(np.flatnonzero(sources))):
-        return None
+    order, grace = context.rng.permutation(np.flatnonzero(sources)), _GRACE
+    for some in np.array_split(order, 1 + len(order) // _SOURCES_AT_A_TIME):
+        grace -= len(some) * (len(order) > _GRACE and context.should_stop())
+        if grace < 0 or not _drain_all(flows, market, some):
+            return None
 
     fewest, waited = len(network.nodes), 0
     while crowded := int(np.count_nonzero(flows.spare_radios < 0)):
         fewest, waited = (crowded, 0) if crowded < fewest else (fewest, waited + 1)
-        if waited > _PATIENCE or (waited > _PATIENCE // 10 and context.should_stop()):
+        grace -= crowded * context.should_stop()
+        if waited > _PATIENCE or grace < 0:
             return None
         _relieve_crowded_sites(flows, market)
     return flows.is_open
