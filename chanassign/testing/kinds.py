@@ -29,7 +29,7 @@ from chanassign.model.radio import Radio
 from chanassign.pipeline.orchestrator import run
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.session import Session
-from chanassign.testing import cases, oracles
+from chanassign.testing import cases, oracles, physical
 
 # Refiners and interference models are tried on the plans of a quick baseline.
 _BASELINE = "lab-ca:topology=existing,routing=shortest-path,coloring=dsatur"
@@ -97,15 +97,6 @@ def _plan_or_refusal(recipe: Recipe, network: Network) -> Any:
         return str(error)
 
 
-def _same_in_blocks(
-    ask: Callable[[Stage, Any], Any], fields: tuple[str, ...], stage: Stage, whole: Any
-) -> None:
-    """Large networks are computed in blocks, so a row must not depend on the others."""
-    last_row = attrs.evolve(whole, **{name: getattr(whole, name)[-1:] for name in fields})
-    if not np.allclose(ask(stage, last_row), ask(stage, whole)[-1:], rtol=1e-9, atol=0):
-        raise stage.fault("gives another answer for the last row alone than among the others")
-
-
 def _true_channel_bound(coloring: Stage, problem: ColoringProblem) -> None:
     claimed = results.checked_colors(coloring, problem)[1]
     if claimed > (fewest := oracles.fewest_channels(problem.load)):
@@ -126,9 +117,16 @@ def _true_rate_bound(routing: Stage, problem: RoutingProblem) -> None:
 
 
 def _physical(
-    drawn: st.SearchStrategy[dict[str, Any]], argument: Any, ask: Any, by_row: tuple[str, ...]
+    drawn: st.SearchStrategy[dict[str, Any]],
+    argument: Any,
+    ask: Any,
+    by_row: tuple[str, ...],
+    laws: Mapping[str, Callable[[Stage, Any], None]],
 ) -> Suite:
-    own_checks = {"same in blocks": partial(_same_in_blocks, ask, by_row)}
+    own_checks: dict[str, Any] = {
+        "same in blocks": partial(physical.same_in_blocks, ask, by_row),
+        **laws,
+    }
     return Suite(cases=drawn, argument=argument, ask=ask, own_checks=own_checks)
 
 
@@ -139,12 +137,29 @@ def _of_networks(**sizes: int) -> st.SearchStrategy[dict[str, Any]]:
 SUITES = {
     "method": Suite(cases=_of_networks(), argument=lambda network: network, ask=_plan_or_refusal),
     "antenna": _physical(
-        cases.beam_fields(), Beams, physics.checked_gain, tuple(attrs.fields_dict(Beams))
+        cases.beam_fields(),
+        Beams,
+        physics.checked_gain,
+        tuple(attrs.fields_dict(Beams)),
+        {
+            "conserves power": physical.radiates_no_more_than_fed,
+            "angles wrap": physical.angles_wrap,
+        },
     ),
     "propagation": _physical(
-        cases.path_fields(), Paths, physics.checked_path_gain, ("distance_m", "rx_height_m")
+        cases.path_fields(),
+        Paths,
+        physics.checked_path_gain,
+        ("distance_m", "rx_height_m"),
+        {"conserves power": physical.loses_power},
     ),
-    "interference": _physical(_of_networks(), _link_pairs, physics.checked_load, ("victims",)),
+    "interference": _physical(
+        _of_networks(),
+        _link_pairs,
+        physics.checked_load,
+        ("victims",),
+        {"independent sources": physical.independent_sources},
+    ),
     "topology": Suite(
         cases=st.fixed_dictionaries({"network": cases.networks(), "widening": st.integers(0, 2)}),
         argument=TopologyProblem,

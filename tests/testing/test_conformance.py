@@ -34,7 +34,31 @@ def in_decibels(paths):
 
 
 def scaled_by_the_batch(paths):
-    return paths.distance_m / paths.distance_m.max()
+    return paths.distance_m.min() / paths.distance_m / len(paths.distance_m) ** 2
+
+
+def a_loss_for_a_gain(paths):
+    return np.square(4 * np.pi * paths.distance_m / paths.wavelength_m)
+
+
+def a_loss_in_thousands_of_decibels(paths):
+    return (40 + 20 * np.log10(paths.distance_m)) / 1000
+
+
+def negative_in_a_narrow_null(beams):
+    return np.where(np.abs(beams.offset_deg - 41.3) < 0.3, -20.0, 1.0)
+
+
+def strong_all_around(beams):
+    return np.full(beams.direction_deg.shape, 200.0)
+
+
+def blind_to_whole_turns(beams):
+    return 1 + np.exp(-np.square((beams.direction_deg - beams.beam_deg) / 40))
+
+
+def shared_among_the_sources(pairs):
+    return np.full((len(pairs.victims), len(pairs.sources)), 1 / len(pairs.sources))
 
 
 def transposed(pairs):
@@ -93,6 +117,12 @@ def one_channel(problem):
         ("antenna", infinite_on_the_beam, "valid results"),
         ("propagation", in_decibels, "valid results"),
         ("propagation", scaled_by_the_batch, "same in blocks"),
+        ("propagation", a_loss_for_a_gain, "conserves power"),
+        ("propagation", a_loss_in_thousands_of_decibels, "conserves power"),
+        ("antenna", negative_in_a_narrow_null, "conserves power"),
+        ("antenna", strong_all_around, "conserves power"),
+        ("antenna", blind_to_whole_turns, "angles wrap"),
+        ("interference", shared_among_the_sources, "independent sources"),
         ("interference", transposed, "valid results"),
         ("topology", links_to_itself, "valid results"),
         ("coloring", writes_to_its_input, "untouched inputs"),
@@ -109,6 +139,13 @@ def one_channel(problem):
 )
 def test_each_check_catches_its_fault_and_no_other(kind, faulty, check):
     assert [each.name for each in check_strategy(kind, faulty) if not each.passed] == [check]
+
+
+@pytest.mark.parametrize(
+    "real", ["360,gain_dbi=15,floor_db=0", "90,gain_dbi=20", "1.2,gain_dbi=42,floor_db=55"]
+)
+def test_real_antennas_pass_though_only_one_plane_is_known(real):
+    assert_conforms("antenna", f"sector:beamwidth_deg={real}", examples=5)
 
 
 def test_the_failing_case_is_the_smallest():
