@@ -13,6 +13,7 @@ from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.options import argument, flag
 from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted
+from chanassign.model.geo import true_axis_bearings_deg
 from chanassign.output import check_output
 from chanassign.pipeline.changes import aims_deg
 from chanassign.pipeline.orchestrator import DEFAULT_METHOD
@@ -155,10 +156,10 @@ def replan(
     say(f"\n{counted(len(work), 'change')}:" if work else "\nNo changes.")
     if work:
         say(Table(["action", "link", "settings"], [_job(each, aims) for each in work], 3).text())
-    for node in new.network.nodes:
+    for node, axis_deg in zip(new.network.nodes, true_axis_bearings_deg(new.network), strict=True):
         is_new = old.network.own_id.keys().isdisjoint((node.id, *node.merged_ids))
         if is_new and node.id not in new.unreachable:
-            say(f"New site {node.id}: mount its array along {node.axis_bearing_deg:g}°.")
+            say(f"New site {node.id}: mount its array along {axis_deg:g}°.")
 
 
 def _begin(network: chanassign.Network, outputs: Sequence[Path]) -> None:
@@ -182,14 +183,16 @@ def _finish(
         complain(f"Wrote {', '.join(map(str, outputs))}.")
 
 
-def _job(change: chanassign.Change, aims: Sequence[Mapping[chanassign.Link, float]]) -> list[str]:
+def _job(
+    change: chanassign.Change, aims: Sequence[Mapping[chanassign.Link, Sequence[float]]]
+) -> list[str]:
     states = [
         (link, aim[link]) for link, aim in zip((change.old, change.new), aims, strict=True) if link
     ]
     last = states[-1][0]
     settings = [
         f"channel {link.channel}, {link.rate_mbps:g} Mbit/s, {to_db(link.tx_power_mw):.1f} dBm, "
-        f"bearing {(aim + 180 * (link.source == last.target)) % 360:.1f}°"
+        f"bearing {aim[link.source == last.target]:.1f}°"
         for link, aim in states
     ]
     return [change.action, last.name, "  =>  ".join(settings)]

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from chanassign.experiments.comparison import Comparison, library_versions, save_runs, save_summary
+from chanassign.experiments.dependencies import watching
 from chanassign.experiments.design import Design, Run
 from chanassign.experiments.pools import open_pool
 from chanassign.experiments.runner import results_of
@@ -20,7 +21,16 @@ from chanassign.pipeline.orchestrator import DEFAULT_METHOD
 
 DEFAULT_NETWORKS = 25
 
-_COLUMNS = ("status", *attrs.fields_dict(Summary), "routing_seconds", "seconds", "error")
+_COLUMNS = (
+    "status",
+    *attrs.fields_dict(Summary),
+    "routing_seconds",
+    "seconds",
+    "error",
+    "reworked",
+    "unreachable",
+    "notices",
+)
 
 
 def compare(
@@ -94,14 +104,15 @@ def conduct(
     folder: Path | None,
 ) -> Comparison:
     """Run designs that sweep the same settings as one experiment, and save its runs."""
-    registry = load_registry(plugins)
+    with watching():
+        registry = load_registry(plugins)
     runs = [run for design in designs for run in design.runs(registry)]
-    with open_pool(jobs, scheduler) as pool:
+    with open_pool(jobs, scheduler, fresh=any(run.recipe.has_plugins for run in runs)) as pool:
         results = results_of(runs, pool, plugins, folder)
     comparison = Comparison(
         rows=[_row(run, result) for run, result in zip(runs, results, strict=True)],
         design=_record(designs[0], runs),
-        versions=library_versions(),
+        versions=dict(library_versions()),
     )
     if folder is not None:
         save_runs(comparison, folder)

@@ -4,7 +4,7 @@ import importlib.metadata
 import platform
 from collections import Counter
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,11 @@ RECORD_FILE = "record.json"
 
 _LIBRARIES = ("chanassign", "highspy", "networkx", "numba", "numpy", "pulp", "scipy")
 _MOST_REASONS = 10
+_CAVEATS = {
+    "reworked": "a search reworked the links, rates or channels to fit the band, limits or pins",
+    "stopped_by": "a clock cut the work short",
+    "unreachable": "some sites were left out",
+}
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -34,7 +39,7 @@ class Comparison:
 
     Attributes:
         rows: One for each run: the swept settings, `network`, `method`, `seed`, `status` (`ok` or
-            `failed`), `error`, and the plan's measures.
+            `failed`), `error`, `notices`, whether fitting `reworked` the plan, and its measures.
         design: What was asked for, with each strategy's package, version and parameters.
         versions: Of Python and of the libraries that can affect a result.
     """
@@ -61,6 +66,7 @@ def read_comparison(folder: str | Path) -> Comparison:
         return structure(source.json, Comparison)
 
 
+@cache
 def library_versions() -> dict[str, str]:
     """Return the versions to record."""
     libraries = {name: importlib.metadata.version(name) for name in _LIBRARIES}
@@ -120,8 +126,19 @@ def _notes(comparison: Comparison) -> list[str]:
         "Means with 95% confidence intervals, leaving out failed runs. The difference in channels "
         f"is from {comparison.rows[0]['method']}, network by network; a win is fewer."
     ]
+    notes += _caveats(comparison.rows)
     for (method, reason), times in reasons.most_common(_MOST_REASONS):
         notes.append(f"{method} failed {counted(times, 'time')}: {reason}")
     if len(reasons) > _MOST_REASONS:
         notes.append("The results list the other failures.")
     return notes
+
+
+def _caveats(rows: list[dict[str, Any]]) -> list[str]:
+    """Say which methods' figures are not what their names alone would give."""
+    plans = Counter(row["method"] for row in rows if row["status"] == "ok")
+    return [
+        f"{method}: in {times} of {counted(plans[method], 'plan')}, {caveat}."
+        for column, caveat in _CAVEATS.items()
+        for method, times in Counter(row["method"] for row in rows if row.get(column)).items()
+    ]

@@ -10,6 +10,9 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+import attrs
+
+from chanassign.experiments.comparison import library_versions
 from chanassign.experiments.design import Run
 from chanassign.hooks.stage import UNREGISTERED, Stage
 
@@ -28,7 +31,8 @@ def fingerprint(run: Run) -> str:
         for value in record.parameters.values()
         if isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 - it never raises.
     ]
-    inputs = (run.network.nodes, run.network.links, run.radio, run.seed, run.time_limit_s, records)
+    network = attrs.evolve(run.network, skipped=(), notices=())
+    inputs = (network, run.radio, run.seed, run.time_limit_s, records, library_versions())
     code = code_digest(run.recipe.stages)
     return _digest([repr(inputs).encode(), code.encode(), *map(Path.read_bytes, named)])
 

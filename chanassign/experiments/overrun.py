@@ -3,7 +3,7 @@
 import ctypes
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -17,9 +17,10 @@ class Overrun(BaseException):
 
 
 @contextmanager
-def at_most(seconds: float | None) -> Iterator[None]:
+def at_most(seconds: float | None, charged_s: Callable[[], float]) -> Iterator[None]:
     """Raise `Overrun` in this thread once it has run so long, not counting compilation.
 
+    `charged_s` gives the time that others have spent on its behalf.
     In a main thread, a signal also ends a wait. Elsewhere, the thread must be running Python.
     Compiled code is never cut short, but its result is refused.
     """
@@ -37,7 +38,7 @@ def at_most(seconds: float | None) -> Iterator[None]:
 
     def watch() -> None:
         while not done.wait(_LOOK_EVERY_S):
-            if elapsed_s() > seconds:
+            if elapsed_s() + charged_s() > seconds:
                 stop()
                 return
 
@@ -52,7 +53,7 @@ def at_most(seconds: float | None) -> Iterator[None]:
         finally:
             if by_signal:
                 signal.signal(signal.SIGUSR1, previous)
-    if elapsed_s() > seconds:
+    if elapsed_s() + charged_s() > seconds:
         raise Overrun
 
 

@@ -1,5 +1,6 @@
 """Where jobs run: on this machine's cores through joblib, or on a Dask cluster."""
 
+import secrets
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,12 +18,15 @@ _CONNECT_S = 15
 
 
 @contextmanager
-def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
-    """Yield a function that carries out jobs, and yields their outcomes as they come."""
+def open_pool(workers: int | None, scheduler: str | None, *, fresh: bool) -> Iterator[Pool]:
+    """Yield a function that carries out jobs, and yields their outcomes as they come.
+
+    With `fresh`, no local worker is left from an earlier comparison, with its old modules.
+    """
     if scheduler is None:
         if workers not in (None, -1):
             Range(at_least=1, at_most=1024, whole=True).check("jobs", workers)
-        yield partial(_on_this_machine, workers or -1)
+        yield partial(_on_this_machine, workers or -1, secrets.token_hex() if fresh else "")
         return
     try:
         import distributed
@@ -36,7 +40,7 @@ def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
         yield partial(_on_cluster, client)
 
 
-def _on_this_machine(workers: int, jobs: Sequence[Job]) -> Iterator[Outcome]:
+def _on_this_machine(workers: int, generation: str, jobs: Sequence[Job]) -> Iterator[Outcome]:
     """Run jobs in parallel. If a worker dies, run those in flight alone to find the culprit."""
     import joblib
     from joblib.externals.loky import BrokenProcessPool
@@ -44,7 +48,9 @@ def _on_this_machine(workers: int, jobs: Sequence[Job]) -> Iterator[Outcome]:
     count = joblib.effective_n_jobs(workers)
 
     def together(some: Sequence[Job]) -> Iterator[Outcome]:
-        parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
+        # joblib keeps its workers for as long as they would be started with the same arguments.
+        start = {"initializer": len, "initargs": (generation,)}
+        parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1, **start)
         outcomes = parallel(joblib.delayed(carry_out)(job) for job in some)
         try:
             for outcome in outcomes:  # noqa: UP028 - `yield from` would close it too early.

@@ -39,7 +39,7 @@ def results_of(
     for wave in (firsts, others):
         PROGRESS.info("runs", extra={"done": done, "total": total})
         for outcome in pool([Job.of(run_of[k], k, plugins, routes[first]) for k, first in wave]):
-            store.add(outcome.fingerprint, outcome.result)
+            store.add(outcome.fingerprint, outcome.result, outcome.depends_on)
             if wave is firsts:
                 routes[outcome.fingerprint] = outcome.routes
             done += 1

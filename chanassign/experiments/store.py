@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from chanassign.experiments.dependencies import Present
 from chanassign.model.errors import InputError
 
 FILE_NAME = "runs.jsonl"
@@ -18,17 +19,22 @@ class Store:
         self.results: dict[str, dict[str, Any]] = {}
         self._append(b"")  # Fails now, and not after the first run, if the folder is unusable.
         saved = self._path.read_bytes() if self._path else b""
+        present = Present()
         for line in saved.splitlines():
-            with contextlib.suppress(ValueError, TypeError, KeyError):  # Torn by a kill.
+            with contextlib.suppress(
+                ValueError, TypeError, KeyError, AttributeError
+            ):  # Torn by a kill.
                 entry = json.loads(line)
-                if entry["result"]["status"] == "ok":  # A failure gets another try.
+                ok = entry["result"]["status"] == "ok"  # A failure gets another try.
+                if ok and present.match(entry.get("depends_on", {})):
                     self.results[entry["fingerprint"]] = entry["result"]
         if saved and not saved.endswith(b"\n"):
             self._append(b"\n")
 
-    def add(self, fingerprint: str, result: dict[str, Any]) -> None:
-        """Keep one result."""
-        self._append(json.dumps({"fingerprint": fingerprint, "result": result}).encode() + b"\n")
+    def add(self, fingerprint: str, result: dict[str, Any], depends_on: dict[str, str]) -> None:
+        """Keep one result, with the state of what its fingerprint could not foresee."""
+        entry = {"fingerprint": fingerprint, "result": result, "depends_on": depends_on}
+        self._append(json.dumps(entry).encode() + b"\n")
         self.results[fingerprint] = result
 
     def _append(self, data: bytes) -> None:

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import attrs
 
+from chanassign.experiments.dependencies import seen_so_far, watching
 from chanassign.experiments.design import Run
 from chanassign.experiments.fingerprint import code_digest
 from chanassign.experiments.overrun import Overrun, at_most
@@ -66,6 +67,7 @@ class Outcome:
     fingerprint: str
     result: dict[str, Any]
     routes: RouteCache
+    depends_on: dict[str, str] = attrs.Factory(dict)
 
 
 def carry_out(job: Job) -> Outcome:
@@ -73,18 +75,27 @@ def carry_out(job: Job) -> Outcome:
     routes, limit_s = dict(job.routes), job.time_limit_s
     allowed_s = None if limit_s is None else 1.5 * limit_s + 1
     try:
-        recipe = _recipe(job)
-        session = Session(seed=job.seed, time_limit_s=limit_s)
-        with at_most(allowed_s):
-            plan = run_pipeline(job.network, recipe, job.radio, session, routes)
+        with watching():
+            recipe = _recipe(job)
+            session = Session(seed=job.seed, time_limit_s=limit_s)
+            with at_most(allowed_s, lambda: session.charged_s):
+                plan = run_pipeline(job.network, recipe, job.radio, session, routes)
     except Overrun:
         return job.failed(f"overran the time limit of {limit_s:g} s", routes)
     except ChanassignError as error:
         return job.failed(str(error), routes)
     except Exception as error:
         return job.failed(f"{type(error).__name__}: {error}", routes)
-    times = {"routing_seconds": plan.seconds["routing"], "seconds": sum(plan.seconds.values())}
-    return Outcome(job.fingerprint, {"status": "ok", **attrs.asdict(plan.summary), **times}, routes)
+    result = {
+        "status": "ok",
+        **attrs.asdict(plan.summary),
+        "routing_seconds": plan.seconds["routing"],
+        "seconds": sum(plan.seconds.values()),
+        "reworked": session.reworked,
+        "unreachable": len(plan.unreachable),
+        "notices": " ".join(plan.notices[len(job.network.notices) :]),
+    }
+    return Outcome(job.fingerprint, result, routes, seen_so_far() if recipe.has_plugins else {})
 
 
 def _recipe(job: Job) -> Recipe:

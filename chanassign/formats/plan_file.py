@@ -16,7 +16,7 @@ from chanassign.model.structuring import structure, unstructure
 from chanassign.toolkit.text import read_bytes
 
 FORMAT = "chanassign-plan"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @attrs.frozen(kw_only=True)

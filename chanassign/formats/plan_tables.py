@@ -4,10 +4,11 @@ from typing import Any
 
 import attrs
 
-from chanassign.formats.networks.properties import site_position, site_properties
+from chanassign.formats.networks.properties import described_sites, site_position
 from chanassign.model.arrays import to_db
+from chanassign.model.geo import true_axis_bearings_deg, true_bearings_deg
 from chanassign.model.network import Network
-from chanassign.model.plan import Plan, draft_of
+from chanassign.model.plan import Plan
 
 
 def link_rows(plan: Plan) -> list[dict[str, Any]]:
@@ -21,18 +22,24 @@ def link_rows(plan: Plan) -> list[dict[str, Any]]:
 
 def radio_rows(plan: Plan) -> list[dict[str, Any]]:
     """Return a row for each end of each link, site by site, rounded as an installer needs it."""
-    network, geometry = plan.network, draft_of(plan).links(plan.radio)
+    network, pairs = plan.network, plan.network.pairs(plan.links)
+    bearings_deg, axes_deg = true_bearings_deg(network, pairs), true_axis_bearings_deg(network)
+    lengths_m, band = network.lengths_m(pairs), {each.number: each for each in plan.radio.band}
     rows = [
         {
             "site": site,
             "partner": partner,
             "channel": link.channel,
-            "bearing_deg": round(float(geometry.beam_bearing_deg[place, end]), 1) % 360,
-            "distance_m": round(float(geometry.length_m[place]), 1),
+            "bearing_deg": round(float(bearings_deg[place, end]), 1) % 360,
+            "distance_m": round(float(lengths_m[place]), 1),
             "rate_mbps": link.rate_mbps,
             "tx_power_dbm": round(float(to_db(link.tx_power_mw)), 2),
             "tx_power_mw": float(f"{link.tx_power_mw:.4g}"),
-            "axis_bearing_deg": network.nodes[network.index[site]].axis_bearing_deg,
+            "axis_bearing_deg": axes_deg[network.index[site]],
+            **{
+                rule: "yes" if getattr(band.get(link.channel), rule, False) else ""
+                for rule in ("dfs", "weather_radar", "indoor")
+            },
         }
         for place, link in enumerate(plan.links)
         for end, (site, partner) in enumerate(
@@ -45,7 +52,7 @@ def radio_rows(plan: Plan) -> list[dict[str, Any]]:
 def site_rows(network: Network) -> list[dict[str, Any]]:
     """Return a row for each site."""
     return [
-        {"id": node.id, **site_position(node), **site_properties(node)}
+        {"id": node.id, **site_position(node), **properties}
         | {"gateway": "yes" if node.gateway else "no"}
-        for node in network.nodes
+        for node, properties in described_sites(network)
     ]

@@ -2,9 +2,11 @@
 
 import inspect
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, get_args
 
 import attrs
+import numpy as np
 
 from chanassign.hooks.hookspecs import Method
 from chanassign.model.errors import ChanassignError, InputError, StrategyError, blaming, unknown
@@ -77,6 +79,39 @@ class Entry:
             raise InputError(f"{label}: {error.args[0] if error.args else error}") from error
         except Exception as error:
             raise StrategyError(f"{label} from {self.package} raised {error!r}") from error
+
+    def rebuilds(self, strategy: object, parameters: Mapping[str, object]) -> bool:
+        """Say whether `parameters` hold all of an object's state, and so can stand for it."""
+        try:
+            return _same_state(self.build(parameters), strategy)
+        except Exception:
+            return False
+
+
+def _same_state(one: object, other: object) -> bool:
+    mine, theirs = _state(one), _state(other)
+    return mine.keys() == theirs.keys() and all(_same(mine[key], theirs[key]) for key in mine)
+
+
+def _same(one: object, other: object) -> bool:
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return type(one) is type(other) and np.array_equal(one, other)  # type: ignore[arg-type]
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    return bool(one == other)
+
+
+def _state(value: object) -> dict[str, object]:
+    """Return an object's attributes, without what `cached_property` has worked out from them."""
+    cls = type(value)
+    names = [*getattr(value, "__dict__", ())]
+    if attrs.has(cls):
+        names += [field.name for field in attrs.fields(cls)]
+    else:
+        slots = inspect.getmembers(cls, inspect.ismemberdescriptor)
+        names += [name for name, _ in slots if hasattr(value, name)]
+    cached = inspect.getmembers(cls, lambda each: isinstance(each, cached_property))
+    return {name: getattr(value, name) for name in set(names) - dict(cached).keys()}
 
 
 def fields_of(cls: type) -> dict[str, "attrs.Attribute[Any]"]:

@@ -3,8 +3,9 @@
 Arguments may gain fields in later releases. Their arrays are read-only.
 """
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import attrs
 from numpy.typing import ArrayLike
@@ -106,6 +107,8 @@ class RefineProblem:
         candidates: Shape (candidates, 2): the links that may be used, the lower index first.
         keep_all: The routing asked that no link be dropped.
         installed: When replanning, what is left of the old plan on the new network.
+        earlier: By name, the parameters of the refiners that made the draft or the old plan, so
+            that this one can keep what they promised.
     """
 
     draft: Draft
@@ -113,6 +116,7 @@ class RefineProblem:
     physics: Physics
     keep_all: bool = False
     installed: Draft | None = None
+    earlier: Mapping[str, Mapping[str, Any]] = attrs.Factory(dict)
     context: Context = attrs.Factory(Context)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from chanassign.hooks.entry import fields_of
+from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import STAGE_KINDS, Stage, build_stage, rebuild_stage
@@ -23,6 +24,11 @@ class Recipe:
 
     def __getitem__(self, stage: str) -> Stage:
         return self.every(stage)[0]
+
+    @property
+    def has_plugins(self) -> bool:
+        """Whether any strategy is not a built-in one."""
+        return any(stage.record.package != PROJECT for stage in self.stages)
 
     def every(self, stage: str) -> list[Stage]:
         """Return the strategies that run at one stage."""

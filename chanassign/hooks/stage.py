@@ -87,7 +87,9 @@ def build_stage(
         )
     for entry in registry.entries(kind.name):
         if entry.target is type(strategy):
-            return _named(stage, strategy, entry.name, entry.package, entry.version)
+            named = _named(stage, strategy, entry.name, entry.package, entry.version)
+            if entry.rebuilds(strategy, named.record.parameters):
+                return named
     name = getattr(strategy, "__name__", type(strategy).__name__)
     return _named(stage, strategy, name, UNREGISTERED, "")
 

@@ -29,7 +29,9 @@ def with_band(radio: Radio, channels: str | Iterable[int] | None, control: int |
         text = channels if isinstance(channels, str) else ",".join(map(str, channels))
         radio = attrs.evolve(radio, band=_band(text))
     if control is None:
-        return radio
+        control = radio.control_channel
+        if all(channel.number != control for channel in radio.band):
+            return radio
     data = [channel for channel in radio.band if channel.number != control]
     if len(data) == len(radio.band):
         raise InputError(f"the control channel, {control}, must be one of the channels given")

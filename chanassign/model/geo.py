@@ -1,4 +1,4 @@
-"""From latitude and longitude to meters on a plane."""
+"""From latitude and longitude to meters on a plane, and from its bearings back to true ones."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from chanassign.model.arrays import FloatArray
-from chanassign.model.network import Node
+from chanassign.model.arrays import FloatArray, IntArray
+from chanassign.model.links import bearing_deg
+from chanassign.model.network import Network, Node
 
 if TYPE_CHECKING:
     import pyproj
+
+_NEGLIGIBLE_DEG = 0.05  # Finer than anyone can mount an array.
 
 
 def median_position(lat: FloatArray, lon: FloatArray) -> tuple[float, float]:
@@ -37,9 +40,61 @@ def lat_lon(nodes: Sequence[Node]) -> tuple[FloatArray, FloatArray]:
 
 
 def projected(nodes: Sequence[Node], origin: tuple[float, float]) -> list[Node]:
-    """Return the nodes with their x and y on the plane about `origin`."""
-    placed = zip(nodes, project(*lat_lon(nodes), origin).tolist(), strict=True)
-    return [attrs.evolve(node, x_m=x_m, y_m=y_m) for node, (x_m, y_m) in placed]
+    """Return the nodes on the plane about `origin`. A given bearing stays one from true north."""
+    placed = zip(
+        nodes,
+        project(*lat_lon(nodes), origin).tolist(),
+        _north_deg(nodes, origin).tolist(),
+        strict=True,
+    )
+    return [
+        attrs.evolve(
+            node,
+            x_m=x_m,
+            y_m=y_m,
+            axis_north_deg=north if "axis_bearing_deg" in node.given else 0.0,
+        )
+        for node, (x_m, y_m), north in placed
+    ]
+
+
+def true_bearings_deg(network: Network, pairs: IntArray) -> FloatArray:
+    """Shape (links, 2): from each end to its partner, clockwise from true north, from 0 to 360.
+
+    For sites in meters, north is the y axis.
+    """
+    if not _on_the_globe(network):
+        position_m = network.positions_m[pairs]
+        return bearing_deg(position_m, position_m[:, ::-1]) % 360
+    import pyproj
+
+    lat, lon = (degrees[pairs].T.tolist() for degrees in lat_lon(network.nodes))
+    there, back, _ = pyproj.Geod(ellps="WGS84").inv(lon[0], lat[0], lon[1], lat[1])
+    return np.asarray(np.column_stack([there, back]) % 360)
+
+
+def true_axis_bearings_deg(network: Network) -> list[float]:
+    """Return the bearing of each site's array from true north. A given one comes back as it was."""
+    north_deg = np.zeros(len(network.nodes))
+    if network.origin is not None and _on_the_globe(network):
+        north_deg = _north_deg(network.nodes, network.origin)
+    return [
+        node.axis_bearing_deg
+        if abs(off_deg := node.axis_north_deg - north) < _NEGLIGIBLE_DEG
+        else round(node.axis_bearing_deg + off_deg, 2) % 360
+        for node, north in zip(network.nodes, north_deg.tolist(), strict=True)
+    ]
+
+
+def _on_the_globe(network: Network) -> bool:
+    return all(node.lat is not None and node.lon is not None for node in network.nodes)
+
+
+def _north_deg(nodes: Sequence[Node], origin: tuple[float, float]) -> FloatArray:
+    """Return the bearing on the plane in which true north lies from each node."""
+    lat, lon = lat_lon(nodes)
+    south, north = (project((lat + step).clip(-90, 90), lon, origin) for step in (-1e-3, 1e-3))
+    return bearing_deg(south, north).round(6)
 
 
 @lru_cache(maxsize=1)  # Each end of each drawn line is projected by itself.

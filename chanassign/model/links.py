@@ -31,7 +31,7 @@ class LinkSet:
         position_m: Shape (links, 2, 2), x and y of each end.
         height_m: Shape (links, 2).
         elements: Shape (links, 2).
-        axis_bearing_deg: Shape (links, 2).
+        axis_bearing_deg: Shape (links, 2), from the y axis, like every bearing here.
         rate_mbps: Shape (links,).
         frequency_mhz: Shape (links,).
     """
@@ -55,7 +55,9 @@ class LinkSet:
             position_m=network.positions_m[ends],
             height_m=np.array([node.height_m for node in network.nodes])[ends],
             elements=np.array([node.elements for node in network.nodes])[ends],
-            axis_bearing_deg=np.array([node.axis_bearing_deg for node in network.nodes])[ends],
+            axis_bearing_deg=np.array(
+                [n.axis_bearing_deg + n.axis_north_deg for n in network.nodes]
+            )[ends],
             rate_mbps=np.broadcast_to(rate_mbps, len(ends)),
             frequency_mhz=np.broadcast_to(frequency_mhz, len(ends)),
         )

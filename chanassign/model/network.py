@@ -20,6 +20,16 @@ DEFAULT_AXIS_BEARING_DEG = 90.0
 _COORDINATE = Range(at_least=-1e8, at_most=1e8)
 
 
+class _Given(tuple[str, ...]):
+    """The names of the fields that were given.
+
+    It remembers the values of the others. `attrs.evolve` hands it back with every field, and so
+    the ones that the caller changed can be told from the ones that were only copied.
+    """
+
+    others: Mapping[str, Any] = {}
+
+
 @attrs.frozen(kw_only=True, init=False)
 class Node:
     """One site. Positions are meters, x east and y north; bearings run clockwise from north.
@@ -32,7 +42,10 @@ class Node:
         axis_bearing_deg: The direction along which the array is mounted. Default 90.
         excluded_channels: Channels that no link at this site may use.
         merged_ids: Ids of other rows that stood at this position.
-        given: Which of the four fields with a default were given. A given bearing is never turned.
+        given: Which of the four fields with a default were given, also through `attrs.evolve`.
+            A given bearing is never turned.
+        axis_north_deg: The direction on the plane from which `axis_bearing_deg` is measured. For a
+            bearing given with a latitude, that is true north; otherwise it is 0, the y axis.
     """
 
     id: str = attrs.field(validator=attrs.validators.instance_of(str))
@@ -48,6 +61,7 @@ class Node:
     excluded_channels: tuple[int, ...]
     merged_ids: tuple[str, ...]
     given: tuple[str, ...]
+    axis_north_deg: float = attrs.field(default=0.0, validator=FINITE)
 
     def __init__(
         self,
@@ -65,6 +79,7 @@ class Node:
         excluded_channels: Iterable[int] = (),
         merged_ids: Iterable[str] = (),
         given: Iterable[str] | None = None,
+        axis_north_deg: float = 0.0,
     ) -> None:
         offered = {
             "radios": radios,
@@ -81,6 +96,12 @@ class Node:
             "height_m": DEFAULT_HEIGHT_M,
             "axis_bearing_deg": DEFAULT_AXIS_BEARING_DEG,
         }
+        values = defaults | stated
+        names = set(stated if given is None else given)
+        if isinstance(given, _Given):
+            names |= {name for name, was in given.others.items() if stated.get(name, was) != was}
+        marked = _Given(sorted(names))
+        marked.others = {name: value for name, value in values.items() if name not in names}
         self.__attrs_init__(
             id=id,
             x_m=x_m,
@@ -90,9 +111,14 @@ class Node:
             lon=lon,
             excluded_channels=tuple(sorted(set(excluded_channels))),
             merged_ids=tuple(merged_ids),
-            given=tuple(sorted(set(stated if given is None else given))),
-            **defaults | stated,
+            given=marked,
+            axis_north_deg=axis_north_deg,
+            **values,
         )
+
+    def turned(self, axis_bearing_deg: float) -> Self:
+        """Return the site with a bearing that was chosen for it, and that may be chosen again."""
+        return attrs.evolve(self, axis_bearing_deg=axis_bearing_deg, given=set(self.given))
 
 
 @attrs.frozen(kw_only=True)
@@ -186,6 +212,10 @@ class Network:
         """Shape (links,): the distance between each pair of nodes."""
         step = self.positions_m[pairs[:, 0]] - self.positions_m[pairs[:, 1]]
         return floats(np.hypot(step[:, 0], step[:, 1]))
+
+    def link_names(self, pairs: IntArray) -> list[str]:
+        """Name each pair of nodes as messages do."""
+        return [f"{self.ids[one]} - {self.ids[other]}" for one, other in pairs]
 
     def equipped(
         self,

@@ -176,7 +176,8 @@ class Physics:
                     heard = (rx_gain[rows, rx_end] * path_gain[at]).take(tx_node[:, tx_end], axis=1)
                     heard *= sent[at]
                     np.maximum(received[rows], heard, out=received[rows])
-        received *= self.tx_power_mw(sources)
+        with np.errstate(over="ignore"):  # A link with no signal needs infinite power.
+            received *= np.minimum(self.tx_power_mw(sources), np.finfo(np.float64).max)
         received[_share_a_node(victims, sources)] = np.inf
         return received
 

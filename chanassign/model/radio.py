@@ -22,13 +22,23 @@ class Rate:
 
 @attrs.frozen(kw_only=True)
 class Channel:
-    """A real 20 MHz channel. `max_eirp_dbm` is the most that an antenna may radiate on it."""
+    """A real 20 MHz channel, with the rules for a fixed link on it.
+
+    Attributes:
+        max_eirp_dbm: The most that an antenna may radiate.
+        max_tx_power_dbm: The most that may be fed into the antenna.
+        dfs: A radio must listen for radar, and leave the channel when it hears one.
+        indoor: It may not be used outdoors.
+        weather_radar: It belongs to weather radar, so a radio first listens for 10 minutes.
+    """
 
     number: int = attrs.field(validator=Range(at_least=1, whole=True))
     frequency_mhz: float = attrs.field(validator=POSITIVE)
     max_eirp_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
     dfs: bool = False
     indoor: bool = False
+    max_tx_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    weather_radar: bool = False
 
     def is_adjacent(self, other: "Channel") -> bool:
         """Say whether two different channels touch or overlap."""

@@ -9,10 +9,11 @@ from chanassign.hooks.recipe import Recipe
 from chanassign.model.arrays import FloatArray
 from chanassign.model.conflicts import largest_clique
 from chanassign.model.draft import Draft
-from chanassign.model.errors import NoPlanError, StrategyError, listed
+from chanassign.model.errors import StrategyError, listed
 from chanassign.model.links import LinkSet
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, Summary
+from chanassign.pipeline.concessions import channel_warnings
 from chanassign.pipeline.routes import Routed
 from chanassign.pipeline.session import Session
 from chanassign.verification import verify_with
@@ -54,15 +55,6 @@ def recolored(draft: Draft, physics: Physics, session: Session, before: Colored 
         return Colored(draft, float(over.mean()), len(largest_clique(conflicts)))
 
 
-def check_signal(draft: Draft, physics: Physics) -> None:
-    """Refuse links that no power could close, before their infinities reach a load matrix."""
-    ids = draft.network.ids
-    dead = draft.pairs[~np.isfinite(physics.tx_power_mw(draft.links(physics.radio)))]
-    if len(dead):
-        names = listed(f"{ids[source]} -> {ids[target]}" for source, target in dead)
-        raise NoPlanError(f"no plan was found: the antenna or the path gives no signal on {names}")
-
-
 def assemble(
     colored: Colored, routed: Routed, recipe: Recipe, physics: Physics, session: Session
 ) -> Plan:
@@ -90,7 +82,11 @@ def assemble(
             seed=int(session.seed),
             time_limit_s=session.time_limit_s,
             unreachable=routed.unreachable,
-            notices=(*draft.network.notices, *session.journal.notices),
+            notices=(
+                *draft.network.notices,
+                *session.journal.notices,
+                *channel_warnings(draft, radio),
+            ),
             seconds=session.seconds,
             strategies={stage.record.stage: stage.strategy for stage in recipe.stages},
         )

@@ -5,7 +5,8 @@ from typing import Literal, TypeAlias, get_args
 import attrs
 
 from chanassign.model.arrays import to_db
-from chanassign.model.plan import Link, Plan, draft_of
+from chanassign.model.geo import true_bearings_deg
+from chanassign.model.plan import Link, Plan
 
 _NOTICEABLE_DB, _NOTICEABLE_DEG = 0.05, 0.1
 
@@ -38,15 +39,18 @@ def changes(old: Plan, new: Plan) -> list[Change]:
         elif (
             was.rate_mbps != link.rate_mbps
             or abs(to_db(link.tx_power_mw / was.tx_power_mw)) > _NOTICEABLE_DB
-            # Modulo 180°, as a link whose flow reverses still points the same way.
-            or abs((new_aim[link] - old_aim[was] + 90) % 180 - 90) > _NOTICEABLE_DEG
+            or _turned(old_aim[was][renamed.get(was.source) != link.source], new_aim[link][0])
         ):
             work.append(Change(action="adjust", old=was, new=link))
     work += [Change(action="remove", old=link, new=None) for link in before.values()]
     return sorted(work, key=lambda job: get_args(_Action).index(job.action))
 
 
-def aims_deg(plan: Plan) -> dict[Link, float]:
-    """Return each link's bearing from its source to its target."""
-    bearings_deg = draft_of(plan).links(plan.radio).beam_bearing_deg[:, 0] % 360
-    return dict(zip(plan.links, bearings_deg.tolist(), strict=True))
+def _turned(old_deg: float, new_deg: float) -> bool:
+    return abs((new_deg - old_deg + 180) % 360 - 180) > _NOTICEABLE_DEG
+
+
+def aims_deg(plan: Plan) -> dict[Link, tuple[float, float]]:
+    """Return each link's bearings from true north: at its source, and at its target."""
+    bearings_deg = true_bearings_deg(plan.network, plan.network.pairs(plan.links)).tolist()
+    return dict(zip(plan.links, map(tuple, bearings_deg), strict=True))

@@ -17,7 +17,9 @@ from chanassign.model.network import Network
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan
 from chanassign.model.radio import Radio
-from chanassign.pipeline.assembly import Colored, assemble, check_signal, recolored
+from chanassign.pipeline.assembly import Colored, assemble, recolored
+from chanassign.pipeline.candidates import no_signal
+from chanassign.pipeline.concessions import reworkings
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.routes import RouteCache, Routed, route, with_gateway, with_radios_for
 from chanassign.pipeline.session import Session
@@ -101,7 +103,7 @@ def run(
     refiners = recipe.every("refine") + (recipe.every("fit") if has_rules(network, radio) else [])
 
     network = with_gateway(network)
-    routed = route(network, recipe, session, cache)
+    routed = route(network, recipe, physics, session, cache)
     draft = first_draft(network, routed, physics)
     colored = _color(draft, recipe, physics, session, share=0.4 if refiners else 0.9)
 
@@ -113,9 +115,12 @@ def run(
                 candidates=routed.candidates,
                 physics=physics,
                 keep_all=routed.keep_all,
+                earlier={each.record.name: each.record.parameters for each in refiners[:done]},
                 context=context,
             )
             draft = checked_refinement(refiner, problem, routed.unreachable)
+            if refiner.record.stage == "fit":
+                session.reworked = any(reworkings(problem, draft))
     if draft is not colored.draft:
         colored = recolored(draft, physics, session, colored)
     return assemble(colored, routed, recipe, physics, session)
@@ -126,6 +131,7 @@ def has_rules(network: Network, radio: Radio) -> bool:
     return (
         bool(radio.band)
         or radio.max_tx_power_dbm is not None
+        or radio.control_channel is not None
         or any(link.channel for link in network.links)
         or any(node.excluded_channels for node in network.nodes)
     )
@@ -141,7 +147,8 @@ def first_draft(network: Network, routed: Routed, physics: Physics) -> Draft:
         rate_mbps=np.full(count, radio.rate_mbps),
         channel=np.arange(1, count + 1),
     ).with_flows(routed.flow * radio.rate(radio.rate_mbps).capacity_mbps, keep=routed.keep_all)
-    check_signal(draft, physics)
+    if (dead := ~np.isfinite(physics.tx_power_mw(draft.links(radio)))).any():
+        raise no_signal(network, draft.pairs[dead])  # With the elements that `keep_all` gave.
     return draft
 
 

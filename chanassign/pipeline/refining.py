@@ -11,6 +11,7 @@ from chanassign.model.arrays import adds_to
 from chanassign.model.draft import Draft
 from chanassign.model.errors import listed
 from chanassign.model.network import Network
+from chanassign.pipeline.concessions import lost_throughput, reworkings
 from chanassign.verification.decisions import decision_faults, rule_faults
 from chanassign.verification.measures import measure
 
@@ -18,15 +19,17 @@ from chanassign.verification.measures import measure
 def checked_refinement(
     refiner: Stage, problem: RefineProblem, unreachable: Collection[str]
 ) -> Draft:
-    """Ask a refiner for a better draft. Only the stage `fit` deals in real channels."""
+    """Ask a refiner for a better draft, and say what it gave up.
+
+    Only the stage `fit` deals in real channels.
+    """
     draft, radio = refiner(problem), problem.physics.radio
     if not isinstance(draft, Draft):
         raise refiner.fault(f"returned {draft!r:.60}, not a Draft")
     count = len(draft.pairs)
     if any(each.shape != (count,) for each in (draft.flow_mbps, draft.rate_mbps, draft.channel)):
         raise refiner.fault("returned a draft whose arrays differ in length")
-    if not _only_turned(problem.draft.network, draft.network):
-        raise refiner.fault("changed the sites: it may only turn arrays with no given bearing")
+    draft = _with_turns_only(refiner, problem.draft.network, draft)
     if adds_to(problem.candidates, draft.pairs):
         raise refiner.fault("chose a link that is not a candidate")
     if problem.keep_all and adds_to(draft.pairs, problem.draft.pairs):
@@ -44,6 +47,11 @@ def checked_refinement(
         faults += rule_faults(draft, measures, radio)
     if faults:
         raise refiner.fault(f"returned an invalid plan: {listed(faults, 3)}")
+    after = f"After the refiner {refiner.record.name!r}"
+    for notice in (
+        reworkings(problem, draft) if final else lost_throughput(problem.draft, draft, after)
+    ):
+        problem.context.notice(notice)
     return draft
 
 
@@ -53,14 +61,18 @@ def _numbered_from_one(draft: Draft, given: Draft) -> Draft:
     return attrs.evolve(draft, channel=np.unique(draft.channel, return_inverse=True)[1] + 1)
 
 
-def _only_turned(before: Network, after: Network) -> bool:
+def _with_turns_only(refiner: Stage, before: Network, draft: Draft) -> Draft:
+    """Refuse other changes to the sites. A bearing that a refiner chose does not count as given."""
+    after = draft.network
+    if after is before:
+        return draft
+    fault = refiner.fault("changed the sites: it may only turn arrays with no given bearing")
     if before.links != after.links or len(before.nodes) != len(after.nodes):
-        return False
-    return all(
-        old == new
-        or (
-            "axis_bearing_deg" not in old.given
-            and attrs.evolve(new, axis_bearing_deg=old.axis_bearing_deg) == old
-        )
-        for old, new in zip(before.nodes, after.nodes, strict=True)
-    )
+        raise fault
+    nodes = []
+    for old, new in zip(before.nodes, after.nodes, strict=True):
+        free = "axis_bearing_deg" not in old.given
+        nodes.append(old.turned(new.axis_bearing_deg) if free else old)
+        if attrs.evolve(new, given=set(old.given)) != nodes[-1]:
+            raise fault
+    return attrs.evolve(draft, network=attrs.evolve(before, nodes=nodes))

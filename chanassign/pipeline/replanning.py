@@ -10,17 +10,20 @@ from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.hooks.recipe import recipe_of
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.model.arrays import unique_pairs
+from chanassign.model.arrays import adds_to, unique_pairs
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError, listed
+from chanassign.model.flow import fair_rate_bound, served_sources
 from chanassign.model.geo import projected
 from chanassign.model.network import Network, Node
 from chanassign.model.plan import Plan
 from chanassign.pipeline.assembly import assemble, recolored
+from chanassign.pipeline.candidates import still_eligible
 from chanassign.pipeline.orchestrator import first_draft
 from chanassign.pipeline.refining import checked_refinement
-from chanassign.pipeline.routes import route, with_gateway
+from chanassign.pipeline.routes import route, route_key, with_gateway
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.survey import Survey
 from chanassign.verification import verify_with
 
 _HARDWARE = ("radios", "elements", "height_m", "axis_bearing_deg")
@@ -52,20 +55,34 @@ def replan(
 
     session = Session(seed=old.seed if seed is None else seed, time_limit_s=time_limit_s)
     with session.catching_interrupt():
-        routed = route(network, recipe, session, {})
+        routed = route(network, recipe, physics, session, {})
         fresh = first_draft(network, routed, physics)
         installed = _surviving(old, fresh.network)
-        candidates = unique_pairs(np.vstack([routed.candidates, installed.pairs]))
+        candidates = routed.candidates
+        if not routed.keep_all:
+            bare, survey = route_key(network, recipe, session.seed)[0], Survey(network, physics)
+            eligible = still_eligible(installed.pairs, recipe["topology"], bare, survey)
+            reached = ~np.isin(np.array(network.ids, dtype=object), routed.unreachable)
+            candidates = unique_pairs(
+                np.vstack([candidates, eligible[reached[eligible].all(axis=1)]])
+            )
         with session.stage("fit", 0.9) as context:
             problem = RefineProblem(
                 draft=fresh,
-                candidates=routed.candidates if routed.keep_all else candidates,
+                candidates=candidates,
                 physics=physics,
                 keep_all=routed.keep_all,
                 installed=installed,
+                earlier={
+                    each.name: each.parameters for each in old.stages if each.stage == "refine"
+                },
                 context=context,
             )
             draft = checked_refinement(recipe["fit"], problem, routed.unreachable)
+        if adds_to(routed.candidates, draft.pairs):  # The routing's bound did not allow for those.
+            used = unique_pairs(np.vstack([routed.candidates, draft.pairs]))
+            bound = fair_rate_bound(network, used) * served_sources(network, used).sum()
+            routed = attrs.evolve(routed, throughput_bound=float(bound))
         new = assemble(recolored(draft, physics, session, None), routed, recipe, physics, session)
     return attrs.evolve(new, stages=old.stages)
 
@@ -89,8 +106,12 @@ def _as_installed(network: Network, old: Network) -> Network:
         kept: dict[str, Any] = {
             name: getattr(was, name) for name in _HARDWARE if name not in node.given
         }
-        if "radios" in node.given and node.radios != was.radios and "elements" not in was.given:
-            kept.pop("elements", None)
+        if kept.get("axis_bearing_deg", node.axis_bearing_deg) == was.axis_bearing_deg:
+            kept["axis_north_deg"] = was.axis_north_deg
+        extra = node.elements - node.radios
+        if "elements" not in node.given and (extra or "elements" not in was.given):
+            radios = kept.get("radios", node.radios)  # Elements that were not given follow them.
+            kept["elements"] = max(1, radios + (extra or was.elements - was.radios))
         return attrs.evolve(
             node,
             gateway=was.gateway if inherit_gateways else node.gateway,

@@ -1,4 +1,4 @@
-"""The first half of a plan: candidates and routes, which no antenna or rate can change."""
+"""The first half of a plan: candidates and routes, which several methods can often share."""
 
 from itertools import count
 from typing import TypeAlias
@@ -6,16 +6,19 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
-from chanassign.hooks.checks.results import checked_candidates, checked_routes
-from chanassign.hooks.protocols import Routes, RoutingProblem, TopologyProblem
+from chanassign.hooks.checks.results import checked_routes
+from chanassign.hooks.protocols import Routes, RoutingProblem
 from chanassign.hooks.recipe import Recipe
 from chanassign.hooks.stage import UNREGISTERED
-from chanassign.model.arrays import FloatArray, IntArray, unique_pairs
+from chanassign.model.arrays import FloatArray, IntArray, adds_to, unique_pairs
 from chanassign.model.context import StopReason
 from chanassign.model.errors import NoPlanError, counted, listed
 from chanassign.model.flow import clusters, fair_flow, fair_rate_bound, served_sources
 from chanassign.model.network import Network, Node
+from chanassign.model.physics import Physics
+from chanassign.pipeline.candidates import offered, with_signal
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.survey import Question, Survey
 
 _ROUTING_SHARE = 0.6  # Of a time limit: the stages after it need some too.
 
@@ -33,6 +36,7 @@ class Routed:
     notices: tuple[str, ...]
     seconds: dict[str, float]
     stopped_by: StopReason | None
+    questions: tuple[Question, ...]
 
 
 RouteCache: TypeAlias = dict[object, Routed]
@@ -69,15 +73,18 @@ def route_key(network: Network, recipe: Recipe, seed: int) -> tuple[Network, obj
     return bare, (seed, *strategies)
 
 
-def route(network: Network, recipe: Recipe, session: Session, cache: RouteCache) -> Routed:
-    """Run topology and routing, unless `cache` has their result."""
-    key = route_key(network, recipe, session.seed)
-    if key not in cache:
-        cache[key] = _route(key[0], recipe, session)
+def route(
+    network: Network, recipe: Recipe, physics: Physics, session: Session, cache: RouteCache
+) -> Routed:
+    """Run topology and routing, unless `cache` has their result. Their time counts either way."""
+    key, survey = route_key(network, recipe, session.seed), Survey(network, physics)
+    if key not in cache or not survey.agrees(cache[key].questions):
+        cache[key] = _route(key[0], recipe, survey, session)
+        return cache[key]
     routed = cache[key]
     session.journal.notices = list(routed.notices)
     session.journal.stopped_by = routed.stopped_by
-    session.seconds = dict(routed.seconds)
+    session.charge(routed.seconds)
     return routed
 
 
@@ -89,7 +96,9 @@ def with_radios_for(network: Network, pairs: IntArray) -> Network:
             return node
         change = max(links, 1) - node.radios
         elements = node.elements + (0 if "elements" in node.given else change)
-        return attrs.evolve(node, radios=node.radios + change, elements=max(elements, 1))
+        return attrs.evolve(
+            node, radios=node.radios + change, elements=max(elements, 1), given=set(node.given)
+        )
 
     links = np.bincount(pairs.ravel(), minlength=len(network.nodes)).tolist()
     return attrs.evolve(network, nodes=map(fitted, network.nodes, links))
@@ -97,13 +106,13 @@ def with_radios_for(network: Network, pairs: IntArray) -> Network:
 
 def _without_antenna(node: Node) -> Node:
     given = set(node.given) - {"elements", "axis_bearing_deg"}
-    return attrs.evolve(node, elements=None, axis_bearing_deg=None, given=given)
+    return attrs.evolve(node, elements=None, axis_bearing_deg=None, axis_north_deg=0.0, given=given)
 
 
-def _route(network: Network, recipe: Recipe, session: Session) -> Routed:
+def _route(network: Network, recipe: Recipe, survey: Survey, session: Session) -> Routed:
     if network.is_gateway.all():
         raise NoPlanError("no plan exists: every site is a gateway, so none has traffic to send")
-    candidates, routes = _widen_until_routed(network, recipe, session)
+    candidates, routes = _widen_until_routed(network, recipe, survey, session)
     with session.stage("routing") as context:
         if routes.keep_all:
             network = with_radios_for(network, routes.pairs)
@@ -120,7 +129,7 @@ def _route(network: Network, recipe: Recipe, session: Session) -> Routed:
             sites = counted(len(unreachable), "site")
             context.notice(f"{sites} cannot reach a gateway: {listed(unreachable)}.")
         existing = unique_pairs(network.pairs(network.links))
-        if any(not link.channel for link in network.links) and len(existing) != len(candidates):
+        if any(not link.channel for link in network.links) and adds_to(existing, candidates):
             context.notice(
                 f"The input lists {counted(len(existing), 'link')}, but this plan chose its own. "
                 "The topology 'existing' keeps to them."
@@ -135,20 +144,18 @@ def _route(network: Network, recipe: Recipe, session: Session) -> Routed:
         notices=tuple(session.journal.notices),
         seconds=dict(session.seconds),
         stopped_by=session.journal.stopped_by,
+        questions=tuple(survey.asked),
     )
 
 
 def _widen_until_routed(
-    network: Network, recipe: Recipe, session: Session
+    network: Network, recipe: Recipe, survey: Survey, session: Session
 ) -> tuple[IntArray, Routes]:
-    pinned = network.pairs(link for link in network.links if link.channel)
     failure, tried = None, 0
     for widening in count():
         session.journal.notices.clear()
         with session.stage("topology") as context:
-            asked = TopologyProblem(network=network, widening=widening, context=context)
-            offered = checked_candidates(recipe["topology"], asked)
-        candidates = unique_pairs(np.concatenate([offered, pinned]))
+            candidates = offered(recipe["topology"], network, survey, widening, context)
         if failure is not None and len(candidates) <= tried:
             raise failure
         if not served_sources(network, candidates).any():
@@ -160,8 +167,9 @@ def _widen_until_routed(
             )
         try:
             with session.stage("routing", _ROUTING_SHARE) as context:
-                problem = RoutingProblem(network=network, candidates=candidates, context=context)
-                return candidates, checked_routes(recipe["routing"], problem)
+                alive = with_signal(candidates, survey, context)
+                problem = RoutingProblem(network=network, candidates=alive, context=context)
+                return alive, checked_routes(recipe["routing"], problem)
         except NoPlanError as error:
             _check_radios_suffice(network, candidates)
             failure, tried = error, len(candidates)

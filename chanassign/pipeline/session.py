@@ -4,7 +4,7 @@ import signal
 import threading
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import attrs
@@ -16,12 +16,19 @@ from chanassign.model.validators import POSITIVE, Range
 
 @attrs.define(kw_only=True)
 class Session:
-    """Hands each stage its context, and times it."""
+    """Hands each stage its context, and times it.
+
+    Attributes:
+        reworked: Fitting changed the links, their rates or the number of channels.
+        charged_s: The time of the stages that another run did.
+    """
 
     seed: int = attrs.field(validator=Range(at_least=0, below=2**63, whole=True))
     time_limit_s: float | None = attrs.field(validator=POSITIVE)
     journal: Journal = attrs.Factory(Journal)
     seconds: dict[str, float] = attrs.Factory(dict)
+    reworked: bool = False
+    charged_s: float = 0.0
     _entered: Counter[str] = attrs.field(factory=Counter, init=False)
     _started_s: float = attrs.field(factory=clock_s, init=False)
 
@@ -29,6 +36,12 @@ class Session:
         with off_the_clock():
             import scipy.sparse.csgraph
             import scipy.spatial  # noqa: F401
+
+    def charge(self, seconds: Mapping[str, float]) -> None:
+        """Count stages that another run did for this one, as if they had just run here."""
+        for name, spent_s in seconds.items():
+            self.seconds[name] = self.seconds.get(name, 0.0) + spent_s
+            self.charged_s += spent_s
 
     @contextmanager
     def stage(self, name: str, share: float = 1.0) -> Iterator[Context]:
@@ -39,7 +52,7 @@ class Session:
         PROGRESS.info(name)
         started_s, limit_s = clock_s(), self.time_limit_s
         if limit_s is not None:
-            limit_s = share * max(0.0, self._started_s + limit_s - started_s)
+            limit_s = share * max(0.0, self._started_s + limit_s - self.charged_s - started_s)
         rng = np.random.default_rng([self.seed, zlib.crc32(name.encode()), self._entered[name]])
         self._entered[name] += 1
         try:

@@ -74,13 +74,17 @@ def rule_faults(draft: Draft, measures: Measures, radio: Radio) -> Iterator[Faul
         subject = _link(draft, link)
         if number < 1 or (band and number not in band):
             yield Fault("channel", subject, f"channel {number} is not one that may carry data")
-        limit_dbm = band[number].max_eirp_dbm if number in band else None
-        if limit_dbm is not None and eirp_dbm[link] > limit_dbm:
-            reason = f"it radiates {eirp_dbm[link]:.1f} dBm; channel {number} allows {limit_dbm:g}"
-            yield Fault("power", subject, reason)
-        if radio.max_tx_power_dbm is not None and tx_dbm[link] > radio.max_tx_power_dbm:
-            reason = f"it needs {tx_dbm[link]:.1f} dBm; a radio gives {radio.max_tx_power_dbm:g}"
-            yield Fault("power", subject, reason)
+        elif number == radio.control_channel:
+            yield Fault("channel", subject, f"channel {number} is kept for the control radios")
+        limits = [("needs", tx_dbm, "a radio gives", radio.max_tx_power_dbm)]
+        if channel := band.get(number):
+            allows = f"channel {number} allows"
+            limits.append(("radiates", eirp_dbm, allows, channel.max_eirp_dbm))
+            limits.append(("feeds its antenna", tx_dbm, allows, channel.max_tx_power_dbm))
+        for does, power_dbm, rule, limit_dbm in limits:
+            if limit_dbm is not None and power_dbm[link] > limit_dbm:
+                reason = f"it {does} {power_dbm[link]:.1f} dBm; {rule} {limit_dbm:g}"
+                yield Fault("power", subject, reason)
         for node in (network.nodes[end] for end in draft.pairs[link]):
             if number in node.excluded_channels:
                 yield Fault("channel", subject, f"site {node.id} excludes channel {number}")

@@ -1,5 +1,6 @@
 import csv
 import json
+import time
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ from scipy import stats
 import chanassign
 from chanassign import InputError
 from chanassign.experiments.comparison import save_runs
+from chanassign.hooks.registry import load_registry
 from chanassign.pipeline import routes
-from tests.support import DATA, ONE_EACH, QUICK, ROOT, VILLAGE, coloring_plugin, saved
+from tests.support import DATA, ONE_EACH, QUICK, ROOT, VILLAGE, coloring_plugin, network_of, saved
 
 OMNI = "oap-ca:routing=fast"
 IDEA = f"{QUICK},coloring=idea"
@@ -124,3 +126,54 @@ def test_a_bad_design_is_refused_before_any_run(options, message):
     with pytest.raises(InputError, match=message):
         compare(QUICK, output="out", **options)
     assert not Path("out").exists()
+
+
+def test_shared_routing_is_charged_to_every_method():
+    limits_s = []
+
+    def slow(problem):
+        time.sleep(1)
+        return problem.candidates
+
+    def coloring(problem):
+        limits_s.append(problem.context.time_limit_s)
+        return np.arange(len(problem.load))
+
+    stages = {"routing": slow, "coloring": coloring}
+    methods = {name: {"method": name, **stages} for name in ("oap-ca", "lab-ca")}
+    chanassign.compare(methods, [network_of((0, 0), (50, 0))], time_limit_s=100, jobs=1)
+    assert len(limits_s) == 2
+    assert max(limits_s) <= 0.9 * 99
+
+
+def test_an_object_that_its_parameters_do_not_describe_keeps_its_state():
+    source = """
+        import chanassign, numpy
+
+        class Flat:
+            level = 1.0
+            def gain(self, beams):
+                return numpy.full(beams.direction_deg.shape, self.level)
+
+        @chanassign.hookimpl
+        def chanassign_antennas(register):
+            register("flat", Flat)
+    """
+    plugins = [saved("flat.py", source)]
+    plain, halved = (load_registry(plugins).find("antenna", "flat").target() for _ in range(2))
+    halved.level = 0.5
+    methods = {f"{each.level}": {"method": QUICK, "antenna": each} for each in (plain, halved)}
+    result = chanassign.compare(methods, [VILLAGE], plugins=plugins, jobs=1)
+    low_mw, high_mw = (row["mean_tx_power_mw"] for row in result.rows)
+    assert high_mw == pytest.approx(4 * low_mw)
+    assert [stages[0]["name"] for stages in result.design["methods"].values()] == ["flat", "Flat"]
+
+
+def test_a_plan_that_fitting_reworked_is_marked():
+    sweep = {"channels": ["36-56", None]}
+    result = chanassign.compare(
+        [f"{QUICK},fit.effort=0.1"], networks=1, settings={"nodes": 16}, sweep=sweep, jobs=1
+    )
+    assert [row["reworked"] for row in result.rows] == [True, False]
+    assert "slowed" in result.rows[0]["notices"]
+    assert "in 1 of 2 plans, a search reworked" in str(result)

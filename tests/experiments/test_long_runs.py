@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -114,3 +115,24 @@ def test_a_changed_module_that_a_plugin_imports_reuses_nothing():
         saved("helper.py", version)
         assert in_a_process(*command).status == 0
     assert calls() == 2
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_what_a_plugin_imports_or_reads_as_it_runs_is_watched(jobs, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    body = f"import late\nlate.SIZE, open({str(Path('table.txt').resolve())!r}).close()\n{COUNTING}"
+    plugin = saved("idea.py", coloring_plugin(body))
+    saved("late.py", "SIZE = 1"), saved("table.txt", "1")
+
+    def runs_so_far():
+        chanassign.compare([IDEA], [VILLAGE], plugins=[plugin], jobs=jobs, output="out")
+        sys.modules.pop("late", None)
+        return calls()
+
+    assert [runs_so_far(), runs_so_far()] == [1, 1]
+    saved("late.py", "SIZE = 2")
+    assert runs_so_far() == 2
+    saved("table.txt", "2")
+    assert [runs_so_far(), runs_so_far()] == [3, 3]

@@ -22,6 +22,13 @@ def rows(path):
     return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
 
 
+def within(new, old):
+    """What a later format has under the keys of an earlier one."""
+    if isinstance(old, dict):
+        return {key: within(new[key], old[key]) for key in old}
+    return [within(*pair) for pair in zip(new, old, strict=True)] if isinstance(old, list) else new
+
+
 @given(networks(), st.text(min_size=3))
 def test_plans_survive_a_save_and_load(network, name):
     plan = chanassign.plan(with_node(attrs.evolve(network, links=[]), "n1", id=name), QUICK)
@@ -33,19 +40,22 @@ def test_plans_survive_a_save_and_load(network, name):
 def test_a_plan_of_format_1_opens_whole_and_verifies():
     plan, document = chanassign.read_plan(SAMPLE), json.loads(SAMPLE.read_text())
     assert chanassign.verify(plan)
-    assert plan_file.document(plan) | {"chanassign": document["chanassign"]} == document
+    del document["chanassign"], document["format_version"]
+    assert within(plan_file.document(plan), document) == document
 
 
 def test_a_config_of_format_1_opens_whole(cli):
     assert cli("plan", "--config", DATA / "format-1" / "plan.toml", "-o", "plan.json").status == 0
     plan, sample = chanassign.read_plan("plan.json"), chanassign.read_plan(SAMPLE)
-    assert (plan.method, plan.radio, plan.seed) == (sample.method, sample.radio, sample.seed)
+    assert (plan.method, plan.seed) == (sample.method, sample.seed)
+    assert attrs.evolve(plan.radio, band=()) == attrs.evolve(sample.radio, band=())
+    assert [each.number for each in plan.radio.band] == [each.number for each in sample.radio.band]
     assert plan.network.links == sample.network.links
 
 
 def test_a_later_format_is_refused_by_name():
-    later = json.loads(SAMPLE.read_text()) | {"format_version": 2}
-    with pytest.raises(InputError, match="format version is 2"):
+    later = json.loads(SAMPLE.read_text()) | {"format_version": 3}
+    with pytest.raises(InputError, match="format version is 3"):
         chanassign.read_plan(saved("plan.json", json.dumps(later)))
 
 

@@ -28,12 +28,16 @@ def test_channels_by_name_or_number(channels, expected):
 
 def test_frequencies_and_limits():
     five, six = (with_band(Radio(), name, None).band for name in ("us-5ghz", "us-6ghz"))
-    assert (five[4].frequency_mhz, five[4].max_eirp_dbm, five[4].dfs) == (5260, 24, True)
+    assert (five[4].frequency_mhz, five[4].max_eirp_dbm, five[4].dfs) == (5260, 30, True)
+    limits = {each.number: (each.max_tx_power_dbm, each.max_eirp_dbm) for each in five}
+    assert [limits[n] for n in (36, 100, 149)] == [(30, 53), (24, 30), (30, None)]
     assert (six[0].frequency_mhz, six[0].max_eirp_dbm) == (5955, 12)
 
 
 def test_the_control_channel_carries_no_data():
     assert numbers("36-48", control=40) == [36, 44, 48]
+    radio = with_band(Radio(control_channel=40), "36-48", None)
+    assert [channel.number for channel in radio.band] == [36, 44, 48]
 
 
 @pytest.mark.parametrize(

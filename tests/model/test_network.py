@@ -1,5 +1,9 @@
+import pickle
+
+import attrs
 import pytest
 
+import chanassign
 from chanassign import InputError, Node
 from tests.support import network_of, with_node
 
@@ -33,3 +37,11 @@ def test_named_gateways_replace_the_marked_ones():
 def test_impossible_networks(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_field_changed_with_evolve_counts_as_given():
+    node = chanassign.Node(id="a", x_m=0, y_m=0, height_m=9)
+    assert attrs.evolve(node, x_m=1).given == ("height_m",)
+    assert attrs.evolve(node, radios=2).given == ("height_m", "radios")
+    assert attrs.evolve(pickle.loads(pickle.dumps(node)), radios=2).given == ("height_m", "radios")
+    assert attrs.evolve(node.turned(30), x_m=1).given == ("height_m",)

@@ -64,3 +64,25 @@ def test_sites_in_degrees_stay_where_they_were_and_keep_their_band(village):
     new = chanassign.replan(old, chanassign.read_network(grown))
     assert (new.network.positions_m[:-1] == village.positions_m).all()
     assert new.radio == old.radio
+
+
+def ends(plan):
+    return {"".join(sorted(link.source + link.target)) for link in plan.links}
+
+
+def test_a_link_that_the_topology_no_longer_allows_is_removed():
+    triangle = network_of((0, 0), (90, 0), (0, 90), links=["ab", "ac", "bc"])
+    old = chanassign.plan(triangle, "oap-ca:topology=existing")
+    new = chanassign.replan(old, attrs.evolve(triangle, links=triangle.links[1:]))
+    assert (ends(old), ends(new)) == ({"ab", "ac"}, {"ac", "bc"})
+
+    old = chanassign.plan(triangle, "oap-ca:topology=max-power,topology.range_m=150")
+    assert ends(chanassign.replan(old, with_node(triangle, "b", x_m=120, y_m=120))) == {"ac", "bc"}
+
+
+def test_hardware_changed_in_any_way_is_honored():
+    network = network_of((0, 0), (90, 0), (0, 90))
+    old = chanassign.plan(network.equipped(radios=3), "lab-ca")
+    assert chanassign.replan(old, with_node(network, "a", radios=1)).network.nodes[0].radios == 1
+    roomier = chanassign.replan(old, network.equipped(extra_elements=2)).network.nodes[0]
+    assert (roomier.radios, roomier.elements) == (3, 5)

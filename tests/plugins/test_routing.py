@@ -106,3 +106,30 @@ def test_without_a_gateway_the_central_site_is_one():
     plan = chanassign.plan(network, QUICK)
     assert plan.network.is_gateway.tolist() == [False, True, False]
     assert "most central" in plan.notices[0]
+
+
+@pytest.mark.parametrize("routing", ["fast", "milp", "shortest-path"])
+def test_with_no_time_left_a_tree_within_the_radios_is_still_found(routing):
+    network = chanassign.generate(200, radios=2, seed=1)
+    plan = chanassign.plan(network, f"lab-ca:routing={routing}", time_limit_s=1e-6)
+    assert plan.summary.stopped_by == "time limit"
+    assert chanassign.verify(plan)
+
+
+@pytest.mark.parametrize("topology", ["max-power:range_m=1000", "select-x:min_neighbors=5000"])
+def test_too_many_candidates_are_refused_in_plain_words(topology):
+    with pytest.raises(chanassign.InputError, match="more than the limit of 10,000,000"):
+        chanassign.plan(chanassign.generate(5000), "lab-ca", topology=topology)
+
+
+@pytest.mark.parametrize("method", ["lab-ca", "joint-full:refine.effort=0.1"])
+def test_links_with_no_signal_are_planned_around(method):
+    def walled(paths):
+        return np.where(paths.distance_m > 110, 0.0, 1e-9)
+
+    row = network_of(*((100 * n, 0) for n in range(5)))
+    plan = chanassign.plan(row, method, propagation=walled)
+    assert [link.name for link in plan.links] == ["b -> a", "c -> b", "d -> c", "e -> d"]
+    assert "no signal" in plan.notices[0]
+    with pytest.raises(NoPlanError, match=r"no signal on .*d - e"):
+        chanassign.plan(with_node(row, "e", x_m=450), method, propagation=walled)

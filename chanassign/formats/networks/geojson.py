@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from chanassign.formats.networks.properties import link_properties, require_degrees, site_properties
+from chanassign.formats.networks.properties import described_sites, link_properties, require_degrees
 from chanassign.formats.parsing.records import Listing, items, mapping
 from chanassign.model.errors import InputError
 from chanassign.model.network import Node
@@ -49,9 +49,9 @@ def document(plan: Plan) -> dict[str, Any]:
     sites = [
         _feature(
             {"type": "Point", "coordinates": [node.lon, node.lat]},
-            {"id": node.id, **site_properties(node)},
+            {"id": node.id, **properties},
         )
-        for node in nodes.values()
+        for node, properties in described_sites(plan.network)
     ]
     links = [
         _feature(_line(nodes[link.source], nodes[link.target]), link_properties(link))

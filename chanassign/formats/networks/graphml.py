@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from chanassign.formats.networks.properties import (
+    described_sites,
     link_properties,
     site_position,
-    site_properties,
     xml_file,
 )
 from chanassign.formats.parsing.records import Listing, flattened
@@ -49,8 +49,8 @@ def render(plan: Plan) -> bytes:
     import networkx as nx
 
     graph: nx.DiGraph[str] = nx.DiGraph()
-    for node in plan.network.nodes:
-        graph.add_node(node.id, **site_position(node), **site_properties(node))
+    for node, properties in described_sites(plan.network):
+        graph.add_node(node.id, **site_position(node), **properties)
     for link in plan.links:
         figures = {k: v for k, v in link_properties(link).items() if k not in ("source", "target")}
         graph.add_edge(link.source, link.target, **figures)

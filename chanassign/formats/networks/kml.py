@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from chanassign.formats.networks.properties import (
+    described_sites,
     link_properties,
     require_degrees,
-    site_properties,
     xml_file,
 )
 from chanassign.formats.parsing.records import Listing
@@ -52,9 +52,9 @@ def render(plan: Plan) -> bytes:
         SubElement(style, "width").text = "3"
 
     sites, nodes = _named(document, "Folder", "Sites"), {n.id: n for n in plan.network.nodes}
-    for node in nodes.values():
+    for node, properties in described_sites(plan.network):
         placemark = _named(sites, "Placemark", node.id)
-        _fill(placemark, {"id": node.id, **site_properties(node)}, "Point", node)
+        _fill(placemark, {"id": node.id, **properties}, "Point", node)
     folders = {channel: _named(document, "Folder", f"Channel {channel}") for channel in channels}
     for link in plan.links:
         placemark = _named(folders[link.channel], "Placemark", link.name)

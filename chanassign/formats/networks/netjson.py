@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from chanassign.formats.networks.properties import link_properties, site_position, site_properties
+from chanassign.formats.networks.properties import described_sites, link_properties, site_position
 from chanassign.formats.parsing.records import Listing, flattened, items
 from chanassign.model.network import Node
 from chanassign.model.plan import Plan
@@ -25,8 +25,8 @@ def document(plan: Plan) -> dict[str, Any]:
         "version": None,
         "metric": None,
         "nodes": [
-            {"id": node.id, "properties": _location(node) | site_properties(node)}
-            for node in plan.network.nodes
+            {"id": node.id, "properties": _location(node) | properties}
+            for node, properties in described_sites(plan.network)
         ],
         "links": [
             {"source": k.source, "target": k.target, "cost": 1, "properties": link_properties(k)}

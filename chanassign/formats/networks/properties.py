@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from chanassign.model.errors import InputError
+from chanassign.model.geo import true_axis_bearings_deg
 from chanassign.model.network import DEFAULT_AXIS_BEARING_DEG, Network, Node
 from chanassign.model.plan import Link
 
@@ -19,15 +20,20 @@ def site_position(node: Node) -> dict[str, Any]:
     return {"lat": node.lat, "lon": node.lon}
 
 
-def site_properties(node: Node) -> dict[str, Any]:
-    """Return a site's hardware. Defaults are left out, so that they stay defaults when read."""
+def described_sites(network: Network) -> list[tuple[Node, dict[str, Any]]]:
+    """Return each site with its hardware. Defaults are left out, so that they stay defaults."""
+    axes = zip(network.nodes, true_axis_bearings_deg(network), strict=True)
+    return [(node, _hardware(node, axis_deg)) for node, axis_deg in axes]
+
+
+def _hardware(node: Node, true_axis_deg: float) -> dict[str, Any]:
     properties: dict[str, Any] = {"radios": node.radios, "gateway": node.gateway}
     if "elements" in node.given or node.elements != node.radios:
         properties["elements"] = node.elements
     if "height_m" in node.given:
         properties["height_m"] = node.height_m
     if "axis_bearing_deg" in node.given or node.axis_bearing_deg != DEFAULT_AXIS_BEARING_DEG:
-        properties["axis_bearing_deg"] = node.axis_bearing_deg
+        properties["axis_bearing_deg"] = true_axis_deg
     if node.excluded_channels:
         properties["excluded_channels"] = " ".join(map(str, node.excluded_channels))
     return properties

@@ -9,6 +9,7 @@ import numpy as np
 
 from chanassign.model.arrays import IntArray, to_db
 from chanassign.model.conflicts import channel_members
+from chanassign.model.geo import true_bearings_deg
 from chanassign.model.links import LinkSet
 from chanassign.model.palette import channel_colors
 from chanassign.model.physics import Beams, Physics
@@ -42,6 +43,7 @@ def _data(plan: Plan, physics: Physics) -> dict[str, Any]:
     links = draft.links(plan.radio)
     interferers, beams = _interferers(links, draft.channel, physics), _beams(links, physics)
     lengths_m, bearings_deg = links.length_m.tolist(), (links.beam_bearing_deg % 360).tolist()
+    true_deg = true_bearings_deg(plan.network, draft.pairs).tolist()
     return {
         "colors": channel_colors(draft.channel.tolist()),
         "beamRange": _BEAM_RANGE_DB,
@@ -55,6 +57,7 @@ def _data(plan: Plan, physics: Physics) -> dict[str, Any]:
                 "channel": link.channel,
                 "length": lengths_m[place],
                 "bearings": bearings_deg[place],
+                "trueBearings": true_deg[place],
                 "flow": link.flow_mbps,
                 "rate": link.rate_mbps,
                 "utilization": link.utilization,

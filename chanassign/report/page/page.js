@@ -60,7 +60,7 @@ function describe(link) {
   const facts = [
     ["Channel", link.channel],
     ["Length", `${link.length.toFixed(0)} m`],
-    ["Bearings", link.bearings.map((bearing) => `${bearing.toFixed(1)}°`).join(" and ")],
+    ["Bearings", link.trueBearings.map((bearing) => `${bearing.toFixed(1)}°`).join(" and ")],
     ["Flow", `${link.flow.toFixed(2)} Mbit/s, ${percent(link.utilization)} of capacity`],
     ["Rate", `${link.rate} Mbit/s`],
     ["Transmit power", `${precise(link.power)} mW`],

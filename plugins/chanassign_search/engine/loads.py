@@ -53,7 +53,7 @@ def new_loads(
     beams = offered[pairs] * (offered.max() > 1)
     loads = Loads(
         sites=np.array(pairs, order="C"),
-        base=_plugin_loads(physics, links),
+        base=worst_loads(physics, links),
         emission=radio.threshold_mw(scope.rate_mbps) / radio.threshold_mw(scope.rate_mbps[-1:]),
         sensitivity=radio.budget_mw(scope.rate_mbps[-1:]) / radio.budget_mw(scope.rate_mbps),
         turning=bool(beams.any()),
@@ -119,8 +119,8 @@ def _divide_out_present_state(loads: Loads, level: IntArray) -> None:
                 loads.base[victim, source] /= scale
 
 
-def _plugin_loads(physics: Physics, links: LinkSet) -> Singles:
-    """In a real band, take the worse of its two ends."""
+def worst_loads(physics: Physics, links: LinkSet) -> Singles:
+    """Return the load matrix. In a real band, take the worse of its two ends."""
     band_mhz = [each.frequency_mhz for each in physics.radio.band] or [physics.radio.frequency_mhz]
     table = np.zeros((len(links), len(links)), dtype=np.float32)
     for frequency_mhz in {min(band_mhz), max(band_mhz)}:
@@ -138,7 +138,7 @@ def _offer_bearings(
 ) -> tuple[FloatArray, IntArray]:
     """Offer each free array its present bearing, a few near it, and others at random."""
     size = len(network.nodes)
-    present_deg = np.array([node.axis_bearing_deg for node in network.nodes])
+    present_deg = np.array([node.axis_bearing_deg + node.axis_north_deg for node in network.nodes])
     bearing_deg = 5.0 * rng.integers(0, 72, (size, _BEARINGS))
     bearing_deg[:, 1:5] = (present_deg[:, None] + [-10, -5, 5, 10]) % 360
     bearing_deg[:, 0] = present_deg

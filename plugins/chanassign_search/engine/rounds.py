@@ -93,7 +93,7 @@ class Round:
         if board.loads.turn.any():
             bearing_deg = self._bearing_deg[np.arange(len(network.nodes)), board.loads.turn]
             nodes = [
-                attrs.evolve(node, axis_bearing_deg=float(new)) if turn else node
+                node.turned(float(new) - node.axis_north_deg) if turn else node
                 for node, new, turn in zip(
                     network.nodes, bearing_deg, board.loads.turn, strict=True
                 )

@@ -58,7 +58,9 @@ class Scope:
 
     @classmethod
     def of(cls, problem: RefineProblem, *, rates: bool, headroom: float, rotate: bool) -> Self:
-        """Return the scope that a refiner's parameters describe."""
+        """Return the scope that a refiner's parameters describe. Earlier headroom is kept."""
+        earlier = (problem.earlier.get(name, {}).get("headroom", 0) for name in ("joint", "fit"))
+        headroom = max(headroom, *earlier)
         radio = problem.physics.radio
         top = radio.rate(radio.rate_mbps)
         # Whole hundredths keep the fair flow exact.

@@ -5,6 +5,8 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import IntArray, fair_flow, pair_places, served_sources
+from chanassign_search.engine.channel_state import FULL
+from chanassign_search.engine.loads import worst_loads
 from chanassign_search.engine.rounds import Round, holds
 from chanassign_search.fit.rules import Rules
 from chanassign_search.routing.negotiation import negotiate
@@ -37,6 +39,29 @@ def attempt(
         if context.should_stop():
             break
     return Attempt(state, fits=False)
+
+
+def mended(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
+    """Give each link its own channel if it fits there, and otherwise the first that does.
+
+    The links with the least choice go first, so pins are placed before all others.
+    """
+    count, level = len(draft.pairs), rules.levels(draft.rate_mbps)
+    load = worst_loads(rules.physics, draft.links(rules.physics.radio))
+    allowed = np.isfinite(rules.terms(draft.network, draft.pairs, numbers).fee)[range(count), level]
+    place, borne = np.full(count, -1), np.zeros(count)
+    for link in np.argsort(allowed.sum(axis=1), kind="stable"):
+        placed = np.flatnonzero(place >= 0)
+        taken = np.bincount(place[placed], load[link, placed], len(numbers))
+        fits = allowed[link] & (taken < FULL)
+        fits[place[placed[borne[placed] + load[placed, link] >= FULL]]] = False
+        if not fits.any():
+            return Attempt(draft, fits=False)
+        chosen = np.argmax(fits * (1 + (numbers == draft.channel[link])))
+        borne[place == chosen] += load[place == chosen, link]
+        place[link], borne[link] = chosen, taken[chosen]
+    draft = attrs.evolve(draft, channel=numbers[place])
+    return Attempt(draft, fits=holds(rules, draft))
 
 
 def with_fewest_changes(

@@ -5,21 +5,21 @@ slowed or replaced. Then abstract channels grow in number, while a real band, wh
 up throughput. Interference is never among the things given up.
 """
 
-from itertools import count, islice
-
 import attrs
 import numpy as np
 
-from chanassign import Context, Draft, Network, NoPlanError, Radio
-from chanassign.toolkit import IntArray, counted, listed, served_sources
+from chanassign import Context, Draft, NoPlanError
+from chanassign.toolkit import counted, listed, served_sources
 from chanassign_search.engine.descent import fewest_channels
 from chanassign_search.engine.scope import Scope, fair_rate_mbps
-from chanassign_search.fit.attempts import Attempt, attempt
+from chanassign_search.fit.attempts import Attempt, attempt, mended
+from chanassign_search.fit.numbering import channel_numbers, renumbered
 from chanassign_search.fit.rules import Rules, interfering_pins
 
 _BISECTIONS = 6
 _CLOSE_ENOUGH = 0.01  # Of the fair rate.
 _GENTLE_SHARE, _STEP_SHARE = 0.05, 0.15  # Of the work.
+_GRACE = 2e7  # The work allowed after a stop, if there is no plan yet: under a second.
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -65,6 +65,9 @@ class Fallbacks:
         sources = int(served_sources(network, self.rules.candidates).sum())
         least_mbps = self.rules.capacity_mbps[0] / sources  # Any tree carries this.
         tried = self._try(self.rules, failed, least_mbps, extra, 0.5)
+        if not tried.fits and self.context.should_stop():  # A late plan is better than none.
+            unhurried = attrs.evolve(self, context=Context(rng=self.context.rng), work=_GRACE)
+            tried = unhurried._try(self.rules, tried.draft, least_mbps, extra, 1.0)
         if not tried.fits:
             tried = self._last_resort(fresh, least_mbps, extra)
         best = self.rules.at_best_flow(tried.draft)
@@ -111,29 +114,12 @@ class Fallbacks:
     def _try(
         self, rules: Rules, start: Draft, fair_mbps: float, extra: int, share: float
     ) -> Attempt:
-        numbers = channel_numbers(rules.physics.radio, self.kept, self.channels + extra)
-        self.context.progress(f"fit: {fair_mbps:.3g} Mbit/s a site on {len(numbers)} channels")
-        return attempt(rules, start, fair_mbps, numbers, share * self.work, self.context)
-
-
-def channel_numbers(radio: Radio, kept: Draft, wanted: int) -> IntArray:
-    """Return the channels to use, the best first: the band, or `wanted` abstract ones."""
-    if radio.band:
-        best_first = sorted(radio.band, key=lambda each: (each.dfs, -(each.max_eirp_dbm or 0)))
-        return np.array([channel.number for channel in best_first])
-    return abstract_numbers(kept.network, kept.channel.tolist(), wanted)
-
-
-def abstract_numbers(network: Network, used: list[int], wanted: int) -> IntArray:
-    """Return the pinned and the used numbers, and the lowest that no site excludes after them."""
-    taken = sorted({*used, *(link.channel for link in network.links if link.channel)})
-    barred = {*taken, *(number for node in network.nodes for number in node.excluded_channels)}
-    free = (number for number in count(1) if number not in barred)
-    return np.array([*taken, *islice(free, max(0, wanted - len(taken)))])
-
-
-def renumbered(draft: Draft, numbers: IntArray) -> Draft:
-    """Give the fullest channels the first numbers. Links left without one get 0."""
-    _, place, links = np.unique(draft.channel, return_inverse=True, return_counts=True)
-    rank = np.argsort(np.argsort(-links, kind="stable"))[place]
-    return attrs.evolve(draft, channel=np.append(numbers, 0)[rank.clip(max=len(numbers))])
+        """Search. If time runs out, mend by first fit, with as many channels as that takes."""
+        radio, context = rules.physics.radio, self.context
+        numbers = channel_numbers(radio, self.kept, self.channels + extra)
+        context.progress(f"fit: {fair_mbps:.3g} Mbit/s a site on {len(numbers)} channels")
+        tried = attempt(rules, start, fair_mbps, numbers, share * self.work, context)
+        if tried.fits or tried.draft is start or not context.should_stop():
+            return tried
+        plenty = channel_numbers(radio, self.kept, len(numbers) + len(tried.draft.pairs))
+        return mended(rules, tried.draft, plenty)

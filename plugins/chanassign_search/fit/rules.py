@@ -5,7 +5,7 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
-from chanassign import Draft, LinkSet, Network, NoPlanError
+from chanassign import Channel, Draft, LinkSet, Network, NoPlanError
 from chanassign.toolkit import (
     BoolArray,
     FloatArray,
@@ -38,6 +38,7 @@ class Rules(Scope):
         pin = pins_of(network, pairs)
         barred = np.array([np.isin(numbers, node.excluded_channels) for node in network.nodes])
         barred = barred[pairs].any(axis=1) | ((pin[:, None] > 0) & (pin[:, None] != numbers))
+        barred |= numbers == self.physics.radio.control_channel
         too_loud = self.excess_db(network, pairs, numbers) > -_SAFETY_DB
         fee = np.where(barred[:, None] | too_loud, np.inf, 0.0)
         terms = attrs.evolve(plain, fee=fee, locked=plain.locked | (pin > 0))
@@ -68,11 +69,17 @@ class Rules(Scope):
                 )
                 if channel.max_eirp_dbm is not None:
                     excess_db[:, column] = to_db(physics.eirp_mw(links)) - channel.max_eirp_dbm
-            if radio.max_tx_power_dbm is not None:
-                over_db = to_db(physics.tx_power_mw(links)) - radio.max_tx_power_dbm
+            limits_dbm = [radio.max_tx_power_dbm, channel.max_tx_power_dbm if channel else None]
+            for limit_dbm in (each for each in limits_dbm if each is not None):
+                over_db = to_db(physics.tx_power_mw(links)) - limit_dbm
                 excess_db[:, column] = np.maximum(excess_db[:, column], over_db)
         threshold_dbm = to_db(radio.threshold_mw(self.rate_mbps))
         return np.asarray(excess_db[:, None] + (threshold_dbm - threshold_dbm[0])[:, None])
+
+
+def drawback(channel: Channel) -> float:
+    """Return the cost of a link on this channel, where two adjacent ones at a site cost 1."""
+    return 8.0 * channel.indoor + 0.3 * channel.weather_radar + 0.05 * channel.dfs
 
 
 def pins_of(network: Network, pairs: IntArray) -> IntArray:
@@ -82,20 +89,15 @@ def pins_of(network: Network, pairs: IntArray) -> IntArray:
     return np.asarray(channel[pair_places(pairs, network.pairs(pins))])
 
 
-def link_names(network: Network, pairs: IntArray) -> list[str]:
-    """Name links as messages do."""
-    return [f"{network.ids[one]} - {network.ids[other]}" for one, other in pairs]
-
-
 def check_pins(rules: Rules, network: Network) -> None:
     """Name the pins that contradict the band, a site or each other."""
     pairs = rules.candidates[pins_of(network, rules.candidates) > 0]
-    pin, names = pins_of(network, pairs), link_names(network, pairs)
+    pin, names = pins_of(network, pairs), network.link_names(pairs)
     band = [channel.number for channel in rules.physics.radio.band]
     problems = []
     at_site: dict[int, list[int]] = defaultdict(list)
     for link, number in enumerate(pin.tolist()):
-        if band and number not in band:
+        if (band and number not in band) or number == rules.physics.radio.control_channel:
             problems.append(f"{names[link]} is pinned to {number}, which is not a data channel")
         for site in pairs[link]:
             node = network.nodes[site]
@@ -123,7 +125,7 @@ def interfering_pins(rules: Rules, network: Network) -> list[str]:
         network, pairs, rate_mbps=rules.rate_mbps[0], frequency_mhz=radio.frequency_mhz
     )
     overloaded = total_loads(rules.physics.load(links), pin) >= 1
-    return link_names(network, pairs[np.isin(pin, pin[overloaded])])
+    return network.link_names(pairs[np.isin(pin, pin[overloaded])])
 
 
 def check_reach(rules: Rules, network: Network, numbers: IntArray) -> None:
@@ -137,7 +139,7 @@ def check_reach(rules: Rules, network: Network, numbers: IntArray) -> None:
     if not len(needed):
         return
     excess_db = rules.excess_db(network, needed, numbers).min(axis=(1, 2))
-    names, lengths_m = link_names(network, needed), network.lengths_m(needed)
+    names, lengths_m = network.link_names(needed), network.lengths_m(needed)
     reasons = [
         f"{names[link]} is {excess_db[link]:.1f} dB over the power limit ({lengths_m[link]:,.0f} m)"
         if excess_db[link] > -_SAFETY_DB

@@ -1,8 +1,9 @@
 """Choose among the valid ways to lay a plan on a real band, by annealing.
 
-In order of weight: change nothing that is installed, keep the radios at one site off adjacent
-channels, avoid DFS, and use few channels. A move retunes one link, or lets two groups of links
-trade channels. Groups stay on their rows of the board; `label` says which channel a row is.
+In order of weight: change nothing that is installed, avoid indoor-only channels, keep the radios
+at one site off adjacent channels, avoid weather radar and then DFS, and use few channels. A move
+retunes one link, or lets two groups of links trade channels.
+Groups stay on their rows of the board; `label` says which channel a row is.
 """
 
 from typing import NamedTuple
@@ -15,10 +16,10 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_search.engine.channel_state import TROUBLED, Board, lift, new_board, place
 from chanassign_search.engine.loads import new_loads
 from chanassign_search.engine.rounds import holds
-from chanassign_search.fit.rules import Rules
+from chanassign_search.fit.rules import Rules, drawback
 from chanassign_standard.kernel_rng import allowance, below, new_rng, uniform
 
-_CHANGE, _ADJACENT, _DFS, _CHANNEL = 100.0, 1.0, 0.05, 0.01
+_CHANGE, _ADJACENT, _CHANNEL = 100.0, 1.0, 0.01
 _TEMPERATURES = np.geomspace(0.4, 0.001, 40)
 _STEPS_PER_LINK = 300  # At each temperature.
 _MOST_STEPS = 100_000
@@ -47,7 +48,7 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     layout = _Layout(
         board=new_board(loads, np.zeros(fee.shape), new_rng(context.rng)),
         label=np.arange(len(band)),
-        fee=_CHANGE * fee[np.arange(count), level] + _DFS * np.array([each.dfs for each in band]),
+        fee=_CHANGE * fee[np.arange(count), level] + np.array([*map(drawback, band)]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
         first=sharing.indptr.astype(np.int64),
         neighbors=sharing.indices.astype(np.int64),
