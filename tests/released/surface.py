@@ -21,6 +21,7 @@ _MODULES = ("chanassign", "chanassign.toolkit", "chanassign.testing")
 _OPERATORS = ("__bool__", "__call__", "__contains__", "__getitem__", "__iter__", "__len__")
 _COMPUTED_FLAGS = ("--rate",)  # The default is the radio's top rate, however it is spelled.
 _POINTS = distribution("chanassign").entry_points
+_BUNDLES = [point.module for point in _POINTS.select(group="chanassign")]
 
 Parameter = inspect.Parameter
 
@@ -30,8 +31,7 @@ def describe():
 
 
 def _exports():
-    bundles = [point.module for point in _POINTS.select(group="chanassign")]
-    for module in map(importlib.import_module, (*_MODULES, *bundles)):
+    for module in map(importlib.import_module, (*_MODULES, *_BUNDLES)):
         for name in getattr(module, "__all__", ()):
             path, value = f"{module.__name__}.{name}", getattr(module, name)
             if inspect.isclass(value):
@@ -117,7 +117,8 @@ def _command(path, command):
 
 
 def _strategies():
-    built_in = [each for each in chanassign.strategies() if each["package"] == "chanassign"]
+    ours = {"chanassign", *_BUNDLES}
+    built_in = [s for s in chanassign.strategies() if s["package"].replace("-", "_") in ours]
     settings = {
         (each["kind"], each["name"]): {p["name"]: p for p in each["parameters"]}
         for each in built_in

@@ -7,6 +7,6 @@ def test_no_file_of_a_release_was_edited():
 
 
 def test_every_file_of_a_release_is_frozen():
-    released = set(files("released/v*"))
+    released = {*files("released/v*"), *files("data/format-*")}
     assert released
     assert released <= recorded().keys(), "Run python -m tests.released."
