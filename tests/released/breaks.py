@@ -47,7 +47,7 @@ def _module(words):
             kind = Kind.positional_or_keyword if word == "/" else Kind.keyword_only
         elif word.startswith("*"):
             variadic = Kind.var_keyword if word.startswith("**") else Kind.var_positional
-            parameters.append(griffe.Parameter(name, kind=variadic, default="()"))
+            parameters.append(griffe.Parameter(name.lstrip("*"), kind=variadic, default="()"))
         else:
             parameters.append(griffe.Parameter(name, kind=kind, default=default or None))
     module = griffe.Module("api")
