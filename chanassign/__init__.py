@@ -29,6 +29,8 @@ from chanassign.hooks.protocols import (
     Topology,
     TopologyProblem,
 )
+from chanassign.model.beams import Beams
+from chanassign.model.budget import LinkBudget
 from chanassign.model.context import Context
 from chanassign.model.draft import Draft
 from chanassign.model.errors import (
@@ -39,8 +41,10 @@ from chanassign.model.errors import (
     StrategyError,
 )
 from chanassign.model.links import LinkSet
-from chanassign.model.network import ExistingLink, Network, Node
-from chanassign.model.physics import Beams, LinkPairs, Paths, Physics
+from chanassign.model.network import ExistingLink, Network
+from chanassign.model.node import Node
+from chanassign.model.paths import Paths
+from chanassign.model.physics import LinkPairs, Physics
 from chanassign.model.plan import Link, Plan, Summary
 from chanassign.model.radio import Channel, Radio, Rate
 from chanassign.output import write
@@ -68,6 +72,7 @@ __all__ = [
     "InputError",
     "Interference",
     "Link",
+    "LinkBudget",
     "LinkPairs",
     "LinkSet",
     "Method",

@@ -8,8 +8,11 @@ import attrs
 from hypothesis import strategies as st
 
 import chanassign
+from chanassign.hooks.checks.physics import build_physics
+from chanassign.hooks.recipe import resolve, with_site_antennas
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import build_stage
+from chanassign.testing import networks
 from chanassign.verification import physics_of
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -44,6 +47,35 @@ def strategy(stage, spec):
 
 def physics(plan):
     return physics_of(plan, load_registry())
+
+
+def physics_for(network, radio=None, seed=0, **stages):
+    registry = load_registry()
+    recipe = with_site_antennas(resolve("lab-ca", stages, registry), network, registry)
+    return build_physics(recipe, radio or chanassign.Radio(), network, seed)
+
+
+@st.composite
+def unlike_networks(draw, **sizes):
+    """Sites that differ in height, ground, antenna and demand. The last has some."""
+    network = draw(networks(hilly=True, **sizes))
+    antennas = st.sampled_from([None, None, "omni", "sector:vertical_beamwidth_deg=20"])
+    weights = st.sampled_from([1, 0, 3]) | st.floats(0.01, 50)
+    nodes = [
+        attrs.evolve(n, antenna=draw(antennas), demand_weight=draw(weights)) for n in network.nodes
+    ]
+    nodes[-1] = attrs.evolve(nodes[-1], demand_weight=nodes[-1].demand_weight or 1)
+    return attrs.evolve(network, nodes=nodes)
+
+
+def unlike_radios():
+    return st.builds(
+        chanassign.Radio,
+        noise_dbm=st.sampled_from([None, -94, -84]),
+        carrier_sense_dbm=st.sampled_from([None, -82]),
+        min_tx_power_dbm=st.sampled_from([None, 0, -7.5]),
+        tx_power_step_db=st.sampled_from([None, 1, 0.5]),
+    )
 
 
 def network_of(*positions, links=(), **hardware):

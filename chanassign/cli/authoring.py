@@ -20,7 +20,7 @@ from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import build_stage
 from chanassign.model.errors import InputError, StrategyError, counted, unknown
-from chanassign.model.network import DEFAULT_RADIOS
+from chanassign.model.node import DEFAULT_RADIOS
 from chanassign.output import IMAGE_ENDINGS
 from chanassign.report.polar import Pattern, draw_pattern
 from chanassign.scaffold import create_package

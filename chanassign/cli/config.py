@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from chanassign.hooks.spec_syntax import with_files_located
 from chanassign.model.errors import InputError, blaming, unknown
 from chanassign.toolkit.text import read_text
 
@@ -15,8 +16,13 @@ FORMAT_VERSION = 1
 
 _PATHS = ("sites", "links", "output")
 _TABLES = ("column", "set", "sweep")
-_SYNONYMS = {"methods": "method", "gateways": "gateway", "columns": "column", "settings": "set"}
-_FILE_PARAMETER = re.compile(r"(?<=[:,.]file=)[^,]+")
+_SYNONYMS = {
+    "methods": "method",
+    "gateways": "gateway",
+    "columns": "column",
+    "settings": "set",
+    "keep-columns": "keep-column",
+}
 
 
 def load_config(context: typer.Context, path: Path | None) -> Path | None:
@@ -90,7 +96,7 @@ def _located(value: Any, folder: Path) -> Any:
     if isinstance(value, list):
         return [_located(each, folder) for each in value]
     if isinstance(value, str):
-        return _FILE_PARAMETER.sub(lambda found: str(folder / found[0]), value)
+        return with_files_located(value, folder.joinpath)
     return value
 
 

@@ -62,6 +62,7 @@ def compare(
     sweep: Annotated[
         list[str] | None, flag(metavar="KEY=A,B,...", help="Run with each of these values.")
     ] = None,
+    keep_column: options.KeepColumns = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     config: options.Config = None,
@@ -83,6 +84,7 @@ def compare(
             channels=channels,
             settings=assignments(context, "set", setting),
             sweep=assignments(context, "sweep", sweep),
+            keep_columns=keep_column or (),
             seed=seed,
             time_limit_s=time_limit,
             jobs=jobs,

@@ -46,6 +46,10 @@ Links = Annotated[Path | None, flag(metavar="FILE", help="Existing links; a chan
 Columns = Annotated[
     list[str] | None, flag("--column", metavar="FIELD=HEADER", help="Name an unusual header.")
 ]
+KeepColumns = Annotated[
+    list[str] | None,
+    flag("--keep-column", metavar="HEADER", help="Keep a column for plugins. Plans will hold it."),
+]
 Encoding = Annotated[str | None, flag(metavar="NAME", help="The input's code page, as in cp1250.")]
 Radios = Annotated[int | None, flag(metavar="N", help="Radios at every site.")]
 Elements = Annotated[int | None, flag(metavar="N", help="Array elements at every site.")]

@@ -11,6 +11,8 @@ from chanassign.cli import options
 from chanassign.cli.config import assignments
 from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.options import argument, flag
+from chanassign.formats.parsing.fields import Columns
+from chanassign.formats.reading import read_with
 from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted
 from chanassign.model.geo import true_axis_bearings_deg
@@ -58,6 +60,7 @@ def plan(
         float | None, flag(metavar="DBM", help="The most that a radio can transmit.")
     ] = None,
     column: options.Columns = None,
+    keep_column: options.KeepColumns = None,
     encoding: options.Encoding = None,
     config: options.Config = None,
     plugin: options.Plugins = None,
@@ -67,7 +70,11 @@ def plan(
     """Plan links and channels for a list of sites."""
     options.refuse_overwriting(output or (), [sites, links])
     network = chanassign.read_network(
-        sites, links=links, columns=assignments(context, "column", column), encoding=encoding
+        sites,
+        links=links,
+        columns=assignments(context, "column", column),
+        encoding=encoding,
+        keep_columns=keep_column or (),
     ).equipped(
         radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
     )
@@ -133,6 +140,7 @@ def replan(
     gateway: options.Gateways = None,
     links: options.Links = None,
     column: options.Columns = None,
+    keep_column: options.KeepColumns = None,
     encoding: options.Encoding = None,
     plugin: options.Plugins = None,
     seed: Annotated[int | None, flag(metavar="N", help="Default: the old plan's.")] = None,
@@ -141,9 +149,9 @@ def replan(
     """Adapt a plan to sites that have joined, left or moved, and list the work."""
     options.refuse_overwriting(output or (), [sites, links])
     old = chanassign.read_plan(plan_file)
-    network = chanassign.read_network(
-        sites, links=links, columns=assignments(context, "column", column), encoding=encoding
-    ).equipped(
+    kept_before = {header for node in old.network.nodes for header in node.extra}
+    columns = Columns(assignments(context, "column", column), keep_column or (), kept_before)
+    network = read_with(sites, links, columns, encoding).equipped(
         radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
     )
     _begin(network, output or ())

@@ -50,6 +50,7 @@ def compare(
     scheduler: str | None = None,
     output: str | Path | None = None,
     plugins: PluginPaths = (),
+    keep_columns: Sequence[str] = (),
 ) -> Comparison:
     """Run every method on the same networks. A run that fails is recorded, and the rest go on.
 
@@ -71,6 +72,7 @@ def compare(
         scheduler: The address of a Dask scheduler to use instead.
         output: A folder for the results. Runs that it already holds are not repeated.
         plugins: Paths of single-file plugins.
+        keep_columns: As for `read_network`, for the files among `sites`.
     """
     if isinstance(networks, Iterable):
         raise InputError("networks is how many to generate: give your own as sites")
@@ -83,6 +85,7 @@ def compare(
     design = Design(
         methods=_labeled(methods),
         sites=[sites] if isinstance(sites, str | Path | Network) else list(sites),
+        keep_columns=keep_columns,
         networks=networks,
         settings={**(settings or {}), **{k: v for k, v in shorthand.items() if v is not None}},
         sweep=dict(sweep or {}),

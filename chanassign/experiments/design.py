@@ -10,7 +10,7 @@ import attrs
 from chanassign.experiments.scenarios import SCENARIO_NODES, generate
 from chanassign.formats.reading import read_network
 from chanassign.hooks.entry import fields_of
-from chanassign.hooks.recipe import Recipe, resolve
+from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import STAGE_KINDS
@@ -62,6 +62,7 @@ class Design:
 
     methods: Mapping[str, Mapping[str, Any]]
     sites: Sequence[str | Path | Network] = ()
+    keep_columns: Sequence[str] = ()
     networks: int = attrs.field(validator=Range(at_least=1, at_most=10**6, whole=True))
     settings: Mapping[str, Any] = attrs.Factory(dict)
     sweep: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
@@ -84,7 +85,7 @@ class Design:
 
     def runs(self, registry: Registry) -> Iterator[Run]:
         """Yield the runs. Any mistake in the design is raised here, before the first one starts."""
-        files = _named_networks(self.sites)
+        files = _named_networks(self.sites, self.keep_columns)
         for values in itertools.product(*self.sweep.values()):
             point = dict(zip(self.sweep, values, strict=True))
             settings = {**self.settings, **point}
@@ -100,7 +101,7 @@ class Design:
                         network_name=name,
                         method_name=method_name,
                         network=network,
-                        recipe=recipe,
+                        recipe=with_site_antennas(recipe, network, registry),
                         radio=radio,
                         seed=seed,
                         time_limit_s=self.time_limit_s,
@@ -163,7 +164,9 @@ class Design:
             yield f"{name}-{seed}", network.equipped(**hardware), seed
 
 
-def _named_networks(sites: Sequence[str | Path | Network]) -> dict[str, Network]:
+def _named_networks(
+    sites: Sequence[str | Path | Network], keep_columns: Sequence[str]
+) -> dict[str, Network]:
     """Name each file by its own name, or by its path where two files share a name."""
     paths = [Path(site) for site in sites if not isinstance(site, Network)]
     by_name = len({path.name for path in paths}) == len(set(paths))
@@ -172,5 +175,7 @@ def _named_networks(sites: Sequence[str | Path | Network]) -> dict[str, Network]
         if isinstance(site, Network):
             named[f"network-{number}"] = site
         else:
-            named[Path(site).name if by_name else str(site)] = read_network(site)
+            named[Path(site).name if by_name else str(site)] = read_network(
+                site, keep_columns=keep_columns
+            )
     return named

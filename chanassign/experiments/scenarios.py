@@ -7,7 +7,8 @@ import numpy as np
 
 from chanassign.model.arrays import FloatArray
 from chanassign.model.errors import InputError
-from chanassign.model.network import MAX_SITES, Network, Node
+from chanassign.model.network import MAX_SITES, Network
+from chanassign.model.node import Node
 from chanassign.model.validators import Range
 
 SCENARIO_NODES = {"sparse": 36, "dense": 100}

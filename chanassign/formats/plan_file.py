@@ -9,14 +9,22 @@ from chanassign.formats.parsing.records import mapping
 from chanassign.formats.parsing.source import Source
 from chanassign.hooks.loader import VERSION
 from chanassign.model.errors import InputError, blaming
-from chanassign.model.network import ExistingLink, Network, Node, Skipped
+from chanassign.model.network import ExistingLink, Network, Skipped
+from chanassign.model.node import Node
 from chanassign.model.plan import Link, Plan, StageRecord, Summary
 from chanassign.model.radio import Radio
 from chanassign.model.structuring import structure, unstructure
 from chanassign.toolkit.text import read_bytes
 
 FORMAT = "chanassign-plan"
+# Version 2 only adds keys, to nodes, links, stages, the radio and its channels. Their defaults are
+# the world of version 1, so a file of that version is migrated by reading it.
 FORMAT_VERSION = 2
+_OPTIONAL = {  # Keys that are written only where they hold something.
+    "nodes": ("lat", "lon"),
+    "links": ("decided_power_mw", "settings", "settings_checksum"),
+    "stages": ("spec",),
+}
 
 
 @attrs.frozen(kw_only=True)
@@ -82,8 +90,13 @@ def document(plan: Plan) -> dict[str, Any]:
         **{name: getattr(plan, name) for name in _SHARED},
     )
     content = unstructure(body)
-    content["nodes"] = [
-        {key: value for key, value in node.items() if value is not None}
-        for node in content["nodes"]
-    ]
+    for key, optional in _OPTIONAL.items():
+        content[key] = [
+            {
+                name: value
+                for name, value in each.items()
+                if name not in optional or value not in (None, {})
+            }
+            for each in content[key]
+        ]
     return {"format": FORMAT, "format_version": FORMAT_VERSION, "chanassign": VERSION, **content}

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import attrs
-
-from chanassign.formats.networks.properties import described_sites, site_position
+from chanassign.formats.networks.properties import described_sites, link_figures, site_position
 from chanassign.model.arrays import to_db
 from chanassign.model.geo import true_axis_bearings_deg, true_bearings_deg
 from chanassign.model.network import Network
@@ -15,7 +13,7 @@ def link_rows(plan: Plan) -> list[dict[str, Any]]:
     """Return a row for each link."""
     lengths_m = plan.network.lengths_m(plan.network.pairs(plan.links)).tolist()
     return [
-        attrs.asdict(link) | {"length_m": length_m}
+        link_figures(link) | {"length_m": length_m}
         for link, length_m in zip(plan.links, lengths_m, strict=True)
     ]
 
@@ -40,6 +38,10 @@ def radio_rows(plan: Plan) -> list[dict[str, Any]]:
                 rule: "yes" if getattr(band.get(link.channel), rule, False) else ""
                 for rule in ("dfs", "weather_radar", "indoor")
             },
+            **(
+                {"antenna_spec": own} if (own := network.nodes[network.index[site]].antenna) else {}
+            ),
+            **{f"setting_{name}": _cell(ends[end]) for name, ends in link.settings.items()},
         }
         for place, link in enumerate(plan.links)
         for end, (site, partner) in enumerate(
@@ -47,6 +49,10 @@ def radio_rows(plan: Plan) -> list[dict[str, Any]]:
         )
     ]
     return sorted(rows, key=lambda row: (network.index[str(row["site"])], row["bearing_deg"]))
+
+
+def _cell(vector: tuple[float, ...]) -> float | str:
+    return vector[0] if len(vector) == 1 else f"[{' '.join(f'{value:.6g}' for value in vector)}]"
 
 
 def site_rows(network: Network) -> list[dict[str, Any]]:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +45,7 @@ def read_network(
     links: str | Path | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    keep_columns: Iterable[str] = (),
 ) -> Network:
     """Read sites, and any links between them. What is left out is in the result's `skipped`.
 
@@ -53,11 +54,20 @@ def read_network(
         links: A file of existing links, in place of any in `source`.
         columns: The header of each field whose header is not a usual one: `{"lat": "Breite"}`.
         encoding: The code page of a text file that is not Unicode. Default: a guess.
+        keep_columns: Headers whose text goes into each node's `extra`, for plugins to read. Nothing
+            else of a row is kept, since plans get published.
 
     Raises:
         InputError: The file cannot be used. The message names the place and the cause.
     """
-    chosen = Columns(dict(columns or {}))
+    kept = [keep_columns] if isinstance(keep_columns, str) else list(keep_columns)
+    return read_with(source, links, Columns(dict(columns or {}), kept), encoding)
+
+
+def read_with(
+    source: Any, links: str | Path | None, chosen: Columns, encoding: str | None
+) -> Network:
+    """Do the work of `read_network`."""
     name = source if isinstance(source, str | os.PathLike) else "the graph"
     sites = _listing(source, chosen, encoding)
     joined = sites if links is None else _listing(links, chosen, encoding)
@@ -88,7 +98,7 @@ def read_network(
 def _listing(source: Any, columns: Columns, encoding: str | None) -> Listing:
     listing = Listing(columns)
     if isinstance(source, str | os.PathLike):
-        data = read_bytes(Path(source))
+        data, listing.folder = read_bytes(Path(source)), Path(source).parent
         with blaming(source):
             _read_file(Source(data, encoding), listing)
     elif hasattr(source, "adjacency"):

@@ -3,23 +3,63 @@
 Arguments may gain fields in later releases. Their arrays are read-only.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, Protocol
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, bools, floats, index_pairs
+from chanassign.model.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    bools,
+    floats,
+    index_pairs,
+    optional_floats,
+)
+from chanassign.model.beams import Beams
 from chanassign.model.conflicts import conflict_matrix, largest_clique
 from chanassign.model.context import Context
 from chanassign.model.draft import Draft
+from chanassign.model.errors import InputError
+from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
-from chanassign.model.physics import Beams, LinkPairs, Paths, Physics
+from chanassign.model.paths import Paths
+from chanassign.model.physics import LinkPairs, Physics
+
+
+def _unknown_loss_db(pairs: ArrayLike) -> FloatArray:
+    raise InputError("this problem was built with no propagation model: give it loss_db=FUNCTION")
+
+
+def _full_capacity(pairs: ArrayLike) -> FloatArray:
+    return np.ones(len(index_pairs(pairs)))
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class TopologyProblem:
+class _Surveyed:
+    """A problem that can ask about links. Its answer is shared only where those answers hold."""
+
+    _loss_db: Callable[[ArrayLike], FloatArray] = attrs.field(default=_unknown_loss_db, repr=False)
+    _capacity: Callable[[ArrayLike], FloatArray] = attrs.field(default=_full_capacity, repr=False)
+
+    def loss_db(self, pairs: ArrayLike) -> FloatArray:
+        """Shape (pairs,): the path loss between two sites, in the weaker direction."""
+        return self._loss_db(pairs)
+
+    def capacity(self, pairs: ArrayLike) -> FloatArray:
+        """Shape (pairs,): the capacity at the best rate within the limits, in that of the top rate.
+
+        It is 0 for a link that cannot close.
+        """
+        return self._capacity(pairs)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class TopologyProblem(_Surveyed):
     """What a topology is asked. Elements and bearings are hidden, so that routes can be shared.
 
     Attributes:
@@ -33,8 +73,8 @@ class TopologyProblem:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class RoutingProblem:
-    """What a routing is asked. Every link has capacity 1; elements and bearings are hidden.
+class RoutingProblem(_Surveyed):
+    """What a routing is asked. Flows count each link as 1; elements and bearings are hidden.
 
     Attributes:
         candidates: Shape (candidates, 2): node indexes, each pair once, the lower first.
@@ -69,9 +109,13 @@ class ColoringProblem:
         load: Shape (links, links). `load[i, j]` is the share of link i's interference budget that
             link j uses; the diagonal is infinite. A channel is valid when, for each link on it,
             the loads from the others sum to less than 1.
+        links: The link of each row of `load`. `None` for a plain graph.
+        flow_mbps: Shape (links,): what each carries. `None` for a plain graph.
     """
 
     load: FloatArray = attrs.field(converter=floats)
+    links: LinkSet | None = None
+    flow_mbps: FloatArray | None = attrs.field(default=None, converter=optional_floats)
     context: Context = attrs.Factory(Context)
 
     @cached_property
@@ -103,7 +147,7 @@ class RefineProblem:
     """What a refiner is asked.
 
     Attributes:
-        draft: A valid plan on abstract channels.
+        draft: A valid plan, on abstract channels unless an earlier refiner gave it real ones.
         candidates: Shape (candidates, 2): the links that may be used, the lower index first.
         keep_all: The routing asked that no link be dropped.
         installed: When replanning, what is left of the old plan on the new network.
@@ -121,14 +165,14 @@ class RefineProblem:
 
 
 class Antenna(Protocol):
-    """A radiation pattern in the horizontal plane."""
+    """A radiation pattern."""
 
     def gain(self, beams: Beams, /) -> ArrayLike:
         """Return power gains as ratios, not dB, in the shape of `beams.direction_deg`."""
 
 
 class Propagation(Protocol):
-    """Loss with distance. Attributes `sigma_db` and `margin_db`, if present, add shadowing."""
+    """Loss along a path. Attributes `sigma_db` and `margin_db`, if present, add shadowing."""
 
     def path_gain(self, paths: Paths, /) -> ArrayLike:
         """Return received ÷ transmitted power, in the shape of `paths.distance_m`."""
@@ -166,7 +210,11 @@ class Coloring(Protocol):
 
 
 class Refiner(Protocol):
-    """Any improvement to a whole plan."""
+    """Any improvement to a whole plan.
+
+    One with the attribute `real_channels = True` takes on the band, power limits, pins and
+    exclusions, and is checked against them. If it is the last, the method's `fit` does not run.
+    """
 
     def refine(self, problem: RefineProblem, /) -> Draft:
         """Return a valid draft that serves the same sites with the same hardware."""

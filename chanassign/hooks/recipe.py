@@ -10,14 +10,15 @@ from chanassign.hooks.entry import fields_of
 from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
-from chanassign.hooks.stage import STAGE_KINDS, Stage, build_stage, rebuild_stage
-from chanassign.model.errors import InputError, unknown
-from chanassign.model.plan import Plan, live_strategies
+from chanassign.hooks.stage import SITE_ANTENNA, STAGE_KINDS, Stage, build_stage, rebuild_stage
+from chanassign.model.errors import InputError, blaming, unknown
+from chanassign.model.network import Network
+from chanassign.model.plan import Plan, StageRecord, live_strategies
 
 
 @attrs.frozen
 class Recipe:
-    """A method with every stage built. Only `refine` may have none, or several."""
+    """A method with every stage built. Only refiners and sites' antennas vary in number."""
 
     name: str
     stages: tuple[Stage, ...]
@@ -33,6 +34,20 @@ class Recipe:
     def every(self, stage: str) -> list[Stage]:
         """Return the strategies that run at one stage."""
         return [each for each in self.stages if each.record.stage == stage]
+
+    def refiners(self, *, rules: bool) -> list[tuple[Stage, bool]]:
+        """Return the refiners to run, and whether each is to deal in real channels.
+
+        Where there are `rules` to keep, the last one must, so the method's own for that is added
+        if need be. One that is followed by a refiner of abstract channels works on those too.
+        """
+        chosen = self.every("refine")
+        if rules and not (chosen and chosen[-1].real_channels):
+            chosen += self.every("fit")
+        return [
+            (refiner, rules and all(later.real_channels for later in chosen[place:]))
+            for place, refiner in enumerate(chosen)
+        ]
 
 
 @attrs.define
@@ -58,6 +73,24 @@ def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Re
             raise InputError(f"the method {method!r} needs exactly one {stage}")
         stages += _build(stage, choice, registry)
     return Recipe(parse_spec(method).name, tuple(stages))
+
+
+def with_site_antennas(
+    recipe: Recipe, network: Network, registry: Registry, known: Iterable[StageRecord] = ()
+) -> Recipe:
+    """Add a stage for each antenna that a site names. One that is `known` needs no file again."""
+    records = {record.spec: record for record in known if record.stage == SITE_ANTENNA}
+    built: dict[str, Stage] = {}
+    for node in network.nodes:
+        if (spec := node.antenna) is None or spec in built:
+            continue
+        with blaming(f"the antenna of site {node.id}"):
+            if spec in records:
+                built[spec] = rebuild_stage(records[spec], registry)
+            else:
+                stage = build_stage(SITE_ANTENNA, spec, registry)
+                built[spec] = Stage(attrs.evolve(stage.record, spec=spec), stage.strategy)
+    return attrs.evolve(recipe, stages=(*recipe.stages, *built.values()))
 
 
 def recipe_of(plan: Plan, stages: Iterable[str], registry: Registry) -> Recipe:

@@ -1,7 +1,7 @@
 """Specs: `name` or `name:key=value,key=value`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 
@@ -9,6 +9,7 @@ from chanassign.model.errors import InputError
 
 # A comma starts a new setting only before `key=`, so that a file name may hold one.
 _NEXT_SETTING = re.compile(r",(?=\s*[\w.-]+\s*=)")
+_FILE_PARAMETER = re.compile(r"(?<=[:,.]file=)[^,]+")
 
 
 @attrs.frozen
@@ -36,3 +37,8 @@ def parse_spec(text: str) -> Spec:
             raise InputError(f"in {text!r}, {key} is set twice")
         settings[key] = value
     return Spec(name.strip(), settings)
+
+
+def with_files_located(text: str, locate: Callable[[str], object]) -> str:
+    """Replace the value of each parameter `file` in a spec."""
+    return _FILE_PARAMETER.sub(lambda found: str(locate(found[0])), text)

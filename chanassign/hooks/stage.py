@@ -16,17 +16,32 @@ from chanassign.model.errors import ChanassignError, InputError, StrategyError
 from chanassign.model.plan import StageRecord
 from chanassign.model.structuring import unstructure
 
-STAGE_KINDS = {
-    "antenna": "antenna",
-    "propagation": "propagation",
-    "interference": "interference",
-    "topology": "topology",
-    "routing": "routing",
-    "coloring": "coloring",
-    "refine": "refiner",
-    "fit": "refiner",
-}
 
+@attrs.frozen
+class Slot:
+    """A place in a plan for a strategy.
+
+    Attributes:
+        real_channels: Whatever fills it deals in real channels, whether or not it says so.
+    """
+
+    kind: str
+    real_channels: bool = False
+
+
+_METHOD_SLOTS = {
+    "antenna": Slot("antenna"),
+    "propagation": Slot("propagation"),
+    "interference": Slot("interference"),
+    "topology": Slot("topology"),
+    "routing": Slot("routing"),
+    "coloring": Slot("coloring"),
+    "refine": Slot("refiner"),
+    "fit": Slot("refiner", real_channels=True),
+}
+SITE_ANTENNA = "site_antenna"  # Filled by the sites, once for each antenna that they name.
+_SLOTS = _METHOD_SLOTS | {SITE_ANTENNA: Slot("antenna")}
+STAGE_KINDS = {stage: slot.kind for stage, slot in _METHOD_SLOTS.items()}
 UNREGISTERED = "unregistered"
 
 _CORE = Path(__file__).parent.parent
@@ -42,7 +57,13 @@ class Stage:
     @property
     def kind(self) -> Kind:
         """The kind of strategy that this stage takes."""
-        return KINDS[STAGE_KINDS[self.record.stage]]
+        return KINDS[_SLOTS[self.record.stage].kind]
+
+    @property
+    def real_channels(self) -> bool:
+        """Whether this is a refiner that keeps to the band, power limits, pins and exclusions."""
+        declared = getattr(self.strategy, "real_channels", False) is True
+        return declared or _SLOTS[self.record.stage].real_channels
 
     def __call__(self, argument: object) -> Any:
         method: Callable[[object], Any] = getattr(self.strategy, self.kind.method, self.strategy)
@@ -70,7 +91,7 @@ def build_stage(
     stage: str, choice: object, registry: Registry, settings: Mapping[str, object] | None = None
 ) -> Stage:
     """Build a stage from a spec, or adopt an object, a class or a plain function."""
-    kind = KINDS[STAGE_KINDS[stage]]
+    kind = KINDS[_SLOTS[stage].kind]
     if isinstance(choice, str):
         spec = parse_spec(choice)
         entry = registry.find(kind.name, spec.name)
@@ -96,7 +117,7 @@ def build_stage(
 
 def rebuild_stage(record: StageRecord, registry: Registry) -> Stage:
     """Build a stage again from a plan's record of it. Only registered names are ever run."""
-    kind = STAGE_KINDS[record.stage]
+    kind = _SLOTS[record.stage].kind
     for name in (f"{record.package}/{record.name}", record.name):
         if len(found := registry.matches(kind, name)) == 1:
             return Stage(record, found[0].build(record.parameters))

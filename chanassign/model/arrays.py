@@ -1,5 +1,6 @@
 """Array types, and the unit conversions that go with them."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,19 +9,32 @@ from numpy.typing import ArrayLike, NDArray
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
+Deferred: TypeAlias = ArrayLike | Callable[[], ArrayLike]  # A function is called only if need be.
 
 _SPAN = 2**31  # More than any node index.
 
 
 def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
-    view = np.asarray(values, dtype=dtype).view()
-    view.flags.writeable = False
-    return view
+    array = np.asarray(values, dtype=dtype)
+    if array.flags.writeable:
+        array = array.view()
+        array.flags.writeable = False
+    return array
 
 
 def floats(values: ArrayLike) -> FloatArray:
     """Return a read-only float view, safe to hand to a strategy."""
     return _read_only(values, np.float64)
+
+
+def optional_floats(values: ArrayLike | None) -> FloatArray | None:
+    """Like `floats`, but `None` passes."""
+    return None if values is None else floats(values)
+
+
+def worked_out(values: Deferred, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Return deferred values, broadcast to a shape and read-only."""
+    return np.broadcast_to(values() if callable(values) else values, shape)
 
 
 def ints(values: ArrayLike) -> IntArray:

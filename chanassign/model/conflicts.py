@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray
 
+_FULL = 1 - 1e-12  # Just under 1, so that the same loads summed in another order cannot reach it.
 _CLIQUE_STEPS = 400_000  # Vertices that the search may visit: about a fifth of a second.
 _CLIQUE_VERTICES = 500  # Larger graphs are searched in neighborhoods of this size.
 _CLIQUE_NEIGHBORHOODS = 12
 
 
-def conflict_matrix(load: FloatArray) -> BoolArray:
+def conflict_matrix(load: FloatArray | BoolArray) -> BoolArray:
     """Return which two links can never share a channel: symmetric, with a false diagonal."""
     conflicts = load >= 1
     conflicts |= conflicts.T
@@ -36,6 +38,20 @@ def total_loads(load: FloatArray, channel: IntArray) -> FloatArray:
     for members in channel_members(channel):
         totals[members] = sum_of_others(load[np.ix_(members, members)])
     return totals
+
+
+def first_fit(load: FloatArray, order: ArrayLike) -> IntArray:
+    """Give each link, in this order, the lowest channel that stays valid. They count from 0."""
+    channel, borne = np.full(len(load), -1), np.zeros(len(load))
+    for link in np.asarray(order):
+        placed = np.flatnonzero(channel >= 0)
+        taken = np.bincount(channel[placed], load[link, placed], channel.max() + 2)
+        fits = taken < _FULL
+        fits[channel[placed[borne[placed] + load[placed, link] >= _FULL]]] = False
+        sharing = placed[channel[placed] == (chosen := fits.argmax())]
+        borne[sharing] += load[sharing, link]
+        channel[link], borne[link] = chosen, taken[chosen]
+    return channel
 
 
 def largest_clique(conflicts: BoolArray) -> IntArray:

@@ -1,9 +1,10 @@
 """A plan in the making: the decisions alone, as arrays."""
 
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from chanassign.model.arrays import (
     BoolArray,
@@ -12,15 +13,18 @@ from chanassign.model.arrays import (
     floats,
     index_pairs,
     ints,
+    optional_floats,
+    pair_places,
 )
 from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
+from chanassign.model.settings import NO_SETTINGS, Settings, as_settings
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Draft:
-    """What a refiner takes and returns. The core derives powers, SIR and bounds from it.
+    """What a refiner takes and returns. The core derives SIR and bounds from it.
 
     Attributes:
         network: The sites, with the bearings at which their arrays are to be mounted.
@@ -28,6 +32,11 @@ class Draft:
         flow_mbps: Shape (links,).
         rate_mbps: Shape (links,).
         channel: Shape (links,): numbers from 1.
+        tx_power_mw: Shape (links,): at least the power that each link needs, or 0 for just that.
+            `None` is 0 for all.
+        settings: By name, shape (links, 2, k): a vector at each end, in the order of `pairs`.
+            Antennas and interference models read them. A link that lacks one has zeros.
+        abstract: The channels are abstract ones, even where a band has the same numbers.
     """
 
     network: Network
@@ -35,6 +44,9 @@ class Draft:
     flow_mbps: FloatArray = attrs.field(converter=floats)
     rate_mbps: FloatArray = attrs.field(converter=floats)
     channel: IntArray = attrs.field(converter=ints)
+    tx_power_mw: FloatArray | None = attrs.field(default=None, converter=optional_floats)
+    settings: Settings = attrs.field(default=NO_SETTINGS, converter=as_settings)
+    abstract: bool = False
 
     @property
     def throughput_mbps(self) -> float:
@@ -43,10 +55,17 @@ class Draft:
 
     def links(self, radio: Radio) -> LinkSet:
         """Return the links, each at its channel's frequency if `radio` has that channel."""
-        frequency_of = {channel.number: channel.frequency_mhz for channel in radio.band}
+        frequency_of = {
+            channel.number: channel.frequency_mhz for channel in radio.band if not self.abstract
+        }
         frequency_mhz = [frequency_of.get(int(each), radio.frequency_mhz) for each in self.channel]
         return LinkSet.between(
-            self.network, self.pairs, rate_mbps=self.rate_mbps, frequency_mhz=frequency_mhz
+            self.network,
+            self.pairs,
+            rate_mbps=self.rate_mbps,
+            frequency_mhz=frequency_mhz,
+            tx_power_mw=self.tx_power_mw,
+            settings=self.settings,
         )
 
     def with_flows(self, signed_mbps: FloatArray, keep: BoolArray | bool = False) -> Self:
@@ -62,4 +81,26 @@ class Draft:
             flow_mbps=np.abs(signed_mbps)[stays],
             rate_mbps=self.rate_mbps[stays],
             channel=self.channel[stays],
+        ).with_decisions_of(self)
+
+    def with_decisions_of(self, other: "Draft") -> Self:
+        """Return the draft with the powers and settings that `other` has for the same links.
+
+        The links may be in any order and either direction. Those that `other` lacks get zeros.
+        """
+        if other.tx_power_mw is None and not other.settings:
+            return attrs.evolve(self, tx_power_mw=None, settings=NO_SETTINGS)
+        place = pair_places(self.pairs, other.pairs)
+
+        def taken(values: NDArray[Any]) -> NDArray[Any]:
+            return np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])[place]
+
+        turned = (taken(other.pairs)[:, 0] != self.pairs[:, 0])[:, None, None]
+        return attrs.evolve(
+            self,
+            tx_power_mw=None if other.tx_power_mw is None else taken(other.tx_power_mw),
+            settings={
+                name: np.where(turned, taken(values)[:, ::-1], taken(values))
+                for name, values in other.settings.items()
+            },
         )

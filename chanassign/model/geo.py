@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from chanassign.model.arrays import FloatArray, IntArray
-from chanassign.model.links import bearing_deg
-from chanassign.model.network import Network, Node
+from chanassign.model.network import Network
+from chanassign.model.node import Node
+from chanassign.model.paths import bearing_deg
 
 if TYPE_CHECKING:
     import pyproj

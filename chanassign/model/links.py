@@ -1,25 +1,16 @@
 """Links as arrays: the form in which physics and interference models see them."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import FloatArray, IntArray, floats, index_pairs, ints
+from chanassign.model.arrays import FloatArray, IntArray, floats, index_pairs, ints, optional_floats
 from chanassign.model.network import Network
-
-
-def bearing_deg(origin_m: FloatArray, toward_m: FloatArray) -> FloatArray:
-    """Return the bearing between positions (last axis x, y), clockwise from north."""
-    east, north = toward_m[..., 0] - origin_m[..., 0], toward_m[..., 1] - origin_m[..., 1]
-    return np.asarray(np.degrees(np.arctan2(east, north)))
-
-
-def distance_m(origin_m: FloatArray, toward_m: FloatArray) -> FloatArray:
-    """Return the distance between positions (last axis x, y)."""
-    east, north = toward_m[..., 0] - origin_m[..., 0], toward_m[..., 1] - origin_m[..., 1]
-    return np.asarray(np.sqrt(east * east + north * north))
+from chanassign.model.paths import Masts, bearing_deg, distance_m
+from chanassign.model.settings import NO_SETTINGS, Settings, as_settings
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -34,6 +25,11 @@ class LinkSet:
         axis_bearing_deg: Shape (links, 2), from the y axis, like every bearing here.
         rate_mbps: Shape (links,).
         frequency_mhz: Shape (links,).
+        ground_m: Shape (links, 2).
+        tx_power_mw: Shape (links,): the power that a refiner decided on, or 0. `None` if it
+            decided none. `Physics.tx_power_mw` gives the power that is used.
+        settings: By name, shape (links, 2, k).
+        network: The sites that `nodes` are indexes of.
     """
 
     nodes: IntArray = attrs.field(converter=ints)
@@ -43,23 +39,40 @@ class LinkSet:
     axis_bearing_deg: FloatArray = attrs.field(converter=floats)
     rate_mbps: FloatArray = attrs.field(converter=floats)
     frequency_mhz: FloatArray = attrs.field(converter=floats)
+    ground_m: FloatArray = attrs.field(converter=floats)
+    tx_power_mw: FloatArray | None = attrs.field(default=None, converter=optional_floats)
+    settings: Settings = attrs.field(default=NO_SETTINGS, converter=as_settings)
+    network: Network | None = attrs.field(default=None, repr=False)
+
+    @ground_m.default
+    def _level(self) -> FloatArray:
+        return np.zeros(self.height_m.shape)
 
     @classmethod
     def between(
-        cls, network: Network, pairs: ArrayLike, *, rate_mbps: ArrayLike, frequency_mhz: ArrayLike
+        cls,
+        network: Network,
+        pairs: ArrayLike,
+        *,
+        rate_mbps: ArrayLike,
+        frequency_mhz: ArrayLike,
+        tx_power_mw: ArrayLike | None = None,
+        settings: Mapping[str, ArrayLike] = NO_SETTINGS,
     ) -> Self:
         """Build the links that join `pairs` of node indexes."""
-        ends = index_pairs(pairs)
+        ends, column = index_pairs(pairs), network.column
         return cls(
             nodes=ends,
             position_m=network.positions_m[ends],
-            height_m=np.array([node.height_m for node in network.nodes])[ends],
-            elements=np.array([node.elements for node in network.nodes])[ends],
-            axis_bearing_deg=np.array(
-                [n.axis_bearing_deg + n.axis_north_deg for n in network.nodes]
-            )[ends],
+            height_m=column("height_m")[ends],
+            ground_m=column("ground_m")[ends],
+            elements=column("elements")[ends],
+            axis_bearing_deg=column("axis_bearing_deg")[ends] + column("axis_north_deg")[ends],
             rate_mbps=np.broadcast_to(rate_mbps, len(ends)),
             frequency_mhz=np.broadcast_to(frequency_mhz, len(ends)),
+            tx_power_mw=None if tx_power_mw is None else np.broadcast_to(tx_power_mw, len(ends)),
+            settings=settings,
+            network=network,
         )
 
     def __len__(self) -> int:
@@ -67,8 +80,10 @@ class LinkSet:
 
     def __getitem__(self, which: slice | ArrayLike) -> Self:
         """Select links with a slice, a mask or a list of indexes."""
-        fields = attrs.asdict(self, recurse=False)
-        return type(self)(**{name: values[which] for name, values in fields.items()})
+        fields: dict[str, Any] = attrs.asdict(self, recurse=False)
+        arrays = [name for name, value in fields.items() if isinstance(value, np.ndarray)]
+        fields["settings"] = {name: each[which] for name, each in fields["settings"].items()}
+        return type(self)(**fields | {name: fields[name][which] for name in arrays})
 
     @property
     def length_m(self) -> FloatArray:
@@ -79,3 +94,8 @@ class LinkSet:
     def beam_bearing_deg(self) -> FloatArray:
         """Shape (links, 2): the bearing from each end to its partner."""
         return bearing_deg(self.position_m, self.position_m[:, ::-1])
+
+
+def masts_of(links: LinkSet) -> Masts:
+    """Shape (links, 2): the mast at each end."""
+    return Masts(links.nodes, links.position_m, links.height_m, links.ground_m)

@@ -1,5 +1,6 @@
-"""Sites, and the network that they form."""
+"""The network that sites form."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -7,118 +8,15 @@ from typing import Any, Self
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
 from chanassign.model.errors import InputError, counted, listed, unknown
-from chanassign.model.validators import FINITE, Range
+from chanassign.model.node import Node
+from chanassign.model.validators import Range
 
 MAX_SITES = 20_000
-DEFAULT_RADIOS = 4
-DEFAULT_HEIGHT_M = 3.0
-DEFAULT_AXIS_BEARING_DEG = 90.0
-
-_COORDINATE = Range(at_least=-1e8, at_most=1e8)
-
-
-class _Given(tuple[str, ...]):
-    """The names of the fields that were given.
-
-    It remembers the values of the others. `attrs.evolve` hands it back with every field, and so
-    the ones that the caller changed can be told from the ones that were only copied.
-    """
-
-    others: Mapping[str, Any] = {}
-
-
-@attrs.frozen(kw_only=True, init=False)
-class Node:
-    """One site. Positions are meters, x east and y north; bearings run clockwise from north.
-
-    Attributes:
-        radios: Data radios, and so the most links that the site can have. Default 4.
-        elements: Elements of its antenna array. Default: as many as radios.
-        gateway: A gateway absorbs traffic and sends none. Every other site is a source.
-        height_m: Antenna height above the ground. Default 3.
-        axis_bearing_deg: The direction along which the array is mounted. Default 90.
-        excluded_channels: Channels that no link at this site may use.
-        merged_ids: Ids of other rows that stood at this position.
-        given: Which of the four fields with a default were given, also through `attrs.evolve`.
-            A given bearing is never turned.
-        axis_north_deg: The direction on the plane from which `axis_bearing_deg` is measured. For a
-            bearing given with a latitude, that is true north; otherwise it is 0, the y axis.
-    """
-
-    id: str = attrs.field(validator=attrs.validators.instance_of(str))
-    x_m: float = attrs.field(validator=_COORDINATE)
-    y_m: float = attrs.field(validator=_COORDINATE)
-    radios: int = attrs.field(validator=Range(at_least=1, at_most=1000, whole=True))
-    elements: int = attrs.field(validator=Range(at_least=1, at_most=4096, whole=True))
-    gateway: bool
-    height_m: float = attrs.field(validator=Range(above=0, at_most=1e5))
-    axis_bearing_deg: float = attrs.field(validator=FINITE)
-    lat: float | None = attrs.field(default=None, validator=Range(at_least=-90, at_most=90))
-    lon: float | None = attrs.field(default=None, validator=Range(at_least=-180, at_most=180))
-    excluded_channels: tuple[int, ...]
-    merged_ids: tuple[str, ...]
-    given: tuple[str, ...]
-    axis_north_deg: float = attrs.field(default=0.0, validator=FINITE)
-
-    def __init__(
-        self,
-        *,
-        id: str,
-        x_m: float,
-        y_m: float,
-        radios: int | None = None,
-        elements: int | None = None,
-        gateway: bool = False,
-        height_m: float | None = None,
-        axis_bearing_deg: float | None = None,
-        lat: float | None = None,
-        lon: float | None = None,
-        excluded_channels: Iterable[int] = (),
-        merged_ids: Iterable[str] = (),
-        given: Iterable[str] | None = None,
-        axis_north_deg: float = 0.0,
-    ) -> None:
-        offered = {
-            "radios": radios,
-            "elements": elements,
-            "height_m": height_m,
-            "axis_bearing_deg": axis_bearing_deg,
-        }
-        stated: dict[str, Any] = {
-            name: value for name, value in offered.items() if value is not None
-        }
-        defaults: dict[str, Any] = {
-            "radios": DEFAULT_RADIOS,
-            "elements": stated.get("radios", DEFAULT_RADIOS),
-            "height_m": DEFAULT_HEIGHT_M,
-            "axis_bearing_deg": DEFAULT_AXIS_BEARING_DEG,
-        }
-        values = defaults | stated
-        names = set(stated if given is None else given)
-        if isinstance(given, _Given):
-            names |= {name for name, was in given.others.items() if stated.get(name, was) != was}
-        marked = _Given(sorted(names))
-        marked.others = {name: value for name, value in values.items() if name not in names}
-        self.__attrs_init__(
-            id=id,
-            x_m=x_m,
-            y_m=y_m,
-            gateway=bool(gateway),
-            lat=lat,
-            lon=lon,
-            excluded_channels=tuple(sorted(set(excluded_channels))),
-            merged_ids=tuple(merged_ids),
-            given=marked,
-            axis_north_deg=axis_north_deg,
-            **values,
-        )
-
-    def turned(self, axis_bearing_deg: float) -> Self:
-        """Return the site with a bearing that was chosen for it, and that may be chosen again."""
-        return attrs.evolve(self, axis_bearing_deg=axis_bearing_deg, given=set(self.given))
+_WIDEST_WEIGHTS = 1e6  # The highest demand over the lowest. Beyond it, rounding loses the lowest.
 
 
 @attrs.frozen(kw_only=True)
@@ -172,6 +70,20 @@ class Network:
         for link in self.links:
             if link.source == link.target or not {link.source, link.target} <= self.index.keys():
                 raise InputError(f"link {link.source} – {link.target} does not join two sites")
+        self._check_demand()
+
+    def _check_demand(self) -> None:
+        sources = [node for node in self.nodes if node.demand_weight and not node.gateway]
+        if not sources:
+            if not all(node.gateway for node in self.nodes):
+                raise InputError("every demand_weight is 0, so no site has traffic to send")
+            return
+        least, most = (pick(sources, key=lambda node: node.demand_weight) for pick in (min, max))
+        if most.demand_weight > _WIDEST_WEIGHTS * least.demand_weight:
+            raise InputError(
+                f"the demand_weight of site {most.id} is over a million times that of site "
+                f"{least.id}. For a site that sends nothing, give 0"
+            )
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -202,6 +114,29 @@ class Network:
     def is_gateway(self) -> BoolArray:
         """Shape (nodes,): true at gateways."""
         return bools([node.gateway for node in self.nodes])
+
+    @cached_property
+    def demand_weights(self) -> FloatArray:
+        """Shape (nodes,): what each node sends, in fair rates. It is 0 at gateways and relays."""
+        return floats([0.0 if node.gateway else node.demand_weight for node in self.nodes])
+
+    @cached_property
+    def site_keys(self) -> IntArray:
+        """Shape (nodes,): a number made from each id, which stays when other sites come or go."""
+        digests = (hashlib.sha256(name.encode(errors="replace")).digest()[:8] for name in self.ids)
+        return ints(np.frombuffer(b"".join(digests), dtype="<i8"))
+
+    @cached_property
+    def _columns(self) -> dict[str, Any]:
+        return {}
+
+    def column(self, name: str) -> NDArray[Any]:
+        """Shape (nodes,): one field of every node, such as `ground_m`."""
+        if name not in self._columns:
+            values = np.array([getattr(node, name) for node in self.nodes])
+            values.flags.writeable = False
+            self._columns[name] = values
+        return self._columns[name]  # type: ignore[no-any-return]
 
     def pairs(self, links: Iterable[Any]) -> IntArray:
         """Shape (links, 2): the node indexes of things that have a `source` and a `target` id."""
@@ -267,3 +202,7 @@ class Network:
         if name not in self.own_id:
             raise unknown("gateway", name, self.own_id)
         return self.own_id[name]
+
+
+# What a question that was built by hand, and names no network, is taken to be about.
+STAND_IN = Network(nodes=[Node(id="a", x_m=0, y_m=0, gateway=True), Node(id="b", x_m=0, y_m=100)])

@@ -1,57 +1,21 @@
-"""The link budget: how an antenna, a propagation and an interference model fit together."""
+"""How an antenna, a propagation and an interference model fit together."""
 
 from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, floats, from_db, ints
-from chanassign.model.links import LinkSet, bearing_deg, distance_m
+from chanassign.model.arrays import BoolArray, FloatArray, IntArray, ints
+from chanassign.model.beams import Beams
+from chanassign.model.budget import LinkBudget
+from chanassign.model.links import LinkSet, masts_of
+from chanassign.model.network import STAND_IN, Network
+from chanassign.model.paths import Masts, Paths, all_paths, bearing_deg, distance_m, paths_between
 from chanassign.model.radio import Radio
 
-_LIGHT_M_PER_US = 299.792458
 _TILE_LINKS = 1500  # Links on each side of one call to an interference model: bounds memory.
 _CHUNK_ENTRIES = 32_768  # Entries in one array operation: keeps temporaries in the CPU's cache.
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Beams:
-    """What an antenna is asked: the gain of each beam in each direction.
-
-    Angles run clockwise from the array's axis, and are not reduced to any range.
-
-    Attributes:
-        beam_deg: Shape (beams, 1), where each beam points.
-        direction_deg: Shape (beams, directions), where its gain is wanted.
-        elements: Shape (beams, 1), the size of the array that forms it.
-        frequency_mhz: Shape (beams, 1).
-    """
-
-    beam_deg: FloatArray = attrs.field(converter=floats)
-    direction_deg: FloatArray = attrs.field(converter=floats)
-    elements: IntArray = attrs.field(converter=ints)
-    frequency_mhz: FloatArray = attrs.field(converter=floats)
-
-    @property
-    def offset_deg(self) -> FloatArray:
-        """Shape (beams, directions): clockwise from the beam, from −180 to 180."""
-        offset = self.direction_deg - self.beam_deg
-        return offset - 360.0 * np.round(offset / 360.0)
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Paths:
-    """What a propagation model is asked. The heights broadcast to the shape of `distance_m`."""
-
-    distance_m: FloatArray = attrs.field(converter=floats)
-    tx_height_m: FloatArray = attrs.field(converter=floats)
-    rx_height_m: FloatArray = attrs.field(converter=floats)
-    frequency_mhz: float
-
-    @property
-    def wavelength_m(self) -> float:
-        """The wavelength in free space."""
-        return _LIGHT_M_PER_US / self.frequency_mhz
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -68,10 +32,12 @@ class Physics:
     """Powers and loads under one choice of antenna, propagation and interference model.
 
     Attributes:
-        gain: The antenna's method.
+        gain: The antenna's method. It hands each beam to the antenna of its site.
         path_gain: The propagation model's method.
         sigma_db: The standard deviation of shadowing.
         margin_db: How far above the receiver's threshold the wanted signal is planned.
+        network: The sites, for links that do not name their own.
+        seed: The plan's, which antennas and propagation models are given.
     """
 
     radio: Radio
@@ -80,40 +46,98 @@ class Physics:
     _load: Callable[[LinkPairs], FloatArray]
     sigma_db: float
     margin_db: float
+    network: Network = attrs.field(default=STAND_IN, repr=False)
+    seed: int = 0
 
-    def partner_gain(self, links: LinkSet) -> FloatArray:
-        """Shape (links, 2): the gain of each end toward its partner."""
-        toward_deg = links.beam_bearing_deg.reshape(-1, 1)
-        return self._gain(links, toward_deg).reshape(-1, 2)
+    def link_budget(self, links: LinkSet) -> LinkBudget:
+        """Return the gains along each link, from which its powers and its budget follow."""
+        return LinkBudget(
+            radio=self.radio,
+            margin_db=self.margin_db,
+            rate_mbps=links.rate_mbps,
+            gain=self.partner_gain(links),
+            path_gain=self.link_path_gain(links),
+            decided_mw=np.zeros(len(links)) if links.tx_power_mw is None else links.tx_power_mw,
+        )
 
     def tx_power_mw(self, links: LinkSet) -> FloatArray:
-        """Shape (links,): threshold × margin ÷ (both gains × path gain), the same at both ends."""
-        path_gain = np.empty(len(links))
-        for frequency_mhz, chosen in _by_frequency(links):
-            height_m = links.height_m[chosen]
-            both_ways = Paths(
-                distance_m=np.repeat(links.length_m[chosen, None], 2, axis=1),
-                tx_height_m=height_m,
-                rx_height_m=height_m[:, ::-1],
-                frequency_mhz=frequency_mhz,
-            )
-            path_gain[chosen] = self.path_gain(both_ways).min(axis=1)
-        wanted_mw = self.radio.threshold_mw(links.rate_mbps) * from_db(self.margin_db)
-        with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray(wanted_mw / (self.partner_gain(links).prod(axis=1) * path_gain))
+        """Shape (links,): the power at which both ends of each link transmit."""
+        return self.link_budget(links).tx_power_mw.copy()
 
     def eirp_mw(self, links: LinkSet) -> FloatArray:
         """Shape (links,): the power radiated along the link by the end with more gain."""
-        return np.asarray(self.tx_power_mw(links) * self.partner_gain(links).max(axis=1))
+        return self.link_budget(links).eirp_mw
 
-    def gains_toward(self, links: LinkSet, position_m: FloatArray) -> FloatArray:
-        """Shape (links, 2, positions): the gain of each end's beam toward each position."""
+    def budget_mw(self, links: LinkSet) -> FloatArray:
+        """Shape (links,): the interference that each link can bear, at the power that it has."""
+        radio = self.radio
+        exact = radio.min_tx_power_dbm is None and not radio.tx_power_step_db
+        if exact and links.tx_power_mw is None:  # Every signal is at its threshold.
+            return radio.budget_mw(links.rate_mbps)
+        return self.link_budget(links).budget_mw
+
+    def partner_gain(self, links: LinkSet) -> FloatArray:
+        """Shape (links, 2): the gain of each end toward its partner."""
+        return self.gain(self.beams(links, np.zeros(1))).reshape(-1, 2)
+
+    def link_path_gain(self, links: LinkSet) -> FloatArray:
+        """Shape (links,): the path gain of each link, in its weaker direction."""
+        path_gain = np.empty(len(links))
+        for frequency_mhz, chosen in _by_frequency(links):
+            tx = masts_of(links).at(chosen)
+            rx, network = tx.at(np.s_[:, ::-1]), links.network or self.network
+            both_ways = paths_between(tx, rx, frequency_mhz, network, self.seed)
+            path_gain[chosen] = self.path_gain(both_ways).min(axis=1)
+        return path_gain
+
+    def path_gains(self, rx_nodes: ArrayLike, frequency_mhz: float) -> FloatArray:
+        """Shape (rx_nodes, nodes): the path gain to these sites from every site; 0 from itself."""
+        masts = Masts.of(self.network)
+        return self._path_gains(masts, masts.at(ints(rx_nodes)), frequency_mhz, self.network)
+
+    def beams(self, links: LinkSet, offset_deg: FloatArray) -> Beams:
+        """Return the question for these angles from each end's partner, at the partner's elevation.
+
+        Its rows are the ends of the first link, then those of the second, and so on.
+        """
+        ends, bearing_deg = masts_of(links), links.beam_bearing_deg.reshape(-1, 1)
+        axis_deg = links.axis_bearing_deg.reshape(-1, 1)
+
+        def elevation_deg() -> FloatArray:
+            rise_m = ends.altitude_m[:, ::-1] - ends.altitude_m
+            return np.degrees(np.arctan2(rise_m, links.length_m[:, None])).reshape(-1, 1)
+
+        return Beams(
+            beam_deg=bearing_deg - axis_deg,
+            direction_deg=bearing_deg - axis_deg + offset_deg,
+            elements=links.elements.reshape(-1, 1),
+            frequency_mhz=np.repeat(links.frequency_mhz, 2).reshape(-1, 1),
+            settings={
+                name: each.reshape(-1, each.shape[2]) for name, each in links.settings.items()
+            },
+            network=links.network or self.network,
+            seed=self.seed,
+            node=links.nodes.reshape(-1, 1),
+            partner=links.nodes[:, ::-1].reshape(-1, 1),
+            axis_bearing_deg=axis_deg,
+            beam_elevation_deg=elevation_deg,
+            elevation_deg=elevation_deg,
+        )
+
+    def gains_toward(
+        self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None = None
+    ) -> FloatArray:
+        """Shape (links, 2, positions): the gain of each end's beam toward each position.
+
+        `altitude_m` is the ground plus the mast at each. Without it, all lie on the horizon.
+        """
         gains = np.empty((len(links), 2, len(position_m)))
+        beams = self.beams(links, np.zeros(1))
+        ends = masts_of(links).at(np.divmod(np.arange(2 * len(links))[:, None], 2))
         for rows in _chunks(len(links), 2 * len(position_m)):
-            some = links[rows]
-            _, first, place = np.unique(some.nodes.ravel(), return_index=True, return_inverse=True)
-            toward_deg = bearing_deg(some.position_m.reshape(-1, 1, 2)[first], position_m)
-            gains[rows] = self._gain(some, toward_deg[place]).reshape(len(some), 2, -1)
+            some = slice(2 * rows.start, 2 * rows.stop)
+            toward = _toward(beams[some], ends.at(some), position_m, altitude_m)
+            gains[rows] = self.gain(toward).reshape(-1, 2, len(position_m))
         return gains
 
     def received_mw(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
@@ -135,15 +159,16 @@ class Physics:
         """
         return _tiled(self._load_tile, victims, victims if sources is None else sources)
 
-    def _gain(self, links: LinkSet, toward_deg: FloatArray) -> FloatArray:
-        axis_deg = links.axis_bearing_deg.reshape(-1, 1)
-        beams = Beams(
-            beam_deg=links.beam_bearing_deg.reshape(-1, 1) - axis_deg,
-            direction_deg=toward_deg - axis_deg,
-            elements=links.elements.reshape(-1, 1),
-            frequency_mhz=np.repeat(links.frequency_mhz, 2).reshape(-1, 1),
-        )
-        return self.gain(beams)
+    def _path_gains(
+        self, tx: Masts, rx: Masts, frequency_mhz: float, network: Network
+    ) -> FloatArray:
+        gains = np.empty((len(rx.node), len(tx.node)))
+        for rows in _chunks(*gains.shape):
+            gains[rows] = self.path_gain(
+                all_paths(tx, rx.at(rows), frequency_mhz, network, self.seed)
+            )
+        gains[rx.node[:, None] == tx.node] = 0.0
+        return gains
 
     def _load_tile(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
         load = self._load(LinkPairs(victims=victims, sources=sources, physics=self))
@@ -151,21 +176,12 @@ class Physics:
 
     def _received_tile(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
         """Compute each beam's gain once per node, then combine the gains pair by pair."""
-        rx_node, rx_position_m, rx_height_m = _distinct_nodes(victims)
-        tx_node, tx_position_m, tx_height_m = _distinct_nodes(sources)
-        rx_gain = self.gains_toward(victims, tx_position_m)
-        tx_gain = rx_gain if sources is victims else self.gains_toward(sources, rx_position_m)
-
-        path_gain = np.empty((len(rx_position_m), len(tx_position_m)))
-        for rows in _chunks(*path_gain.shape):
-            apart_m = distance_m(rx_position_m[rows, None], tx_position_m)
-            paths = Paths(
-                distance_m=np.where(apart_m > 0, apart_m, 1.0),  # One node: overwritten below.
-                tx_height_m=tx_height_m,
-                rx_height_m=rx_height_m[rows, None],
-                frequency_mhz=float(sources.frequency_mhz[0]),
-            )
-            path_gain[rows] = self.path_gain(paths)
+        (rx_node, rx), (tx_node, tx) = _distinct_masts(victims), _distinct_masts(sources)
+        tx_gain = rx_gain = self.gains_toward(victims, tx.position_m, tx.altitude_m)
+        if sources is not victims:
+            tx_gain = self.gains_toward(sources, rx.position_m, rx.altitude_m)
+        frequency_mhz, network = float(sources.frequency_mhz[0]), sources.network or self.network
+        path_gain = self._path_gains(tx, rx, frequency_mhz, network)
 
         received = np.zeros((len(victims), len(sources)))
         for tx_end in (0, 1):
@@ -208,11 +224,27 @@ def _by_frequency(links: LinkSet) -> Iterator[tuple[float, BoolArray]]:
         yield float(frequency_mhz), links.frequency_mhz == frequency_mhz
 
 
-def _distinct_nodes(links: LinkSet) -> tuple[IntArray, FloatArray, FloatArray]:
-    """Return each end's place among the distinct nodes, and those nodes' positions and heights."""
+def _toward(
+    beams: Beams, ends: Masts, position_m: FloatArray, altitude_m: FloatArray | None
+) -> Beams:
+    """Ask about some positions instead. `ends` has shape (beams, 1)."""
+    _, first, place = np.unique(ends.node.ravel(), return_index=True, return_inverse=True)
+    sites = ends.at(first)  # Angles are worked out once for each site.
+
+    def elevation_deg() -> ArrayLike:
+        if altitude_m is None:
+            return 0.0
+        apart_m = distance_m(sites.position_m, position_m)
+        return np.degrees(np.arctan2(altitude_m - sites.altitude_m, apart_m))[place]
+
+    direction_deg = bearing_deg(sites.position_m, position_m)[place] - beams.axis_bearing_deg
+    return attrs.evolve(beams, direction_deg=direction_deg, elevation_deg=elevation_deg)
+
+
+def _distinct_masts(links: LinkSet) -> tuple[IntArray, Masts]:
+    """Return each end's place among the distinct nodes, and those nodes' masts."""
     _, first, place = np.unique(links.nodes.ravel(), return_index=True, return_inverse=True)
-    position_m = links.position_m.reshape(-1, 2)[first]
-    return place.reshape(-1, 2), position_m, links.height_m.ravel()[first]
+    return place.reshape(-1, 2), masts_of(links).at(np.divmod(first, 2))
 
 
 def _share_a_node(victims: LinkSet, sources: LinkSet) -> BoolArray:

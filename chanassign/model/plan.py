@@ -1,6 +1,6 @@
 """A finished plan, with everything needed to check and repeat it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import attrs
@@ -9,6 +9,7 @@ from chanassign.model.context import StopReason
 from chanassign.model.draft import Draft
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
+from chanassign.model.settings import LinkSettings, as_link_settings, stacked
 
 
 @attrs.frozen(kw_only=True)
@@ -16,8 +17,11 @@ class Link:
     """One link. Flow runs from `source` to `target`; both ends transmit at `tx_power_mw`.
 
     Attributes:
-        sir_db: The receiver's threshold over the summed interference; `None` if there is none.
+        sir_db: The signal, less its margin, over the summed interference; `None` if there is none.
         utilization: Flow ÷ the capacity at the link's rate.
+        decided_power_mw: The power that a refiner decided on, if one did. `tx_power_mw` follows.
+        settings: By name, the source's vector and then the target's.
+        settings_checksum: Shows any later change to them.
     """
 
     source: str
@@ -28,6 +32,9 @@ class Link:
     tx_power_mw: float
     sir_db: float | None
     utilization: float
+    decided_power_mw: float | None = None
+    settings: LinkSettings = attrs.field(factory=dict, converter=as_link_settings)
+    settings_checksum: str | None = None
 
     @property
     def name(self) -> str:
@@ -70,13 +77,18 @@ class Summary:
 
 @attrs.frozen(kw_only=True)
 class StageRecord:
-    """The strategy that ran one stage, with every parameter resolved."""
+    """The strategy that ran one stage, with every parameter resolved.
+
+    Attributes:
+        spec: For an antenna that some sites have, the text by which they name it.
+    """
 
     stage: str
     name: str
     package: str
     version: str
     parameters: dict[str, Any]
+    spec: str | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -118,7 +130,17 @@ def draft_of(plan: Plan) -> Draft:
         flow_mbps=[link.flow_mbps for link in plan.links],
         rate_mbps=[link.rate_mbps for link in plan.links],
         channel=[link.channel for link in plan.links],
+        **decisions_of(plan.links),
     )
+
+
+def decisions_of(links: Collection[Link]) -> dict[str, Any]:
+    """Return the powers and the settings of some links, as a `Draft` takes them."""
+    decided_mw = [link.decided_power_mw or 0.0 for link in links]
+    return {
+        "tx_power_mw": decided_mw if any(decided_mw) else None,
+        "settings": stacked([link.settings for link in links]),
+    }
 
 
 def live_strategies(plan: Plan) -> Mapping[str, object]:

@@ -63,6 +63,10 @@ class Radio:
         max_tx_power_dbm: The most that a radio can transmit, before the antenna's gain.
         band: The real channels that may carry data. Empty means abstract channels 1, 2, 3, ...
         control_channel: A real channel that is kept free for the control radios.
+        noise_dbm: The noise at each receiver, which takes a part of its budget.
+        carrier_sense_dbm: A radio that hears this much waits, so no budget is higher.
+        min_tx_power_dbm: The least that a radio can transmit.
+        tx_power_step_db: A radio's power in dBm is a multiple of this.
     """
 
     rates: tuple[Rate, ...] = attrs.field(default=IEEE_802_11A, converter=tuple[Rate, ...])
@@ -71,6 +75,12 @@ class Radio:
     max_tx_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
     band: tuple[Channel, ...] = attrs.field(default=(), converter=tuple[Channel, ...])
     control_channel: int | None = None
+    noise_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    carrier_sense_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    min_tx_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    tx_power_step_db: float | None = attrs.field(
+        default=None, validator=Range(at_least=0, at_most=100)
+    )
 
     @rate_mbps.default
     def _fastest(self) -> float:
@@ -84,6 +94,9 @@ class Radio:
             raise InputError("the rate table lists a rate twice")
         if len({channel.number for channel in self.band}) < len(self.band):
             raise InputError("the band lists a channel twice")
+        least_dbm, most_dbm = self.min_tx_power_dbm, self.max_tx_power_dbm
+        if least_dbm is not None and most_dbm is not None and least_dbm > most_dbm:
+            raise InputError(f"the least power, {least_dbm:g} dBm, is above the most, {most_dbm:g}")
 
     def rate(self, rate_mbps: float) -> Rate:
         """Return the row of the rate table for one rate."""
@@ -101,11 +114,20 @@ class Radio:
         """Return the weakest signal that can be received at each rate."""
         return from_db(self._column("threshold_dbm", rate_mbps))
 
-    def budget_mw(self, rate_mbps: FloatArray) -> FloatArray:
-        """Return the interference that a link can bear at each rate: threshold ÷ required SIR."""
-        return self.threshold_mw(rate_mbps) / from_db(self._column("required_sir_db", rate_mbps))
+    def budget_mw(self, rate_mbps: FloatArray, signal_mw: FloatArray | None = None) -> FloatArray:
+        """Return the interference that a link can bear at each rate, by default at its threshold.
+
+        `Physics.budget_mw` gives it at the power that each link really has.
+        """
+        signal_mw = self.threshold_mw(rate_mbps) if signal_mw is None else signal_mw
+        budget_mw = signal_mw / from_db(self._column("required_sir_db", rate_mbps))
+        if self.noise_dbm is not None:
+            budget_mw = budget_mw - from_db(self.noise_dbm)
+        if self.carrier_sense_dbm is not None:
+            budget_mw = np.minimum(budget_mw, from_db(self.carrier_sense_dbm))
+        return budget_mw
 
     def _column(self, name: str, rate_mbps: FloatArray) -> FloatArray:
         distinct, place = np.unique(rate_mbps, return_inverse=True)
         column = np.array([getattr(self.rate(rate), name) for rate in distinct], dtype=np.float64)
-        return column[place]
+        return column[place.reshape(np.shape(rate_mbps))]

@@ -1,13 +1,14 @@
 """Turn a finished draft into a plan: measure it, bound it, and verify it."""
 
+from collections.abc import Iterable
 from typing import Self
 
 import attrs
 import numpy as np
 
 from chanassign.hooks.recipe import Recipe
-from chanassign.model.arrays import FloatArray
-from chanassign.model.conflicts import largest_clique
+from chanassign.model.arrays import BoolArray, FloatArray
+from chanassign.model.conflicts import conflict_matrix, largest_clique
 from chanassign.model.draft import Draft
 from chanassign.model.errors import StrategyError, listed
 from chanassign.model.links import LinkSet
@@ -37,22 +38,28 @@ class Colored:
 def recolored(draft: Draft, physics: Physics, session: Session, before: Colored | None) -> Colored:
     """Bound a draft that refiners have changed. What was proved for the same links still holds.
 
-    In a real band, two links conflict only if they do at both of its ends.
+    In a real band, two links conflict only if they do all through it.
     """
     radio = physics.radio
     if before is not None and not radio.band and _same_links(before.draft, draft):
         return attrs.evolve(before, draft=draft)
     with session.stage("interference"):
+        links = draft.links(radio)
         frequencies = [channel.frequency_mhz for channel in radio.band] or [radio.frequency_mhz]
-        over = np.ones((len(draft.pairs),) * 2, dtype=np.bool_)
-        for frequency_mhz in {min(frequencies), max(frequencies)}:
-            links = LinkSet.between(
-                draft.network, draft.pairs, rate_mbps=draft.rate_mbps, frequency_mhz=frequency_mhz
-            )
-            over &= physics.load(links) >= 1
-        conflicts = over | over.T
-        np.fill_diagonal(conflicts, False)
-        return Colored(draft, float(over.mean()), len(largest_clique(conflicts)))
+        over = _always_over(links, {min(frequencies), max(frequencies)}, physics)
+        clique = largest_clique(conflict_matrix(over))
+        if len(frequencies) > 2:  # Power steps, or a plugin, can make the middle the best.
+            surely = _always_over(links[clique], frequencies, physics)
+            clique = largest_clique(conflict_matrix(surely))
+        return Colored(draft, float(over.mean()), len(clique))
+
+
+def _always_over(links: LinkSet, frequencies: Iterable[float], physics: Physics) -> BoolArray:
+    over = np.ones((len(links),) * 2, dtype=np.bool_)
+    for frequency_mhz in frequencies:
+        tuned = attrs.evolve(links, frequency_mhz=np.full(len(links), frequency_mhz))
+        over &= physics.load(tuned) >= 1
+    return over
 
 
 def assemble(
@@ -67,7 +74,7 @@ def assemble(
         if bound_mbps < draft.throughput_mbps * (1 + 1e-9):
             bound_mbps = draft.throughput_mbps  # Equal, but for rounding.
         plan = Plan(
-            network=attrs.evolve(draft.network, notices=()),
+            network=draft.network,
             links=measured_links(draft, measures),
             summary=Summary(
                 channels_lower_bound=colored.lower_bound,
@@ -83,7 +90,7 @@ def assemble(
             time_limit_s=session.time_limit_s,
             unreachable=routed.unreachable,
             notices=(
-                *draft.network.notices,
+                *session.input_notices,
                 *session.journal.notices,
                 *channel_warnings(draft, radio),
             ),
@@ -104,4 +111,6 @@ def _same_links(one: Draft, other: Draft) -> bool:
         one.network == other.network
         and np.array_equal(one.pairs, other.pairs)
         and np.array_equal(one.rate_mbps, other.rate_mbps)
+        and other.tx_power_mw is None
+        and not other.settings
     )

@@ -19,7 +19,13 @@ def offered(
     topology: Stage, network: Network, survey: Survey, widening: int, context: Context
 ) -> IntArray:
     """Ask the topology, and add the pinned links."""
-    problem = TopologyProblem(network=network, widening=widening, context=context)
+    problem = TopologyProblem(
+        network=network,
+        widening=widening,
+        context=context,
+        loss_db=survey.loss_db,
+        capacity=survey.capacity,
+    )
     return unique_pairs(np.concatenate([checked_candidates(topology, problem), _pins(network)]))
 
 

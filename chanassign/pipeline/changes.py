@@ -15,7 +15,7 @@ _Action: TypeAlias = Literal["remove", "retune", "adjust", "add"]
 
 @attrs.frozen(kw_only=True)
 class Change:
-    """A job for the installer. `retune` changes a channel; `adjust`, a rate, a power or an aim."""
+    """A job for the installer. `retune` changes a channel; `adjust`, anything else about a link."""
 
     action: _Action
     old: Link | None
@@ -40,10 +40,17 @@ def changes(old: Plan, new: Plan) -> list[Change]:
             was.rate_mbps != link.rate_mbps
             or abs(to_db(link.tx_power_mw / was.tx_power_mw)) > _NOTICEABLE_DB
             or _turned(old_aim[was][renamed.get(was.source) != link.source], new_aim[link][0])
+            or _settings(was, renamed.get(was.source) != link.source) != _settings(link, False)
         ):
             work.append(Change(action="adjust", old=was, new=link))
     work += [Change(action="remove", old=link, new=None) for link in before.values()]
     return sorted(work, key=lambda job: get_args(_Action).index(job.action))
+
+
+def _settings(link: Link, swapped: bool) -> dict[str, object]:
+    """Zeros are the same as no setting."""
+    order = -1 if swapped else 1
+    return {name: ends[::order] for name, ends in link.settings.items() if any(map(any, ends))}
 
 
 def _turned(old_deg: float, new_deg: float) -> bool:

@@ -9,6 +9,7 @@ from chanassign.model.arrays import BoolArray, pair_places
 from chanassign.model.draft import Draft
 from chanassign.model.errors import counted, listed
 from chanassign.model.radio import Radio
+from chanassign.pipeline.decisions import dropped
 
 _MOST_NAMED = 4
 
@@ -20,6 +21,12 @@ def lost_throughput(before: Draft, after: Draft, purpose: str) -> Iterator[str]:
             f"{purpose}, throughput is {after.throughput_mbps:.2f} Mbit/s: "
             f"{share:.1%} of the {before.throughput_mbps:.2f} possible otherwise."
         )
+
+
+def lost_decisions(before: Draft, after: Draft, subject: str) -> Iterator[str]:
+    """Yield a notice for each setting or decided power that some links have lost."""
+    for what, links in dropped(before, after):
+        yield from _about_links(f"{subject} dropped {what}, or the link itself, on", before, links)
 
 
 def reworkings(problem: RefineProblem, fitted: Draft) -> Iterator[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from chanassign.hooks.checks.physics import build_physics
 from chanassign.hooks.checks.results import checked_colors
 from chanassign.hooks.protocols import ColoringProblem, RefineProblem
-from chanassign.hooks.recipe import Recipe, resolve
+from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, load_registry
 from chanassign.model.bands import with_band
 from chanassign.model.draft import Draft
@@ -86,7 +86,8 @@ def plan(
         "coloring": coloring,
         "refine": refine,
     }
-    recipe = resolve(method, overrides, load_registry(plugins))
+    registry = load_registry(plugins)
+    recipe = with_site_antennas(resolve(method, overrides, registry), network, registry)
     radio = with_band(radio or Radio(), channels, control_channel)
     if rate_mbps is not None:
         radio = attrs.evolve(radio, rate_mbps=rate_mbps)
@@ -99,38 +100,38 @@ def run(
     network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
 ) -> Plan:
     """Run every stage of a recipe."""
-    physics = build_physics(recipe, radio)
-    refiners = recipe.every("refine") + (recipe.every("fit") if has_rules(network, radio) else [])
+    network = session.take_notices(with_gateway(network))
+    physics = build_physics(recipe, radio, network, session.seed)
+    refiners = recipe.refiners(rules=has_rules(network, radio))
 
-    network = with_gateway(network)
     routed = route(network, recipe, physics, session, cache)
     draft = first_draft(network, routed, physics)
     colored = _color(draft, recipe, physics, session, share=0.4 if refiners else 0.9)
 
     draft = colored.draft
-    for done, refiner in enumerate(refiners):
+    for done, (refiner, real_channels) in enumerate(refiners):
         with session.stage(refiner.record.stage, 0.9 / (len(refiners) - done)) as context:
             problem = RefineProblem(
                 draft=draft,
                 candidates=routed.candidates,
                 physics=physics,
                 keep_all=routed.keep_all,
-                earlier={each.record.name: each.record.parameters for each in refiners[:done]},
+                earlier={each.record.name: each.record.parameters for each, _ in refiners[:done]},
                 context=context,
             )
-            draft = checked_refinement(refiner, problem, routed.unreachable)
-            if refiner.record.stage == "fit":
-                session.reworked = any(reworkings(problem, draft))
+            draft = checked_refinement(refiner, problem, routed.unreachable, real_channels)
+            session.reworked |= real_channels and any(reworkings(problem, draft))
     if draft is not colored.draft:
         colored = recolored(draft, physics, session, colored)
     return assemble(colored, routed, recipe, physics, session)
 
 
 def has_rules(network: Network, radio: Radio) -> bool:
-    """Say whether anything makes one channel differ from another, or limits power."""
+    """Say whether anything makes one channel differ from another, or can rule out a rate."""
     return (
         bool(radio.band)
         or radio.max_tx_power_dbm is not None
+        or radio.noise_dbm is not None
         or radio.control_channel is not None
         or any(link.channel for link in network.links)
         or any(node.excluded_channels for node in network.nodes)
@@ -156,8 +157,11 @@ def _color(
     draft: Draft, recipe: Recipe, physics: Physics, session: Session, share: float
 ) -> Colored:
     with session.stage("interference"):
-        load = physics.load(draft.links(attrs.evolve(physics.radio, band=())))
+        links = draft.links(attrs.evolve(physics.radio, band=()))
+        load = physics.load(links)
     with session.stage("coloring", share) as context:
-        problem = ColoringProblem(load=load, context=context)
+        problem = ColoringProblem(
+            load=load, links=links, flow_mbps=draft.flow_mbps, context=context
+        )
         channel, lower_bound = checked_colors(recipe["coloring"], problem)
         return Colored.of(attrs.evolve(draft, channel=channel), load, lower_bound)

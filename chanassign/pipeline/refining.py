@@ -11,54 +11,71 @@ from chanassign.model.arrays import adds_to
 from chanassign.model.draft import Draft
 from chanassign.model.errors import listed
 from chanassign.model.network import Network
-from chanassign.pipeline.concessions import lost_throughput, reworkings
-from chanassign.verification.decisions import decision_faults, rule_faults
+from chanassign.model.physics import Physics
+from chanassign.pipeline.concessions import lost_decisions, lost_throughput, reworkings
+from chanassign.pipeline.decisions import check_decisions, realigned
+from chanassign.verification.decisions import Fault, decision_faults, rule_faults
 from chanassign.verification.measures import measure
 
 
 def checked_refinement(
-    refiner: Stage, problem: RefineProblem, unreachable: Collection[str]
+    refiner: Stage, problem: RefineProblem, unreachable: Collection[str], real_channels: bool
 ) -> Draft:
-    """Ask a refiner for a better draft, and say what it gave up.
+    """Ask a refiner for a better draft, and say what it gave up."""
+    given, physics = problem.installed or problem.draft, problem.physics
+    asked = attrs.evolve(problem.draft, abstract=not real_channels)
+    draft = refiner(attrs.evolve(problem, draft=asked))
+    if draft is asked and not real_channels:
+        return problem.draft
+    _check_links(refiner, problem, draft)
+    draft = _with_turns_only(refiner, asked.network, attrs.evolve(draft, abstract=False))
+    draft = realigned(draft, given)
+    if not real_channels:
+        physics = attrs.evolve(physics, radio=attrs.evolve(physics.radio, band=()))
+        draft = attrs.evolve(draft, channel=np.unique(draft.channel, return_inverse=True)[1] + 1)
+    check_decisions(refiner, draft, given, physics)
 
-    Only the stage `fit` deals in real channels.
-    """
-    draft, radio = refiner(problem), problem.physics.radio
-    if not isinstance(draft, Draft):
-        raise refiner.fault(f"returned {draft!r:.60}, not a Draft")
-    count = len(draft.pairs)
-    if any(each.shape != (count,) for each in (draft.flow_mbps, draft.rate_mbps, draft.channel)):
-        raise refiner.fault("returned a draft whose arrays differ in length")
-    draft = _with_turns_only(refiner, problem.draft.network, draft)
-    if adds_to(problem.candidates, draft.pairs):
-        raise refiner.fault("chose a link that is not a candidate")
-    if problem.keep_all and adds_to(draft.pairs, problem.draft.pairs):
-        raise refiner.fault("dropped a link, though the routing keeps them all")
-    if not count or not set(draft.rate_mbps) <= {rate.rate_mbps for rate in radio.rates}:
-        raise refiner.fault("returned no links, or a rate that is not in the rate table")
-
-    final = refiner.record.stage == "fit"
-    if not final:
-        radio = attrs.evolve(radio, band=())
-        draft = _numbered_from_one(draft, problem.draft)
-    measures = measure(draft, attrs.evolve(problem.physics, radio=radio))
-    faults = [*decision_faults(draft, measures, unreachable)]
-    if final:
-        faults += rule_faults(draft, measures, radio)
+    faults = _faults(draft, physics, unreachable, real_channels)
+    if faults and draft.tx_power_mw is None and not draft.settings:
+        # It may have built a new draft, on channels that count on the old decisions.
+        draft = draft.with_decisions_of(given)
+        faults = faults if _faults(draft, physics, unreachable, real_channels) else []
     if faults:
         raise refiner.fault(f"returned an invalid plan: {listed(faults, 3)}")
-    after = f"After the refiner {refiner.record.name!r}"
+
+    name = f"refiner {refiner.record.name!r}"
     for notice in (
-        reworkings(problem, draft) if final else lost_throughput(problem.draft, draft, after)
+        *lost_decisions(given, draft, f"The {name}"),
+        *(
+            reworkings(problem, draft)
+            if real_channels
+            else lost_throughput(given, draft, f"After the {name}")
+        ),
     ):
         problem.context.notice(notice)
     return draft
 
 
-def _numbered_from_one(draft: Draft, given: Draft) -> Draft:
-    if draft is given:
-        return draft
-    return attrs.evolve(draft, channel=np.unique(draft.channel, return_inverse=True)[1] + 1)
+def _check_links(refiner: Stage, problem: RefineProblem, draft: Draft) -> None:
+    if not isinstance(draft, Draft):
+        raise refiner.fault(f"returned {draft!r:.60}, not a Draft")
+    count, rates = len(draft.pairs), {rate.rate_mbps for rate in problem.physics.radio.rates}
+    if any(each.shape != (count,) for each in (draft.flow_mbps, draft.rate_mbps, draft.channel)):
+        raise refiner.fault("returned a draft whose arrays differ in length")
+    if adds_to(problem.candidates, draft.pairs):
+        raise refiner.fault("chose a link that is not a candidate")
+    if problem.keep_all and adds_to(draft.pairs, problem.draft.pairs):
+        raise refiner.fault("dropped a link, though the routing keeps them all")
+    if not count or not set(draft.rate_mbps) <= rates:
+        raise refiner.fault("returned no links, or a rate that is not in the rate table")
+
+
+def _faults(
+    draft: Draft, physics: Physics, unreachable: Collection[str], real_channels: bool
+) -> list[Fault]:
+    measures = measure(draft, physics)
+    rules = rule_faults(draft, measures, physics.radio) if real_channels else ()
+    return [*decision_faults(draft, measures, unreachable), *rules]
 
 
 def _with_turns_only(refiner: Stage, before: Network, draft: Draft) -> Draft:

@@ -8,15 +8,17 @@ import numpy as np
 
 from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.protocols import RefineProblem
-from chanassign.hooks.recipe import recipe_of
+from chanassign.hooks.recipe import Recipe, recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, load_registry
+from chanassign.hooks.stage import SITE_ANTENNA
 from chanassign.model.arrays import adds_to, unique_pairs
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError, listed
-from chanassign.model.flow import fair_rate_bound, served_sources
+from chanassign.model.flow import fair_rate_bound, joined_sites, served_demand
 from chanassign.model.geo import projected
-from chanassign.model.network import Network, Node
-from chanassign.model.plan import Plan
+from chanassign.model.network import Network
+from chanassign.model.node import Node
+from chanassign.model.plan import Plan, decisions_of
 from chanassign.pipeline.assembly import assemble, recolored
 from chanassign.pipeline.candidates import still_eligible
 from chanassign.pipeline.orchestrator import first_draft
@@ -24,9 +26,9 @@ from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.routes import route, route_key, with_gateway
 from chanassign.pipeline.session import Session
 from chanassign.pipeline.survey import Survey
-from chanassign.verification import verify_with
+from chanassign.verification import physics_of, verify_with
 
-_HARDWARE = ("radios", "elements", "height_m", "axis_bearing_deg")
+_HARDWARE = ("radios", "elements", "height_m", "ground_m", "axis_bearing_deg")
 
 
 def replan(
@@ -39,52 +41,58 @@ def replan(
 ) -> Plan:
     """Plan `network` with the strategies and radio of `old`, changing as little as possible.
 
-    Sites are matched by id. One that is in both keeps the hardware and the bearing that it has
-    in `old`, unless `network` gives others. If `network` has no gateway or lists no links, those
+    Sites are matched by id. One that is in both keeps the hardware, bearing, ground and kept
+    columns that it has in `old`, unless `network` gives others. Demand is always as `network` has
+    it. If `network` has no gateway or lists no links, those
     of `old` stay.
     """
     stages = (*PHYSICAL_STAGES, "topology", "routing", "fit")
-    recipe = recipe_of(old, stages, load_registry(plugins))
-    physics = build_physics(recipe, old.radio)
-    if faults := verify_with(old, physics).faults:
+    registry = load_registry(plugins)
+    recipe = recipe_of(old, stages, registry)
+    if faults := verify_with(old, physics_of(old, registry)).faults:
         raise InputError(f"the old plan does not pass verification: {listed(faults, 3)}")
+
     network = with_gateway(_as_installed(_on_same_plane(network, old.network), old.network))
     if _essence(network) == _essence(old.network):
         return old
     network = attrs.evolve(network, notices=(*network.notices, *_differences(network, old.network)))
 
     session = Session(seed=old.seed if seed is None else seed, time_limit_s=time_limit_s)
+    network = session.take_notices(network)
+    recipe = with_site_antennas(recipe, network, registry, old.stages)
     with session.catching_interrupt():
-        routed = route(network, recipe, physics, session, {})
-        fresh = first_draft(network, routed, physics)
-        installed = _surviving(old, fresh.network)
-        candidates = routed.candidates
-        if not routed.keep_all:
-            bare, survey = route_key(network, recipe, session.seed)[0], Survey(network, physics)
-            eligible = still_eligible(installed.pairs, recipe["topology"], bare, survey)
-            reached = ~np.isin(np.array(network.ids, dtype=object), routed.unreachable)
-            candidates = unique_pairs(
-                np.vstack([candidates, eligible[reached[eligible].all(axis=1)]])
-            )
-        with session.stage("fit", 0.9) as context:
-            problem = RefineProblem(
-                draft=fresh,
-                candidates=candidates,
-                physics=physics,
-                keep_all=routed.keep_all,
-                installed=installed,
-                earlier={
-                    each.name: each.parameters for each in old.stages if each.stage == "refine"
-                },
-                context=context,
-            )
-            draft = checked_refinement(recipe["fit"], problem, routed.unreachable)
-        if adds_to(routed.candidates, draft.pairs):  # The routing's bound did not allow for those.
-            used = unique_pairs(np.vstack([routed.candidates, draft.pairs]))
-            bound = fair_rate_bound(network, used) * served_sources(network, used).sum()
-            routed = attrs.evolve(routed, throughput_bound=float(bound))
-        new = assemble(recolored(draft, physics, session, None), routed, recipe, physics, session)
-    return attrs.evolve(new, stages=old.stages)
+        new = _follow(old, network, recipe, session)
+    kept = (record for record in old.stages if record.stage != SITE_ANTENNA)
+    return attrs.evolve(new, stages=(*kept, *(each.record for each in recipe.every(SITE_ANTENNA))))
+
+
+def _follow(old: Plan, network: Network, recipe: Recipe, session: Session) -> Plan:
+    """Route afresh, and have the method's `fit` stay as close to the old plan as it can."""
+    physics = build_physics(recipe, old.radio, network, session.seed)
+    routed = route(network, recipe, physics, session, {})
+    fresh = first_draft(network, routed, physics)
+    installed, candidates = _surviving(old, fresh.network), routed.candidates
+    if not routed.keep_all:
+        bare, survey = route_key(network, recipe, session.seed)[0], Survey(network, physics)
+        eligible = still_eligible(installed.pairs, recipe["topology"], bare, survey)
+        eligible = eligible[joined_sites(network, candidates)[eligible].all(axis=1)]
+        candidates = unique_pairs(np.vstack([candidates, eligible]))
+    with session.stage("fit", 0.9) as context:
+        problem = RefineProblem(
+            draft=fresh,
+            candidates=candidates,
+            physics=physics,
+            keep_all=routed.keep_all,
+            installed=installed,
+            earlier={each.name: each.parameters for each in old.stages if each.stage == "refine"},
+            context=context,
+        )
+        draft = checked_refinement(recipe["fit"], problem, routed.unreachable, real_channels=True)
+    if adds_to(routed.candidates, draft.pairs):  # The routing's bound did not allow for those.
+        used = unique_pairs(np.vstack([routed.candidates, draft.pairs]))
+        bound = fair_rate_bound(network, used) * served_demand(network, used)
+        routed = attrs.evolve(routed, throughput_bound=bound)
+    return assemble(recolored(draft, physics, session, None), routed, recipe, physics, session)
 
 
 def _on_same_plane(network: Network, old: Network) -> Network:
@@ -115,6 +123,8 @@ def _as_installed(network: Network, old: Network) -> Network:
         return attrs.evolve(
             node,
             gateway=was.gateway if inherit_gateways else node.gateway,
+            antenna=node.antenna or was.antenna,
+            extra={**was.extra, **node.extra},
             given={*node.given, *was.given, "axis_bearing_deg"},
             **kept,
         )
@@ -142,7 +152,7 @@ def _differences(network: Network, old: Network) -> list[str]:
             continue
         if (was.x_m, was.y_m) != (node.x_m, node.y_m):
             sites["Moved"].append(node.id)
-        for name in ("gateway", *_HARDWARE):
+        for name in ("gateway", *_HARDWARE, "antenna", "demand_weight", "extra"):
             if getattr(was, name) != getattr(node, name):
                 sites[f"The input changes {name} at"].append(node.id)
     sites["Left"] = [name for name in old.ids if name not in network.own_id]
@@ -167,4 +177,5 @@ def _surviving(old: Plan, network: Network) -> Draft:
         flow_mbps=[link.flow_mbps for link in links],
         rate_mbps=[link.rate_mbps for link in links],
         channel=[link.channel for link in links],
+        **decisions_of(links),
     )

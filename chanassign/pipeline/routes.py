@@ -13,8 +13,16 @@ from chanassign.hooks.stage import UNREGISTERED
 from chanassign.model.arrays import FloatArray, IntArray, adds_to, unique_pairs
 from chanassign.model.context import StopReason
 from chanassign.model.errors import NoPlanError, counted, listed
-from chanassign.model.flow import clusters, fair_flow, fair_rate_bound, served_sources
-from chanassign.model.network import Network, Node
+from chanassign.model.flow import (
+    clusters,
+    fair_flow,
+    fair_rate_bound,
+    joined_sites,
+    served_demand,
+    served_sources,
+)
+from chanassign.model.network import Network
+from chanassign.model.node import Node
 from chanassign.model.physics import Physics
 from chanassign.pipeline.candidates import offered, with_signal
 from chanassign.pipeline.session import Session
@@ -55,6 +63,8 @@ def with_gateway(network: Network) -> Network:
         eligible = np.flatnonzero(cluster == np.bincount(cluster).argmax())
     position_m = network.positions_m[eligible]
     off_center_m = np.linalg.norm(position_m - position_m.mean(axis=0), axis=1)
+    if np.count_nonzero(network.demand_weights) == 1:  # The one source must stay one.
+        off_center_m[network.demand_weights[eligible] > 0] = np.inf
     central = network.ids[eligible[off_center_m.round(3).argmin()]]
     notice = f"No site is marked as a gateway, so the most central one, {central}, is."
     return attrs.evolve(network.equipped(gateways=[central]), notices=(*network.notices, notice))
@@ -69,7 +79,9 @@ def route_key(network: Network, recipe: Recipe, seed: int) -> tuple[Network, obj
         repr(stage.record) if stage.record.package != UNREGISTERED else id(stage.strategy)
         for stage in (recipe["topology"], recipe["routing"])
     ]
-    bare = Network(nodes=map(_without_antenna, network.nodes), links=network.links)
+    bare = Network(
+        nodes=map(_without_antenna, network.nodes), links=network.links, origin=network.origin
+    )
     return bare, (seed, *strategies)
 
 
@@ -124,7 +136,7 @@ def _route(network: Network, recipe: Recipe, survey: Survey, session: Session) -
             raise recipe["routing"].fault(f"claims a bound of {bound:g}, yet reaches {rate:g}")
 
         served = served_sources(network, candidates)
-        unreachable = [network.ids[n] for n in np.flatnonzero(~served & ~network.is_gateway)]
+        unreachable = [network.ids[n] for n in np.flatnonzero(~served * network.demand_weights)]
         if unreachable:
             sites = counted(len(unreachable), "site")
             context.notice(f"{sites} cannot reach a gateway: {listed(unreachable)}.")
@@ -138,7 +150,7 @@ def _route(network: Network, recipe: Recipe, survey: Survey, session: Session) -
         candidates=candidates,
         pairs=routes.pairs,
         flow=flow,
-        throughput_bound=bound * int(served.sum()),
+        throughput_bound=bound * served_demand(network, candidates),
         keep_all=routes.keep_all,
         unreachable=tuple(unreachable),
         notices=tuple(session.journal.notices),
@@ -168,7 +180,13 @@ def _widen_until_routed(
         try:
             with session.stage("routing", _ROUTING_SHARE) as context:
                 alive = with_signal(candidates, survey, context)
-                problem = RoutingProblem(network=network, candidates=alive, context=context)
+                problem = RoutingProblem(
+                    network=network,
+                    candidates=alive,
+                    context=context,
+                    loss_db=survey.loss_db,
+                    capacity=survey.capacity,
+                )
                 return alive, checked_routes(recipe["routing"], problem)
         except NoPlanError as error:
             _check_radios_suffice(network, candidates)
@@ -179,7 +197,9 @@ def _widen_until_routed(
 def _check_radios_suffice(network: Network, candidates: IntArray) -> None:
     """Stop widening when no links at all could do: each source needs one, and it has two ends."""
     served = served_sources(network, candidates)
+    relays = joined_sites(network, candidates) & ~served & ~network.is_gateway
     radios = int(network.radios[served | network.is_gateway].sum())
+    radios += int((network.radios[relays] - 2).clip(0).sum())  # A relay needs a link of its own.
     if radios < 2 * served.sum():
         single = [network.ids[n] for n in np.flatnonzero(served & (network.radios == 1))]
         raise NoPlanError(

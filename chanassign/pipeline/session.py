@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from chanassign.model.context import PROGRESS, Context, Journal, clock_s, off_the_clock
+from chanassign.model.network import Network
 from chanassign.model.validators import POSITIVE, Range
 
 
@@ -27,6 +28,7 @@ class Session:
     time_limit_s: float | None = attrs.field(validator=POSITIVE)
     journal: Journal = attrs.Factory(Journal)
     seconds: dict[str, float] = attrs.Factory(dict)
+    input_notices: tuple[str, ...] = ()
     reworked: bool = False
     charged_s: float = 0.0
     _entered: Counter[str] = attrs.field(factory=Counter, init=False)
@@ -36,6 +38,11 @@ class Session:
         with off_the_clock():
             import scipy.sparse.csgraph
             import scipy.spatial  # noqa: F401
+
+    def take_notices(self, network: Network) -> Network:
+        """Keep a network's notices for the plan. Strategies see it without, as `verify` will."""
+        self.input_notices = network.notices
+        return attrs.evolve(network, notices=()) if network.notices else network
 
     def charge(self, seconds: Mapping[str, float]) -> None:
         """Count stages that another run did for this one, as if they had just run here."""

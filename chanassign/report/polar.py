@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from chanassign.model.arrays import FloatArray, to_db
-from chanassign.model.physics import Beams
+from chanassign.model.beams import Beams
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

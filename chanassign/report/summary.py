@@ -11,6 +11,8 @@ def summary_lines(plan: Plan) -> list[tuple[str, str]]:
     sites = counted(len(network.nodes), "site")
     gateways = counted(int(network.is_gateway.sum()), "gateway")
     unreachable = f", {len(plan.unreachable):,} unreachable" * bool(plan.unreachable)
+    relays = sum(not node.gateway and not node.demand_weight for node in network.nodes)
+    gateways += f", {counted(relays, 'relay')}" * bool(relays)
     margin_db = summary.worst_sir_margin_db
     lines = [
         ("Method", plan.method),
@@ -42,8 +44,10 @@ def _throughput(plan: Plan) -> str:
     summary = plan.summary
     gap = summary.throughput_gap
     claim = f"gap {max(gap, 0.001):.1%}" if gap else "optimal"
+    alike = len(set(plan.network.demand_weights) - {0}) == 1
+    each = f"{summary.throughput_per_node_mbps:.3g} a site{'' if alike else ' on average'}"
     return (
-        f"{summary.throughput_mbps:.2f} Mbit/s, {summary.throughput_per_node_mbps:.3g} a site "
+        f"{summary.throughput_mbps:.2f} Mbit/s, {each} "
         f"(upper bound {summary.throughput_upper_bound_mbps:.2f}: {claim})"
     )
 

@@ -2,23 +2,35 @@
 
 from typing import Any
 
+import attrs
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from chanassign.model.arrays import FloatArray
-from chanassign.model.network import ExistingLink, Network, Node
+from chanassign.model.arrays import FloatArray, IntArray
+from chanassign.model.network import ExistingLink, Network
+from chanassign.model.node import Node
 
 _LOADS = st.sampled_from([0.0, 0.25, 0.5, 0.75, 1.0, np.inf]) | st.floats(0, 1.25, width=32)
 _ANGLES = st.sampled_from([0.0, 90.0, 180.0, -90.0]) | st.floats(-540, 540, width=32)
+_ELEVATIONS = st.sampled_from([0.0, 90.0, -90.0]) | st.floats(-90, 90, width=32)
+_SEEDS = st.integers(0, 3)
 _FREQUENCIES = st.sampled_from([5805.0, 5180.0, 2437.0])
 
 
 @st.composite
 def networks(
-    draw: st.DrawFn, min_sites: int = 2, max_sites: int = 8, *, min_radios: int = 2
+    draw: st.DrawFn,
+    min_sites: int = 2,
+    max_sites: int = 8,
+    *,
+    min_radios: int = 2,
+    hilly: bool = False,
 ) -> Network:
-    """Draw sites in a 500 m square, with one or two gateways and a chain of existing links."""
+    """Draw sites in a 500 m square, with one or two gateways and a chain of existing links.
+
+    With `hilly`, masts and the ground differ in height.
+    """
     cells = st.tuples(st.integers(0, 100), st.integers(0, 100))
     spots = draw(st.lists(cells, min_size=min_sites, max_size=max_sites, unique=True))
     gateways = draw(st.integers(1, min(2, len(spots) - 1)))
@@ -30,6 +42,8 @@ def networks(
             radios=draw(st.integers(min_radios, max(min_radios, 4))),
             gateway=number < gateways,
             axis_bearing_deg=draw(st.sampled_from([None, None, 0.0, 30.0])),
+            height_m=draw(st.sampled_from([None, 1.5, 30.0])) if hilly else None,
+            ground_m=draw(st.sampled_from([None, 12.0, 80.0])) if hilly else None,
         )
         for number, (east, north) in enumerate(spots)
     ]
@@ -50,7 +64,17 @@ def load_matrices(draw: st.DrawFn, min_links: int = 1, max_links: int = 8) -> Fl
 def beam_fields(draw: st.DrawFn) -> dict[str, Any]:
     """Draw the fields of a `Beams`."""
     beams, directions = draw(st.integers(1, 4)), draw(st.integers(1, 5))
+    network = draw(networks(max_sites=4, hilly=True))
+    node, partner = draw(_distinct_nodes(network, (beams, 1)))
     return {
+        "network": network,
+        "seed": draw(_SEEDS),
+        "node": node,
+        "partner": partner,
+        "beam_elevation_deg": draw(
+            arrays(np.float64, (beams, 1), elements=st.floats(-60, 60, width=32))
+        ),
+        "elevation_deg": draw(arrays(np.float64, (beams, directions), elements=_ELEVATIONS)),
         "beam_deg": draw(arrays(np.float64, (beams, 1), elements=_ANGLES)),
         "direction_deg": draw(arrays(np.float64, (beams, directions), elements=_ANGLES)),
         "elements": draw(arrays(np.int64, (beams, 1), elements=st.integers(1, 12))),
@@ -60,13 +84,23 @@ def beam_fields(draw: st.DrawFn) -> dict[str, Any]:
 
 @st.composite
 def path_fields(draw: st.DrawFn) -> dict[str, Any]:
-    """Draw the fields of a `Paths`."""
-    rows, columns = draw(st.integers(1, 4)), draw(st.integers(1, 4))
-    distances = st.sampled_from([1.0, 100.0, 50_000.0]) | st.floats(1, 50_000, width=32)
-    heights = st.sampled_from([3.0, 1.5, 30.0])
+    """Draw paths between the sites of a network, which is from 100 m to 50 km wide."""
+    network, scale = draw(networks(max_sites=5, hilly=True)), draw(st.sampled_from([1, 0.2, 100]))
+    nodes = [attrs.evolve(n, x_m=n.x_m * scale, y_m=n.y_m * scale) for n in network.nodes]
+    tx_node, rx_node = draw(_distinct_nodes(network, draw(st.tuples(*[st.integers(1, 4)] * 2))))
     return {
-        "distance_m": draw(arrays(np.float64, (rows, columns), elements=distances)),
-        "tx_height_m": draw(arrays(np.float64, (1, columns), elements=heights)),
-        "rx_height_m": draw(arrays(np.float64, (rows, 1), elements=heights)),
+        "network": attrs.evolve(network, nodes=nodes),
+        "tx_node": tx_node,
+        "rx_node": rx_node,
         "frequency_mhz": draw(_FREQUENCIES),
+        "seed": draw(_SEEDS),
     }
+
+
+@st.composite
+def _distinct_nodes(
+    draw: st.DrawFn, network: Network, shape: tuple[int, ...]
+) -> tuple[IntArray, IntArray]:
+    size = len(network.nodes)
+    one = draw(arrays(np.int64, shape, elements=st.integers(0, size - 1)))
+    return one, (one + draw(arrays(np.int64, shape, elements=st.integers(1, size - 1)))) % size

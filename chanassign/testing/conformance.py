@@ -140,7 +140,7 @@ def _repeatable(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
     if _plain(suite.ask(subject, fresh())) != _plain(suite.ask(subject, fresh())):
         raise StrategyError(
             "two calls with one seed gave different results. "
-            "Take randomness only from problem.context.rng, and keep no state"
+            "Take randomness only from the context or the seed, and keep no state"
         )
 
 
@@ -162,6 +162,8 @@ def _plain(value: object) -> object:
         return value.shape, value.tobytes()
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, Network):
         return value, _plain((value.positions_m, value.radios, value.is_gateway))
     if attrs.has(cls := type(value)) and cls is not Context:
@@ -173,6 +175,7 @@ def _shown(value: object) -> str:
     if isinstance(value, Network):
         value = "\n".join(
             f"{node.id}: at ({node.x_m:g}, {node.y_m:g}), {node.radios} radios, "
+            f"{node.height_m:g} m over ground at {node.ground_m:g} m, "
             f"axis {node.axis_bearing_deg:g}{', gateway' * node.gateway}"
             for node in value.nodes
         )

@@ -20,15 +20,19 @@ from chanassign.hooks.protocols import (
 from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import IntArray, index_pairs
+from chanassign.model.arrays import FloatArray, IntArray, index_pairs
+from chanassign.model.beams import Beams
 from chanassign.model.errors import NoPlanError, StrategyError
+from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
-from chanassign.model.physics import Beams, LinkPairs, Paths
+from chanassign.model.node import Node
+from chanassign.model.physics import LinkPairs, Physics
 from chanassign.model.plan import draft_of
 from chanassign.model.radio import Radio
 from chanassign.pipeline.orchestrator import run
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.survey import Survey
 from chanassign.testing import cases, oracles, physical
 
 # Refiners and interference models are tried on the plans of a quick baseline.
@@ -60,18 +64,46 @@ def _planned(recipe: Recipe, network: Network) -> Any:
     return draft_of(run(network, recipe, Radio(), Session(seed=0, time_limit_s=None), {}))
 
 
-def _refine_problem(network: Network) -> RefineProblem:
-    recipe = resolve(_BASELINE, {}, load_registry())
-    return RefineProblem(
-        draft=_planned(recipe, network),
-        candidates=_all_pairs(network),
-        physics=physics.build_physics(recipe, Radio()),
+def _physics(network: Network) -> Physics:
+    return physics.build_physics(resolve(_BASELINE, {}, load_registry()), Radio(), network, 0)
+
+
+def _surveyed(problem: Callable[..., Any], network: Network, **fields: Any) -> Any:
+    survey = Survey(network, _physics(network))
+    return problem(network=network, loss_db=survey.loss_db, capacity=survey.capacity, **fields)
+
+
+def _routing_problem(network: Network) -> Any:
+    return _surveyed(RoutingProblem, network, candidates=_all_pairs(network))
+
+
+def _coloring_problem(load: FloatArray, plain_graph: bool) -> ColoringProblem:
+    """Unless the graph is plain, its rows are the links of a chain that ends at a gateway."""
+    if plain_graph:
+        return ColoringProblem(load=load)
+    count, radio = len(load), Radio()
+    nodes = [
+        Node(id=f"n{n}", x_m=50 * n, y_m=30 * (n % 2), gateway=not n) for n in range(count + 1)
+    ]
+    pairs = [(n + 1, n) for n in range(count)]
+    links = LinkSet.between(
+        Network(nodes=nodes), pairs, rate_mbps=radio.rate_mbps, frequency_mhz=radio.frequency_mhz
     )
+    return ColoringProblem(load=load, links=links, flow_mbps=np.arange(count, 0, -1))
 
 
-def _link_pairs(network: Network) -> LinkPairs:
+def _refine_problem(network: Network) -> RefineProblem:
+    draft = _planned(resolve(_BASELINE, {}, load_registry()), network)
+    return RefineProblem(draft=draft, candidates=_all_pairs(network), physics=_physics(network))
+
+
+def _link_pairs(network: Network, surplus: float) -> LinkPairs:
+    """Every other link has `surplus` times the power that it needs."""
     problem = _refine_problem(network)
     links = problem.draft.links(Radio())
+    if surplus > 1:
+        power_mw = surplus * problem.physics.tx_power_mw(links) * (np.arange(len(links)) % 2)
+        links = attrs.evolve(links, tx_power_mw=power_mw)
     return LinkPairs(
         victims=links[1:] if len(links) > 1 else links, sources=links, physics=problem.physics
     )
@@ -116,70 +148,62 @@ def _true_rate_bound(routing: Stage, problem: RoutingProblem) -> None:
             raise routing.fault(f"claims that no fair rate exceeds {claimed:g}, but {best:g} does")
 
 
-def _physical(
-    drawn: st.SearchStrategy[dict[str, Any]],
-    argument: Any,
-    ask: Any,
-    by_row: tuple[str, ...],
-    laws: Mapping[str, Callable[[Stage, Any], None]],
-) -> Suite:
-    own_checks: dict[str, Any] = {
-        "same in blocks": partial(physical.same_in_blocks, ask, by_row),
-        **laws,
-    }
-    return Suite(cases=drawn, argument=argument, ask=ask, own_checks=own_checks)
-
-
-def _of_networks(**sizes: int) -> st.SearchStrategy[dict[str, Any]]:
-    return st.fixed_dictionaries({"network": cases.networks(**sizes)})
+def _of_networks(
+    more: Mapping[str, Any] | None = None, **sizes: int
+) -> st.SearchStrategy[dict[str, Any]]:
+    return st.fixed_dictionaries({"network": cases.networks(hilly=True, **sizes), **(more or {})})
 
 
 SUITES = {
     "method": Suite(cases=_of_networks(), argument=lambda network: network, ask=_plan_or_refusal),
-    "antenna": _physical(
-        cases.beam_fields(),
-        Beams,
-        physics.checked_gain,
-        tuple(attrs.fields_dict(Beams)),
-        {
+    "antenna": Suite(
+        cases=cases.beam_fields(),
+        argument=Beams,
+        ask=physics.checked_gain,
+        own_checks={
+            "same in blocks": physical.same_for_one_beam,
             "conserves power": physical.radiates_no_more_than_fed,
             "angles wrap": physical.angles_wrap,
         },
     ),
-    "propagation": _physical(
-        cases.path_fields(),
-        Paths,
-        physics.checked_path_gain,
-        ("distance_m", "rx_height_m"),
-        {"conserves power": physical.loses_power},
+    "propagation": Suite(
+        cases=cases.path_fields(),
+        argument=physical.paths_of,
+        ask=physics.checked_path_gain,
+        own_checks={
+            "same in blocks": physical.same_for_one_path,
+            "conserves power": physical.loses_power,
+        },
     ),
-    "interference": _physical(
-        _of_networks(),
-        _link_pairs,
-        physics.checked_load,
-        ("victims",),
-        {"independent sources": physical.independent_sources},
+    "interference": Suite(
+        cases=_of_networks({"surplus": st.sampled_from([1.0, 4.0])}),
+        argument=_link_pairs,
+        ask=physics.checked_load,
+        own_checks={
+            "same in blocks": physical.same_for_one_victim,
+            "independent sources": physical.independent_sources,
+        },
     ),
     "topology": Suite(
-        cases=st.fixed_dictionaries({"network": cases.networks(), "widening": st.integers(0, 2)}),
-        argument=TopologyProblem,
+        cases=_of_networks({"widening": st.integers(0, 2)}),
+        argument=partial(_surveyed, TopologyProblem),
         ask=results.checked_candidates,
     ),
     "routing": Suite(
         cases=_of_networks(max_sites=5, min_radios=1),
-        argument=lambda network: RoutingProblem(network=network, candidates=_all_pairs(network)),
+        argument=_routing_problem,
         ask=_routes_or_refusal,
         own_checks={"truthful claims": _true_rate_bound},
     ),
     "coloring": Suite(
-        cases=st.fixed_dictionaries({"load": cases.load_matrices()}),
-        argument=ColoringProblem,
+        cases=st.fixed_dictionaries({"load": cases.load_matrices(), "plain_graph": st.booleans()}),
+        argument=_coloring_problem,
         ask=results.checked_colors,
         own_checks={"truthful claims": _true_channel_bound},
     ),
     "refiner": Suite(
         cases=_of_networks(),
         argument=_refine_problem,
-        ask=partial(checked_refinement, unreachable=()),
+        ask=partial(checked_refinement, unreachable=(), real_channels=False),
     ),
 }

@@ -1,36 +1,76 @@
 """Laws that any antenna, propagation or interference model must obey."""
 
-from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from chanassign.hooks.checks.physics import checked_gain, checked_load, checked_path_gain
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import to_db
-from chanassign.model.physics import Beams, LinkPairs, Paths
+from chanassign.model.arrays import FloatArray, IntArray, to_db
+from chanassign.model.beams import Beams
+from chanassign.model.network import Network
+from chanassign.model.paths import Masts, Paths, paths_between
+from chanassign.model.physics import LinkPairs
 
 _STEP_DEG = 0.25
 _THINNEST_BEAM_DEG = 2.0  # From top to bottom. The tallest collinear antennas have about 3°.
 _FAR_FIELD_M = 10.0
-_NEAR_M, _FAR_M = 30.0, 30_000.0
+_FARTHER = 100  # Times as far: 40 dB more loss in free space, which no shadowing makes up.
 
 
-def same_in_blocks(
-    ask: Callable[[Stage, Any], Any], fields: tuple[str, ...], stage: Stage, whole: Any
-) -> None:
-    """Large networks are computed in blocks, so a row must not depend on the others."""
-    last_row = attrs.evolve(whole, **{name: getattr(whole, name)[-1:] for name in fields})
-    if not np.allclose(ask(stage, last_row), ask(stage, whole)[-1:], rtol=1e-9, atol=0):
-        raise stage.fault("gives another answer for the last row alone than among the others")
+def paths_of(
+    network: Network, tx_node: IntArray, rx_node: IntArray, frequency_mhz: float, seed: int
+) -> Paths:
+    """Return the paths between these nodes."""
+    masts = Masts.of(network)
+    return paths_between(masts.at(tx_node), masts.at(rx_node), frequency_mhz, network, seed)
+
+
+def same_for_one_beam(antenna: Stage, beams: Beams) -> None:
+    """Large networks are computed in blocks, so an answer must not depend on the others."""
+    last = attrs.evolve(
+        beams[-1:],
+        direction_deg=beams.direction_deg[-1:, -1:],
+        elevation_deg=beams.elevation_deg[-1:, -1:],
+    )
+    _same(antenna, checked_gain(antenna, last), checked_gain(antenna, beams)[-1:, -1:], "direction")
+
+
+def same_for_one_path(propagation: Stage, paths: Paths) -> None:
+    """As for antennas."""
+    ends = paths.tx_node[-1:, -1:], paths.rx_node[-1:, -1:]
+    last = paths_of(paths.network, *ends, paths.frequency_mhz, paths.seed)
+    whole = checked_path_gain(propagation, paths)
+    _same(propagation, checked_path_gain(propagation, last), whole[-1:, -1:], "path")
+
+
+def same_for_one_victim(interference: Stage, pairs: LinkPairs) -> None:
+    """As for antennas."""
+    alone = checked_load(interference, attrs.evolve(pairs, victims=pairs.victims[-1:]))
+    _same(interference, alone, checked_load(interference, pairs)[-1:], "victim")
 
 
 def independent_sources(interference: Stage, pairs: LinkPairs) -> None:
     """The loads of a channel's links are added up, so each must be that link's alone."""
     alone = checked_load(interference, attrs.evolve(pairs, sources=pairs.sources[:1]))
-    if not np.allclose(alone, checked_load(interference, pairs)[:, :1], rtol=1e-9, atol=0):
-        raise interference.fault("gives another load for a source alone than among the others")
+    _same(interference, alone, checked_load(interference, pairs)[:, :1], "source")
+
+
+def _same(stage: Stage, alone: FloatArray, among_others: FloatArray, what: str) -> None:
+    if not np.allclose(alone, among_others, rtol=1e-9, atol=0):
+        raise stage.fault(
+            f"gives another answer for one {what} alone than among the others. If it draws random "
+            "numbers, draw them for each site, as chanassign.toolkit.normal_draws does"
+        )
+
+
+def _all_around(beams: Beams, offset_deg: NDArray[Any]) -> Beams:
+    """Ask about the horizon, with the partner on it."""
+    return attrs.evolve(
+        beams, direction_deg=beams.beam_deg + offset_deg, beam_elevation_deg=0, elevation_deg=0
+    )
 
 
 def radiates_no_more_than_fed(antenna: Stage, beams: Beams) -> None:
@@ -39,7 +79,7 @@ def radiates_no_more_than_fed(antenna: Stage, beams: Beams) -> None:
     One plane does not show how much an antenna saves above and below, so its beam is taken to be
     as thin as any real one: 2°, or half its width if that is less.
     """
-    around = attrs.evolve(beams, direction_deg=beams.beam_deg + np.arange(-180, 180, _STEP_DEG))
+    around = _all_around(beams, np.arange(-180, 180, _STEP_DEG))
     for gain in checked_gain(antenna, around):
         width_deg = np.count_nonzero(gain >= gain.max() / 2) * _STEP_DEG
         most = 2 / np.radians(min(_THINNEST_BEAM_DEG, width_deg / 2))
@@ -52,10 +92,10 @@ def radiates_no_more_than_fed(antenna: Stage, beams: Beams) -> None:
 
 def angles_wrap(antenna: Stage, beams: Beams) -> None:
     """A whole turn changes nothing. The edge of a lobe may round either way."""
-    direction_deg = beams.beam_deg + np.arange(-180, 180, 5) + 0.37
-    gain = checked_gain(antenna, attrs.evolve(beams, direction_deg=direction_deg))
+    offset_deg = np.arange(-180, 180, 5) + 0.37
+    gain = checked_gain(antenna, _all_around(beams, offset_deg))
     for turn_deg in (360, -360):
-        turned = checked_gain(antenna, attrs.evolve(beams, direction_deg=direction_deg + turn_deg))
+        turned = checked_gain(antenna, _all_around(beams, offset_deg + turn_deg))
         if not np.allclose(gain, turned, rtol=1e-5, atol=1e-7 * gain.max()):
             raise antenna.fault(
                 "gives another gain a whole turn further on. Angles are not reduced to any range, "
@@ -71,12 +111,16 @@ def loses_power(propagation: Stage, paths: Paths) -> None:
             f"gives a path gain of {highest:.3g}, so more arrives than was sent. "
             "Return received ÷ transmitted power: not the loss, and not dB"
         )
-    near, far = (
-        checked_path_gain(propagation, attrs.evolve(paths, distance_m=np.full(gain.shape, apart_m)))
-        for apart_m in (_NEAR_M, _FAR_M)
-    )
-    if ((far > near) & (near > 0)).all():
+    if paths.distance_m.max() * _FARTHER > 1e5:
+        return
+    nodes = [
+        attrs.evolve(n, x_m=n.x_m * _FARTHER, y_m=n.y_m * _FARTHER) for n in paths.network.nodes
+    ]
+    wider = attrs.evolve(paths.network, nodes=nodes)
+    far = paths_of(wider, paths.tx_node, paths.rx_node, paths.frequency_mhz, paths.seed)
+    several = len(np.unique(paths.distance_m)) > 2  # One path may just have left a building.
+    if several and ((checked_path_gain(propagation, far) > gain) & (gain > 0)).all():
         raise propagation.fault(
-            f"gives more gain over {_FAR_M:,.0f} m than over {_NEAR_M:g} m. "
+            f"gives more gain on every path once it is {_FARTHER} times as long. "
             "Return received ÷ transmitted power, not the loss"
         )

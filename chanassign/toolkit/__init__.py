@@ -1,10 +1,17 @@
 """Public helpers that any plugin may want. Importing this loads no solver and no compiler."""
 
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray, from_db, pair_places, to_db
-from chanassign.model.conflicts import total_loads
+from chanassign.model.conflicts import first_fit, total_loads
 from chanassign.model.context import off_the_clock
 from chanassign.model.errors import counted, listed
-from chanassign.model.flow import clusters, fair_flow, fair_rate_bound, served_sources
+from chanassign.model.flow import (
+    clusters,
+    fair_flow,
+    fair_rate_bound,
+    served_demand,
+    served_sources,
+)
+from chanassign.toolkit.draws import normal_draws
 from chanassign.toolkit.jit import kernel
 from chanassign.toolkit.milp import MilpOutcome, check_solver, new_milp, solve_milp
 from chanassign.toolkit.text import read_text
@@ -19,13 +26,16 @@ __all__ = [
     "counted",
     "fair_flow",
     "fair_rate_bound",
+    "first_fit",
     "from_db",
     "kernel",
     "listed",
     "new_milp",
+    "normal_draws",
     "off_the_clock",
     "pair_places",
     "read_text",
+    "served_demand",
     "served_sources",
     "solve_milp",
     "to_db",

@@ -3,7 +3,7 @@
 import attrs
 
 from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
-from chanassign.hooks.recipe import recipe_of
+from chanassign.hooks.recipe import recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, draft_of
@@ -35,7 +35,9 @@ def verify(plan: Plan, *, plugins: PluginPaths = ()) -> Verification:
 
 def physics_of(plan: Plan, registry: Registry) -> Physics:
     """Return the physics under which a plan was made."""
-    return build_physics(recipe_of(plan, PHYSICAL_STAGES, registry), plan.radio)
+    recipe = recipe_of(plan, PHYSICAL_STAGES, registry)
+    recipe = with_site_antennas(recipe, plan.network, registry, plan.stages)
+    return build_physics(recipe, plan.radio, plan.network, plan.seed)
 
 
 def verify_with(plan: Plan, physics: Physics) -> Verification:

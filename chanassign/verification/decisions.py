@@ -6,10 +6,12 @@ import attrs
 import numpy as np
 
 from chanassign.model.arrays import to_db
+from chanassign.model.budget import ROUNDING_DB
 from chanassign.model.draft import Draft
 from chanassign.model.flow import served_sources
 from chanassign.model.plan import Plan
 from chanassign.model.radio import Radio
+from chanassign.model.settings import checksum
 from chanassign.verification.measures import Measures
 
 _FLOW_TOLERANCE_MBPS = 1e-6
@@ -40,6 +42,10 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
             yield Fault("link", subject, "it joins a site to itself")
         if link.rate_mbps not in rates:
             yield Fault("link", subject, f"{link.rate_mbps:g} Mbit/s is not in the rate table")
+        if link.settings_checksum != checksum(link.settings):
+            yield Fault("settings", subject, "its settings were changed after it was planned")
+        if (link.decided_power_mw or 0) < 0:
+            yield Fault("power", subject, "its decided power is negative")
     for name in plan.unreachable:
         if name not in plan.network.index:
             yield Fault("flow", f"site {name}", "it is listed as unreachable, but does not exist")
@@ -66,7 +72,7 @@ def decision_faults(
 
 
 def rule_faults(draft: Draft, measures: Measures, radio: Radio) -> Iterator[Fault]:
-    """Check the band, power limits, excluded channels and pins."""
+    """Check the band, power limits, noise, excluded channels and pins."""
     network = draft.network
     band = {channel.number: channel for channel in radio.band}
     tx_dbm, eirp_dbm = to_db(measures.tx_power_mw), to_db(measures.eirp_mw)
@@ -82,9 +88,12 @@ def rule_faults(draft: Draft, measures: Measures, radio: Radio) -> Iterator[Faul
             limits.append(("radiates", eirp_dbm, allows, channel.max_eirp_dbm))
             limits.append(("feeds its antenna", tx_dbm, allows, channel.max_tx_power_dbm))
         for does, power_dbm, rule, limit_dbm in limits:
-            if limit_dbm is not None and power_dbm[link] > limit_dbm:
+            if limit_dbm is not None and power_dbm[link] > limit_dbm + 2 * ROUNDING_DB:
                 reason = f"it {does} {power_dbm[link]:.1f} dBm; {rule} {limit_dbm:g}"
                 yield Fault("power", subject, reason)
+        if measures.budget_mw[link] <= 0:
+            reason = f"noise alone is too much for it at {draft.rate_mbps[link]:g} Mbit/s"
+            yield Fault("power", subject, reason)
         for node in (network.nodes[end] for end in draft.pairs[link]):
             if number in node.excluded_channels:
                 yield Fault("channel", subject, f"site {node.id} excludes channel {number}")
@@ -122,15 +131,19 @@ def _flow_faults(draft: Draft, measures: Measures, unreachable: Collection[str])
     size = len(network.nodes)
     sent = np.bincount(draft.pairs[:, 0], flow, size) - np.bincount(draft.pairs[:, 1], flow, size)
     served = served_sources(network, draft.pairs)
-    fair = float(np.median(sent[served])) if served.any() else 0.0
+    weight = network.demand_weights
+    heavy = served & (
+        weight >= weight.max(where=served, initial=0) / 100
+    )  # Least upset by rounding.
+    fair = float(np.median(sent[heavy] / weight[heavy])) if served.any() else 0.0
     if not fair > 0:
         yield Fault("flow", "the plan", "no traffic reaches a gateway")
     listed = set(unreachable)
     for node in np.flatnonzero(~network.is_gateway):
-        subject, expected = f"site {network.ids[node]}", fair * served[node]
+        subject, expected = f"site {network.ids[node]}", fair * served[node] * weight[node]
         if served[node] and network.ids[node] in listed:
             yield Fault("flow", subject, "it is listed as unreachable, but reaches a gateway")
-        elif not served[node] and network.ids[node] not in listed:
+        elif weight[node] and not served[node] and network.ids[node] not in listed:
             yield Fault("flow", subject, "no links join it to a gateway")
         elif abs(sent[node] - expected) > _FLOW_TOLERANCE_MBPS:
             reason = f"flow is not conserved: it sends {sent[node]:g} Mbit/s, not {expected:g}"

@@ -10,7 +10,6 @@ from chanassign.model.plan import Plan, draft_of
 from chanassign.model.validators import Range
 from chanassign.verification import physics_of
 from chanassign.verification.decisions import shape_faults
-from chanassign.verification.measures import budget_shares
 
 DEFAULT_TRIALS = 20_000
 
@@ -23,8 +22,8 @@ def simulate_outage(
     """Return, for each link, the share of trials in which it cannot be received.
 
     A trial draws log-normal shadowing for the wanted signal and for each interfering link. The
-    link is out if its signal is below the threshold, or its SIR below the requirement. Links on
-    one channel reuse the same draws, so each estimate is sound but they are not independent.
+    link is out if its signal is below the threshold, or its SIR, with any noise, is too low. Links
+    on one channel reuse the same draws, so each estimate is sound but they are not independent.
     """
     Range(at_least=1, whole=True).check("trials", trials)
     Range(at_least=0, whole=True).check("seed", seed)
@@ -33,12 +32,18 @@ def simulate_outage(
     physics, draft = physics_of(plan, load_registry(plugins)), draft_of(plan)
     links, rng = draft.links(plan.radio), np.random.default_rng(seed)
     outages = np.zeros(len(links))
+    noise_mw = 0.0 if plan.radio.noise_dbm is None else from_db(plan.radio.noise_dbm)
     for members in channel_members(draft.channel):
-        load = budget_shares(links[members], physics)
+        shared = links[members]
+        threshold_mw = plan.radio.threshold_mw(shared.rate_mbps)[:, None]
+        required = from_db([[plan.radio.rate(rate).required_sir_db] for rate in shared.rate_mbps])
+        signal_mw = physics.link_budget(shared).signal_mw[:, None] * from_db(physics.margin_db)
+        received_mw = physics.received_mw(shared, shared)
+        np.fill_diagonal(received_mw, 0.0)
         batch = _BATCH_ENTRIES // len(members)
         for done in range(0, trials, batch):
             shape = (len(members), min(batch, trials - done))
             fading = from_db(rng.normal(0.0, physics.sigma_db, shape))
-            signal = from_db(physics.margin_db) * fading  # In thresholds, as load is in budgets.
-            outages[members] += (signal < np.maximum(1.0, load @ fading)).sum(axis=1)
+            wanted_mw = np.maximum(threshold_mw, required * (received_mw @ fading + noise_mw))
+            outages[members] += (signal_mw * fading < wanted_mw).sum(axis=1)
     return outages / trials

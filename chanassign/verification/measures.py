@@ -15,6 +15,7 @@ from chanassign.model.links import LinkSet
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Link
 from chanassign.model.radio import Channel, Radio
+from chanassign.model.settings import as_link_settings, checksum
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -23,6 +24,7 @@ class Measures:
 
     tx_power_mw: FloatArray
     eirp_mw: FloatArray
+    budget_mw: FloatArray
     capacity_mbps: FloatArray
     total_load: FloatArray
     strongest: IntArray
@@ -43,28 +45,36 @@ def measure(draft: Draft, physics: Physics) -> Measures:
             total_load[members] = load.sum(axis=1)
             strongest[members] = members[load.argmax(axis=1)]
             heard_mw[members] = sum_of_others(physics.received_mw(shared, shared))
+    budget = physics.link_budget(links)
+    with np.errstate(invalid="ignore"):  # No budget, and no interference.
+        sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(heard_mw)
     return Measures(
-        tx_power_mw=physics.tx_power_mw(links),
-        eirp_mw=physics.eirp_mw(links),
+        tx_power_mw=budget.tx_power_mw,
+        eirp_mw=budget.eirp_mw,
+        budget_mw=budget.budget_mw,
         capacity_mbps=radio.capacity_mbps(links.rate_mbps),
         total_load=total_load,
         strongest=strongest,
-        sir_db=to_db(radio.threshold_mw(links.rate_mbps)) - to_db(heard_mw),
-        sir_margin_db=to_db(radio.budget_mw(links.rate_mbps)) - to_db(heard_mw),
+        sir_db=to_db(budget.signal_mw) - to_db(heard_mw),
+        sir_margin_db=sir_margin_db,
     )
 
 
 def budget_shares(shared: LinkSet, physics: Physics) -> FloatArray:
     """Return the loads under SIR, whatever the plan's model, with 0 on the diagonal."""
-    budget_mw = physics.radio.budget_mw(shared.rate_mbps)
-    shares = physics.received_mw(shared, shared) / budget_mw[:, None]
+    shares = physics.received_mw(shared, shared) / physics.budget_mw(shared)[:, None]
     np.fill_diagonal(shares, 0.0)
     return shares
 
 
 def measured_links(draft: Draft, measures: Measures) -> tuple[Link, ...]:
     """Return the links of a plan."""
-    ids = draft.network.ids
+    ids, count = draft.network.ids, len(draft.pairs)
+    decided_mw = np.zeros(count) if draft.tx_power_mw is None else draft.tx_power_mw
+    settings = [
+        as_link_settings({name: values[link] for name, values in draft.settings.items()})
+        for link in range(count)
+    ]
     return tuple(
         Link(
             source=ids[source],
@@ -75,6 +85,9 @@ def measured_links(draft: Draft, measures: Measures) -> tuple[Link, ...]:
             tx_power_mw=float(measures.tx_power_mw[link]),
             sir_db=_finite(measures.sir_db[link]),
             utilization=float(draft.flow_mbps[link] / measures.capacity_mbps[link]),
+            decided_power_mw=float(decided_mw[link]) or None,
+            settings=settings[link],
+            settings_checksum=checksum(settings[link]),
         )
         for link, (source, target) in enumerate(draft.pairs)
     )

@@ -1,4 +1,4 @@
-"""Read the horizontal cut of an antenna pattern, in the forms that vendors publish."""
+"""Read an antenna pattern, in the forms that vendors publish."""
 
 import math
 import re
@@ -17,11 +17,16 @@ _KINDS = ("db", "dbi", "field")
 
 
 class Cut(NamedTuple):
-    """Levels around the horizon, in dB from any reference, and the peak gain if it is stated."""
+    """Levels around the horizon, in dB from any reference, and the peak gain if it is stated.
+
+    Attributes:
+        vertical: Elevations in front of the antenna, up being positive, each with its level.
+    """
 
     angle_deg: list[float]
     level_db: list[float]
     peak_dbi: float | None
+    vertical: tuple[tuple[float, float], ...] = ()
 
 
 class _Line(NamedTuple):
@@ -99,9 +104,24 @@ def _msi(lines: list[_Line]) -> Cut:
     }
     if "HORIZONTAL" not in blocks:
         raise lines[-1].error("the file ends before its HORIZONTAL pattern")
-    angle_deg, values = map(list, zip(*blocks["HORIZONTAL"], strict=True))
+    angle_deg, level_db = _msi_levels(blocks["HORIZONTAL"])
+    below_deg, vertical_db = _msi_levels(blocks.get("VERTICAL", [[0, 0]]))
+    return Cut(angle_deg, level_db, peak_dbi, _in_front([-each for each in below_deg], vertical_db))
+
+
+def _msi_levels(rows: list[list[float]]) -> tuple[list[float], list[float]]:
+    angle_deg, values = map(list, zip(*rows, strict=True))
     sign = 1 if max(values) <= 0 else -1  # Some vendors write the attenuation as negative.
-    return Cut(angle_deg, [sign * value for value in values], peak_dbi)
+    return angle_deg, [sign * value for value in values]
+
+
+def _in_front(elevation_deg: list[float], level_db: list[float]) -> tuple[tuple[float, float], ...]:
+    """Return the half of a vertical cut from straight down to straight up. A flat one is none."""
+    around = ((angle + 180) % 360 - 180 for angle in elevation_deg)
+    front = {
+        angle: level for angle, level in zip(around, level_db, strict=True) if abs(angle) <= 90
+    }
+    return tuple(sorted(front.items())) if len(set(front.values())) > 1 else ()
 
 
 def _msi_block(lines: list[_Line]) -> list[list[float]]:
@@ -120,7 +140,7 @@ def _msi_block(lines: list[_Line]) -> list[list[float]]:
 
 
 def _radio_mobile(lines: list[_Line]) -> Cut:
-    """One value in dB a line: 360 of azimuth, then optionally 360 of elevation."""
+    """One value in dB a line: 360 of azimuth, then optionally 360 from straight up, forward."""
     levels = []
     for line in lines:
         if len(numbers := line.numbers() or []) != 1:
@@ -128,7 +148,12 @@ def _radio_mobile(lines: list[_Line]) -> Cut:
         levels += numbers
     if len(levels) not in (360, 720):
         raise lines[-1].error(f"the file ends after {len(levels)} values, and not 360 or 720")
-    return Cut(list(range(360)), levels[:360], None)
+    return Cut(
+        list(range(360)),
+        levels[:360],
+        None,
+        _in_front([90 - n for n in range(len(levels) - 360)], levels[360:]),
+    )
 
 
 def _table(lines: list[_Line], values: str | None) -> Cut:

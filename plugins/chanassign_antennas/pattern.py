@@ -1,4 +1,4 @@
-"""An antenna with a measured horizontal pattern."""
+"""An antenna with a measured pattern."""
 
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 from chanassign import Beams, InputError, parameter
 from chanassign.toolkit import FloatArray, from_db, read_text
 from chanassign_antennas.files import Cut, parse
+from chanassign_antennas.mounting import TILT_HELP, off_boresight_deg
 
 
 @attrs.frozen(kw_only=True)
@@ -15,6 +16,7 @@ class Pattern:
     """A pattern from an MSI/Planet file, a Radio Mobile .ant file or a table of angles and values.
 
     Its peak is aimed at the partner. Between the file's angles, the gain is interpolated in dB.
+    Off the two planes that a file gives, their losses add, down to the deepest level in either.
     """
 
     file: str = parameter(help="The pattern's file. Its angles run clockwise.")
@@ -26,23 +28,38 @@ class Pattern:
     samples: tuple[tuple[float, float], ...] = parameter(
         (), help="Angles and dBi, filled in from the file so that a plan keeps the pattern."
     )
+    vertical_samples: tuple[tuple[float, float], ...] = parameter(
+        (), help="Elevations and dB from the peak, filled in likewise."
+    )
+    tilt_deg: float | None = parameter(None, help=TILT_HELP, at_least=-90, at_most=90)
 
     def __attrs_post_init__(self) -> None:
         if not self.samples:
             text = read_text(self.file)
             try:
-                samples = _aimed(parse(text, self.name, self.values), self.gain_dbi)
+                cut = parse(text, self.name, self.values)
+                samples = _aimed(cut, self.gain_dbi)
             except InputError as error:
                 raise InputError(f"{self.file}: {error}") from None
             object.__setattr__(self, "samples", samples)
+            peak_db = max((level_db for _, level_db in cut.vertical), default=0.0)
+            vertical = tuple((angle, round(level - peak_db, 6)) for angle, level in cut.vertical)
+            object.__setattr__(self, "vertical_samples", vertical)
+        if self.tilt_deg and not self.vertical_samples:
+            raise InputError(f"a tilt has no effect, as {self.file} has no vertical cut")
 
     @cached_property
-    def _columns(self) -> FloatArray:
-        return np.array(self.samples).T
+    def _cuts(self) -> tuple[FloatArray, FloatArray]:
+        return np.array(self.samples).T, np.array(self.vertical_samples).T
 
     def gain(self, beams: Beams) -> FloatArray:
-        angle_deg, gain_dbi = self._columns
-        return from_db(np.interp(beams.offset_deg, angle_deg, gain_dbi, period=360))
+        (angle_deg, gain_dbi), vertical = self._cuts
+        if not vertical.size:
+            return from_db(np.interp(beams.offset_deg, angle_deg, gain_dbi, period=360))
+        azimuth_deg, elevation_deg = off_boresight_deg(beams, self.tilt_deg)
+        around_dbi = np.interp(azimuth_deg, angle_deg, gain_dbi, period=360)
+        deepest_dbi = min(gain_dbi.min(), gain_dbi.max() + vertical[1].min())
+        return from_db(np.maximum(around_dbi + np.interp(elevation_deg, *vertical), deepest_dbi))
 
 
 def _aimed(cut: Cut, gain_dbi: float | None) -> tuple[tuple[float, float], ...]:

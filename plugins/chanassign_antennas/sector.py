@@ -3,8 +3,9 @@
 import attrs
 import numpy as np
 
-from chanassign import Beams, parameter
+from chanassign import Beams, InputError, parameter
 from chanassign.toolkit import FloatArray, from_db
+from chanassign_antennas.mounting import TILT_HELP, off_boresight_deg
 
 
 @attrs.frozen(kw_only=True)
@@ -12,6 +13,7 @@ class Sector:
     """One main lobe, parabolic in dB, over a flat floor.
 
     The gain is `gain_dbi` − min(12·(offset / beamwidth)², `floor_db`), whatever the elements.
+    A vertical beamwidth adds a like term for the elevation, inside the minimum.
     """
 
     beamwidth_deg: float = parameter(60.0, help="Between the −3 dB points.", above=0, at_most=360)
@@ -19,7 +21,20 @@ class Sector:
     floor_db: float = parameter(
         20.0, help="How far below the peak the gain levels off.", at_least=0, at_most=200
     )
+    vertical_beamwidth_deg: float | None = parameter(
+        None, help="Default: the same gain at every elevation.", above=0, at_most=180
+    )
+    tilt_deg: float | None = parameter(None, help=TILT_HELP, at_least=-90, at_most=90)
+
+    def __attrs_post_init__(self) -> None:
+        if self.tilt_deg and self.vertical_beamwidth_deg is None:
+            raise InputError("a tilt has no effect without vertical_beamwidth_deg")
 
     def gain(self, beams: Beams) -> FloatArray:
-        loss_db = np.minimum(12 * np.square(beams.offset_deg / self.beamwidth_deg), self.floor_db)
-        return from_db(self.gain_dbi - loss_db)
+        if self.vertical_beamwidth_deg is None:
+            widths_off = np.square(beams.offset_deg / self.beamwidth_deg)
+        else:
+            azimuth_deg, elevation_deg = off_boresight_deg(beams, self.tilt_deg)
+            widths_off = np.square(azimuth_deg / self.beamwidth_deg)
+            widths_off += np.square(elevation_deg / self.vertical_beamwidth_deg)
+        return from_db(self.gain_dbi - np.minimum(12 * widths_off, self.floor_db))

@@ -63,11 +63,11 @@ def _without_smallest_channel(channel: IntArray) -> IntArray:
 
 
 def _evicting(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
-    from chanassign_coloring.eviction_kernel import new_partial, squeeze
+    from chanassign_coloring.eviction_kernel import admit_waiting, new_partial
 
     state = new_partial(problem, start, cumulative)
     while True:
-        yield squeeze(state, _TURN), state.channel if state.valid else None
+        yield admit_waiting(state, _TURN), state.channel if state.valid else None
 
 
 def _annealing(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
@@ -79,7 +79,10 @@ def _annealing(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _
     while True:
         for temperature in np.geomspace(_HOTTEST, _COLDEST, _TEMPERATURES):
             for _ in range(dwell // _TURN):
-                yield anneal(state, temperature, _TURN), None if state.faults[0] else state.channel
+                yield (
+                    anneal(state, temperature, _TURN),
+                    None if state.counters.faults else state.channel,
+                )
         dwell *= 2
 
 
@@ -87,8 +90,8 @@ def _proving(problem: ColoringProblem, channels: int) -> _Search:
     from chanassign_coloring.proof_kernel import backtrack, new_tree
 
     tree = new_tree(problem, channels)
-    while 0 <= tree.depth[0] < len(tree.channel):
+    while 0 <= tree.counters.depth < len(tree.channel):
         yield backtrack(tree, _TURN), None
-    while tree.depth[0] > 0:  # It found a coloring, which may have passed only by rounding.
+    while tree.counters.depth > 0:  # It found a coloring, which may have passed only by rounding.
         valid = total_loads(problem.load, tree.channel).max() < 1
         yield 0, tree.channel if valid else None

@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
 
 FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
 _WORK_PER_MEMBER = 2
+_MOST_NEW_CLASHES = 2  # A step that adds more is too unlikely to be worth a draw.
 
 
 class State(NamedTuple):
@@ -30,7 +32,7 @@ class State(NamedTuple):
     clashes: NDArray[np.int32]  # By channel and link.
     borne: FloatArray
     overloaded: IntArray  # By channel: members over their budget.
-    faults: IntArray  # One number: clashes plus overloaded links.
+    counters: Record  # `faults`: clashes plus overloaded links.
     rng: KernelRng
 
 
@@ -47,7 +49,7 @@ def new_state(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> 
         clashes=np.zeros((channels, links), dtype=np.int32),
         borne=np.zeros(links),
         overloaded=np.zeros(channels, dtype=np.int64),
-        faults=np.zeros(1, dtype=np.int64),
+        counters=new_counters(faults=0),
         rng=new_rng(problem.context.rng),
     )
     _fill(state, np.argsort(channel < 0, kind="stable"))
@@ -60,7 +62,7 @@ def anneal(state: State, temperature: float, work: int) -> int:
     links, channels = len(state.channel), len(state.size)
     one_clash_more = np.exp(-1.0 / temperature)
     spent = 0
-    while spent < work and state.faults[0] and channels > 1:
+    while spent < work and state.counters.faults and channels > 1:
         link = below(state.rng, links)
         old = state.channel[link]
         relief = -1.0  # Not yet known.
@@ -69,7 +71,7 @@ def anneal(state: State, temperature: float, work: int) -> int:
         for offset in range(channels):
             new = first + offset - channels * (first + offset >= channels)
             added = state.clashes[new, link] - state.clashes[old, link]
-            if added > 2 or new == old:
+            if added > _MOST_NEW_CLASHES or new == old:
                 continue
             chance = 1.0 - uniform(state.rng)
             if added > 0 and chance > one_clash_more and not state.overloaded[old]:
@@ -85,7 +87,7 @@ def anneal(state: State, temperature: float, work: int) -> int:
             if slack >= 0:
                 _shift(state, link, old, -1)
                 _shift(state, link, new, 1)
-                spent += links // 16 + 8
+                spent += work_of_a_shift(links)
                 break
     return max(spent, 1) if channels > 1 else work
 
@@ -97,6 +99,12 @@ def _fill(state: State, order: IntArray) -> None:
         if channel < 0:
             channel = state.clashes[:, link].argmin()
         _shift(state, link, channel, 1)
+
+
+@kernel(inline=True)
+def work_of_a_shift(links: int) -> int:
+    """Return the work of moving one link. A row of the table is updated 16 entries at a time."""
+    return links // 16 + 8
 
 
 @kernel(inline=True)
@@ -130,7 +138,7 @@ def _burden(state: State, link: int, channel: int) -> float:
 @kernel(inline=True)
 def _shift(state: State, link: int, channel: int, sign: int) -> None:
     """Add the link to a channel, or with a negative sign take it out."""
-    state.faults[0] += sign * state.clashes[channel, link]
+    state.counters.faults += sign * state.clashes[channel, link]
     clashes, conflicts = state.clashes[channel], state.conflicts[link]
     for other in range(len(clashes)):
         clashes[other] += np.int32(sign) * np.int32(conflicts[other])
@@ -154,5 +162,5 @@ def _shift(state: State, link: int, channel: int, sign: int) -> None:
         members[state.size[channel]], state.borne[link] = link, own
         state.size[channel] += 1
         overloaded += own >= FULL
-    state.faults[0] += overloaded - state.overloaded[channel]
+    state.counters.faults += overloaded - state.overloaded[channel]
     state.overloaded[channel] = overloaded

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_coloring.anneal_kernel import FULL
+from chanassign_coloring.anneal_kernel import FULL, work_of_a_shift
+from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
 
-_WAITING, _STEP = range(2)  # Places in `Partial.tally`.
 _FIRST_WEIGHT, _MOST_WEIGHT = 10, 50_000  # The cap keeps sums within 32 bits.
 _GAINING = 0.1  # The chance, at each step, that one waiting link gains weight.
 _TENURE = 10  # An evicted link may not go back for up to this many steps.
@@ -35,13 +35,13 @@ class Partial(NamedTuple):
     in_the_way: NDArray[np.int32]  # By channel and link: the weight of conflicting members.
     barred_until: IntArray  # By link and channel: a step.
     waiting: IntArray
-    tally: IntArray
+    counters: Record  # Links `waiting`, and the number of this `step`.
     rng: KernelRng
 
     @property
     def valid(self) -> bool:
         """Whether every link has a channel."""
-        return not self.tally[_WAITING]
+        return not self.counters.waiting
 
 
 def new_partial(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> Partial:
@@ -59,7 +59,7 @@ def new_partial(problem: ColoringProblem, channel: IntArray, cumulative: bool) -
         in_the_way=np.zeros((channels, links), dtype=np.int32),
         barred_until=np.zeros((links, channels), dtype=np.int64),
         waiting=np.argsort(channel >= 0, kind="stable"),
-        tally=np.array([np.count_nonzero(channel < 0), 0]),
+        counters=new_counters(waiting=int((channel < 0).sum()), step=0),
         rng=new_rng(problem.context.rng),
     )
     _fill(state)
@@ -67,21 +67,21 @@ def new_partial(problem: ColoringProblem, channel: IntArray, cumulative: bool) -
 
 
 @kernel()
-def squeeze(state: Partial, work: int) -> int:
+def admit_waiting(state: Partial, work: int) -> int:
     """Take steps until no link waits or the work is done. Return the work spent."""
     spent = 0
-    while spent < work and state.tally[_WAITING]:
-        state.tally[_STEP] += 1
+    while spent < work and state.counters.waiting:
+        state.counters.step += 1
         place, channel, looked = _best_entry(state)
         spent += looked
         if place >= 0:
             link = state.waiting[place]
-            state.tally[_WAITING] -= 1
-            state.waiting[place] = state.waiting[state.tally[_WAITING]]
-            spent += (1 + _make_room(state, link, channel)) * (len(state.channel) // 16 + 8)
+            state.counters.waiting -= 1
+            state.waiting[place] = state.waiting[state.counters.waiting]
+            spent += (1 + _make_room(state, link, channel)) * work_of_a_shift(len(state.channel))
             _shift(state, link, channel, 1)
-        if state.tally[_WAITING] and uniform(state.rng) < _GAINING:
-            link = state.waiting[below(state.rng, state.tally[_WAITING])]
+        if state.counters.waiting and uniform(state.rng) < _GAINING:
+            link = state.waiting[below(state.rng, state.counters.waiting)]
             state.weight[link] = min(state.weight[link] + 1, _MOST_WEIGHT)
     return spent
 
@@ -97,12 +97,12 @@ def _fill(state: Partial) -> None:
 def _best_entry(state: Partial) -> tuple[int, int, int]:
     """Return a place in `waiting`, or −1, its channel, and the work of finding them."""
     best_place, best_channel, least, ties, looked = -1, -1, 2**62, 0, 1
-    for place in range(state.tally[_WAITING]):
+    for place in range(state.counters.waiting):
         link = state.waiting[place]
         looked += len(state.size)
         for channel in range(len(state.size)):
             cost = int(state.in_the_way[channel, link] - state.weight[link])
-            if cost > least or state.barred_until[link, channel] > state.tally[_STEP]:
+            if cost > least or state.barred_until[link, channel] > state.counters.step:
                 continue
             if state.cumulative:
                 cost += _overloaded_weight(state, link, channel)
@@ -135,9 +135,9 @@ def _make_room(state: Partial, link: int, channel: int) -> int:
     evicted, other = 0, _obstacle(state, link, channel)
     while other >= 0:
         _shift(state, other, channel, -1)
-        state.waiting[state.tally[_WAITING]] = other
-        state.tally[_WAITING] += 1
-        state.barred_until[other, channel] = state.tally[_STEP] + 2 + below(state.rng, _TENURE)
+        state.waiting[state.counters.waiting] = other
+        state.counters.waiting += 1
+        state.barred_until[other, channel] = state.counters.step + 2 + below(state.rng, _TENURE)
         evicted, other = evicted + 1, _obstacle(state, link, channel)
     return evicted
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_standard.kernel_records import Record, new_counters
 
 _ROOM = 1 + 1e-9
 
@@ -28,9 +29,7 @@ class Tree(NamedTuple):
     fits: BoolArray  # By channel and link.
     dead_ends: FloatArray  # By link.
     path: IntArray  # The link at each depth.
-    depth: (
-        IntArray  # One number: −1 once all is tried, and the number of links once all are placed.
-    )
+    counters: Record  # `depth`: −1 once all is tried, and the number of links once all are placed.
 
 
 def new_tree(problem: ColoringProblem, channels: int) -> Tree:
@@ -47,7 +46,7 @@ def new_tree(problem: ColoringProblem, channels: int) -> Tree:
         fits=np.ones((channels, links), dtype=np.bool_),
         dead_ends=1.0 + problem.conflicts.mean(axis=1),
         path=np.full(links, problem.clique[0], dtype=np.int64),
-        depth=np.zeros(1, dtype=np.int64),
+        counters=new_counters(depth=0),
     )
 
 
@@ -55,21 +54,21 @@ def new_tree(problem: ColoringProblem, channels: int) -> Tree:
 def backtrack(tree: Tree, work: int) -> int:
     """Search until the answer is known or the work is done. Return the work spent."""
     links, spent = len(tree.channel), 0
-    while spent < work and 0 <= tree.depth[0] < links:
+    while spent < work and 0 <= tree.counters.depth < links:
         spent += tree.fits.size // 2
-        link = tree.path[tree.depth[0]]
+        link = tree.path[tree.counters.depth]
         tried = tree.channel[link]
         if tried >= 0:
             _change(tree, link, tried, False)
         channel = _next_channel(tree, link, tried)
         if channel < 0:
             tree.dead_ends[link] += tried < 0
-            tree.depth[0] -= 1
+            tree.counters.depth -= 1
             continue
         _change(tree, link, channel, True)
-        tree.depth[0] += 1
-        if tree.depth[0] < links:
-            tree.path[tree.depth[0]] = _most_constrained(tree)
+        tree.counters.depth += 1
+        if tree.counters.depth < links:
+            tree.path[tree.counters.depth] = _most_constrained(tree)
     return spent
 
 
@@ -85,8 +84,8 @@ def _next_channel(tree: Tree, link: int, tried: int) -> int:
 
 @kernel(inline=True)
 def _most_constrained(tree: Tree) -> int:
-    if tree.depth[0] < len(tree.clique):
-        return int(tree.clique[tree.depth[0]])
+    if tree.counters.depth < len(tree.clique):
+        return int(tree.clique[tree.counters.depth])
     best, least = -1, np.inf
     for link in range(len(tree.channel)):
         if tree.channel[link] < 0:

@@ -29,8 +29,8 @@ class _Greedy:
         best = np.arange(len(load))
         for run in range(self.runs):
             for preference in self.preferences:
-                luck = context.rng.random(len(load))
-                channel = fill_channels(load, conflicts, degree, preference, luck)
+                draws = context.rng.random(len(load))
+                channel = fill_channels(load, conflicts, degree, preference, draws)
                 best = min(best, channel, key=np.max)
             if run + 1 < self.runs and context.should_stop():
                 break

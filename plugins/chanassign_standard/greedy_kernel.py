@@ -18,9 +18,9 @@ def fill_channels(
     conflicts: BoolArray,
     conflict_counts: np.typing.NDArray[np.int32],
     preference: int,
-    luck: FloatArray,
+    draws: FloatArray,
 ) -> IntArray:
-    """Return each link's channel, from 0. `luck` holds one uniform draw for each channel."""
+    """Return each link's channel, from 0. `draws` holds one uniform draw for each channel."""
     size = len(load)
     channel = np.full(size, -1)
     degree = conflict_counts.copy()
@@ -29,7 +29,7 @@ def fill_channels(
     blocked = np.empty(size, dtype=np.bool_)
     remaining, left, number = np.arange(size), size, 0
     while left:
-        first = _pick(remaining[:left], degree, preference, luck[number])
+        first = _pick(remaining[:left], degree, preference, draws[number])
         blocked[:] = False
         count = 0
         for place in range(-1, left):
@@ -52,15 +52,15 @@ def fill_channels(
 
 @kernel(inline=True)
 def _pick(
-    remaining: IntArray, degree: np.typing.NDArray[np.int32], preference: int, luck: float
+    remaining: IntArray, degree: np.typing.NDArray[np.int32], preference: int, draw: float
 ) -> int:
-    """Return the link with the highest preference × degree, breaking ties by `luck`."""
+    """Return the link with the highest preference × degree, breaking ties by `draw`."""
     highest, ties = preference * degree[remaining[0]], 0
     for link in remaining:
         highest = max(highest, preference * degree[link])
     for link in remaining:
         ties += preference * degree[link] == highest
-    skip = int(luck * ties)
+    skip = int(draw * ties)
     for link in remaining:
         skip -= preference * degree[link] == highest
         if skip < 0:

@@ -22,7 +22,9 @@ class Sir:
     def load(self, pairs: LinkPairs) -> FloatArray:
         physics = pairs.physics
         received_mw = physics.received_mw(pairs.victims, pairs.sources)
-        return received_mw / physics.radio.budget_mw(pairs.victims.rate_mbps)[:, None]
+        budget_mw = physics.budget_mw(pairs.victims)
+        received_mw[budget_mw <= 0] = np.inf  # Noise has taken it all.
+        return received_mw / np.where(budget_mw > 0, budget_mw, 1.0)[:, None]
 
     def margin_db(self, sigma_db: float) -> float:
         """Return the margin that `max_outage` needs.

@@ -10,9 +10,11 @@ from chanassign.toolkit import (
     IntArray,
     MilpOutcome,
     check_solver,
+    clusters,
     fair_flow,
     fair_rate_bound,
     new_milp,
+    served_demand,
     served_sources,
     solve_milp,
 )
@@ -36,7 +38,8 @@ class Milp:
         network = problem.network
         sources = int(served_sources(network, problem.candidates).sum())
         bound = fair_rate_bound(network, problem.candidates)
-        if bound * sources < 1 - 1e-9:
+        demand = served_demand(network, problem.candidates)
+        if bound * demand < 1 - 1e-9:
             raise too_few_radios(short_tree(problem)[1], proved=True)
 
         outcome, solution = self._solve(problem, bound)
@@ -51,7 +54,7 @@ class Milp:
             found += [] if crowded else [tree]
 
         rates = [fair_flow(network, pairs)[0] for pairs in found]
-        bound = max(min(bound, -outcome.bound / sources * (1 + 1e-6)), *rates)
+        bound = max(min(bound, -outcome.bound / demand * (1 + 1e-6)), *rates)
         return Routes(pairs=found[int(np.argmax(rates))], fair_rate_bound=bound)
 
     def _solve(self, problem: RoutingProblem, bound: float) -> tuple[MilpOutcome, IntArray]:
@@ -83,7 +86,11 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, IntArray, li
     served = served_sources(network, problem.candidates)
     sources = int(served.sum())
     arcs = np.stack([problem.candidates, problem.candidates[:, ::-1]], axis=1).reshape(-1, 2)
-    arcs = arcs[served[arcs[:, 0]]]
+    cluster = clusters(network, problem.candidates)
+    sending = np.isin(cluster, cluster[served]) & ~network.is_gateway  # Sources, and relays.
+    arcs = arcs[sending[arcs[:, 0]]]
+    mean_weight = network.demand_weights[served].mean()  # The program's weights average 1.
+    weight, bound = network.demand_weights / mean_weight, bound * mean_weight
 
     # Names sort in the order of creation, so PuLP 3 and PuLP 4 hand over the same columns.
     chosen = [milp.add_variable(f"chosen{arc:07}", cat="Binary") for arc in range(len(arcs))]
@@ -102,7 +109,9 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, IntArray, li
     for node, (out, into) in enumerate(zip(leaving, entering, strict=True)):
         if out or into:
             milp += lpSum(chosen[arc] for arc in out + into) <= int(network.radios[node])
+        if sending[node]:
+            sent = lpSum(flow[arc] for arc in out) - lpSum(flow[arc] for arc in into)
+            milp += sent == float(weight[node]) * rate
         if served[node]:
-            milp += lpSum(flow[arc] for arc in out) - lpSum(flow[arc] for arc in into) == rate
             milp += lpSum(chosen[arc] for arc in out) >= 1  # Implied, but tightens the relaxation.
     return milp, arcs, chosen, flow

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from chanassign import NoPlanError, Routes, RoutingProblem
+from chanassign import Network, NoPlanError, Routes, RoutingProblem
 from chanassign.toolkit import IntArray, listed, off_the_clock, served_sources
 
 if TYPE_CHECKING:
@@ -58,7 +58,8 @@ def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
     """Return a tree of short paths, and the ids of any sites where it needs too many radios.
 
     It starts as Dijkstra's tree. While a site has too many links, one of them is swapped for the
-    best other link that joins the two halves again. If time runs out first, any tree will do.
+    best other link that joins the two halves again. If time runs out first, or the relays that
+    were cut off are missed, any tree will do.
     """
     with off_the_clock():
         import networkx as nx
@@ -77,18 +78,35 @@ def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
     for node in parents:
         spare[node] -= tree.degree(node)
     for _ in range(_SPARE_SWAPS - 10 * spare[spare < 0].sum()):
-        if spare.min() >= 0:
+        if spare.min() >= 0 or problem.context.should_stop():
             break
-        if problem.context.should_stop():
-            from chanassign_standard.tree_kernel import grown_tree
+        crowded = int(rng.choice(np.flatnonzero(spare < 0)))
+        if not _drop_idle_relays(tree, crowded, spare, network):
+            _swap(graph, tree, crowded, spare, distance_m, rng)
+    if spare.min() < 0 and (problem.context.should_stop() or len(tree) <= len(parents)):
+        from chanassign_standard.tree_kernel import grown_tree
 
-            sources = np.flatnonzero(served_sources(network, problem.candidates))
-            if (grown := grown_tree(network, problem.candidates, sources, rng)) is not None:
-                return grown, []
-            break
-        _swap(graph, tree, int(rng.choice(np.flatnonzero(spare < 0))), spare, distance_m, rng)
+        sources = np.flatnonzero(served_sources(network, problem.candidates))
+        if (grown := grown_tree(network, problem.candidates, sources, rng)) is not None:
+            return grown, []
     pairs = np.array([edge for edge in tree.edges if _ROOT not in edge], dtype=np.int64)
     return pairs, [network.ids[node] for node in np.flatnonzero(spare < 0)]
+
+
+def _drop_idle_relays(
+    tree: "nx.DiGraph[int]", crowded: int, spare: IntArray, network: Network
+) -> bool:
+    """Cut off a branch of a crowded site that has no demand, and say whether there was one."""
+    import networkx as nx
+
+    for child in list(tree.successors(crowded)):
+        if not network.demand_weights[child]:
+            branch = [child, *nx.descendants(tree, child)]
+            if not network.demand_weights[branch].any():
+                tree.remove_nodes_from(branch)
+                spare[branch], spare[crowded] = 0, spare[crowded] + 1
+                return True
+    return False
 
 
 def _swap(
@@ -106,7 +124,7 @@ def _swap(
         below = nx.descendants(tree, cut[1]) | {cut[1]} if cut[0] != _ROOT else set()
         for inner, outer in graph.edges(sorted(below)):
             length_m = graph.edges[inner, outer]["weight"]
-            if outer not in below and (outer, inner) != cut:
+            if outer in tree and outer not in below and (outer, inner) != cut:
                 lacking = sum(spare[end] + (end in cut) < 1 for end in (inner, outer))
                 detour_m = distance_m[outer] + length_m + distance_m[inner] - 2 * distance_m[cut[1]]
                 # A swap that only moves the shortage is picked at random, so that none repeats.

@@ -8,20 +8,18 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import LinkSet, Network, Node
-from chanassign.hooks.checks.physics import build_physics
-from chanassign.hooks.recipe import resolve
-from chanassign.hooks.registry import load_registry
 from chanassign.model import physics as physics_module
+from chanassign.model.network import STAND_IN
 from chanassign.model.plan import draft_of
 from chanassign.testing import networks
 from tests.benchmarks import plain
-from tests.support import DATA, QUICK, physics
+from tests.support import DATA, QUICK, physics, physics_for
 
 EXAMPLE = json.loads((DATA / "worked-example.json").read_text())
 
 
 def physics_with(**stages):
-    return build_physics(resolve("lab-ca", stages, load_registry()), chanassign.Radio())
+    return physics_for(STAND_IN, **stages)
 
 
 def chain(network):

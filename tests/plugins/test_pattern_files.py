@@ -16,8 +16,10 @@ LOSS_DB = [angle / 20 for angle in range(360)]
 
 
 def msi(name="ours", gain="10 dBi", loss_db=LOSS_DB):
-    block = "".join(f"{angle} {loss}\n" for angle, loss in enumerate(loss_db))
-    return f"NAME {name}\nGAIN {gain}\nHORIZONTAL 360\n{block}VERTICAL 360\n{block}"
+    block, vertical = (
+        "".join(f"{a} {loss}\n" for a, loss in enumerate(cut)) for cut in (loss_db, LOSS_DB)
+    )
+    return f"NAME {name}\nGAIN {gain}\nHORIZONTAL 360\n{block}VERTICAL 360\n{vertical}"
 
 
 def table(value, header="", delimiter=","):
@@ -111,8 +113,9 @@ def test_vendors_files(third_party_data):
     for path in folder.iterdir():
         antenna = f"pattern:file={path}{needs.get(path.suffix, '')}"
         assert chanassign.verify(chanassign.plan(network, QUICK, antenna=antenna))
-    for maker, peak_dbi in (("kathrein", 5.25), ("huawei", 19.02), ("linki", 11.5)):
-        assert gain_dbi(next(folder.glob(f"{maker}*")))[0] == pytest.approx(peak_dbi)
+    # The peak, less the vertical cut's loss at the horizon.
+    for maker, dbi in (("kathrein", 5.25 - 0.03), ("huawei", 19.02 - 3.96), ("linki", 11.5 - 0.1)):
+        assert gain_dbi(next(folder.glob(f"{maker}*")))[0] == pytest.approx(dbi)
     ant, csv = (
         gain_dbi(folder / f"fcc_w262cv.{ending}", ",gain_dbi=0", range(0, 360, 10))
         for ending in ("ant", "csv")

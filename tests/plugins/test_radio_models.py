@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chanassign
-from chanassign import Beams, Paths
+from chanassign import Beams, InputError, Paths
 from chanassign.model.plan import draft_of
 from chanassign.toolkit import to_db
-from tests.support import QUICK, network_of, physics, strategy
+from tests.support import QUICK, network_of, physics, saved, strategy
 
 ANGLES = st.floats(-360, 360)
 
@@ -99,3 +99,39 @@ def test_the_protocol_model(gap_m, load):
     plan = chanassign.plan(network, "lab-ca:interference=protocol,topology=existing")
     outer = [link.name != "c -> b" for link in plan.links]
     assert physics(plan).load(draft_of(plan).links(plan.radio)[outer])[0, 1] == load
+
+
+def toward(spec, offset_deg, elevation_deg, partner_deg=0):
+    beams = Beams(
+        beam_deg=[[0]],
+        direction_deg=[[offset_deg]],
+        elements=[[1]],
+        frequency_mhz=[[5805]],
+        elevation_deg=elevation_deg,
+        beam_elevation_deg=partner_deg,
+    )
+    return 10 * np.log10(strategy("antenna", spec).gain(beams)[0, 0])
+
+
+def test_a_sector_has_a_vertical_beam_only_if_asked():
+    tall = "sector:vertical_beamwidth_deg=10"
+    assert toward("sector", 0, 40) == pytest.approx(14)
+    assert toward(tall, 0, 5) == pytest.approx(11)
+    assert toward(tall, 0, 25, partner_deg=25) == pytest.approx(14)
+    assert toward(f"{tall},tilt_deg=5", 0, -5, partner_deg=25) == pytest.approx(14)
+    assert toward(f"{tall},tilt_deg=5", 0, 0) == pytest.approx(11)
+    with pytest.raises(InputError, match="a tilt has no effect"):
+        strategy("antenna", "sector:tilt_deg=5")
+
+
+def test_a_pattern_uses_its_vertical_cut():
+    rows = ["GAIN 10 dBi", "HORIZONTAL 4", "0 0", "90 8", "180 20", "270 8"]
+    rows += ["VERTICAL 5", "0 6", "10 0", "90 25", "270 25", "350 15"]
+    msi = f"pattern:file={saved('a.msi', chr(10).join(rows))}"
+    assert [toward(msi, 0, up_deg) for up_deg in (10, 0, -10)] == pytest.approx([-5, 4, 10])
+    assert toward(msi, 90, -10) == pytest.approx(2)
+    assert toward(f"{msi},tilt_deg=-10", 0, 0) == pytest.approx(10)
+
+    levels = [0] * 360 + [-abs(80 - n) / 4 for n in range(360)]  # The peak is 10° up.
+    ant = f"pattern:gain_dbi=0,file={saved('a.ant', chr(10).join(map(str, levels)))}"
+    assert [toward(ant, 0, up_deg) for up_deg in (10, 0, -10)] == pytest.approx([0, -2.5, -5])

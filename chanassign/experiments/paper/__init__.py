@@ -16,6 +16,7 @@ from chanassign.hooks.checks.physics import build_physics
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry, plugin_files
 from chanassign.model.errors import InputError, counted
+from chanassign.model.network import STAND_IN
 from chanassign.model.radio import Radio
 
 
@@ -87,7 +88,7 @@ def _save_figures(measured: Measured, registry: Registry, folder: Path) -> None:
     from chanassign.experiments.paper.figures import figures
     from chanassign.report.canvas import picture
 
-    physics = build_physics(resolve("lab-ca", {}, registry), Radio())
+    physics = build_physics(resolve("lab-ca", {}, registry), Radio(), STAND_IN, 0)
     for number, draw in figures(measured, physics).items():
         for ending in ("png", "pdf"):
             save(folder / f"figure-{number}.{ending}", picture(draw, ending))

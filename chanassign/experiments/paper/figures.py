@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from chanassign.experiments.paper.grid import EQUAL_RADIOS, MIXED_RADIOS, RATES, Cell, Measured
 from chanassign.model.arrays import FloatArray
-from chanassign.model.physics import Beams, Physics
+from chanassign.model.beams import Beams
+from chanassign.model.physics import Physics
 from chanassign.report.charts import draw_comparison
 
 _DASHES = ("-", "--", ":", "-.")

@@ -33,7 +33,7 @@ def render(rows: Iterable[Mapping[str, object]]) -> bytes:
     """Write rows as CSV. Text that a spreadsheet would run as a formula gets a `'` before it."""
     rows, text = list(rows), io.StringIO()
     writer = csv.DictWriter(text, list({header: None for row in rows for header in row}))
-    writer.writeheader()
+    writer.writerow({header: _guarded(header) for header in writer.fieldnames})
     writer.writerows({header: _guarded(cell) for header, cell in row.items()} for row in rows)
     # Excel needs the byte-order mark to read UTF-8. Plain ASCII does without.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")

@@ -7,7 +7,7 @@ from typing import Any
 from chanassign.formats.networks.properties import described_sites, link_properties, require_degrees
 from chanassign.formats.parsing.records import Listing, items, mapping
 from chanassign.model.errors import InputError
-from chanassign.model.network import Node
+from chanassign.model.node import Node
 from chanassign.model.plan import Plan
 
 _IN_DEGREES = re.compile(r"CRS84|4326|4258|4269|4283|4979")

@@ -50,7 +50,7 @@ def render(plan: Plan) -> bytes:
 
     graph: nx.DiGraph[str] = nx.DiGraph()
     for node, properties in described_sites(plan.network):
-        graph.add_node(node.id, **site_position(node), **properties)
+        graph.add_nodes_from([(node.id, site_position(node) | properties)])
     for link in plan.links:
         figures = {k: v for k, v in link_properties(link).items() if k not in ("source", "target")}
         graph.add_edge(link.source, link.target, **figures)

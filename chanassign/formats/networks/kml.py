@@ -13,7 +13,7 @@ from chanassign.formats.networks.properties import (
     xml_file,
 )
 from chanassign.formats.parsing.records import Listing
-from chanassign.model.network import Node
+from chanassign.model.node import Node
 from chanassign.model.palette import channel_colors
 from chanassign.model.plan import Plan
 

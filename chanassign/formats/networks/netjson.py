@@ -4,7 +4,7 @@ from typing import Any
 
 from chanassign.formats.networks.properties import described_sites, link_properties, site_position
 from chanassign.formats.parsing.records import Listing, flattened, items
-from chanassign.model.network import Node
+from chanassign.model.node import Node
 from chanassign.model.plan import Plan
 
 

@@ -7,7 +7,8 @@ import attrs
 
 from chanassign.model.errors import InputError
 from chanassign.model.geo import true_axis_bearings_deg
-from chanassign.model.network import DEFAULT_AXIS_BEARING_DEG, Network, Node
+from chanassign.model.network import Network
+from chanassign.model.node import DEFAULT_AXIS_BEARING_DEG, Node
 from chanassign.model.plan import Link
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -36,12 +37,25 @@ def _hardware(node: Node, true_axis_deg: float) -> dict[str, Any]:
         properties["axis_bearing_deg"] = true_axis_deg
     if node.excluded_channels:
         properties["excluded_channels"] = " ".join(map(str, node.excluded_channels))
-    return properties
+    if "ground_m" in node.given:
+        properties["ground_m"] = node.ground_m
+    if node.demand_weight != 1:
+        properties["demand_weight"] = node.demand_weight
+    if node.antenna:
+        properties["antenna_spec"] = node.antenna
+    taken = {"id", *site_position(node), *properties}
+    return properties | {name: text for name, text in node.extra.items() if name not in taken}
 
 
 def link_properties(link: Link) -> dict[str, Any]:
-    """Return a link's ends and figures."""
-    return attrs.asdict(link, filter=lambda _, value: value is not None)
+    """Return a link's ends, and the figures that it has."""
+    return {name: value for name, value in link_figures(link).items() if value is not None}
+
+
+def link_figures(link: Link) -> dict[str, Any]:
+    """Return a link's ends and figures, without what only the plan file needs."""
+    private = attrs.filters.exclude("decided_power_mw", "settings", "settings_checksum")
+    return attrs.asdict(link, filter=private)
 
 
 def require_degrees(network: Network, format_name: str) -> None:

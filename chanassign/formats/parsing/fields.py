@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import attrs
 
@@ -22,6 +22,10 @@ SITE_FIELDS = {
     "height_m": "heightm height antennaheight antennaheightm mastheight agl",
     "axis_bearing_deg": "axisbearingdeg axisbearing bearingdeg bearing axis",
     "excluded_channels": "excludedchannels excludechannels exclude excluded blockedchannels",
+    # Only these headers: what people call `antenna`, `demand` or `altitude` may mean anything.
+    "antenna_spec": "antennaspec",
+    "demand_weight": "demandweight",
+    "ground_m": "groundm",
     "role": "role sitetype nodetype type kind",
 }
 LINK_FIELDS = {
@@ -48,9 +52,17 @@ def squeezed(header: str) -> str:
 
 @attrs.frozen
 class Columns:
-    """Finds the header of each field. `chosen` holds those that the user named."""
+    """Finds the header of each field.
+
+    Attributes:
+        chosen: The headers that the user named.
+        kept: Headers whose text each site keeps.
+        kept_if_there: Likewise, but a file need not have them.
+    """
 
     chosen: Mapping[str, str] = attrs.field(factory=dict)
+    kept: Collection[str] = ()
+    kept_if_there: Collection[str] = ()
 
     @chosen.validator
     def _check(self, _: object, chosen: Mapping[str, str]) -> None:
@@ -72,6 +84,17 @@ class Columns:
                 found[field] = matching
         return found
 
+    def match_kept(self, headers: Collection[str]) -> dict[str, str]:
+        """Return the header of each kept column that is present, by the name that the user gave."""
+        loosely = {
+            squeezed(header): header for header in reversed(list(headers)) if squeezed(header)
+        }
+        return {
+            name: name if name in headers else loosely[squeezed(name)]
+            for name in (*sorted(self.kept_if_there), *self.kept)
+            if name in headers or squeezed(name) in loosely
+        }
+
     def check_found(self, headers: Iterable[str]) -> None:
         """Refuse a header that the user named and that no input has."""
         headers = set(headers)
@@ -79,3 +102,5 @@ class Columns:
         for field, header in self.chosen.items():
             if squeezed(header) not in present:
                 raise InputError(f"for {field}: {unknown('column', header, headers)}")
+        for name in set(self.kept) - self.match_kept(headers).keys():
+            raise InputError(f"to keep: {unknown('column', name, headers)}")

@@ -9,7 +9,7 @@ from chanassign.formats.parsing.rows import SWAPPED, Row
 from chanassign.model.arrays import FloatArray
 from chanassign.model.errors import InputError
 from chanassign.model.geo import lat_lon, median_position, project, projected
-from chanassign.model.network import Node
+from chanassign.model.node import Node
 
 STRAY_KM = 300
 SAME_SITE_M = 1.0
@@ -83,7 +83,7 @@ def _fits_if_swapped(node: Node, origin: tuple[float, float] | None) -> bool:
 
 
 def _as_one(group: list[Node]) -> Node:
-    """The first row names and places the site. It takes the most hardware that any row gives."""
+    """The first row names and places the site. It has the highest figures and the first texts."""
 
     def given(field: str) -> list[float]:
         return [getattr(node, field) for node in group if field in node.given]
@@ -105,5 +105,13 @@ def _as_one(group: list[Node]) -> Node:
         height_m=max(given("height_m"), default=None),
         axis_bearing_deg=next(iter(given("axis_bearing_deg")), None),
         excluded_channels={channel for node in group for channel in node.excluded_channels},
+        ground_m=max(given("ground_m"), default=None),
+        demand_weight=max(node.demand_weight for node in group),
+        antenna=next((node.antenna for node in group if node.antenna), None),
+        extra={
+            name: next((node.extra[name] for node in group if node.extra.get(name)), "")
+            for each in group
+            for name in each.extra
+        },
         merged_ids=[node.id for node in group[1:]],
     )

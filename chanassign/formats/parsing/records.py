@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
@@ -32,6 +33,7 @@ class Record:
         words: What its type and status columns say, in lower case.
         aliases: Other names by which links may refer to a site.
         line: The (longitude, latitude) points along a link that is drawn.
+        extra: A site's text in the columns that are kept.
     """
 
     where: str
@@ -39,6 +41,7 @@ class Record:
     words: frozenset[str]
     aliases: tuple[str, ...] = ()
     line: tuple[Any, ...] = ()
+    extra: dict[str, str] = attrs.Factory(dict)
 
     def read(self, field: str, parse: Callable[[Any], T]) -> T | None:
         """Parse a field, if it is there. An error names the row and the column."""
@@ -61,9 +64,11 @@ class Listing:
         typed: Whether a person typed the file, so that a bad position is a mistake to correct.
             In a program's export it is only a site to skip.
         usual_decimal: The decimal mark that goes with the file's delimiter.
+        folder: Where the file is, and so where files that it names are looked for first.
     """
 
     columns: Columns
+    folder: Path = Path()
     typed: bool = False
     usual_decimal: str = "."
     sites: list[Record] = attrs.Factory(list)
@@ -78,7 +83,8 @@ class Listing:
         """Add a site from its values by header."""
         record = self._record(where, row, SITE_FIELDS)
         names = tuple(values.name(alias) for alias in aliases if not values.is_blank(alias))
-        self.sites.append(attrs.evolve(record, aliases=(*names, *record.aliases)))
+        aliases, extra = (*names, *record.aliases), self._kept(row)
+        self.sites.append(attrs.evolve(record, aliases=aliases, extra=extra))
         self._placed += any(field in record.cells for field in POSITION_FIELDS)
         if self._placed > MAX_SITES:
             raise InputError(f"it lists more than the limit of {MAX_SITES:,} sites")
@@ -92,6 +98,14 @@ class Listing:
     def skip(self, item: str, where: str, reason: str) -> None:
         """Note something that is left out. `reason` is counted, so it names no particular item."""
         self.skipped.append(Skipped(item=item, where=where, reason=reason))
+
+    def _kept(self, row: Mapping[Any, Any]) -> dict[str, str]:
+        extra = dict.fromkeys(self.columns.kept, "")
+        if extra or self.columns.kept_if_there:
+            cells = {str(header): value for header, value in row.items()}
+            for name, header in self.columns.match_kept(cells).items():
+                extra[name] = "" if cells[header] is None else values.name(cells[header])
+        return extra
 
     def _record(self, where: str, row: Mapping[Any, Any], fields: Mapping[str, str]) -> Record:
         row = {str(header): value for header, value in row.items()}

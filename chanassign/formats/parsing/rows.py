@@ -1,21 +1,24 @@
 """Turn each record of a site into a node, or skip it, or say what is wrong with it."""
 
+import os
 from collections import Counter
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import attrs
 
 from chanassign.formats.parsing import values
 from chanassign.formats.parsing.records import Listing, Record
+from chanassign.hooks.spec_syntax import parse_spec, with_files_located
 from chanassign.model.errors import InputError, counted
-from chanassign.model.network import Node
+from chanassign.model.node import Node
 
 SWAPPED = "latitude and longitude look swapped"
 
 _GATEWAY_ROLES = {"gateway", "pop", "gw"}
 _TOTALS = {"total", "totals", "grand total", "sum", "summe"}
-_NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg")
+_NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg", "ground_m", "demand_weight")
 
 
 @attrs.frozen(kw_only=True)
@@ -46,7 +49,12 @@ def read_rows(listing: Listing) -> list[Row]:
             continue
         if name is None and listing.typed and present["id"]:
             raise record.error("id", "the site has no id")
-        rows.append(Row(node=_node(record, name or str(number), position, notation), record=record))
+        rows.append(
+            Row(
+                node=_node(record, name or str(number), position, notation, listing.folder),
+                record=record,
+            )
+        )
     if not rows:
         raise InputError(
             f"none of its {counted(len(listing.sites), 'site')} has a position. If the positions "
@@ -126,7 +134,9 @@ def _position(
     return {"lat": first, "lon": second}
 
 
-def _node(record: Record, name: str, position: dict[str, float], notation: values.Notation) -> Node:
+def _node(
+    record: Record, name: str, position: dict[str, float], notation: values.Notation, folder: Path
+) -> Node:
     gateway = record.read("gateway", values.truth)
     fields: dict[str, Any] = {
         "x_m": 0.0,
@@ -136,6 +146,8 @@ def _node(record: Record, name: str, position: dict[str, float], notation: value
         "elements": record.read("elements", notation.whole),
         "height_m": record.read("height_m", partial(notation.number, unit="m")),
         "axis_bearing_deg": record.read("axis_bearing_deg", partial(notation.number, unit="°")),
+        "ground_m": record.read("ground_m", partial(notation.number, unit="m")),
+        "demand_weight": record.read("demand_weight", notation.number),
     }
     for field, value in fields.items():
         attribute = getattr(attrs.fields(Node), field)
@@ -147,7 +159,17 @@ def _node(record: Record, name: str, position: dict[str, float], notation: value
         id=name,
         gateway=bool(record.words & _GATEWAY_ROLES) if gateway is None else gateway,
         excluded_channels=record.read("excluded_channels", values.channel_list) or (),
-        **fields,
+        antenna=record.read("antenna_spec", partial(_antenna, folder=folder)),
+        extra=record.extra,
+        **{field: value for field, value in fields.items() if value is not None},
+    )
+
+
+def _antenna(value: object, folder: Path) -> str:
+    """Check a spec's form. A file that it names is the one beside the site file, if it is there."""
+    parse_spec(spec := values.name(value))
+    return with_files_located(
+        spec, lambda name: folder / name if os.path.lexists(folder / name) else name
     )
 
 

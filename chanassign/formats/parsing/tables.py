@@ -55,6 +55,7 @@ def add_table(table: Table, listing: Listing) -> None:
     headers, of_sites = table.headers, table.kind == "sites"
     matches = listing.columns.match(SITE_FIELDS if of_sites else LINK_FIELDS, headers)
     used = {header for found in matches.values() for header in found}
+    used.update(listing.columns.match_kept(headers).values() if of_sites else ())
     times = Counter(map(squeezed, headers))
     if repeated := sorted(header for header in used if times[squeezed(header)] > 1):
         raise InputError(f"{table.where}: the column {repeated[0]!r} is there twice")

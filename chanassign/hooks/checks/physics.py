@@ -5,16 +5,19 @@ from functools import partial
 import numpy as np
 
 from chanassign.hooks.recipe import Recipe
-from chanassign.hooks.stage import Stage
+from chanassign.hooks.stage import SITE_ANTENNA, Stage
 from chanassign.model.arrays import FloatArray
-from chanassign.model.physics import Beams, LinkPairs, Paths, Physics
+from chanassign.model.beams import Beams
+from chanassign.model.network import Network
+from chanassign.model.paths import Paths
+from chanassign.model.physics import LinkPairs, Physics
 from chanassign.model.radio import Radio
 
 PHYSICAL_STAGES = ("antenna", "propagation", "interference")
 
 
-def build_physics(recipe: Recipe, radio: Radio) -> Physics:
-    """Return the physics of a recipe."""
+def build_physics(recipe: Recipe, radio: Radio, network: Network, seed: int) -> Physics:
+    """Return the physics of a recipe, which has the antennas of the network's sites."""
     antenna, propagation, interference = (recipe[stage] for stage in PHYSICAL_STAGES)
     with propagation.blamed():
         sigma_db = float(getattr(propagation.strategy, "sigma_db", 0.0))
@@ -24,12 +27,25 @@ def build_physics(recipe: Recipe, radio: Radio) -> Physics:
             margin_db = max(margin_db, float(wanted(sigma_db)))
     return Physics(
         radio=radio,
-        gain=partial(checked_gain, antenna),
+        gain=partial(_gain_by_site, antenna, recipe.every(SITE_ANTENNA)),
         path_gain=partial(checked_path_gain, propagation),
         load=partial(checked_load, interference),
         sigma_db=sigma_db,
         margin_db=margin_db,
+        network=network,
+        seed=int(seed),
     )
+
+
+def _gain_by_site(usual: Stage, others: list[Stage], beams: Beams) -> FloatArray:
+    """Ask each antenna about the beams of the sites that have it."""
+    if not others:
+        return checked_gain(usual, beams)
+    gains, spec = np.empty(beams.direction_deg.shape), beams.network.column("antenna")[beams.node]
+    for antenna in (usual, *others):
+        if (rows := spec[:, 0] == antenna.record.spec).any():
+            gains[rows] = checked_gain(antenna, beams[rows])
+    return gains
 
 
 def checked_gain(antenna: Stage, beams: Beams) -> FloatArray:

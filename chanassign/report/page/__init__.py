@@ -12,7 +12,7 @@ from chanassign.model.conflicts import channel_members
 from chanassign.model.geo import true_bearings_deg
 from chanassign.model.links import LinkSet
 from chanassign.model.palette import channel_colors
-from chanassign.model.physics import Beams, Physics
+from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, draft_of
 from chanassign.report.summary import summary_lines
 from chanassign.verification.measures import budget_shares
@@ -87,14 +87,7 @@ def _interferers(
 
 def _beams(links: LinkSet, physics: Physics) -> list[list[str]]:
     """For each end, a byte a direction, clockwise from its partner: 255 is the peak."""
-    beam_deg = (links.beam_bearing_deg - links.axis_bearing_deg).reshape(-1, 1)
-    beams = Beams(
-        beam_deg=beam_deg,
-        direction_deg=beam_deg + np.arange(0, 360, _BEAM_STEP_DEG),
-        elements=links.elements.reshape(-1, 1),
-        frequency_mhz=np.repeat(links.frequency_mhz, 2).reshape(-1, 1),
-    )
-    gain = physics.gain(beams)
+    gain = physics.gain(physics.beams(links, np.arange(0.0, 360, _BEAM_STEP_DEG)))
     radius = (1 + to_db(gain / gain.max(axis=1, keepdims=True)) / _BEAM_RANGE_DB).clip(0, 1)
     packed = np.rint(255 * radius).astype(np.uint8).reshape(len(links), 2, -1)
     return [[base64.b64encode(end.tobytes()).decode() for end in ends] for ends in packed]

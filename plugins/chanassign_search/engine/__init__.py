@@ -1,1 +1,17 @@
-"""The search over links, channels, rates and bearings, on which `joint` and `fit` both run."""
+"""The search over links, channels, rates and bearings, on which `joint` and `fit` both run.
+
+It is simulated annealing with a fixed number of channels. The flow is whole after every move; only
+interference may be wrong. From the top down:
+
+    descent        gives up one channel each time the plan is valid
+    rounds         loads a draft into the arrays below, and reads it back
+    annealing      the loop: where to move, and which move to try
+    moves          retune a link, turn an array, take flow off a link
+    detours        finds that flow another way
+    channel_state  the links on each channel, and the running sums of their loads
+    loads, tables  the load between any two links, at any rate and bearing
+    scope          what may change, and at what cost
+
+To add a move, write it in `moves` and give it a chance in `annealing.anneal`. The property tests of
+the engine then say whether the running sums still equal a fresh computation.
+"""

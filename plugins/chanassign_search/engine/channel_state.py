@@ -1,7 +1,8 @@
-"""Which link is on which channel, and what that costs.
+"""The links on each channel, the load that each bears, and what that costs.
 
-A link's *strain* is a little of the load that it bears, plus a step and its overload once it is
-over budget. Such a link is *troubled*, and a board with none is a valid plan.
+The cost of a plan is the sum of its links' fees and weighted penalties. A link's *penalty* is a
+little of the load that it bears, plus a step and its overload once it is over its budget. A plan
+with no overloaded link is valid.
 """
 
 from typing import NamedTuple
@@ -11,138 +12,139 @@ from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
 from chanassign_search.engine.loads import Loads, mutual, tune
+from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
-FULL = 1 - 1e-5  # Leaves room for single precision.
-TROUBLED, CHANNELS, WORK = range(3)  # Places in `Board.tally`.
-
-_SOFT = 0.09  # Strain for each unit of load, which keeps some room on every channel.
-_SLOPE = 0.6  # Strain for each unit of overload, after the step of 1.
+FULL = 1 - 1e-5  # A load from here up is an overload. It leaves room for single precision.
+NONE = -1  # The channel or the level of a link that is not in the plan.
+_SOFT = 0.09  # Penalty for each unit of load, which keeps some room on every channel.
+_SLOPE = 0.6  # Penalty for each unit of overload, after the step of 1.
 _NOISE = 0.09  # Channels whose costs differ by less than this are chosen among at random.
+_WORK_OF_A_CHANGE = 4  # Besides one for each link on the channel.
 
 
-class Board(NamedTuple):
-    """The links that are in the plan. Others have channel −1."""
+class ChannelState(NamedTuple):
+    """An assignment of links to channels, with its running sums."""
 
     loads: Loads
     fee: FloatArray  # By link, level and channel.
-    channel: IntArray
-    level: IntArray
+    channel: IntArray  # By link.
+    level: IntArray  # By link.
     members: NDArray[np.int32]  # By channel; the first `size` of each row count.
-    size: IntArray
-    borne: FloatArray
-    weight: FloatArray  # Multiplies a link's strain.
-    troubled: IntArray
-    troubled_at: IntArray  # By link: its place in `troubled`, or −1.
-    tally: IntArray
+    size: IntArray  # By channel.
+    borne: FloatArray  # By link: the summed load from the others on its channel.
+    weight: FloatArray  # By link: multiplies its penalty.
+    overloaded: IntArray  # The first `counters.overloaded` count.
+    overloaded_at: IntArray  # By link: its place in `overloaded`, or `NONE`.
+    counters: Record  # `overloaded` links, usable `channels`, and `work` done.
     rng: KernelRng
 
 
-def new_board(loads: Loads, fee: FloatArray, rng: KernelRng) -> Board:
-    """Return an empty board."""
+def new_channel_state(loads: Loads, fee: FloatArray, rng: KernelRng) -> ChannelState:
+    """Return a state with no link on any channel."""
     links, _, channels = fee.shape
-    return Board(
+    return ChannelState(
         loads=loads,
         fee=np.ascontiguousarray(fee),
-        channel=np.full(links, -1),
+        channel=np.full(links, NONE),
         level=np.zeros(links, dtype=np.int64),
         members=np.zeros((channels, links), dtype=np.int32),
         size=np.zeros(channels, dtype=np.int64),
         borne=np.zeros(links),
         weight=np.ones(links),
-        troubled=np.zeros(links, dtype=np.int64),
-        troubled_at=np.full(links, -1),
-        tally=np.array([0, channels, 0]),
+        overloaded=np.zeros(links, dtype=np.int64),
+        overloaded_at=np.full(links, NONE),
+        counters=new_counters(overloaded=0, channels=channels, work=0),
         rng=rng,
     )
 
 
 @kernel(inline=True)
-def place(board: Board, link: int, level: int, channel: int) -> float:
+def assign(state: ChannelState, link: int, level: int, channel: int) -> float:
     """Put a link on a channel, and return the rise in cost."""
-    tune(board.loads, link, level)
-    own, cost = 0.0, board.fee[link, level, channel]
-    for other in board.members[channel, : board.size[channel]]:
-        taken, given = mutual(board.loads, link, other)
+    tune(state.loads, link, level)
+    own, cost = 0.0, state.fee[link, level, channel]
+    for other in state.members[channel, : state.size[channel]]:
+        taken, given = mutual(state.loads, link, other)
         own += taken
-        cost += _bear(board, other, board.borne[other] + given)
-    board.members[channel, board.size[channel]] = link
-    board.size[channel] += 1
-    board.channel[link], board.level[link] = channel, level
-    board.tally[WORK] += board.size[channel] + 4
-    return float(cost + _bear(board, link, own))
+        cost += _bear(state, other, state.borne[other] + given)
+    state.members[channel, state.size[channel]] = link
+    state.size[channel] += 1
+    state.channel[link], state.level[link] = channel, level
+    state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
+    return float(cost + _bear(state, link, own))
 
 
 @kernel(inline=True)
-def lift(board: Board, link: int) -> float:
+def unassign(state: ChannelState, link: int) -> float:
     """Take a link off its channel, and return the fall in cost."""
-    channel = board.channel[link]
-    members, cost = board.members[channel], _bear(board, link, 0.0)
-    board.size[channel] -= 1
-    for at in range(board.size[channel]):
+    channel = state.channel[link]
+    members, cost = state.members[channel], _bear(state, link, 0.0)
+    state.size[channel] -= 1
+    for at in range(state.size[channel]):
         if members[at] == link:
-            members[at] = members[board.size[channel]]
+            members[at] = members[state.size[channel]]
         other = members[at]
-        cost += _bear(board, other, board.borne[other] - mutual(board.loads, link, other)[1])
-    board.channel[link] = -1
-    board.tally[WORK] += board.size[channel] + 4
-    return float(board.fee[link, board.level[link], channel] - cost)
+        cost += _bear(state, other, state.borne[other] - mutual(state.loads, link, other)[1])
+    state.channel[link] = NONE
+    state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
+    return float(state.fee[link, state.level[link], channel] - cost)
 
 
 @kernel(inline=True)
-def cheapest_channel(board: Board, link: int, level: int, most: float, avoid: int) -> int:
-    """Return the channel where a lifted link costs least, give or take a little noise.
+def cheapest_channel(state: ChannelState, link: int, level: int, most: float, avoid: int) -> int:
+    """Return the channel where an unassigned link costs least, give or take a little noise.
 
-    Return −1 if every one but `avoid` costs more than `most`.
+    Return `NONE` if every one but `avoid` costs more than `most`.
     """
-    tune(board.loads, link, level)
-    channels, best = board.tally[CHANNELS], -1
-    first = below(board.rng, channels)
+    tune(state.loads, link, level)
+    channels, best = state.counters.channels, NONE
+    first = below(state.rng, channels)
     for offset in range(channels):
         channel = first + offset - channels * (first + offset >= channels)
         if channel != avoid:
-            noise = _NOISE * uniform(board.rng) if best >= 0 else 0.0
-            cost = cost_of_joining(board, link, level, channel, most + noise)
+            noise = _NOISE * uniform(state.rng) if best != NONE else 0.0
+            cost = cost_of_joining(state, link, level, channel, most + noise)
             if cost < most + noise:
-                best, most = channel, min(most, cost - _NOISE * uniform(board.rng))
+                best, most = channel, min(most, cost - _NOISE * uniform(state.rng))
     return best
 
 
 @kernel(inline=True)
-def cost_of_joining(board: Board, link: int, level: int, channel: int, most: float) -> float:
-    """Return what `place` would cost a tuned link, or any figure above `most` if it is more."""
-    own, others = 0.0, board.fee[link, level, channel]
-    cost, members, seen = others, board.members[channel], 0
-    while seen < board.size[channel] and cost < most:
+def cost_of_joining(state: ChannelState, link: int, level: int, channel: int, most: float) -> float:
+    """Return what `assign` would cost a tuned link, or any figure above `most` if it is more."""
+    own, others = 0.0, state.fee[link, level, channel]
+    cost, members, seen = others, state.members[channel], 0
+    while seen < state.size[channel] and cost < most:
         other = members[seen]
-        taken, given = mutual(board.loads, link, other)
+        taken, given = mutual(state.loads, link, other)
         own += taken
-        borne = board.borne[other]
-        others += board.weight[other] * (_strain(borne + given) - _strain(borne))
-        cost = others + board.weight[link] * _strain(own)
+        borne = state.borne[other]
+        others += state.weight[other] * (_penalty(borne + given) - _penalty(borne))
+        cost = others + state.weight[link] * _penalty(own)
         seen += 1
     if seen > 1 and cost >= most:  # Who turned one link away may turn the next: ask it first.
         members[0], members[seen - 1] = members[seen - 1], members[0]
-    board.tally[WORK] += seen + 1
+    state.counters.work += seen + 1
     return float(cost)
 
 
 @kernel(inline=True)
-def _strain(borne: float) -> float:
+def _penalty(borne: float) -> float:
     return _SOFT * borne + (0.0 if borne < FULL else 1.0 + _SLOPE * (borne - 1.0))
 
 
 @kernel(inline=True)
-def _bear(board: Board, link: int, borne: float) -> float:
-    """Set the load on a link, keep the list of the troubled, and return the rise in cost."""
-    cost = board.weight[link] * (_strain(borne) - _strain(board.borne[link]))
-    board.borne[link], at = borne, board.troubled_at[link]
-    if borne >= FULL and at < 0:
-        board.troubled[board.tally[TROUBLED]], board.troubled_at[link] = link, board.tally[TROUBLED]
-        board.tally[TROUBLED] += 1
-    elif borne < FULL and at >= 0:
-        board.tally[TROUBLED] -= 1
-        last = board.troubled[board.tally[TROUBLED]]
-        board.troubled[at], board.troubled_at[last] = last, at
-        board.troubled_at[link] = -1
+def _bear(state: ChannelState, link: int, borne: float) -> float:
+    """Set the load on a link, keep the list of the overloaded, and return the rise in cost."""
+    cost = state.weight[link] * (_penalty(borne) - _penalty(state.borne[link]))
+    state.borne[link], at, counters = borne, state.overloaded_at[link], state.counters
+    if borne >= FULL and at == NONE:
+        state.overloaded[counters.overloaded], state.overloaded_at[link] = link, counters.overloaded
+        counters.overloaded += 1
+    elif borne < FULL and at != NONE:
+        counters.overloaded -= 1
+        last = state.overloaded[counters.overloaded]
+        state.overloaded[at], state.overloaded_at[last] = last, at
+        state.overloaded_at[link] = NONE
     return float(cost)

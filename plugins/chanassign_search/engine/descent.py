@@ -3,6 +3,7 @@
 import numpy as np
 
 from chanassign import Context, Draft
+from chanassign.toolkit import served_sources
 from chanassign_search.engine.scope import Scope, fair_rate_mbps
 
 _ROUNDS = 14
@@ -56,5 +57,6 @@ def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -
 def _fewest_possible(scope: Scope, draft: Draft) -> int:
     """Links at one site all conflict, and some gateway needs this many to take in the traffic."""
     gateways = int(draft.network.is_gateway.sum())
-    heaviest_mbps = max(draft.throughput_mbps / gateways, fair_rate_mbps(draft))
+    weights = draft.network.demand_weights[served_sources(draft.network, draft.pairs)]
+    heaviest_mbps = max(draft.throughput_mbps / gateways, fair_rate_mbps(draft) * weights.max())
     return int(np.ceil(heaviest_mbps / scope.capacity_mbps[-1] - 1e-6))

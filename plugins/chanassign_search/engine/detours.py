@@ -20,9 +20,8 @@ from chanassign_search.routing.flows import (
     room,
     set_open,
 )
+from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, uniform
-
-TOUCHED, REACHED, SEARCHES, VISITS = range(4)  # Places in `Detour.tally`.
 
 _MOST_PATHS = 16
 _MOST_OPENED = 3
@@ -41,7 +40,7 @@ class Detour(NamedTuple):
     was_open: BoolArray
     reached: IntArray  # Vertices, nearest first.
     reached_in: IntArray  # By vertex: the last search that came to it.
-    tally: IntArray
+    counters: Record  # Links `touched`, vertices `reached`, path `searches`, and `work` done.
     rng: KernelRng
 
 
@@ -57,7 +56,7 @@ def new_detour(flows: Flows, rng: KernelRng) -> Detour:
         was_open=np.zeros(links, dtype=np.bool_),
         reached=np.zeros(vertices, dtype=np.int64),
         reached_in=np.zeros(vertices, dtype=np.int64),
-        tally=np.zeros(4, dtype=np.int64),
+        counters=new_counters(touched=0, reached=0, searches=0, work=0),
         rng=rng,
     )
 
@@ -89,14 +88,14 @@ def reroute(detour: Detour, link: int, limit: float) -> bool:
 def finish(detour: Detour, keep: bool) -> None:
     """Clear the record, undoing the move unless it is to be kept."""
     flows = detour.flows
-    for link in detour.touched[: detour.tally[TOUCHED]]:
+    for link in detour.touched[: detour.counters.touched]:
         detour.is_touched[link] = False
         flows.capacity[link] = detour.old_capacity[link]
         flows.excess[flows.ends[link, 0]] = flows.excess[flows.ends[link, 1]] = 0.0
         if not keep:
             flows.flow[link] = detour.old_flow[link]
             set_open(flows, link, detour.was_open[link])
-    detour.tally[TOUCHED] = 0
+    detour.counters.touched = 0
 
 
 @kernel(inline=True)
@@ -105,8 +104,8 @@ def _touch(detour: Detour, link: int) -> None:
         flows = detour.flows
         detour.is_touched[link], detour.was_open[link] = True, flows.is_open[link]
         detour.old_flow[link], detour.old_capacity[link] = flows.flow[link], flows.capacity[link]
-        detour.touched[detour.tally[TOUCHED]] = link
-        detour.tally[TOUCHED] += 1
+        detour.touched[detour.counters.touched] = link
+        detour.counters.touched += 1
 
 
 @kernel(inline=True)
@@ -119,7 +118,7 @@ def _narrow(detour: Detour, link: int, limit: float) -> None:
 
 @kernel(inline=True)
 def _vertex_with_excess(detour: Detour) -> int:
-    for link in detour.touched[: detour.tally[TOUCHED]]:
+    for link in detour.touched[: detour.counters.touched]:
         for end in range(2):
             if detour.flows.excess[detour.flows.ends[link, end]] > TINY:
                 return int(detour.flows.ends[link, end])
@@ -130,8 +129,8 @@ def _vertex_with_excess(detour: Detour) -> int:
 def _shortest_path(detour: Detour, start: int) -> int:
     """Search the open links breadth first for a deficit, and return it. −1 if there is none."""
     flows, reached = detour.flows, detour.reached
-    detour.tally[SEARCHES] += 1
-    search, done, found = detour.tally[SEARCHES], 0, 1
+    detour.counters.searches += 1
+    search, done, found = detour.counters.searches, 0, 1
     reached[0], detour.reached_in[start] = start, search
     while done < found:
         vertex = reached[done]
@@ -143,10 +142,10 @@ def _shortest_path(detour: Detour, start: int) -> int:
                 detour.reached_in[other], flows.via[other], reached[found] = search, link, other
                 found += 1
                 if flows.excess[other] < -TINY / 2:
-                    detour.tally[VISITS] += found
+                    detour.counters.work += found
                     return other
-    detour.tally[REACHED] = found
-    detour.tally[VISITS] += found
+    detour.counters.reached = found
+    detour.counters.work += found
     return -1
 
 
@@ -155,13 +154,13 @@ def _open_a_crossing(detour: Detour) -> bool:
     """Open a link out of the reached vertices, more likely a near one with radios to spare."""
     flows, rng = detour.flows, detour.rng
     for _ in range(_TRIES_FOR_A_CROSSING):
-        detour.tally[VISITS] += 1
-        vertex = detour.reached[int(uniform(rng) ** 2 * detour.tally[REACHED])]
+        detour.counters.work += 1
+        vertex = detour.reached[int(uniform(rng) ** 2 * detour.counters.reached)]
         closed_from = flows.first[vertex] + flows.open_count[vertex]
         if closed_from == flows.first[vertex + 1]:
             continue
         link = flows.incident[closed_from + below(rng, flows.first[vertex + 1] - closed_from)]
-        inside = detour.reached_in[far_end(flows, link, vertex)] == detour.tally[SEARCHES]
+        inside = detour.reached_in[far_end(flows, link, vertex)] == detour.counters.searches
         if inside or flows.capacity[link] == 0:
             continue
         spare = flows.spare_radios

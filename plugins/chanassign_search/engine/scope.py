@@ -1,18 +1,20 @@
 """What a search may change, and on what terms."""
 
+from functools import cached_property
 from typing import Self
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
-from chanassign import Draft, Network, Physics, RefineProblem
+from chanassign import Draft, LinkSet, Network, Physics, RefineProblem
 from chanassign.toolkit import (
     BoolArray,
     FloatArray,
     IntArray,
     fair_flow,
     pair_places,
-    served_sources,
+    served_demand,
 )
 
 
@@ -32,11 +34,15 @@ class Terms:
     locked: BoolArray
     lowest: IntArray
 
+    @cached_property
+    def usable(self) -> BoolArray:
+        """Shape (links, levels): whether some channel allows it."""
+        return np.asarray(np.isfinite(self.fee).any(axis=2))
+
     @property
     def highest(self) -> IntArray:
-        """Shape (links,): the highest level that some channel allows, or −1."""
-        allowed = np.isfinite(self.fee).any(axis=2)
-        return np.asarray((allowed * np.arange(1, allowed.shape[1] + 1)).max(axis=1) - 1)
+        """Shape (links,): the highest usable level, or −1."""
+        return np.asarray((self.usable * np.arange(1, self.usable.shape[1] + 1)).max(axis=1) - 1)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -47,6 +53,8 @@ class Scope:
         rate_mbps: The rates to choose from, by rising capacity.
         capacity_mbps: What a link may carry at each.
         locked: Shape (links, 2): links that must stay.
+        decided: Has the powers and settings that links keep. Any other link has none.
+        thorough: In a band, look at every frequency, and not only at the two ends.
     """
 
     physics: Physics
@@ -55,6 +63,8 @@ class Scope:
     capacity_mbps: FloatArray
     rotate: bool
     locked: IntArray
+    decided: Draft
+    thorough: bool = False
 
     @classmethod
     def of(cls, problem: RefineProblem, *, rates: bool, headroom: float, rotate: bool) -> Self:
@@ -78,16 +88,27 @@ class Scope:
             capacity_mbps=capacity_mbps,
             rotate=rotate,
             locked=problem.draft.pairs[: None if problem.keep_all else 0],
+            decided=problem.installed or problem.draft,
         )
 
     def terms(self, network: Network, pairs: IntArray, numbers: IntArray) -> Terms:
         """Return the terms for these links on the channels with these numbers."""
+        fee = np.zeros((len(pairs), len(self.rate_mbps), len(numbers)))
+        if self.physics.radio.noise_dbm is not None:  # No link is slowed to a rate that it drowns.
+            budget = self.physics.link_budget(self.links(network, pairs, self.rate_mbps[-1]))
+            fee[:, :-1][budget.at_rates(self.rate_mbps[:-1]).budget_mw.T <= 0] = np.inf
         return Terms(
-            fee=np.zeros((len(pairs), len(self.rate_mbps), len(numbers))),
+            fee=fee,
             reward=np.zeros(len(pairs)),
             locked=pair_places(pairs, self.locked) >= 0,
             lowest=np.zeros(len(pairs), dtype=np.int64),
         )
+
+    def links(self, network: Network, pairs: IntArray, rate_mbps: ArrayLike) -> LinkSet:
+        """Return these links at the radio's own frequency, with their powers and settings."""
+        none, rates = np.zeros(len(pairs)), np.broadcast_to(rate_mbps, len(pairs))
+        draft = Draft(network=network, pairs=pairs, flow_mbps=none, rate_mbps=rates, channel=none)
+        return draft.with_decisions_of(self.decided).links(self.physics.radio)
 
     def levels(self, rate_mbps: FloatArray) -> IntArray:
         """Return the level of each rate. One that is not in the scope counts as the highest."""
@@ -103,5 +124,5 @@ class Scope:
 
 
 def fair_rate_mbps(draft: Draft) -> float:
-    """Return what each source sends."""
-    return draft.throughput_mbps / int(served_sources(draft.network, draft.pairs).sum())
+    """Return what a source of weight 1 sends."""
+    return draft.throughput_mbps / served_demand(draft.network, draft.pairs)

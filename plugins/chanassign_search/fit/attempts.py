@@ -6,8 +6,8 @@ import numpy as np
 from chanassign import Context, Draft
 from chanassign.toolkit import IntArray, fair_flow, pair_places, served_sources
 from chanassign_search.engine.channel_state import FULL
-from chanassign_search.engine.loads import worst_loads
 from chanassign_search.engine.rounds import Round, holds
+from chanassign_search.engine.tables import worst_loads
 from chanassign_search.fit.rules import Rules
 from chanassign_search.routing.negotiation import negotiate
 
@@ -38,6 +38,7 @@ def attempt(
             return Attempt(state, fits=True)
         if context.should_stop():
             break
+        rules = attrs.evolve(rules, thorough=rules.thorough or current.valid)  # The tables misled.
     return Attempt(state, fits=False)
 
 
@@ -47,7 +48,7 @@ def mended(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
     The links with the least choice go first, so pins are placed before all others.
     """
     count, level = len(draft.pairs), rules.levels(draft.rate_mbps)
-    load = worst_loads(rules.physics, draft.links(rules.physics.radio))
+    load = worst_loads(rules.physics, draft.links(rules.physics.radio), thorough=rules.thorough)
     allowed = np.isfinite(rules.terms(draft.network, draft.pairs, numbers).fee)[range(count), level]
     place, borne = np.full(count, -1), np.zeros(count)
     for link in np.argsort(allowed.sum(axis=1), kind="stable"):

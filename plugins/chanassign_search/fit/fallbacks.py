@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from chanassign import Context, Draft, NoPlanError
-from chanassign.toolkit import counted, listed, served_sources
+from chanassign.toolkit import counted, listed, served_demand
 from chanassign_search.engine.descent import fewest_channels
 from chanassign_search.engine.scope import Scope, fair_rate_mbps
 from chanassign_search.fit.attempts import Attempt, attempt, mended
@@ -61,9 +61,8 @@ class Fallbacks:
 
     def _slower(self, failed: Draft, fresh: Draft, high_mbps: float, extra: int) -> Draft:
         """Find that anything fits at all, and then bisect the fair rate."""
-        network = fresh.network
-        sources = int(served_sources(network, self.rules.candidates).sum())
-        least_mbps = self.rules.capacity_mbps[0] / sources  # Any tree carries this.
+        demand = served_demand(fresh.network, self.rules.candidates)
+        least_mbps = self.rules.capacity_mbps[0] / demand  # Any tree carries this.
         tried = self._try(self.rules, failed, least_mbps, extra, 0.5)
         if not tried.fits and self.context.should_stop():  # A late plan is better than none.
             unhurried = attrs.evolve(self, context=Context(rng=self.context.rng), work=_GRACE)

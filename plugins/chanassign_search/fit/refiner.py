@@ -1,5 +1,7 @@
 """The refiner `fit`, which the core runs last when there are rules to keep or a plan to follow."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -15,6 +17,8 @@ _POLISHING_SHARE = 0.15  # Of the work.
 @attrs.frozen(kw_only=True)
 class Fit:
     """Put a plan on real channels, within power limits and pins. It may give up throughput."""
+
+    real_channels: ClassVar[bool] = True
 
     effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
     rotate: bool = parameter(False, help="Turn arrays with no given bearing, if that helps.")
@@ -33,7 +37,7 @@ class Fit:
         fresh, installed, context = problem.draft, problem.installed, problem.context
         network, radio = fresh.network, problem.physics.radio
         kept = installed or fresh
-        limited = bool(radio.band) or radio.max_tx_power_dbm is not None
+        limited = bool(radio.band) or (radio.max_tx_power_dbm, radio.noise_dbm) != (None, None)
         slowed = bool((kept.rate_mbps != radio.rate_mbps).any())
         rules = self._rules(problem, rates=limited or slowed)
         if interfering_pins(rules, network):  # At lower rates they may not.
@@ -48,7 +52,9 @@ class Fit:
         else:
             kept = renumbered(fresh, abstract_numbers(radio, network, [], channels))
         channels = max(channels, len(channel_numbers(radio, kept, 0)))
-        check_reach(rules, network, channel_numbers(radio, kept, channels + 1))
+        numbers = channel_numbers(radio, kept, channels + 1)
+        rules = rules.within_limits(network, numbers)
+        check_reach(rules, network, numbers)
 
         work = self.effort * standard_work(fresh)
         job = Fallbacks(rules=rules, kept=kept, channels=channels, work=work, context=context)

@@ -1,26 +1,27 @@
 """The rules of the air as terms of a search: bands, power limits, pins, and what to keep."""
 
 from collections import defaultdict
+from functools import cache
+from typing import Self
 
 import attrs
 import numpy as np
 
-from chanassign import Channel, Draft, LinkSet, Network, NoPlanError
+from chanassign import Channel, Draft, Network, NoPlanError
 from chanassign.toolkit import (
     BoolArray,
     FloatArray,
     IntArray,
+    clusters,
     listed,
     pair_places,
     served_sources,
-    to_db,
     total_loads,
 )
 from chanassign_search.engine.scope import Scope, Terms
 
-_CHANGE = 0.3  # The cost of dropping or retuning a kept link, where a link in trouble costs 1.
+_CHANGE = 0.3  # The cost of dropping or retuning a kept link, where an overloaded link costs 1.
 _NEW_CHANNEL = 1.5 * _CHANGE
-_SAFETY_DB = 1e-6
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -39,7 +40,7 @@ class Rules(Scope):
         barred = np.array([np.isin(numbers, node.excluded_channels) for node in network.nodes])
         barred = barred[pairs].any(axis=1) | ((pin[:, None] > 0) & (pin[:, None] != numbers))
         barred |= numbers == self.physics.radio.control_channel
-        too_loud = self.excess_db(network, pairs, numbers) > -_SAFETY_DB
+        too_loud = self.excess_db(network, pairs, numbers) > 0
         fee = np.where(barred[:, None] | too_loud, np.inf, 0.0)
         terms = attrs.evolve(plain, fee=fee, locked=plain.locked | (pin > 0))
         if self.kept is None or not len(self.kept.pairs):
@@ -55,26 +56,30 @@ class Rules(Scope):
         )
 
     def excess_db(self, network: Network, pairs: IntArray, numbers: IntArray) -> FloatArray:
-        """Shape (links, levels, channels): how far each choice is over its power limit."""
-        physics, radio = self.physics, self.physics.radio
-        band = {channel.number: channel for channel in radio.band}
-        links = LinkSet.between(
-            network, pairs, rate_mbps=self.rate_mbps[0], frequency_mhz=radio.frequency_mhz
-        )
-        excess_db = np.full((len(pairs), len(numbers)), -np.inf)
-        for column, channel in enumerate(map(band.get, numbers.tolist())):
-            if channel is not None:
-                links = attrs.evolve(
-                    links, frequency_mhz=np.full(len(pairs), channel.frequency_mhz)
-                )
-                if channel.max_eirp_dbm is not None:
-                    excess_db[:, column] = to_db(physics.eirp_mw(links)) - channel.max_eirp_dbm
-            limits_dbm = [radio.max_tx_power_dbm, channel.max_tx_power_dbm if channel else None]
-            for limit_dbm in (each for each in limits_dbm if each is not None):
-                over_db = to_db(physics.tx_power_mw(links)) - limit_dbm
-                excess_db[:, column] = np.maximum(excess_db[:, column], over_db)
-        threshold_dbm = to_db(radio.threshold_mw(self.rate_mbps))
-        return np.asarray(excess_db[:, None] + (threshold_dbm - threshold_dbm[0])[:, None])
+        """Shape (links, levels, channels): how far each choice is over its power limit.
+
+        It is infinite where noise leaves no budget.
+        """
+        band = {channel.number: channel for channel in self.physics.radio.band}
+        links = self.links(network, pairs, self.rate_mbps[0])
+
+        @cache
+        def on(channel: Channel | None) -> FloatArray:
+            frequency_mhz = np.full(len(pairs), (channel or self.physics.radio).frequency_mhz)
+            tuned = attrs.evolve(links, frequency_mhz=frequency_mhz)
+            budget = self.physics.link_budget(tuned).at_rates(self.rate_mbps)
+            return np.where(budget.budget_mw > 0, budget.excess_db(channel), np.inf).T
+
+        return np.stack([on(band.get(number)) for number in numbers.tolist()], axis=2)
+
+    def within_limits(self, network: Network, numbers: IntArray) -> Self:
+        """Return the rules without the decided powers that no channel allows."""
+        decided = self.decided
+        if decided.tx_power_mw is None:
+            return self
+        allowed = self.excess_db(network, decided.pairs, numbers).min(axis=(1, 2)) <= 0
+        power_mw = decided.tx_power_mw * allowed
+        return attrs.evolve(self, decided=attrs.evolve(decided, tx_power_mw=power_mw))
 
 
 def drawback(channel: Channel) -> float:
@@ -120,10 +125,7 @@ def check_pins(rules: Rules, network: Network) -> None:
 def interfering_pins(rules: Rules, network: Network) -> list[str]:
     """Name the pinned links that interfere with each other even at the lowest rate."""
     pairs = rules.candidates[pins_of(network, rules.candidates) > 0]
-    pin, radio = pins_of(network, pairs), rules.physics.radio
-    links = LinkSet.between(
-        network, pairs, rate_mbps=rules.rate_mbps[0], frequency_mhz=radio.frequency_mhz
-    )
+    pin, links = pins_of(network, pairs), rules.links(network, pairs, rules.rate_mbps[0])
     overloaded = total_loads(rules.physics.load(links), pin) >= 1
     return network.link_names(pairs[np.isin(pin, pin[overloaded])])
 
@@ -134,16 +136,15 @@ def check_reach(rules: Rules, network: Network, numbers: IntArray) -> None:
     usable = terms.highest >= 0
     cut_off: BoolArray = served_sources(network, rules.candidates)
     cut_off &= ~served_sources(network, rules.candidates[usable])
-    ends_cut_off = cut_off[rules.candidates].sum(axis=1)
+    cluster = clusters(network, rules.candidates[usable])
+    ends_cut_off = np.isin(cluster, cluster[cut_off])[rules.candidates].sum(axis=1)
     needed = rules.candidates[~usable & (terms.locked | (ends_cut_off == 1))]
     if not len(needed):
         return
     excess_db = rules.excess_db(network, needed, numbers).min(axis=(1, 2))
     names, lengths_m = network.link_names(needed), network.lengths_m(needed)
     reasons = [
-        f"{names[link]} is {excess_db[link]:.1f} dB over the power limit ({lengths_m[link]:,.0f} m)"
-        if excess_db[link] > -_SAFETY_DB
-        else f"{names[link]} has only channels that its sites exclude or its pin rules out"
+        f"{names[link]} {_obstacle(excess_db[link], lengths_m[link])}"
         for link in np.argsort(excess_db, kind="stable")
     ]
     sites = listed(np.array(network.ids, dtype=object)[cut_off])
@@ -151,5 +152,13 @@ def check_reach(rules: Rules, network: Network, numbers: IntArray) -> None:
     advice = " Antennas with more gain, or a relay site, need less power."
     raise NoPlanError(
         f"no plan exists over these candidate links: even at {rules.rate_mbps[0]:g} Mbit/s, "
-        f"{listed(reasons, 4)}.{lost}{advice * bool(excess_db.max() > -_SAFETY_DB)}"
+        f"{listed(reasons, 4)}.{lost}{advice * bool(0 < excess_db.max() < np.inf)}"
     )
+
+
+def _obstacle(excess_db: float, length_m: float) -> str:
+    if excess_db == np.inf:
+        return "has too weak a signal for the radio's noise"
+    if excess_db > 0:
+        return f"is {excess_db:.1f} dB over the power limit ({length_m:,.0f} m)"
+    return "has only channels that its sites exclude or its pin rules out"

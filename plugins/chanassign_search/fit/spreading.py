@@ -3,7 +3,7 @@
 In order of weight: change nothing that is installed, avoid indoor-only channels, keep the radios
 at one site off adjacent channels, avoid weather radar and then DFS, and use few channels. A move
 retunes one link, or lets two groups of links trade channels.
-Groups stay on their rows of the board; `label` says which channel a row is.
+The links of a group stay together in the channel state; `label` says which channel a group is on.
 """
 
 from typing import NamedTuple
@@ -13,9 +13,9 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.engine.channel_state import TROUBLED, Board, lift, new_board, place
-from chanassign_search.engine.loads import new_loads
+from chanassign_search.engine.channel_state import ChannelState, assign, new_channel_state, unassign
 from chanassign_search.engine.rounds import holds
+from chanassign_search.engine.tables import new_loads
 from chanassign_search.fit.rules import Rules, drawback
 from chanassign_standard.kernel_rng import allowance, below, new_rng, uniform
 
@@ -26,8 +26,8 @@ _MOST_STEPS = 100_000
 
 
 class _Layout(NamedTuple):
-    board: Board
-    label: IntArray  # By row of the board: a place in the band.
+    groups: ChannelState
+    label: IntArray  # By group: a place in the band.
     fee: FloatArray  # By link and place in the band.
     adjacent: BoolArray  # By two places in the band.
     first: IntArray  # By link: where those that share a site with it start in `neighbors`.
@@ -46,14 +46,14 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     ends = csr_array((np.ones(2 * count), (np.arange(count).repeat(2), draft.pairs.ravel())))
     sharing = ends @ ends.T
     layout = _Layout(
-        board=new_board(loads, np.zeros(fee.shape), new_rng(context.rng)),
+        groups=new_channel_state(loads, np.zeros(fee.shape), new_rng(context.rng)),
         label=np.arange(len(band)),
         fee=_CHANGE * fee[np.arange(count), level] + np.array([*map(drawback, band)]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
         first=sharing.indptr.astype(np.int64),
         neighbors=sharing.indices.astype(np.int64),
     )
-    _fill(layout.board, level, (draft.channel[:, None] == numbers).argmax(axis=1))
+    _fill(layout.groups, level, (draft.channel[:, None] == numbers).argmax(axis=1))
 
     best, gained, most_gained = draft, 0.0, 1e-9
     for temperature in _TEMPERATURES:
@@ -61,54 +61,56 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
             break
         gained += _anneal(layout, temperature, min(_STEPS_PER_LINK * count, _MOST_STEPS))
         if gained > most_gained:
-            channel = numbers[layout.label[layout.board.channel]]
+            channel = numbers[layout.label[layout.groups.channel]]
             best, most_gained = attrs.evolve(draft, channel=channel), gained
-    return best if holds(rules, best) else draft
+    if holds(rules, best):
+        return best
+    return draft if rules.thorough else spread(attrs.evolve(rules, thorough=True), draft, context)
 
 
 @kernel()
-def _fill(board: Board, level: IntArray, channel: IntArray) -> None:
+def _fill(groups: ChannelState, level: IntArray, channel: IntArray) -> None:
     for link in range(len(level)):
-        place(board, link, level[link], channel[link])
+        assign(groups, link, level[link], channel[link])
 
 
 @kernel()
 def _anneal(layout: _Layout, temperature: float, steps: int) -> float:
     """Return the fall in cost."""
-    board, gained = layout.board, 0.0
+    groups, gained = layout.groups, 0.0
     for _ in range(steps):
-        link, row = below(board.rng, len(board.channel)), below(board.rng, len(layout.label))
-        slack = allowance(board.rng, temperature)
-        if row != board.channel[link] and uniform(board.rng) < 0.2:
-            gained += _trade(layout, board.channel[link], row, slack)
-        elif row != board.channel[link]:
-            gained += _retune(layout, link, row, slack)
+        link, group = below(groups.rng, len(groups.channel)), below(groups.rng, len(layout.label))
+        slack = allowance(groups.rng, temperature)
+        if group != groups.channel[link] and uniform(groups.rng) < 0.2:
+            gained += _trade(layout, groups.channel[link], group, slack)
+        elif group != groups.channel[link]:
+            gained += _retune(layout, link, group, slack)
     return gained
 
 
 @kernel(inline=True)
-def _retune(layout: _Layout, link: int, row: int, slack: float) -> float:
-    board = layout.board
-    old, level, troubled = board.channel[link], board.level[link], board.tally[TROUBLED]
-    gain = _cost(layout, link, old) - _cost(layout, link, row)
-    gain += _CHANNEL * (int(board.size[old] == 1) - int(board.size[row] == 0))
+def _retune(layout: _Layout, link: int, group: int, slack: float) -> float:
+    groups = layout.groups
+    old, level, overloaded = groups.channel[link], groups.level[link], groups.counters.overloaded
+    gain = _cost(layout, link, old) - _cost(layout, link, group)
+    gain += _CHANNEL * (int(groups.size[old] == 1) - int(groups.size[group] == 0))
     if gain < -slack:
         return 0.0
-    lift(board, link)
-    place(board, link, level, row)
-    if board.tally[TROUBLED] <= troubled:
+    unassign(groups, link)
+    assign(groups, link, level, group)
+    if groups.counters.overloaded <= overloaded:
         return gain
-    lift(board, link)
-    place(board, link, level, old)
+    unassign(groups, link)
+    assign(groups, link, level, old)
     return 0.0
 
 
 @kernel(inline=True)
 def _trade(layout: _Layout, one: int, other: int, slack: float) -> float:
     label = layout.label
-    gain = _cost_of_row(layout, one) + _cost_of_row(layout, other)
+    gain = _cost_of_group(layout, one) + _cost_of_group(layout, other)
     label[one], label[other] = label[other], label[one]
-    gain -= _cost_of_row(layout, one) + _cost_of_row(layout, other)
+    gain -= _cost_of_group(layout, one) + _cost_of_group(layout, other)
     if gain >= -slack:
         return gain
     label[one], label[other] = label[other], label[one]
@@ -116,18 +118,18 @@ def _trade(layout: _Layout, one: int, other: int, slack: float) -> float:
 
 
 @kernel(inline=True)
-def _cost_of_row(layout: _Layout, row: int) -> float:
+def _cost_of_group(layout: _Layout, group: int) -> float:
     cost = 0.0
-    for link in layout.board.members[row, : layout.board.size[row]]:
-        cost += _cost(layout, link, row)
+    for link in layout.groups.members[group, : layout.groups.size[group]]:
+        cost += _cost(layout, link, group)
     return cost
 
 
 @kernel(inline=True)
-def _cost(layout: _Layout, link: int, row: int) -> float:
-    label = layout.label[row]
+def _cost(layout: _Layout, link: int, group: int) -> float:
+    label = layout.label[group]
     cost = layout.fee[link, label]
     for other in layout.neighbors[layout.first[link] : layout.first[link + 1]]:
         if other != link:
-            cost += _ADJACENT * layout.adjacent[label, layout.label[layout.board.channel[other]]]
+            cost += _ADJACENT * layout.adjacent[label, layout.label[layout.groups.channel[other]]]
     return float(cost)

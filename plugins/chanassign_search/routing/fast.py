@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from chanassign import Routes, RoutingProblem, parameter
-from chanassign.toolkit import IntArray, fair_flow, fair_rate_bound, served_sources
+from chanassign.toolkit import IntArray, fair_flow, fair_rate_bound, served_demand
 from chanassign_standard.milp import Milp
 from chanassign_standard.routing import ShortestPath
 
@@ -52,7 +52,7 @@ def _routes_for(problem: RoutingProblem, fair_rate: float) -> IntArray | None:
 
 def _best_below(problem: RoutingProblem, high: float) -> list[IntArray]:
     """Bisect the rate, and return the routes that were found."""
-    low = 1 / served_sources(problem.network, problem.candidates).sum()  # Any tree gives this.
+    low = 1 / served_demand(problem.network, problem.candidates)  # Any tree gives this.
     if (pairs := _routes_for(problem, low)) is None:
         return []
     found, low = [pairs], fair_flow(problem.network, pairs)[0]

@@ -1,4 +1,4 @@
-"""A flow that kernels can change piece by piece. Every source sends one unit.
+"""A flow that kernels can change piece by piece. The least source sends one unit.
 
 All gateways are one vertex, the sink. Closing or narrowing a link leaves an `excess` at one end
 and a deficit at the other, and the flow is whole again once paths have carried one to the other.

@@ -14,6 +14,7 @@ import numpy as np
 
 from chanassign import Context, Network
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel, served_sources
+from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import (
     TINY,
     Flows,
@@ -34,11 +35,11 @@ _GRACE = 2000  # Sites that may still be routed or relieved after a stop, to fin
 _SOURCES_AT_A_TIME = 200  # Between two looks at the clock.
 
 
-class _Market(NamedTuple):
+class _Prices(NamedTuple):
     """What it costs to open a link, and scratch space for finding the cheapest path."""
 
-    price: FloatArray  # By link.
-    crowding: FloatArray  # By site.
+    link: FloatArray
+    crowded_site: FloatArray  # Added for each radio that the site lacks.
     distance: FloatArray
     rng: KernelRng
 
@@ -57,21 +58,22 @@ def negotiate(
     Args:
         network: The sites.
         candidates: Shape (candidates, 2).
-        capacity: Of each candidate, in units of what one source sends.
+        capacity: Of each candidate, in fair rates.
         context: For randomness and the clock.
         locked: Candidates that must be built.
         preferred: Candidates that are built already, and stay if they can.
     """
     none = np.zeros(len(candidates), dtype=np.bool_)
     locked, preferred = (none if each is None else each for each in (locked, preferred))
-    flows = new_flows(network, candidates, capacity, locked, preferred)
+    unit = least_weight(network)
+    flows = new_flows(network, candidates, capacity / unit, locked, preferred)
     sources = served_sources(network, candidates)
-    flows.excess[sources] = 1.0
-    flows.excess[network.is_gateway.argmax()] = -sources.sum()
+    flows.excess[sources] = network.demand_weights[sources] / unit
+    flows.excess[network.is_gateway.argmax()] = -flows.excess.sum()
     length_m = network.lengths_m(candidates)
-    market = _Market(
-        price=np.where(preferred, 0.0, np.minimum(length_m / np.median(length_m), 3.0) ** 2),
-        crowding=np.full(len(network.nodes), _CROWDING),
+    prices = _Prices(
+        link=np.where(preferred, 0.0, np.minimum(length_m / np.median(length_m), 3.0) ** 2),
+        crowded_site=np.full(len(network.nodes), _CROWDING),
         distance=np.full(len(network.nodes), np.inf),
         rng=new_rng(context.rng),
     )
@@ -79,7 +81,7 @@ def negotiate(
     order, grace = context.rng.permutation(np.flatnonzero(sources)), _GRACE
     for some in np.array_split(order, 1 + len(order) // _SOURCES_AT_A_TIME):
         grace -= len(some) * (len(order) > _GRACE and context.should_stop())
-        if grace < 0 or not _drain_all(flows, market, some):
+        if grace < 0 or not _drain_all(flows, prices, some):
             return None
 
     fewest, waited = len(network.nodes), 0
@@ -88,7 +90,7 @@ def negotiate(
         grace -= crowded * context.should_stop()
         if waited > _PATIENCE or grace < 0:
             return None
-        _relieve_crowded_sites(flows, market)
+        _relieve_crowded_sites(flows, prices)
     return flows.is_open
 
 
@@ -99,10 +101,10 @@ def _open_sticky_links(flows: Flows) -> None:
 
 
 @kernel(allocates=True)
-def _drain_all(flows: Flows, market: _Market, vertices: IntArray) -> bool:
+def _drain_all(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
     for vertex in vertices:
         while flows.excess[vertex] > TINY:
-            goal = _cheapest_path(flows, market, vertex)
+            goal = _cheapest_path(flows, prices, vertex)
             if goal < 0:
                 return False
             push(flows, vertex, goal)
@@ -115,24 +117,24 @@ def _drain_all(flows: Flows, market: _Market, vertices: IntArray) -> bool:
 
 
 @kernel(allocates=True)
-def _relieve_crowded_sites(flows: Flows, market: _Market) -> None:
+def _relieve_crowded_sites(flows: Flows, prices: _Prices) -> None:
     for link in range(len(flows.sites)):
         for end in range(2):
             site = flows.sites[link, end]
             if flows.is_open[link] and flows.spare_radios[site] < 0:
-                closing = link_to_close(flows, link, end, -1, market.rng)
+                closing = link_to_close(flows, link, end, -1, prices.rng)
                 if closing >= 0:
-                    market.crowding[site] += 1.0
-                    market.price[closing] += 1.0
+                    prices.crowded_site[site] += 1.0
+                    prices.link[closing] += 1.0
                     clip(flows, closing, 0.0)
                     set_open(flows, closing, False)
-                    _drain_all(flows, market, flows.ends[closing])
+                    _drain_all(flows, prices, flows.ends[closing])
 
 
 @kernel(allocates=True, inline=True)
-def _cheapest_path(flows: Flows, market: _Market, start: int) -> int:
+def _cheapest_path(flows: Flows, prices: _Prices, start: int) -> int:
     """Run Dijkstra's algorithm to the nearest deficit, and return it. −1 if there is none."""
-    distance, reached, heap, goal = market.distance, [start], [(0.0, start)], -1
+    distance, reached, heap, goal = prices.distance, [start], [(0.0, start)], -1
     distance[start] = 0.0
     while heap:
         so_far, vertex = heapq.heappop(heap)
@@ -143,7 +145,7 @@ def _cheapest_path(flows: Flows, market: _Market, start: int) -> int:
             continue
         for link in flows.incident[flows.first[vertex] : flows.first[vertex + 1]]:
             other = far_end(flows, link, vertex)
-            total = so_far + _cost(flows, market, link)
+            total = so_far + _cost(flows, prices, link)
             if total < distance[other] and room(flows, link, vertex) > TINY:
                 distance[other], flows.via[other] = total, link
                 reached.append(other)
@@ -154,11 +156,11 @@ def _cheapest_path(flows: Flows, market: _Market, start: int) -> int:
 
 
 @kernel(inline=True)
-def _cost(flows: Flows, market: _Market, link: int) -> float:
+def _cost(flows: Flows, prices: _Prices, link: int) -> float:
     if flows.is_open[link]:
         return _HOP
-    cost = _HOP + market.price[link]
+    cost = _HOP + prices.link[link]
     for site in flows.sites[link]:
         if flows.spare_radios[site] < 1:
-            cost += market.crowding[site] * (1 - flows.spare_radios[site])
+            cost += prices.crowded_site[site] * (1 - flows.spare_radios[site])
     return float(cost)

@@ -1,0 +1,95 @@
+"""The link budget: the power that a link needs, the power that it uses, and what it can bear.
+
+With A the product of both antennas' gains and the path gain, and M the margin:
+
+    needed   P0 = threshold × M ÷ A
+    power    P  = P0, or more if a refiner decided so; then the radio's minimum, and its next step
+    budget   B  = min(P × A ÷ (M × required SIR) − noise, carrier-sense level)
+"""
+
+from functools import cached_property
+from typing import Self
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chanassign.model.arrays import FloatArray, floats, from_db, to_db
+from chanassign.model.radio import Channel, Radio
+
+ROUNDING_DB = 1e-9  # A power this close to a step or a limit is at it.
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class LinkBudget:
+    """The budgets of some links. It asks no plugin, so trying other rates or gains is cheap.
+
+    Change any array with `attrs.evolve`. The results have the shape that they broadcast to.
+
+    Attributes:
+        gain: Shape (..., 2): of each end toward its partner.
+        path_gain: In the weaker direction.
+        decided_mw: The power that a refiner decided on, or 0.
+    """
+
+    radio: Radio
+    margin_db: float
+    rate_mbps: FloatArray = attrs.field(converter=floats)
+    gain: FloatArray = attrs.field(converter=floats)
+    path_gain: FloatArray = attrs.field(converter=floats)
+    decided_mw: FloatArray = attrs.field(converter=floats)
+
+    @cached_property
+    def needed_mw(self) -> FloatArray:
+        """The least power that closes each link. Infinite where no signal arrives."""
+        wanted_mw = self.radio.threshold_mw(self.rate_mbps) * from_db(self.margin_db)
+        with np.errstate(divide="ignore", over="ignore"):
+            return floats(wanted_mw / (self.gain.prod(axis=-1) * self.path_gain))
+
+    @cached_property
+    def tx_power_mw(self) -> FloatArray:
+        """The power at which both ends transmit."""
+        power_mw, radio = np.maximum(self.needed_mw, self.decided_mw), self.radio
+        if radio.min_tx_power_dbm is not None:
+            power_mw = np.maximum(power_mw, from_db(radio.min_tx_power_dbm))
+        if step_db := radio.tx_power_step_db:
+            steps = np.ceil((to_db(power_mw) - ROUNDING_DB) / step_db)
+            power_mw = np.maximum(from_db(steps * step_db), self.needed_mw)
+        return floats(power_mw)
+
+    @property
+    def eirp_mw(self) -> FloatArray:
+        """The power radiated along each link by the end with more gain."""
+        highest = self.gain.max(axis=-1)
+        return np.asarray(self.tx_power_mw * np.where(highest > 0, highest, 1.0))
+
+    @property
+    def signal_mw(self) -> FloatArray:
+        """The wanted signal, less the margin. At the needed power, that is the threshold."""
+        with np.errstate(invalid="ignore"):
+            surplus = np.fmax(self.tx_power_mw / self.needed_mw, 1.0)
+        return np.asarray(self.radio.threshold_mw(self.rate_mbps) * surplus)
+
+    @property
+    def budget_mw(self) -> FloatArray:
+        """The interference that each link can bear. At 0 or less, noise alone defeats it."""
+        return self.radio.budget_mw(self.rate_mbps, self.signal_mw)
+
+    def excess_db(self, channel: Channel | None = None) -> FloatArray:
+        """Return how far each link is over the limits of the radio and of a channel.
+
+        A link can run where this is at most 0 and its budget is above 0.
+        """
+        limits = [(self.tx_power_mw, self.radio.max_tx_power_dbm)]
+        if channel is not None:
+            limits.append((self.tx_power_mw, channel.max_tx_power_dbm))
+            limits.append((self.eirp_mw, channel.max_eirp_dbm))
+        excess_db = np.where(np.isfinite(self.tx_power_mw), -np.inf, np.inf)
+        for power_mw, limit_dbm in limits:
+            if limit_dbm is not None:
+                excess_db = np.maximum(excess_db, to_db(power_mw) - limit_dbm - ROUNDING_DB)
+        return excess_db
+
+    def at_rates(self, rate_mbps: ArrayLike) -> Self:
+        """Return the budgets at each of some rates, which form a new first axis."""
+        return attrs.evolve(self, rate_mbps=np.reshape(rate_mbps, (-1, *[1] * self.path_gain.ndim)))

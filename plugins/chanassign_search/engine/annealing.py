@@ -1,0 +1,133 @@
+"""The annealing loop, over a fixed number of channels.
+
+Most moves start at an overloaded link or at one that loads it, so the work goes where it is needed.
+A link that stays overloaded gains weight, until moving its overload elsewhere pays.
+"""
+
+import numpy as np
+
+from chanassign.toolkit import FloatArray, IntArray, kernel
+from chanassign_search.engine.channel_state import (
+    NONE,
+    ChannelState,
+    assign,
+    cheapest_channel,
+    unassign,
+)
+from chanassign_search.engine.loads import mutual, tune
+from chanassign_search.engine.moves import Search, level_for_flow, relieve, retune, turn_array
+from chanassign_search.routing.flows import set_open
+from chanassign_standard.kernel_rng import allowance, below, uniform
+
+# Tuned on generated networks with seeds from 1000. The benchmarks use seeds below that.
+# Each chance applies when those before it in its group were not taken.
+_ANYWHERE = 0.12  # Where a move starts: at any link,
+_ITSELF = 0.26  # at an overloaded link,
+_OWN_CHANNEL = 0.17  # or at one that loads it on its own channel. Else, on another channel.
+_RETUNING = 0.4  # What a move does: retune,
+_TURNING = 0.55  # or turn an array. Else, take flow off the link.
+_CALM = 0.3  # The share of the temperature that applies away from overloads.
+_WEIGHING_PERIOD, _WEIGHT_STEP, _FORGETTING = 20_000, 0.17, 0.007
+_WORK_OF_A_MOVE = 10  # Besides what its parts count.
+
+
+@kernel()
+def anneal(search: Search, temperature: float, work: int, until_valid: bool) -> int:
+    """Make moves until the work is done, or the plan is valid. Return the work spent."""
+    channels, rng = search.channels, search.channels.rng
+    channels.counters.work = search.detour.counters.work = spent = weighed = 0
+    while spent < work and (channels.counters.overloaded or not until_valid):
+        link, near_overload = _pick(channels)
+        slack = allowance(rng, temperature if near_overload else temperature * _CALM)
+        if uniform(rng) < _RETUNING:
+            retune(channels, link, slack)
+        elif channels.loads.turning and uniform(rng) < _TURNING:
+            turn_array(search, link, slack)
+        else:
+            relieve(search, link, slack)
+        channels.counters.work += _WORK_OF_A_MOVE
+        spent = channels.counters.work + search.detour.counters.work
+        if spent - weighed > _WEIGHING_PERIOD:
+            weighed = spent
+            _weigh_overloads(channels)
+    return int(spent)
+
+
+@kernel()
+def enter(search: Search, wanted: IntArray) -> None:
+    """Put the first links in the plan: on their wanted channels if allowed, else the cheapest."""
+    channels = search.channels
+    for link in range(len(wanted)):
+        set_open(search.detour.flows, link, True)
+    for link, channel in enumerate(wanted):
+        level = level_for_flow(search, link)
+        if channel != NONE and np.isfinite(channels.fee[link, level, channel]):
+            assign(channels, link, level, channel)
+    for link in range(len(wanted)):
+        if channels.channel[link] == NONE:
+            _assign_anywhere(channels, link, level_for_flow(search, link))
+
+
+@kernel()
+def drop_channel(channels: ChannelState, dropped: int, evicted: IntArray) -> None:
+    """Spread `evicted`, the links on one channel, over the others. The last takes its number."""
+    last = channels.counters.channels - 1
+    for link in evicted:
+        unassign(channels, link)
+    while channels.size[last]:
+        link = channels.members[last, 0]
+        unassign(channels, link)
+        assign(channels, link, channels.level[link], dropped)
+    channels.counters.channels = last
+    for link in evicted:
+        _assign_anywhere(channels, link, channels.level[link])
+
+
+@kernel()
+def count_conflicts(channels: ChannelState, used: int, conflicts: FloatArray) -> None:
+    """Count, for each link at each level, the first `used` links that it would conflict with."""
+    loads = channels.loads
+    for link in range(len(conflicts)):
+        for level in range(conflicts.shape[1]):
+            tune(loads, link, level)
+            for other in range(used):
+                taken, given = mutual(loads, link, other)
+                conflicts[link, level] += min(1.0, max(taken, given))
+        tune(loads, link, channels.level[link])
+
+
+@kernel(inline=True)
+def _assign_anywhere(channels: ChannelState, link: int, level: int) -> None:
+    assign(channels, link, level, max(0, cheapest_channel(channels, link, level, np.inf, NONE)))
+
+
+@kernel(inline=True)
+def _weigh_overloads(channels: ChannelState) -> None:
+    for link in range(len(channels.weight)):
+        channels.weight[link] += _FORGETTING * (1.0 - channels.weight[link])
+    for link in channels.overloaded[: channels.counters.overloaded]:
+        channels.weight[link] += _WEIGHT_STEP
+
+
+@kernel(inline=True)
+def _pick(channels: ChannelState) -> tuple[int, bool]:
+    """Return a link in the plan, and whether it was chosen for being at or near an overload."""
+    rng, counters = channels.rng, channels.counters
+    if uniform(rng) < _ANYWHERE or counters.overloaded == 0:
+        link = below(rng, len(channels.channel))
+        while channels.channel[link] == NONE:
+            link = below(rng, len(channels.channel))
+        return link, False
+    link = channels.overloaded[below(rng, counters.overloaded)]
+    if uniform(rng) < _ITSELF:
+        return link, True
+    own = uniform(rng) < _OWN_CHANNEL
+    channel = channels.channel[link] if own else below(rng, counters.channels)
+    chosen, heaviest = link, 0.0
+    for other in channels.members[channel, : channels.size[channel]]:
+        taken, given = mutual(channels.loads, link, other)
+        weight = (taken + given) * uniform(rng)
+        if other != link and weight > heaviest:
+            chosen, heaviest = other, weight
+    counters.work += channels.size[channel]
+    return chosen, True

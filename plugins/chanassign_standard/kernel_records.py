@@ -1,0 +1,22 @@
+"""Named numbers that a kernel can change in place, in Python as in compiled code."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Record: TypeAlias = Any  # Has its fields as attributes.
+Records: TypeAlias = Any  # An array of those.
+
+
+def new_records(shape: int | tuple[int, ...], *fields: str, dtype: type = np.int64) -> Records:
+    """Return an array of records, all zero."""
+    return np.zeros(shape, np.dtype([(field, dtype) for field in fields], align=True)).view(
+        np.recarray
+    )
+
+
+def new_counters(**values: int) -> Record:
+    """Return one record of whole numbers."""
+    counters = new_records(1, *values)
+    counters[0] = tuple(values.values())
+    return counters[0]
