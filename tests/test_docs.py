@@ -40,7 +40,9 @@ def test_the_hook_reference_matches_the_specs():
             assert f"| {kind.name} | `{kind.hook}` | `{kind.method}` | `{argument}` |" in text
             assert f"\n| `{argument}` |" in text
     for name, listed in re.findall(r"^\| `([A-Z]\w+)` \|(.*?)\|", text, re.M):
-        assert quoted(listed) == set(members(getattr(chanassign, name))), name
+        assert quoted(listed) == {
+            m for cls in getattr(chanassign, name).__mro__ for m in members(cls)
+        }, name
 
 
 def test_everything_that_users_can_name_is_documented():

@@ -1,0 +1,25 @@
+"""A pointing error for each mounted antenna."""
+
+import attrs
+import numpy as np
+
+from chanassign import hookimpl, parameter
+from chanassign.toolkit import from_db, normal_draws
+
+
+@attrs.frozen(kw_only=True)
+class Misaimed:
+    """A 60° sector antenna that its installer aimed a little off."""
+
+    error_deg: float = parameter(10.0, help="The standard deviation of the error.", at_least=0)
+
+    def gain(self, beams):
+        keys = beams.network.site_keys
+        error_deg = self.error_deg * normal_draws(beams.seed, keys[beams.node], keys[beams.partner])
+        off_deg = (beams.offset_deg - error_deg + 180) % 360 - 180
+        return from_db(14 - np.minimum(12 * (off_deg / 60) ** 2, 20))
+
+
+@hookimpl
+def chanassign_antennas(register):
+    register("misaimed", Misaimed)
