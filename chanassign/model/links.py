@@ -80,10 +80,13 @@ class LinkSet:
 
     def __getitem__(self, which: slice | ArrayLike) -> Self:
         """Select links with a slice, a mask or a list of indexes."""
-        fields: dict[str, Any] = attrs.asdict(self, recurse=False)
-        arrays = [name for name, value in fields.items() if isinstance(value, np.ndarray)]
-        fields["settings"] = {name: each[which] for name, each in fields["settings"].items()}
-        return type(self)(**fields | {name: fields[name][which] for name in arrays})
+        rows: Any = which
+        fields = {field.name: getattr(self, field.name) for field in attrs.fields(LinkSet)}
+        fields |= {
+            name: each[rows] for name, each in fields.items() if isinstance(each, np.ndarray)
+        }
+        fields["settings"] = {name: each[rows] for name, each in self.settings.items()}
+        return type(self)(**fields)
 
     @property
     def length_m(self) -> FloatArray:

@@ -1,5 +1,6 @@
 """One site."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -141,4 +142,12 @@ class Node:
 
     def turned(self, axis_bearing_deg: float) -> Self:
         """Return the site with a bearing that was chosen for it, and that may be chosen again."""
-        return attrs.evolve(self, axis_bearing_deg=axis_bearing_deg, given=set(self.given))
+        if not math.isfinite(axis_bearing_deg):
+            FINITE.check("axis_bearing_deg", axis_bearing_deg)
+        given = _Given(self.given)
+        given.others = {**getattr(self.given, "others", {}), "axis_bearing_deg": axis_bearing_deg}
+        changed = {"axis_bearing_deg": axis_bearing_deg, "given": given}
+        node = object.__new__(type(self))  # Searches turn many, so nothing else is checked again.
+        for field in attrs.fields(Node):
+            object.__setattr__(node, field.name, changed.get(field.name, getattr(self, field.name)))
+        return node

@@ -45,7 +45,7 @@ class Masts(NamedTuple):
 
     def at(self, where: Any) -> Self:
         """Index the leading axes of every array."""
-        return type(self)(*(values[where] for values in self))
+        return type(self)(*[values[where] for values in self])
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -126,21 +126,25 @@ def all_paths(tx: Masts, rx: Masts, frequency_mhz: float, network: Network, seed
 
     No model is asked for the path from a site to itself. The next sender stands in for it.
     """
-    whole = paths_between(tx, rx.at(np.s_[:, None]), frequency_mhz, network, seed)
+    apart_m = distance_m(rx.position_m[:, None], tx.position_m)
     rows, columns = np.nonzero(rx.node[:, None] == tx.node)
-    if not len(rows):
-        return whole
     others = (columns + 1) % len(tx.node)
+    apart_m[rows, columns] = apart_m[rows, others]
 
-    def mended(values: Any, shape: tuple[int, ...] = whole.distance_m.shape) -> Any:
-        full = np.array(np.broadcast_to(values, shape))
-        full[rows, columns] = full[rows, others]
+    def by_path(values: Any) -> Any:
+        full = np.repeat(values[None], len(rx.node), axis=0)
+        full[rows, columns] = values[others]
         return full
 
-    return attrs.evolve(
-        whole,
-        distance_m=mended(whole.distance_m),
-        tx_height_m=mended(tx.height_m) if np.ptp(tx.height_m) else tx.height_m,
-        tx_node=lambda: mended(tx.node),
-        tx_position_m=lambda: mended(tx.position_m, (*whole.distance_m.shape, 2)),
+    return Paths(
+        distance_m=apart_m,
+        tx_height_m=tx.height_m if (tx.height_m == tx.height_m[0]).all() else by_path(tx.height_m),
+        rx_height_m=rx.height_m[:, None],
+        frequency_mhz=frequency_mhz,
+        network=network,
+        seed=seed,
+        tx_node=lambda: by_path(tx.node),
+        rx_node=rx.node[:, None],
+        tx_position_m=lambda: by_path(tx.position_m),
+        rx_position_m=rx.position_m[:, None],
     )

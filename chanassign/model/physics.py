@@ -1,12 +1,13 @@
 """How an antenna, a propagation and an interference model fit together."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, ints
+from chanassign.model.arrays import BoolArray, Deferred, FloatArray, IntArray, ints
 from chanassign.model.beams import Beams
 from chanassign.model.budget import LinkBudget
 from chanassign.model.links import LinkSet, masts_of
@@ -100,29 +101,8 @@ class Physics:
 
         Its rows are the ends of the first link, then those of the second, and so on.
         """
-        ends, bearing_deg = masts_of(links), links.beam_bearing_deg.reshape(-1, 1)
-        axis_deg = links.axis_bearing_deg.reshape(-1, 1)
-
-        def elevation_deg() -> FloatArray:
-            rise_m = ends.altitude_m[:, ::-1] - ends.altitude_m
-            return np.degrees(np.arctan2(rise_m, links.length_m[:, None])).reshape(-1, 1)
-
-        return Beams(
-            beam_deg=bearing_deg - axis_deg,
-            direction_deg=bearing_deg - axis_deg + offset_deg,
-            elements=links.elements.reshape(-1, 1),
-            frequency_mhz=np.repeat(links.frequency_mhz, 2).reshape(-1, 1),
-            settings={
-                name: each.reshape(-1, each.shape[2]) for name, each in links.settings.items()
-            },
-            network=links.network or self.network,
-            seed=self.seed,
-            node=links.nodes.reshape(-1, 1),
-            partner=links.nodes[:, ::-1].reshape(-1, 1),
-            axis_bearing_deg=axis_deg,
-            beam_elevation_deg=elevation_deg,
-            elevation_deg=elevation_deg,
-        )
+        beam_deg = _beam_deg(links)
+        return self._beams(links, beam_deg, beam_deg + offset_deg, partial(_up_deg, links))
 
     def gains_toward(
         self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None = None
@@ -132,12 +112,10 @@ class Physics:
         `altitude_m` is the ground plus the mast at each. Without it, all lie on the horizon.
         """
         gains = np.empty((len(links), 2, len(position_m)))
-        beams = self.beams(links, np.zeros(1))
-        ends = masts_of(links).at(np.divmod(np.arange(2 * len(links))[:, None], 2))
         for rows in _chunks(len(links), 2 * len(position_m)):
-            some = slice(2 * rows.start, 2 * rows.stop)
-            toward = _toward(beams[some], ends.at(some), position_m, altitude_m)
-            gains[rows] = self.gain(toward).reshape(-1, 2, len(position_m))
+            some = links if rows.stop >= len(links) and not rows.start else links[rows]
+            toward = self._beams_toward(some, position_m, altitude_m)
+            gains[rows] = self.gain(toward).reshape(len(some), 2, -1)
         return gains
 
     def received_mw(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
@@ -145,7 +123,7 @@ class Physics:
 
         Links that share a node give infinity.
         """
-        if len(np.unique(sources.frequency_mhz)) > 1:
+        if (sources.frequency_mhz != sources.frequency_mhz[:1]).any():
             received = np.empty((len(victims), len(sources)))
             for _, chosen in _by_frequency(sources):
                 received[:, chosen] = self.received_mw(victims, sources[chosen])
@@ -158,6 +136,42 @@ class Physics:
         Links that share a node give infinity, so the diagonal of a whole matrix is infinite.
         """
         return _tiled(self._load_tile, victims, victims if sources is None else sources)
+
+    def _beams_toward(
+        self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None
+    ) -> Beams:
+        place, sites = _distinct_masts(links)  # Angles are worked out once for each site.
+        place, origin_m = place.ravel(), sites.position_m[:, None]
+
+        def elevation_deg() -> ArrayLike:
+            if altitude_m is None:
+                return 0.0
+            rise_m = altitude_m - sites.altitude_m[:, None]
+            return np.degrees(np.arctan2(rise_m, distance_m(origin_m, position_m)))[place]
+
+        toward_deg = bearing_deg(origin_m, position_m)[place]
+        toward_deg -= links.axis_bearing_deg.reshape(-1, 1)
+        return self._beams(links, _beam_deg(links), toward_deg, elevation_deg)
+
+    def _beams(
+        self, links: LinkSet, beam_deg: FloatArray, toward_deg: FloatArray, elevation_deg: Deferred
+    ) -> Beams:
+        return Beams(
+            beam_deg=beam_deg,
+            direction_deg=toward_deg,
+            elements=links.elements.reshape(-1, 1),
+            frequency_mhz=links.frequency_mhz.repeat(2).reshape(-1, 1),
+            settings={
+                name: each.reshape(-1, each.shape[2]) for name, each in links.settings.items()
+            },
+            network=links.network or self.network,
+            seed=self.seed,
+            node=links.nodes.reshape(-1, 1),
+            partner=lambda: links.nodes[:, ::-1].reshape(-1, 1),
+            axis_bearing_deg=links.axis_bearing_deg.reshape(-1, 1),
+            beam_elevation_deg=partial(_up_deg, links),
+            elevation_deg=elevation_deg,
+        )
 
     def _path_gains(
         self, tx: Masts, rx: Masts, frequency_mhz: float, network: Network
@@ -220,31 +234,25 @@ def _chunks(rows: int, width: int) -> Iterator[slice]:
 
 
 def _by_frequency(links: LinkSet) -> Iterator[tuple[float, BoolArray]]:
-    for frequency_mhz in np.unique(links.frequency_mhz):
-        yield float(frequency_mhz), links.frequency_mhz == frequency_mhz
+    for frequency_mhz in sorted(set(links.frequency_mhz.tolist())):
+        yield frequency_mhz, links.frequency_mhz == frequency_mhz
 
 
-def _toward(
-    beams: Beams, ends: Masts, position_m: FloatArray, altitude_m: FloatArray | None
-) -> Beams:
-    """Ask about some positions instead. `ends` has shape (beams, 1)."""
-    _, first, place = np.unique(ends.node.ravel(), return_index=True, return_inverse=True)
-    sites = ends.at(first)  # Angles are worked out once for each site.
+def _beam_deg(links: LinkSet) -> FloatArray:
+    return (links.beam_bearing_deg - links.axis_bearing_deg).reshape(-1, 1)
 
-    def elevation_deg() -> ArrayLike:
-        if altitude_m is None:
-            return 0.0
-        apart_m = distance_m(sites.position_m, position_m)
-        return np.degrees(np.arctan2(altitude_m - sites.altitude_m, apart_m))[place]
 
-    direction_deg = bearing_deg(sites.position_m, position_m)[place] - beams.axis_bearing_deg
-    return attrs.evolve(beams, direction_deg=direction_deg, elevation_deg=elevation_deg)
+def _up_deg(links: LinkSet) -> FloatArray:
+    """Shape (ends, 1): the elevation of each end's partner."""
+    altitude_m = masts_of(links).altitude_m
+    rise_m = altitude_m[:, ::-1] - altitude_m
+    return np.degrees(np.arctan2(rise_m, links.length_m[:, None])).reshape(-1, 1)
 
 
 def _distinct_masts(links: LinkSet) -> tuple[IntArray, Masts]:
     """Return each end's place among the distinct nodes, and those nodes' masts."""
     _, first, place = np.unique(links.nodes.ravel(), return_index=True, return_inverse=True)
-    return place.reshape(-1, 2), masts_of(links).at(np.divmod(first, 2))
+    return place.reshape(-1, 2), masts_of(links).at((first // 2, first % 2))
 
 
 def _share_a_node(victims: LinkSet, sources: LinkSet) -> BoolArray:

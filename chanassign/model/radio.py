@@ -128,6 +128,7 @@ class Radio:
         return budget_mw
 
     def _column(self, name: str, rate_mbps: FloatArray) -> FloatArray:
-        distinct, place = np.unique(rate_mbps, return_inverse=True)
-        column = np.array([getattr(self.rate(rate), name) for rate in distinct], dtype=np.float64)
-        return column[place.reshape(np.shape(rate_mbps))]
+        values = np.full(np.shape(rate_mbps), np.nan)
+        for rate in set(np.ravel(rate_mbps).tolist()):
+            values[np.equal(rate_mbps, rate)] = getattr(self.rate(rate), name)
+        return values

@@ -18,6 +18,8 @@ NO_SETTINGS: Settings = FrozenDict()
 
 def as_settings(settings: Mapping[str, ArrayLike]) -> Settings:
     """Return a read-only mapping of read-only arrays. One that already is stays the same object."""
+    if not settings:
+        return NO_SETTINGS
     if isinstance(settings, FrozenDict):
         return settings
     return FrozenDict({name: floats(values) for name, values in settings.items()})
