@@ -2,6 +2,7 @@
 
 from chanassign import Register, hookimpl
 from chanassign_coloring.anneal import Anneal
+from chanassign_coloring.classic import Rlf, SmallestLast
 from chanassign_coloring.dsatur import Dsatur
 from chanassign_coloring.exact import Exact
 
@@ -10,5 +11,7 @@ from chanassign_coloring.exact import Exact
 def chanassign_coloring(register: Register) -> None:
     """Register the colorings."""
     register("dsatur", Dsatur)
+    register("rlf", Rlf)
+    register("smallest-last", SmallestLast)
     register("anneal", Anneal)
     register("exact", Exact)

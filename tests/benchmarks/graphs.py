@@ -1,6 +1,7 @@
 """`anneal` on DIMACS graphs, beside GCol's tabu search given at least the same wall time."""
 
 import gcol
+import networkx as nx
 
 import chanassign
 from chanassign.formats.dimacs import read_dimacs
@@ -43,3 +44,19 @@ def run(options):
         theirs, seconds = tabu(graph, ours.seconds)
         rows.append([name, best, ours.channels, f"{ours.seconds:.2f}", theirs, f"{seconds:.2f}"])
     show(["graph", "best known", "anneal", "seconds", "GCol", "seconds"], rows)
+    baselines(options.data / "dimacs")
+
+
+def baselines(folder):
+    rows = []
+    for name in BEST_KNOWN:
+        graph = read_dimacs(folder / f"{name}.col")
+        theirs = [
+            gcol.node_coloring(graph, strategy="rlf"),
+            nx.greedy_color(graph, "smallest_last"),
+        ]
+        ours = [chanassign.color(graph, each).channels for each in ("rlf", "smallest-last")]
+        counts = [max(colors.values()) + 1 for colors in theirs]
+        rows.append([name, ours[0], counts[0], ours[1], counts[1]])
+    means = [f"{sum(column) / len(rows):.2f}" for column in list(zip(*rows, strict=True))[1:]]
+    show(["graph", "rlf", "GCol's RLF", "smallest-last", "networkx's"], [*rows, ["mean", *means]])

@@ -80,3 +80,28 @@ def test_anneal_on_graphs_that_defeat_plain_annealing(third_party_data, name, be
 def test_what_cannot_be_colored(bad):
     with pytest.raises(chanassign.InputError):
         chanassign.color(bad)
+
+
+def plain_rlf(graph):
+    """Leighton's algorithm as it is printed, with ties going to the first vertex."""
+    color, left = {}, graph.copy()
+    while left:
+        free, barred, number = set(left), set(), len(set(color.values())) + 1
+        vertex = max(sorted(free), key=left.degree)
+        while free:
+            color[vertex] = number
+            barred |= set(left[vertex]) & free
+            free -= {vertex, *barred}
+            ranks = {v: (len(barred & {*left[v]}), -len(free & {*left[v]})) for v in sorted(free)}
+            vertex = max(ranks, key=ranks.get, default=None)
+        left.remove_nodes_from(color)
+    return color
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_classic_baselines_are_the_textbook_ones(seed):
+    graph = nx.gnp_random_graph(40, 0.1 + 0.15 * seed, seed=seed)
+    assert chanassign.color(graph, "rlf").coloring == plain_rlf(graph)
+    degeneracy = max(nx.core_number(graph).values())
+    assert chanassign.color(graph, "smallest-last").channels <= degeneracy + 1
+    assert chanassign.color(nx.random_labeled_tree(60, seed=seed), "smallest-last").channels == 2
