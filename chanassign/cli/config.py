@@ -21,6 +21,8 @@ _SYNONYMS = {
     "gateways": "gateway",
     "columns": "column",
     "settings": "set",
+    "measures": "measure",
+    "radio": "radio-type",
     "keep-columns": "keep-column",
 }
 

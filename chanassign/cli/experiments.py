@@ -11,9 +11,10 @@ import typer
 import chanassign
 from chanassign.cli import options
 from chanassign.cli.config import assignments
-from chanassign.cli.console import complain, progress, say
+from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.options import argument, flag
 from chanassign.experiments.comparing import DEFAULT_NETWORKS
+from chanassign.experiments.scenarios import drawn
 from chanassign.formats.saving import check_writable, json_bytes, save
 from chanassign.model.errors import counted
 from chanassign.pipeline.graphs import DEFAULT_COLORING
@@ -23,20 +24,31 @@ Folder = Annotated[
     flag("--output", "-o", metavar="DIR", help="Save results here. The same command resumes."),
 ]
 Networks = Annotated[int, flag(metavar="N", help="How many networks to generate.")]
+Scenario = Annotated[str | None, flag(metavar="SPEC", help="See `chanassign list scenario`.")]
 Jobs = Annotated[int | None, flag(metavar="N", help="Worker processes. Default: one a core.")]
 Scheduler = Annotated[str | None, flag(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def generate(
+    context: typer.Context,
     output: Annotated[Path, flag("--output", "-o", metavar="FILE.csv", help="The site table.")],
     nodes: Annotated[int, flag(metavar="N", help="36 is sparse, and 100 dense.")] = 100,
     radios: Annotated[str, flag(metavar="N|N-M", help="A number or a range.")] = "2-6",
     side_m: Annotated[float, flag(metavar="METERS", help="The side of the square.")] = 500.0,
     gateways: Annotated[int, flag(metavar="N", help="Spread evenly.")] = 1,
     seed: options.Seed = 0,
+    scenario: Scenario = None,
+    plugin: options.Plugins = None,
 ) -> None:
-    """Write a random network like the paper's."""
-    network = chanassign.generate(nodes, radios=radios, side_m=side_m, gateways=gateways, seed=seed)
+    """Write a random network: like the paper's, or from another scenario."""
+    values = {"nodes": nodes, "radios": radios, "side_m": side_m, "gateways": gateways}
+    typed = (
+        name
+        for name in values
+        if getattr(context.get_parameter_source(name), "name", "") != "DEFAULT"
+    )
+    network = drawn(scenario, {name: values[name] for name in typed}, seed, plugin or ())
+    notify(network.notices)
     chanassign.write(network, output)
     complain(f"Wrote {output}.")
 
@@ -51,10 +63,12 @@ def compare(
         flag("--method", "-m", metavar="SPEC", help="Repeat for each. The first is the baseline."),
     ] = None,
     output: Folder = None,
-    scenario: Annotated[str | None, flag(metavar="NAME", help="sparse (default) or dense.")] = None,
+    scenario: Scenario = None,
     radios: Annotated[str | None, flag(metavar="N|N-M", help="Default: 2-6, or as given.")] = None,
     networks: Networks = DEFAULT_NETWORKS,
+    radio_type: options.RadioType = None,
     rate: options.Rate = None,
+    max_power_dbm: options.MaxPower = None,
     channels: options.Channels = None,
     setting: Annotated[
         list[str] | None, flag("--set", metavar="KEY=VALUE", help="Set anything for all methods.")
@@ -62,6 +76,10 @@ def compare(
     sweep: Annotated[
         list[str] | None, flag(metavar="KEY=A,B,...", help="Run with each of these values.")
     ] = None,
+    measure: options.Measures = None,
+    save_plans: Annotated[
+        bool, flag("--save-plans", help="Keep each plan in DIR/plans, also for later measures.")
+    ] = False,
     keep_column: options.KeepColumns = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -73,6 +91,10 @@ def compare(
     """Compare methods on the same networks, with confidence intervals."""
     if toml := [path for path in sites or () if path.suffix == ".toml"]:
         raise chanassign.InputError(f"give an experiment file as --config {toml[0]}")
+    if save_plans and output is None:
+        raise chanassign.InputError("--save-plans needs a folder for them: give it with -o")
+    settings = assignments(context, "set", setting)
+    settings |= {} if max_power_dbm is None else {"max_power_dbm": max_power_dbm}
     with _resumable(output):
         result = chanassign.compare(
             method or (),
@@ -82,7 +104,10 @@ def compare(
             networks=networks,
             rate_mbps=rate,
             channels=channels,
-            settings=assignments(context, "set", setting),
+            radio=radio_type,
+            measures=measure or (),
+            save_plans=save_plans,
+            settings=settings,
             sweep=assignments(context, "sweep", sweep),
             keep_columns=keep_column or (),
             seed=seed,

@@ -57,7 +57,17 @@ ExtraElements = Annotated[int, flag(metavar="K", help="Elements beyond each site
 Gateways = Annotated[
     list[str] | None, flag("--gateway", metavar="ID", help="A gateway, in place of those marked.")
 ]
-Rate = Annotated[float | None, flag(metavar="MBPS", help="The link rate: 12, 24, 36 or 54.")]
+Rate = Annotated[
+    float | None, flag(metavar="MBPS", help="The link rate. Default: the radio's top.")
+]
+RadioType = Annotated[
+    str | None, flag(metavar="SPEC", help="See `chanassign list radio`. Default: the paper's.")
+]
+MaxPower = Annotated[float | None, flag(metavar="DBM", help="The most that a radio can transmit.")]
+Measures = Annotated[
+    list[str] | None,
+    flag("--measure", metavar="SPEC", help="See `chanassign list measure`. Repeat for more."),
+]
 Channels = Annotated[
     str | None,
     flag(

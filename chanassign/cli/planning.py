@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
+import attrs
 import typer
 
 import chanassign
@@ -13,15 +14,18 @@ from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.options import argument, flag
 from chanassign.formats.parsing.fields import Columns
 from chanassign.formats.reading import read_with
+from chanassign.hooks.registry import load_registry
 from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted
 from chanassign.model.geo import true_axis_bearings_deg
 from chanassign.output import check_output
 from chanassign.pipeline.changes import aims_deg
 from chanassign.pipeline.orchestrator import DEFAULT_METHOD
-from chanassign.report.summary import summary_lines
+from chanassign.report.summary import measure_lines, summary_lines
 from chanassign.report.tables import Table
+from chanassign.verification import physics_of
 from chanassign.verification.fading import DEFAULT_TRIALS
+from chanassign.verification.measuring import Readings, build_measures
 
 Sites = Annotated[
     Path, argument("SITES", "A table, workbook, KML, KMZ, GeoJSON, NetJSON, GraphML or JSON file.")
@@ -46,6 +50,7 @@ def plan(
     refine: Annotated[
         list[str] | None, flag(metavar="SPEC", help="Replace the refiners. Repeat for more.")
     ] = None,
+    radio_type: options.RadioType = None,
     rate: options.Rate = None,
     radios: options.Radios = None,
     elements: options.Elements = None,
@@ -56,9 +61,8 @@ def plan(
     control_channel: Annotated[
         int | None, flag(metavar="N", help="Keep one of the channels for the control radios.")
     ] = None,
-    max_power_dbm: Annotated[
-        float | None, flag(metavar="DBM", help="The most that a radio can transmit.")
-    ] = None,
+    max_power_dbm: options.MaxPower = None,
+    measure: options.Measures = None,
     column: options.Columns = None,
     keep_column: options.KeepColumns = None,
     encoding: options.Encoding = None,
@@ -79,6 +83,8 @@ def plan(
         radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
     )
     _begin(network, output or ())
+    registry = load_registry(plugin or ())
+    measures, readings = build_measures(measure or (), registry), Readings()
     with progress():
         result = chanassign.plan(
             network,
@@ -90,7 +96,8 @@ def plan(
             routing=routing,
             coloring=coloring,
             refine=refine[0] if refine and len(refine) == 1 else refine or None,
-            radio=chanassign.Radio(max_tx_power_dbm=max_power_dbm),
+            radio=radio_type,
+            max_power_dbm=max_power_dbm,
             rate_mbps=rate,
             channels=channels,
             control_channel=control_channel,
@@ -98,7 +105,12 @@ def plan(
             time_limit_s=time_limit,
             plugins=plugin or (),
         )
+        if measures:
+            readings = Readings.of(measures, result, physics_of(result, registry))
+    result = attrs.evolve(readings, failures=()).added_to(result)
     _finish(result, network.notices, output or (), plugin or ())
+    for failure in readings.failures:  # The plan is safe by now.
+        raise failure
 
 
 def verify(
@@ -107,12 +119,14 @@ def verify(
         bool, flag("--fading", help="Also simulate each link's outage under shadowing.")
     ] = False,
     trials: Annotated[int, flag(metavar="N", help="For --fading.")] = DEFAULT_TRIALS,
+    measure: options.Measures = None,
     seed: options.Seed = 0,
     plugin: options.Plugins = None,
 ) -> None:
     """Check a plan again from its sites' positions."""
     saved = chanassign.read_plan(plan_file)
-    result = chanassign.verify(saved, plugins=plugin or ())
+    with progress():
+        result = chanassign.verify(saved, plugins=plugin or (), measures=measure or ())
     for fault in result.faults:
         say(fault)
     links = counted(len(saved.links), "link")
@@ -121,6 +135,7 @@ def verify(
         raise typer.Exit(1)
     say(f"The plan is valid: {links} on {counted(saved.summary.channels, 'channel')}.")
     say(f"{result.sir_failures} of {links} would fail under the SIR model.")
+    _say_labeled(measure_lines(result.measures))
     if fading:
         outage = chanassign.simulate_outage(saved, trials=trials, seed=seed, plugins=plugin or ())
         worst_first = sorted(zip(outage, saved.links, strict=True), key=lambda each: -each[0])
@@ -185,10 +200,14 @@ def _finish(
     notify(notice for notice in result.notices if notice not in shown)
     if outputs:
         chanassign.write(result, *outputs, plugins=plugins)
-    for label, text in summary_lines(result):
-        say(f"{label:<18}{text}")
+    _say_labeled(summary_lines(result))
     if outputs:
         complain(f"Wrote {', '.join(map(str, outputs))}.")
+
+
+def _say_labeled(lines: Sequence[tuple[str, str]]) -> None:
+    for label, text in lines:
+        say(f"{label:<17} {text}")
 
 
 def _job(

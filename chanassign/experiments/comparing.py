@@ -6,18 +6,29 @@ from typing import Any
 
 import attrs
 
-from chanassign.experiments.comparison import Comparison, library_versions, save_runs, save_summary
+from chanassign.experiments.comparison import (
+    RESERVED_NAMES,
+    Comparison,
+    library_versions,
+    save_runs,
+    save_summary,
+)
 from chanassign.experiments.dependencies import watching
 from chanassign.experiments.design import Design, Run
+from chanassign.experiments.plans import Plans
 from chanassign.experiments.pools import open_pool
-from chanassign.experiments.runner import results_of
+from chanassign.experiments.runner import Result, Runner
+from chanassign.experiments.store import Store
+from chanassign.experiments.worker import has_plugins
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.registry import PluginPaths, load_registry, plugin_files
-from chanassign.model.errors import InputError
+from chanassign.hooks.stage import Stage
+from chanassign.model.errors import InputError, StrategyError
 from chanassign.model.network import Network
 from chanassign.model.plan import Summary
 from chanassign.model.structuring import unstructure
 from chanassign.pipeline.orchestrator import DEFAULT_METHOD
+from chanassign.verification.measuring import build_measures, check_names
 
 DEFAULT_NETWORKS = 25
 
@@ -37,7 +48,7 @@ def compare(
     methods: Iterable[str] | Mapping[str, str | Mapping[str, object]],
     sites: Iterable[str | Path | Network] = (),
     *,
-    scenario: str | None = None,
+    scenario: object = None,
     radios: int | str | None = None,
     networks: int = DEFAULT_NETWORKS,
     rate_mbps: float | None = None,
@@ -51,6 +62,9 @@ def compare(
     output: str | Path | None = None,
     plugins: PluginPaths = (),
     keep_columns: Sequence[str] = (),
+    radio: object = None,
+    measures: Iterable[object] = (),
+    save_plans: bool = False,
 ) -> Comparison:
     """Run every method on the same networks. A run that fails is recorded, and the rest go on.
 
@@ -58,13 +72,14 @@ def compare(
         methods: Specs; the first is the baseline. Or labels, each with a spec or with a method
             and the stages to replace: `{"mine": {"method": "lab-ca", "coloring": function}}`.
         sites: Files or networks. Without them, networks are generated.
-        scenario: `sparse` (the default) or `dense`.
+        scenario: A spec such as `dense`, an object or a function. Default: `sparse`.
         radios: A number, or a range for generated networks. Default: `2-6`, or as the files say.
         networks: How many to generate.
         rate_mbps: As for `plan`.
         channels: As for `plan`.
-        settings: Other values for all runs: `elements`, `extra_elements`, `nodes`, `side_m`,
-            `gateways`, a stage, or a parameter such as `propagation.sigma_db`.
+        settings: Other values for all runs: `elements`, `extra_elements`, `max_power_dbm`,
+            `control_channel`, a stage, or a parameter such as `propagation.sigma_db`. Those of the
+            scenario and of the radio, such as `nodes` and `width_mhz`, need nothing before them.
         sweep: Lists of values for any of the above but `networks`. All combinations run.
         seed: Generated networks, and their plans, have the seeds from this one up.
         time_limit_s: For each run. One that takes 1.5 times as long, plus a second, fails.
@@ -73,6 +88,9 @@ def compare(
         output: A folder for the results. Runs that it already holds are not repeated.
         plugins: Paths of single-file plugins.
         keep_columns: As for `read_network`, for the files among `sites`.
+        radio: As for `plan`.
+        measures: Specs, objects or functions. Their figures become columns.
+        save_plans: Keep every plan, for `Comparison.plan` and for measures that are added later.
     """
     if isinstance(networks, Iterable):
         raise InputError("networks is how many to generate: give your own as sites")
@@ -81,6 +99,7 @@ def compare(
         "radios": radios,
         "rate_mbps": rate_mbps,
         "channels": channels,
+        "radio": radio,
     }
     design = Design(
         methods=_labeled(methods),
@@ -93,7 +112,9 @@ def compare(
         time_limit_s=time_limit_s,
     )
     folder = None if output is None else Path(output)
-    comparison = conduct([design], plugin_files(plugins), jobs, scheduler, folder)
+    comparison = conduct(
+        [design], plugin_files(plugins), jobs, scheduler, folder, measures, save_plans
+    )
     if folder is not None:
         save_summary(comparison, folder)
     return comparison
@@ -105,17 +126,28 @@ def conduct(
     jobs: int | None,
     scheduler: str | None,
     folder: Path | None,
+    measures: Iterable[object] = (),
+    save_plans: bool = False,
 ) -> Comparison:
     """Run designs that sweep the same settings as one experiment, and save its runs."""
     with watching():
         registry = load_registry(plugins)
+    chosen = build_measures(measures, registry)
     runs = [run for design in designs for run in design.runs(registry)]
-    with open_pool(jobs, scheduler, fresh=any(run.recipe.has_plugins for run in runs)) as pool:
-        results = results_of(runs, pool, plugins, folder)
+    fresh = has_plugins([*chosen, *(stage for run in runs for stage in run.recipe.stages)])
+    plans = Plans(folder, keep=save_plans)
+    with open_pool(jobs, scheduler, fresh=fresh) as pool:
+        runner = Runner(
+            pool=pool, plugins=plugins, measures=chosen, store=Store(folder), plans=plans
+        )
+        results = runner.results(runs)
+    rows = [_row(run, result) for run, result in zip(runs, results, strict=True)]
+    measured = _add_figures(rows, results, chosen)
     comparison = Comparison(
-        rows=[_row(run, result) for run, result in zip(runs, results, strict=True)],
-        design=_record(designs[0], runs),
+        rows=rows,
+        design=_record(designs[0], runs) | measured,
         versions=dict(library_versions()),
+        plans=plans,
     )
     if folder is not None:
         save_runs(comparison, folder)
@@ -134,10 +166,35 @@ def _labeled(methods: Any) -> dict[str, dict[str, Any]]:
     }
 
 
-def _row(run: Run, result: Mapping[str, Any]) -> dict[str, Any]:
+def _row(run: Run, result: Result) -> dict[str, Any]:
     swept = {_column(key): unstructure(value) for key, value in run.point.items()}
     identity = {"network": run.network_name, "method": run.method_name, "seed": run.seed}
-    return swept | identity | {column: result.get(column) for column in _COLUMNS}
+    figures = {column: result.run.get(column) for column in _COLUMNS}
+    return swept | identity | figures | {"plan": result.plan}
+
+
+def _add_figures(
+    rows: list[dict[str, Any]], results: Sequence[Result], measures: Sequence[Stage]
+) -> dict[str, Any]:
+    """Give every row a column for each figure, and return what the record says of them."""
+    if not measures:
+        return {}
+    names: dict[str, None] = {}
+    for row, result in zip(rows, results, strict=True):
+        errors = []
+        for measure, taken in zip(measures, result.measures, strict=False):
+            try:
+                check_names(measure, taken.get("figures", {}), {*row, *RESERVED_NAMES})
+            except StrategyError as error:
+                taken = {"error": str(error)}
+            errors.append(taken.get("error"))
+            row["notices"] = f"{row['notices']} {taken.get('notices', '')}".strip()
+            row |= taken.get("figures", {})
+            names |= dict.fromkeys(taken.get("figures", ()))
+        row["measure_error"] = "; ".join(filter(None, errors)) or None
+    for row in rows:
+        row |= {name: row.pop(name, None) for name in (*names, "measure_error")}
+    return {"measures": unstructure([each.record for each in measures]), "figures": list(names)}
 
 
 def _column(setting: str) -> str:

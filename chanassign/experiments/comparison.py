@@ -2,40 +2,43 @@
 
 import importlib.metadata
 import platform
-from collections import Counter
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from functools import cache, cached_property, partial
+from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from chanassign.experiments.plans import Plans
 from chanassign.experiments.statistics import summarize
+from chanassign.experiments.summary_tables import summary_tables
 from chanassign.formats.networks import delimited
 from chanassign.formats.parsing.source import Source
 from chanassign.formats.plan_file import check_format
 from chanassign.formats.saving import json_bytes, save
-from chanassign.model.errors import blaming, counted
+from chanassign.model.errors import InputError, blaming
+from chanassign.model.plan import Plan
 from chanassign.model.structuring import structure
-from chanassign.report.tables import Table, with_margin
+from chanassign.report.notebook import data_frame, shown
 from chanassign.toolkit.text import read_bytes
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT = "chanassign-comparison"
 FORMAT_VERSION = 1
 RECORD_FILE = "record.json"
+# Besides a row's own columns, no measure may give these names: the summary and the plots use them.
+RESERVED_NAMES = ("plans", "failed", "wins", "ties", "losses", "throughput", "measure_error")
 
 _LIBRARIES = ("chanassign", "highspy", "networkx", "numba", "numpy", "pulp", "scipy")
-_MOST_REASONS = 10
-_CAVEATS = {
-    "reworked": "a search reworked the links, rates or channels to fit the band, limits or pins",
-    "stopped_by": "a clock cut the work short",
-    "unreachable": "some sites were left out",
-}
 
 
 @attrs.frozen(kw_only=True, repr=False)
 class Comparison:
-    """What `compare` found. Both `rows` and `summary` go straight into `pandas.DataFrame`.
+    """What `compare` found. A notebook shows it as a plot and a table.
 
     Attributes:
         rows: One for each run: the swept settings, `network`, `method`, `seed`, `status` (`ok` or
@@ -47,14 +50,44 @@ class Comparison:
     rows: list[dict[str, Any]]
     design: dict[str, Any]
     versions: dict[str, str]
+    _plans: Plans = attrs.field(factory=Plans, eq=False)
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
         """One row for each method and swept point: means, 95% margins and paired differences."""
-        return summarize(self.rows, list(self.design["sweep"]))
+        return summarize(self.rows, list(self.design["sweep"]), self.design.get("figures", ()))
+
+    def plan(self, row: Mapping[str, Any] | int) -> Plan:
+        """Return the plan behind one of `rows`, given as it is, by its place, or from pandas."""
+        run: Any = self.rows[int(row)] if isinstance(row, Integral) else row
+        if run["status"] != "ok":
+            raise InputError(f"that run failed, and so has no plan: {run['error']}")
+        if not isinstance(name := run.get("plan"), str):
+            raise InputError(
+                "that plan was not saved: compare with save_plans=True, or --save-plans"
+            )
+        return self._plans[name]
+
+    def to_pandas(self, *, summary: bool = False) -> "pandas.DataFrame":
+        """Return `rows`, or `summary`. It needs pandas, which chanassign does not install."""
+        return data_frame(self.summary if summary else self.rows)
 
     def __repr__(self) -> str:
-        return "\n\n".join([_table(self).text(), *_notes(self)])
+        tables = summary_tables(self.rows, self.summary, self.design)
+        return "\n\n".join([*(table.text() for table in tables), *tables[-1].notes])
+
+    def _repr_html_(self) -> str:
+        tables = summary_tables(self.rows, self.summary, self.design)
+        return shown(_chart(self, "channels"), "The channels of each method", tables)
+
+
+@attrs.frozen
+class _Record:
+    """The keys of the file after its header."""
+
+    rows: list[dict[str, Any]]
+    design: dict[str, Any]
+    versions: dict[str, str]
 
 
 def read_comparison(folder: str | Path) -> Comparison:
@@ -63,7 +96,8 @@ def read_comparison(folder: str | Path) -> Comparison:
     source = Source(read_bytes(path))
     with blaming(path):
         check_format(source.json, FORMAT, FORMAT_VERSION)
-        return structure(source.json, Comparison)
+        record = structure(source.json, _Record)
+    return Comparison(**attrs.asdict(record), plans=Plans(Path(folder), keep=True))
 
 
 @cache
@@ -77,68 +111,28 @@ def save_runs(comparison: Comparison, folder: Path) -> None:
     """Write every run, as a table and as the record that `read_comparison` reads."""
     header = {"format": FORMAT, "format_version": FORMAT_VERSION}
     save(folder / "results.csv", delimited.render(comparison.rows))
-    save(folder / RECORD_FILE, json_bytes(header | attrs.asdict(comparison)))
+    record = _Record(comparison.rows, comparison.design, comparison.versions)
+    save(folder / RECORD_FILE, json_bytes(header | attrs.asdict(record)))
 
 
 def save_summary(comparison: Comparison, folder: Path) -> None:
     """Write the summary as CSV, Markdown and LaTeX, and plot it."""
     from chanassign.report.canvas import picture
+
+    tables = summary_tables(comparison.rows, comparison.summary, comparison.design)
+    save(folder / "summary.csv", delimited.render(comparison.summary))
+    save(folder / "summary.md", "\n".join(table.markdown() for table in tables).encode())
+    save(folder / "summary.tex", "\n".join(table.latex() for table in tables).encode())
+    plots = {re.sub(r"[^\w-]+", "_", name): name for name in comparison.design.get("figures", ())}
+    for name, measure in (
+        plots | {"channels": "channels", "throughput": "throughput_mbps"}
+    ).items():
+        for ending in ("png", "pdf"):
+            save(folder / f"{name}.{ending}", picture(_chart(comparison, measure), ending))
+
+
+def _chart(comparison: Comparison, measure: str) -> Callable[[Any], None]:
     from chanassign.report.charts import draw_comparison
 
-    table = attrs.evolve(_table(comparison), notes=_notes(comparison))
-    save(folder / "summary.csv", delimited.render(comparison.summary))
-    save(folder / "summary.md", table.markdown().encode())
-    save(folder / "summary.tex", table.latex().encode())
     swept = list(comparison.design["sweep"])
-    for name, measure in (("channels", "channels"), ("throughput", "throughput_mbps")):
-        draw = partial(draw_comparison, summary=comparison.summary, swept=swept, measure=measure)
-        for ending in ("png", "pdf"):
-            save(folder / f"{name}.{ending}", picture(draw, ending))
-
-
-def _table(comparison: Comparison) -> Table:
-    swept = list(comparison.design["sweep"])
-
-    def cells(line: Mapping[str, Any]) -> list[str]:
-        def shown(name: str, form: str) -> str:
-            return with_margin(line[name], line[f"{name}_ci95"], form)
-
-        paired = line["channels_difference"] is not None
-        return [
-            *(str(line[key]) for key in (*swept, "method")),
-            shown("channels", ".2f"),
-            shown("channels_difference", "+.2f"),
-            "{wins}/{ties}/{losses}".format_map(line) if paired else "-",
-            shown("throughput_mbps", ".1f"),
-            with_margin(line["seconds"], None, ".2f"),
-            f"{line['failed']}/{line['failed'] + line['plans']}",
-        ]
-
-    headers = ["channels", "difference", "win/tie/loss", "Mbit/s", "seconds", "failed"]
-    return Table(
-        [*swept, "method", *headers], [cells(line) for line in comparison.summary], len(swept) + 1
-    )
-
-
-def _notes(comparison: Comparison) -> list[str]:
-    reasons = Counter((r["method"], r["error"]) for r in comparison.rows if r["status"] != "ok")
-    notes = [
-        "Means with 95% confidence intervals, leaving out failed runs. The difference in channels "
-        f"is from {comparison.rows[0]['method']}, network by network; a win is fewer."
-    ]
-    notes += _caveats(comparison.rows)
-    for (method, reason), times in reasons.most_common(_MOST_REASONS):
-        notes.append(f"{method} failed {counted(times, 'time')}: {reason}")
-    if len(reasons) > _MOST_REASONS:
-        notes.append("The results list the other failures.")
-    return notes
-
-
-def _caveats(rows: list[dict[str, Any]]) -> list[str]:
-    """Say which methods' figures are not what their names alone would give."""
-    plans = Counter(row["method"] for row in rows if row["status"] == "ok")
-    return [
-        f"{method}: in {times} of {counted(plans[method], 'plan')}, {caveat}."
-        for column, caveat in _CAVEATS.items()
-        for method, times in Counter(row["method"] for row in rows if row.get(column)).items()
-    ]
+    return partial(draw_comparison, summary=comparison.summary, swept=swept, measure=measure)

@@ -1,45 +1,58 @@
 """An experiment's design, and the runs that it calls for."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from chanassign.experiments.scenarios import SCENARIO_NODES, generate
 from chanassign.formats.reading import read_network
+from chanassign.hooks.checks.bench import checked_network
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
-from chanassign.hooks.stage import STAGE_KINDS
-from chanassign.model.bands import with_band
-from chanassign.model.errors import InputError, unknown
+from chanassign.hooks.stage import STAGE_KINDS, build_stage
+from chanassign.model.context import NOTICES
+from chanassign.model.errors import InputError, blaming, listed, unknown
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
 from chanassign.model.structuring import structure
 from chanassign.model.validators import POSITIVE, Range
+from chanassign.pipeline.tuning import Tuning
+
+_USUAL_SCENARIO = "sparse"
+_HINT = "A parameter follows its stage, as in propagation.sigma_db."
 
 
 @attrs.frozen(kw_only=True)
 class Conditions:
-    """The settings that are no stage's: which networks, with what hardware, on which channels."""
+    """The settings that are no strategy's: the sites' hardware, and the tuning of the radios."""
 
-    scenario: str | None = None
-    nodes: int | None = None
-    side_m: float = 500.0
-    gateways: int = 1
     radios: str | None = None
     elements: int | None = None
     extra_elements: int = 0
     rate_mbps: float | None = None
+    max_power_dbm: float | None = None
     channels: str | None = None
+    control_channel: int | None = None
 
-    def radio(self) -> Radio:
-        """Return the radio settings."""
-        radio = Radio() if self.rate_mbps is None else Radio(rate_mbps=self.rate_mbps)
-        return with_band(radio, self.channels, None)
+    def radio(self, recipe: Recipe) -> Radio:
+        """Return the radio of one method."""
+        return Tuning(**{name: getattr(self, name) for name in attrs.fields_dict(Tuning)}).radio(
+            recipe
+        )
+
+    def equip(self, network: Network) -> Network:
+        """Return a network with this hardware."""
+        if self.radios is not None and not self.radios.isdecimal():
+            raise InputError(f"for these networks, radios is one number, not {self.radios}")
+        return network.equipped(
+            radios=None if self.radios is None else int(self.radios),
+            elements=self.elements,
+            extra_elements=self.extra_elements,
+        )
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -54,6 +67,15 @@ class Run:
     radio: Radio
     seed: int
     time_limit_s: float | None
+
+
+@attrs.frozen
+class _Scenario:
+    """The scenario that was chosen, if any, with the parameters that were set and that it has."""
+
+    choice: object
+    settings: Mapping[str, Any]
+    offered: Sequence[str]
 
 
 @attrs.frozen(kw_only=True)
@@ -72,11 +94,6 @@ class Design:
     def __attrs_post_init__(self) -> None:
         if not self.methods:
             raise InputError("give at least one method to compare")
-        known = [*attrs.fields_dict(Conditions), *STAGE_KINDS]
-        for key in (*self.settings, *self.sweep):
-            if key.partition(".")[0] not in (STAGE_KINDS if "." in key else known):
-                hint = "A parameter follows its stage, as in propagation.sigma_db."
-                raise InputError(f"{unknown('setting', key, known)} {hint}")
         for key, values in self.sweep.items():
             if not isinstance(values, list | tuple | range) or not values:
                 raise InputError(f"the sweep of {key} must be a list of values")
@@ -93,8 +110,10 @@ class Design:
                 key: settings.pop(key) for key in attrs.fields_dict(Conditions) if key in settings
             }
             conditions = structure(own, Conditions)
-            recipes, radio = self._recipes(settings, registry), conditions.radio()
-            for name, network, seed in self._networks(files, conditions):
+            scenario = _take_scenario(settings, registry)
+            recipes = self._recipes(settings, scenario.offered, registry)
+            radios = {name: conditions.radio(recipe) for name, recipe in recipes.items()}
+            for name, network, seed in self._networks(files, scenario, conditions, registry):
                 for method_name, recipe in recipes.items():
                     yield Run(
                         point=point,
@@ -102,20 +121,26 @@ class Design:
                         method_name=method_name,
                         network=network,
                         recipe=with_site_antennas(recipe, network, registry),
-                        radio=radio,
+                        radio=radios[method_name],
                         seed=seed,
                         time_limit_s=self.time_limit_s,
                     )
 
-    def _recipes(self, settings: Mapping[str, Any], registry: Registry) -> dict[str, Recipe]:
-        """Build each method. A parameter goes to the methods whose strategy has it."""
-        stages = {key: value for key, value in settings.items() if "." not in key}
-        parameters = {key: value for key, value in settings.items() if "." in key}
+    def _recipes(
+        self, settings: Mapping[str, Any], known: Iterable[str], registry: Registry
+    ) -> dict[str, Recipe]:
+        """Build each method. A parameter goes to the methods whose strategy has it.
+
+        One with no stage before it is the radio's.
+        """
+        stages = {key: value for key, value in settings.items() if key in STAGE_KINDS}
+        written = {key if "." in key else f"radio.{key}": key for key in settings.keys() - stages}
+        parameters = {key: settings[written[key]] for key in written}
         recipes, offered = {}, set()
-        for name, choices in self.methods.items():
-            overrides = {key: value for key, value in choices.items() if key != "method"}
+        for name, how in self.methods.items():
+            overrides = {key: value for key, value in how.items() if key != "method"}
             if both := sorted(
-                settings.keys() & {*overrides, *parse_spec(choices["method"]).settings}
+                {*stages, *parameters} & {*overrides, *parse_spec(how["method"]).settings}
             ):
                 raise InputError(
                     f"{both[0]} is set both by the method {name!r} and for all methods"
@@ -123,45 +148,60 @@ class Design:
             overrides |= stages
             own = {
                 f"{stage.record.stage}.{parameter}"
-                for stage in resolve(choices["method"], overrides, registry).stages
+                for stage in resolve(how["method"], overrides, registry).stages
                 for parameter in fields_of(type(stage.strategy))
             }
             overrides |= {key: value for key, value in parameters.items() if key in own}
-            recipes[name] = resolve(choices["method"], overrides, registry)
+            recipes[name] = resolve(how["method"], overrides, registry)
             offered |= own
         for key in sorted(parameters.keys() - offered):
-            raise unknown("parameter", key, offered)
+            if key == written[key] and key.partition(".")[0] in STAGE_KINDS:
+                raise unknown("parameter", key, offered)
+            of_radio = (
+                each.removeprefix("radio.") for each in offered if each.startswith("radio.")
+            )
+            choices = {*attrs.fields_dict(Conditions), *STAGE_KINDS, "scenario", *known, *of_radio}
+            raise InputError(f"{unknown('setting', written[key], choices)} {_HINT}")
         return recipes
 
     def _networks(
-        self, files: Mapping[str, Network], conditions: Conditions
+        self,
+        files: Mapping[str, Network],
+        scenario: _Scenario,
+        conditions: Conditions,
+        registry: Registry,
     ) -> Iterator[tuple[str, Network, int]]:
-        hardware: dict[str, Any] = {
-            "elements": conditions.elements,
-            "extra_elements": conditions.extra_elements,
-        }
+        settings = dict(scenario.settings)
         if files:
-            if conditions.scenario or conditions.nodes:
+            if scenario.choice is not None or "nodes" in settings:
                 raise InputError("give either site files or a scenario, not both")
-            if conditions.radios is not None and not conditions.radios.isdecimal():
-                raise InputError(f"for site files, radios is one number, not {conditions.radios}")
-            radios = None if conditions.radios is None else int(conditions.radios)
-            for name, network in files.items():
-                yield name, network.equipped(radios=radios, **hardware), self.seed
+            if settings:
+                NOTICES.warning(f"Site files are used as they are, whatever {listed(settings)}.")
+            yield from ((name, conditions.equip(each), self.seed) for name, each in files.items())
             return
-        scenario = conditions.scenario or "sparse"
-        if scenario not in SCENARIO_NODES:
-            raise unknown("scenario", scenario, SCENARIO_NODES)
-        for seed in range(self.seed, self.seed + self.networks):
-            network = generate(
-                SCENARIO_NODES[scenario] if conditions.nodes is None else conditions.nodes,
-                radios=conditions.radios or "2-6",
-                side_m=conditions.side_m,
-                gateways=conditions.gateways,
-                seed=seed,
+        if conditions.radios is not None and "radios" in scenario.offered:
+            settings["radios"], conditions = (
+                conditions.radios,
+                attrs.evolve(conditions, radios=None),
             )
-            name = scenario if conditions.nodes is None else f"n{conditions.nodes}"
-            yield f"{name}-{seed}", network.equipped(**hardware), seed
+        stage = build_stage("scenario", scenario.choice or _USUAL_SCENARIO, registry, settings)
+        name = f"n{settings['nodes']}" if "nodes" in settings else stage.record.name
+        for seed in range(self.seed, self.seed + self.networks):
+            with blaming(f"the network {name}-{seed}"):
+                network = checked_network(stage, seed)
+            yield f"{name}-{seed}", conditions.equip(network), seed
+
+
+def _take_scenario(settings: dict[str, Any], registry: Registry) -> _Scenario:
+    """Take the scenario and its parameters out of the settings. These need no `scenario.`."""
+    choice = settings.pop("scenario", None)
+    offered: list[str] = []
+    if isinstance(spec := choice or _USUAL_SCENARIO, str):
+        offered = list(fields_of(registry.find("scenario", parse_spec(spec).name).target))
+    own = [key for key in settings if key in offered or key.startswith("scenario.")]
+    return _Scenario(
+        choice, {key.removeprefix("scenario."): settings.pop(key) for key in own}, offered
+    )
 
 
 def _named_networks(

@@ -6,9 +6,10 @@ import os
 import secrets
 import sys
 import sysconfig
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import attrs
 
@@ -22,7 +23,17 @@ def fingerprint(run: Run) -> str:
 
     A strategy handed over as an object can hold any state, so its runs never match an old one.
     """
-    records = [stage.record for stage in run.recipe.stages]
+    network = attrs.evolve(run.network, skipped=(), notices=())
+    return _of_stages(run.recipe.active, (network, run.radio, run.seed, run.time_limit_s))
+
+
+def measure_fingerprint(measure: Stage, run_key: str, result: Mapping[str, Any]) -> str:
+    """Digest a measure of one plan. The run's result tells that plan from one made again."""
+    return _of_stages([measure], (run_key, result))
+
+
+def _of_stages(stages: Sequence[Stage], inputs: object) -> str:
+    records = [stage.record for stage in stages]
     if any(record.package == UNREGISTERED for record in records):
         return secrets.token_hex(16)
     named = [
@@ -31,15 +42,14 @@ def fingerprint(run: Run) -> str:
         for value in record.parameters.values()
         if isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 - it never raises.
     ]
-    network = attrs.evolve(run.network, skipped=(), notices=())
-    inputs = (network, run.radio, run.seed, run.time_limit_s, records, library_versions())
-    code = code_digest(run.recipe.stages)
-    return _digest([repr(inputs).encode(), code.encode(), *map(Path.read_bytes, named)])
+    text = repr((inputs, records, library_versions(), code_digest(stages)))
+    return _digest([text.encode(), *map(Path.read_bytes, named)])
 
 
 def code_digest(stages: Iterable[Stage]) -> str:
     """Digest the source of chanassign and of these stages' packages."""
-    modules = {type(s.strategy).__module__ for s in stages if s.record.package != UNREGISTERED}
+    named = (s for s in stages if s.record.package != UNREGISTERED and not s.stored)
+    modules = {type(stage.strategy).__module__ for stage in named}
     return _digest(_module_digest(name).encode() for name in sorted({__name__, *modules}))
 
 

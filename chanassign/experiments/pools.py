@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
-from chanassign.experiments.worker import Job, Outcome, carry_out
+from chanassign.experiments.worker import Job, Outcome
+from chanassign.model.context import available_cores
 from chanassign.model.errors import InputError
 from chanassign.model.validators import Range
 
@@ -46,12 +47,13 @@ def _on_this_machine(workers: int, generation: str, jobs: Sequence[Job]) -> Iter
     from joblib.externals.loky import BrokenProcessPool
 
     count = joblib.effective_n_jobs(workers)
+    cores = max(1, available_cores() // max(1, min(count, len(jobs))))  # For each job.
 
     def together(some: Sequence[Job]) -> Iterator[Outcome]:
         # joblib keeps its workers for as long as they would be started with the same arguments.
         start = {"initializer": len, "initargs": (generation,)}
         parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1, **start)
-        outcomes = parallel(joblib.delayed(carry_out)(job) for job in some)
+        outcomes = parallel(joblib.delayed(job.carry_out)(cores) for job in some)
         try:
             for outcome in outcomes:  # noqa: UP028 - `yield from` would close it too early.
                 yield outcome
@@ -77,7 +79,7 @@ def _on_this_machine(workers: int, generation: str, jobs: Sequence[Job]) -> Iter
 def _on_cluster(client: Any, jobs: Sequence[Job]) -> Iterator[Outcome]:
     import distributed
 
-    waiting = {client.submit(carry_out, job, pure=False): job for job in jobs}
+    waiting = {client.submit(job.carry_out, 1, pure=False): job for job in jobs}
     for future in distributed.as_completed(waiting, loop=client.loop):
         try:
             yield future.result()

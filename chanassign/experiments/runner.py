@@ -1,47 +1,130 @@
 """Carry out runs: skip those already saved, share routes, and save each result at once."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
+import attrs
+
 from chanassign.experiments.design import Run
-from chanassign.experiments.fingerprint import fingerprint
+from chanassign.experiments.fingerprint import fingerprint, measure_fingerprint
+from chanassign.experiments.plans import Plans
 from chanassign.experiments.pools import Pool
 from chanassign.experiments.store import Store
-from chanassign.experiments.worker import Job
+from chanassign.experiments.worker import MeasureJob, Parcel, PlanJob
 from chanassign.hooks.loader import PluginFile
+from chanassign.hooks.stage import Stage
 from chanassign.model.context import NOTICES, PROGRESS
 from chanassign.pipeline.routes import RouteCache, route_key
 
+_PLANS_IN_MEMORY = 200  # While they wait for a worker to measure them.
 
-def results_of(
-    runs: Sequence[Run], pool: Pool, plugins: tuple[PluginFile, ...], folder: Path | None
-) -> list[dict[str, Any]]:
-    """Return each run's measures or failure, in the order of `runs`.
 
-    Of the runs that have the same routes, one goes first, and hands them to the others.
-    """
-    store, keys = Store(folder), [fingerprint(run) for run in runs]
-    run_of = dict(zip(keys, runs, strict=True))
-    sharing: dict[object, list[str]] = defaultdict(list)
-    for key, run in run_of.items():
-        if key not in store.results:
+@attrs.frozen
+class Result:
+    """A run's figures or its failure, those of each measure, and the name of its plan."""
+
+    run: Mapping[str, Any]
+    measures: Sequence[Mapping[str, Any]]
+    plan: str | None
+
+
+@attrs.frozen(kw_only=True)
+class Runner:
+    """Where runs are carried out, and where their results and plans go."""
+
+    pool: Pool
+    plugins: tuple[PluginFile, ...]
+    measures: Sequence[Stage]
+    store: Store
+    plans: Plans
+
+    def results(self, runs: Sequence[Run]) -> list[Result]:
+        """Return the result of each run, in order."""
+        keys = [fingerprint(run) for run in runs]
+        run_of = dict(zip(keys, runs, strict=True))
+        names = {
+            key: Plans.name(run.network_name, run.method_name, key) for key, run in run_of.items()
+        }
+        self._plan({k: run for k, run in run_of.items() if not self._done(k, names[k])}, names)
+        taken = {key: self._measure_keys(key) for key in run_of}
+        self._measure(taken, names)
+        self.plans.tidy()
+        saved = self.store.results
+        return [
+            Result(
+                saved[key],
+                [saved[each] for each in taken[key]],
+                names[key] if saved[key]["status"] == "ok" and names[key] in self.plans else None,
+            )
+            for key in keys
+        ]
+
+    def _done(self, key: str, name: str) -> bool:
+        if key not in self.store.results:
+            return False
+        measured = self.store.results.keys() >= set(self._measure_keys(key))
+        return (measured and not self.plans.keep) or self.plans.intact(name)
+
+    def _measure_keys(self, key: str) -> list[str]:
+        result = self.store.results[key]
+        wanted = self.measures if result["status"] == "ok" else ()
+        return [measure_fingerprint(measure, key, result) for measure in wanted]
+
+    def _plan(self, runs: Mapping[str, Run], names: Mapping[str, str]) -> None:
+        """Of the runs that have the same routes, one goes first, and hands them to the others."""
+        done, total = len(names) - len(runs), len(names)
+        if done:
+            NOTICES.warning(f"Reusing {done:,} of {total:,} runs, saved by an earlier command.")
+        sharing: dict[object, list[str]] = defaultdict(list)
+        for key, run in runs.items():
             sharing[route_key(run.network, run.recipe, run.seed)].append(key)
-    total = len(run_of)
-    done = total - sum(map(len, sharing.values()))
-    if done:
-        NOTICES.warning(f"Reusing {done:,} of {total:,} runs, saved by an earlier command.")
-
-    routes: dict[str, RouteCache] = defaultdict(dict)
-    firsts = [(group[0], group[0]) for group in sharing.values()]
-    others = [(key, group[0]) for group in sharing.values() for key in group[1:]]
-    for wave in (firsts, others):
-        PROGRESS.info("runs", extra={"done": done, "total": total})
-        for outcome in pool([Job.of(run_of[k], k, plugins, routes[first]) for k, first in wave]):
-            store.add(outcome.fingerprint, outcome.result, outcome.depends_on)
-            if wave is firsts:
-                routes[outcome.fingerprint] = outcome.routes
-            done += 1
+        routes: dict[str, RouteCache] = defaultdict(dict)
+        firsts = [(group[0], group[0]) for group in sharing.values()]
+        others = [(key, group[0]) for group in sharing.values() for key in group[1:]]
+        for wave in (firsts, others):
             PROGRESS.info("runs", extra={"done": done, "total": total})
-    return [store.results[key] for key in keys]
+            jobs = [
+                PlanJob.of(
+                    runs[key],
+                    self.plugins,
+                    fingerprint=key,
+                    routes=routes[first],
+                    return_plan=self.plans.keep or bool(self.measures) or names[key] in self.plans,
+                )
+                for key, first in wave
+            ]
+            for outcome in self.pool(jobs):
+                if outcome.plan is not None:
+                    self.plans.add(names[outcome.fingerprint], outcome.plan)
+                self.store.add(outcome.fingerprint, outcome.result, outcome.depends_on)
+                if wave is firsts:
+                    routes[outcome.fingerprint] = outcome.routes
+                done += 1
+                PROGRESS.info("runs", extra={"done": done, "total": total})
+
+    def _measure(self, taken: Mapping[str, Sequence[str]], names: Mapping[str, str]) -> None:
+        """Each measure of each plan is a job of its own, so that even a crash costs only that."""
+        missing = [
+            (key, measure, names[run_key])
+            for run_key, keys in taken.items()
+            for key, measure in zip(keys, self.measures, strict=False)
+            if key not in self.store.results
+        ]
+        jobs = (
+            MeasureJob(
+                fingerprint=key, parcel=Parcel.of([measure], self.plugins), plan=self.plans[name]
+            )
+            for key, measure, name in missing
+        )
+        outcomes = (outcome for some in _batches(jobs) for outcome in self.pool(some))
+        for done, outcome in enumerate(outcomes, start=1):
+            self.store.add(outcome.fingerprint, outcome.result, outcome.depends_on)
+            PROGRESS.info("measures", extra={"done": done, "total": len(missing)})
+
+
+def _batches(jobs: Iterable[MeasureJob]) -> Iterator[list[MeasureJob]]:
+    waiting = iter(jobs)
+    while some := list(islice(waiting, _PLANS_IN_MEMORY)):
+        yield some

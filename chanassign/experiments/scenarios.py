@@ -1,19 +1,15 @@
-"""The paper's controlled random networks."""
+"""Draw networks from a scenario."""
 
-import math
-import re
+from collections.abc import Mapping
 
-import numpy as np
-
-from chanassign.model.arrays import FloatArray
-from chanassign.model.errors import InputError
-from chanassign.model.network import MAX_SITES, Network
-from chanassign.model.node import Node
+from chanassign.hooks.checks.bench import checked_network
+from chanassign.hooks.registry import PluginPaths, load_registry
+from chanassign.hooks.stage import build_stage
+from chanassign.model.network import Network
 from chanassign.model.validators import Range
 
-SCENARIO_NODES = {"sparse": 36, "dense": 100}
-
-_WALL_M = 0.51  # Sites keep this far inside their cells, so that no two count as one on reading.
+_USUAL_SCENARIO = "dense"
+_USUAL = {"nodes": 100, "radios": "2-6", "side_m": 500.0, "gateways": 1}
 
 
 def generate(
@@ -23,8 +19,10 @@ def generate(
     side_m: float = 500.0,
     gateways: int = 1,
     seed: int = 0,
+    scenario: object = None,
+    plugins: PluginPaths = (),
 ) -> Network:
-    """Place one site at random in each cell of a square grid.
+    """Draw a random network: by default the paper's, with a site in each cell of a square grid.
 
     Args:
         nodes: The paper has 36 (sparse) and 100 (dense). If this is no square number, some cells
@@ -34,45 +32,20 @@ def generate(
         gateways: The sites nearest the centers of this many equal regions. They have the most
             radios of the range.
         seed: Positions depend on it, and not on `radios`.
+        scenario: Another kind of network: a spec such as `clustered:villages=8`, an object or a
+            function. Those of the first four arguments that differ from their defaults set its
+            parameters of the same names.
+        plugins: Paths of single-file plugins.
     """
-    Range(at_least=2, at_most=MAX_SITES, whole=True).check("nodes", nodes)
-    Range(at_least=1, below=nodes, whole=True).check("gateways", gateways)
+    given = {"nodes": nodes, "radios": radios, "side_m": side_m, "gateways": gateways}
+    changed = {name: value for name, value in given.items() if value != _USUAL[name]}
+    return drawn(scenario, changed, seed, plugins)
+
+
+def drawn(
+    scenario: object, settings: Mapping[str, object], seed: int, plugins: PluginPaths
+) -> Network:
+    """Return the network of one seed, from a scenario with these parameters."""
     Range(at_least=0, whole=True).check("seed", seed)
-    cells = math.isqrt(nodes - 1) + 1
-    Range(at_least=2 * cells, at_most=1e7).check("side_m", side_m)
-    fewest, most = parse_radios(radios)
-
-    rng, cell_m = np.random.default_rng(seed), side_m / cells
-    row, column = np.divmod(np.sort(rng.permutation(cells * cells)[:nodes]), cells)
-    inside_m = rng.uniform(_WALL_M, cell_m - _WALL_M, (nodes, 2))
-    position_m = (np.column_stack([column, row]) * cell_m + inside_m).round(2)
-    count = rng.integers(fewest, most + 1, nodes)
-    gateway = np.zeros(nodes, dtype=np.bool_)
-    for center_m in _region_centers(gateways) * side_m:
-        distance_m = np.linalg.norm(position_m - center_m, axis=1)
-        gateway[np.where(gateway, np.inf, distance_m).argmin()] = True
-    count[gateway] = most
-    return Network(
-        nodes=[
-            Node(id=f"n{n + 1}", x_m=x_m, y_m=y_m, radios=int(count[n]), gateway=bool(gateway[n]))
-            for n, (x_m, y_m) in enumerate(position_m.tolist())
-        ]
-    )
-
-
-def parse_radios(radios: int | str) -> tuple[int, int]:
-    """Return the fewest and the most radios that `4` or `2-6` allows."""
-    found = re.fullmatch(r"\s*([0-9]{1,3})\s*(?:[-–]\s*([0-9]{1,3})\s*)?", str(radios))
-    if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
-        raise InputError(f"radios must be a number from 1, or a range such as 2-6, not {radios!r}")
-    return int(found[1]), int(found[2] or found[1])
-
-
-def _region_centers(count: int) -> FloatArray:
-    """Cut the unit square into strips, and each strip into rectangles, all of one area."""
-    centers, bottom = [], 0.0
-    for strip in np.array_split(np.arange(count), round(math.sqrt(count))):
-        height = len(strip) / count
-        centers += [((n + 0.5) / len(strip), bottom + height / 2) for n in range(len(strip))]
-        bottom += height
-    return np.array(centers)
+    stage = build_stage("scenario", scenario or _USUAL_SCENARIO, load_registry(plugins), settings)
+    return checked_network(stage, seed)

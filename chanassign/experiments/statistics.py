@@ -44,11 +44,14 @@ class Estimate:
         return {name: self.mean, f"{name}_ci95": self.margin}
 
 
-def summarize(rows: Sequence[Mapping[str, Any]], swept: Sequence[str]) -> list[dict[str, Any]]:
+def summarize(
+    rows: Sequence[Mapping[str, Any]], swept: Sequence[str], figures: Sequence[str] = ()
+) -> list[dict[str, Any]]:
     """Return a row for each method at each point of the sweep.
 
     Means leave out failed runs. A difference is from the first method, over the networks on which
-    both gave a plan; a win is fewer channels.
+    both gave a plan; a win is fewer channels. `figures` are those of the user's measures, which
+    a run may lack.
     """
     points: dict[str, dict[str, list[Mapping[str, Any]]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
@@ -60,21 +63,27 @@ def summarize(rows: Sequence[Mapping[str, Any]], swept: Sequence[str]) -> list[d
             planned = {run["network"]: run for run in runs if run["status"] == "ok"}
             line = {key: runs[0][key] for key in swept}
             line |= {"method": method, "plans": len(planned), "failed": len(runs) - len(planned)}
-            for measure in MEASURES:
-                line |= Estimate.of(run[measure] for run in planned.values()).columns(measure)
-            summary.append(line | _paired(planned, baseline or {}))
+            for measure in (*MEASURES, *figures):
+                values = (run[measure] for run in planned.values() if run[measure] is not None)
+                line |= Estimate.of(values).columns(measure)
+            summary.append(line | _paired(planned, baseline or {}, figures))
             baseline = planned if baseline is None else baseline
     return summary
 
 
-def _paired(planned: Mapping[str, Any], baseline: Mapping[str, Any]) -> dict[str, Any]:
+def _paired(
+    planned: Mapping[str, Any], baseline: Mapping[str, Any], figures: Sequence[str]
+) -> dict[str, Any]:
     def differences(measure: str) -> list[float]:
-        return [run[measure] - baseline[n][measure] for n, run in planned.items() if n in baseline]
+        both = ((run[measure], baseline[n][measure]) for n, run in planned.items() if n in baseline)
+        return [own - first for own, first in both if None not in (own, first)]
 
+    estimates: dict[str, Any] = {}
+    for measure in ("channels", "throughput_mbps", *figures):
+        estimates |= Estimate.of(differences(measure)).columns(f"{measure}_difference")
     channels = differences("channels")
     return {
-        **Estimate.of(channels).columns("channels_difference"),
-        **Estimate.of(differences("throughput_mbps")).columns("throughput_mbps_difference"),
+        **estimates,
         "wins": sum(each < 0 for each in channels),
         "ties": sum(each == 0 for each in channels),
         "losses": sum(each > 0 for each in channels),

@@ -1,6 +1,7 @@
-"""One run, packed so that any process can carry it out."""
+"""A plan to make or a measure to take, packed so that any process can carry it out."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any, Self
 
 import attrs
@@ -9,99 +10,159 @@ from chanassign.experiments.dependencies import seen_so_far, watching
 from chanassign.experiments.design import Run
 from chanassign.experiments.fingerprint import code_digest
 from chanassign.experiments.overrun import Overrun, at_most
+from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.recipe import Recipe
-from chanassign.hooks.registry import load_registry
+from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.stage import UNREGISTERED, Stage, rebuild_stage
 from chanassign.model.errors import ChanassignError, PluginWarning, StrategyError
 from chanassign.model.network import Network
-from chanassign.model.plan import StageRecord
+from chanassign.model.plan import Plan, StageRecord
 from chanassign.model.radio import Radio
 from chanassign.pipeline.orchestrator import run as run_pipeline
 from chanassign.pipeline.routes import RouteCache
 from chanassign.pipeline.session import Session
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Job:
-    """A run whose registered strategies travel as records, to be built again where it runs."""
-
-    fingerprint: str
-    network: Network
-    stages: tuple[Stage | StageRecord, ...]
-    code: str
-    plugins: tuple[PluginFile, ...]
-    radio: Radio
-    seed: int
-    time_limit_s: float | None
-    routes: RouteCache
-
-    @classmethod
-    def of(
-        cls, run: Run, fingerprint: str, plugins: tuple[PluginFile, ...], routes: RouteCache
-    ) -> Self:
-        """Pack a run, with any routes that another run has found for it."""
-        stages = run.recipe.stages
-        return cls(
-            fingerprint=fingerprint,
-            network=run.network,
-            stages=tuple(s if s.record.package == UNREGISTERED else s.record for s in stages),
-            code=code_digest(stages),
-            plugins=plugins,
-            radio=run.radio,
-            seed=run.seed,
-            time_limit_s=run.time_limit_s,
-            routes=routes,
-        )
-
-    def failed(self, reason: str, routes: RouteCache | None = None) -> "Outcome":
-        """Return the outcome of a run that gave no plan."""
-        result = {"status": "failed", "error": " ".join(reason.split())}
-        return Outcome(self.fingerprint, result, routes or {})
+from chanassign.verification import physics_of
+from chanassign.verification.measuring import take
 
 
 @attrs.frozen(eq=False)
 class Outcome:
-    """A run's measures or its failure, and its routes for others to share."""
+    """A job's figures or its failure. A run also has routes for others to share, and its plan."""
 
     fingerprint: str
     result: dict[str, Any]
-    routes: RouteCache
+    routes: RouteCache = attrs.Factory(dict)
     depends_on: dict[str, str] = attrs.Factory(dict)
+    plan: Plan | None = None
 
 
-def carry_out(job: Job) -> Outcome:
-    """Make one plan. Whatever goes wrong becomes the run's result."""
-    routes, limit_s = dict(job.routes), job.time_limit_s
-    allowed_s = None if limit_s is None else 1.5 * limit_s + 1
-    try:
-        with watching():
-            recipe = _recipe(job)
-            session = Session(seed=job.seed, time_limit_s=limit_s)
-            with at_most(allowed_s, lambda: session.charged_s):
-                plan = run_pipeline(job.network, recipe, job.radio, session, routes)
-    except Overrun:
-        return job.failed(f"overran the time limit of {limit_s:g} s", routes)
-    except ChanassignError as error:
-        return job.failed(str(error), routes)
-    except Exception as error:
-        return job.failed(f"{type(error).__name__}: {error}", routes)
-    result = {
-        "status": "ok",
-        **attrs.asdict(plan.summary),
-        "routing_seconds": plan.seconds["routing"],
-        "seconds": sum(plan.seconds.values()),
-        "reworked": session.reworked,
-        "unreachable": len(plan.unreachable),
-        "notices": " ".join(plan.notices[len(job.network.notices) :]),
-    }
-    return Outcome(job.fingerprint, result, routes, seen_so_far() if recipe.has_plugins else {})
+@attrs.frozen(eq=False)
+class Parcel:
+    """Stages on their way to a worker, with what it needs to build them again."""
+
+    stages: tuple[Stage | StageRecord, ...]
+    code: str
+    plugins: tuple[PluginFile, ...]
+
+    @classmethod
+    def of(cls, stages: Sequence[Stage], plugins: tuple[PluginFile, ...]) -> Self:
+        """Pack some stages."""
+        return cls(tuple(stage.packed() for stage in stages), code_digest(stages), plugins)
+
+    def unpack(self) -> tuple[tuple[Stage, ...], Registry]:
+        """Return the stages, and where they were found."""
+        with warnings.catch_warnings(action="ignore", category=PluginWarning):  # Shown already.
+            registry = load_registry(self.plugins)
+        stages = tuple(
+            s if isinstance(s, Stage) else rebuild_stage(s, registry) for s in self.stages
+        )
+        if code_digest(stages) != self.code:
+            raise StrategyError("the worker has another version of chanassign or of a plugin")
+        return stages, registry
 
 
-def _recipe(job: Job) -> Recipe:
-    with warnings.catch_warnings(action="ignore", category=PluginWarning):  # Shown once already.
-        registry = load_registry(job.plugins)
-    stages = tuple(s if isinstance(s, Stage) else rebuild_stage(s, registry) for s in job.stages)
-    if code_digest(stages) != job.code:
-        raise StrategyError("the worker has another version of chanassign or of a plugin")
-    return Recipe("", stages)
+@attrs.frozen(kw_only=True, eq=False)
+class Job:
+    """Work whose result is saved under a fingerprint."""
+
+    fingerprint: str
+    parcel: Parcel
+
+    def carry_out(self, cores: int) -> Outcome:
+        """Do the work. Whatever goes wrong becomes its result."""
+        routes: RouteCache = {}
+        try:
+            with watching():
+                stages, registry = self.parcel.unpack()
+                outcome = self._work(stages, registry, cores, routes)
+        except ChanassignError as error:
+            return self.failed(str(error), routes)
+        except Exception as error:
+            return self.failed(f"{type(error).__name__}: {error}", routes)
+        return attrs.evolve(outcome, depends_on=seen_so_far() if has_plugins(stages) else {})
+
+    def failed(self, reason: str, routes: RouteCache | None = None) -> Outcome:
+        """Return the outcome of work that gave nothing."""
+        result = {"status": "failed", "error": " ".join(reason.split())}
+        return Outcome(self.fingerprint, result, routes or {})
+
+    def _work(
+        self, stages: tuple[Stage, ...], registry: Registry, cores: int, routes: RouteCache
+    ) -> Outcome:
+        raise NotImplementedError
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class PlanJob(Job):
+    """One run, with any routes that another run has found for it."""
+
+    method: str
+    network: Network
+    radio: Radio
+    seed: int
+    time_limit_s: float | None
+    routes: RouteCache
+    return_plan: bool
+
+    @classmethod
+    def of(cls, run: Run, plugins: tuple[PluginFile, ...], **fields: Any) -> Self:
+        """Pack a run."""
+        return cls(
+            parcel=Parcel.of(run.recipe.stages, plugins),
+            method=run.recipe.name,
+            network=run.network,
+            radio=run.radio,
+            seed=run.seed,
+            time_limit_s=run.time_limit_s,
+            **fields,
+        )
+
+    def _work(
+        self, stages: tuple[Stage, ...], registry: Registry, cores: int, routes: RouteCache
+    ) -> Outcome:
+        routes |= self.routes
+        limit_s = self.time_limit_s
+        session = Session(seed=self.seed, time_limit_s=limit_s, cores=cores)
+        try:
+            with at_most(None if limit_s is None else 1.5 * limit_s + 1, lambda: session.charged_s):
+                plan = run_pipeline(
+                    self.network, Recipe(self.method, stages), self.radio, session, routes
+                )
+        except Overrun:
+            return self.failed(f"overran the time limit of {limit_s:g} s", routes)
+        result = {
+            "status": "ok",
+            **attrs.asdict(plan.summary),
+            "routing_seconds": plan.seconds["routing"],
+            "seconds": sum(plan.seconds.values()),
+            "reworked": session.reworked,
+            "unreachable": len(plan.unreachable),
+            "notices": " ".join(plan.notices[len(self.network.notices) :]),
+        }
+        objects = {s.record.stage: s.strategy for s in stages if s.record.package == UNREGISTERED}
+        portable = attrs.evolve(plan, strategies=objects) if self.return_plan else None
+        return Outcome(self.fingerprint, result, routes, plan=portable)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class MeasureJob(Job):
+    """One measure of one plan."""
+
+    plan: Plan
+
+    def _work(
+        self, stages: tuple[Stage, ...], registry: Registry, cores: int, routes: RouteCache
+    ) -> Outcome:
+        readings = take(stages[0], self.plan, physics_of(self.plan, registry), cores)
+        result = {
+            "status": "ok",
+            "figures": readings.figures,
+            "notices": " ".join(readings.notices),
+        }
+        return Outcome(self.fingerprint, result)
+
+
+def has_plugins(stages: Sequence[Stage]) -> bool:
+    """Say whether any strategy that is yet to run is not a built-in one."""
+    return any(stage.record.package != PROJECT and not stage.stored for stage in stages)

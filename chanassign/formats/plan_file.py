@@ -45,6 +45,7 @@ class _Body:
     seed: int
     time_limit_s: float | None
     seconds: dict[str, float]
+    measures: dict[str, float | None] = attrs.Factory(dict)
 
 
 _SHARED = [name for name in attrs.fields_dict(_Body) if name in attrs.fields_dict(Plan)]

@@ -36,6 +36,9 @@ KINDS = {
         Kind("routing", "chanassign_routing", "route"),
         Kind("coloring", "chanassign_coloring", "color"),
         Kind("refiner", "chanassign_refiners", "refine"),
+        Kind("radio", "chanassign_radios", "radio"),
+        Kind("scenario", "chanassign_scenarios", "network"),
+        Kind("measure", "chanassign_measures", "measure"),
     )
 }
 
@@ -48,6 +51,7 @@ class Method:
         refine: Refiners, run in order.
         fit: The refiner that runs last, and only when there are real channels, pins, a power
             limit, or an installed plan to keep.
+        radio: Default: the paper's.
     """
 
     description: str = ""
@@ -60,6 +64,7 @@ class Method:
     coloring: str | None = None
     refine: tuple[str, ...] | None = None
     fit: str | None = None
+    radio: str | None = None
 
 
 def parameter(
@@ -111,3 +116,15 @@ class Hooks:
     @_hookspec
     def chanassign_refiners(self, register: Register) -> None:
         """Register classes that meet `Refiner`."""
+
+    @_hookspec
+    def chanassign_radios(self, register: Register) -> None:
+        """Register classes that meet `RadioType`."""
+
+    @_hookspec
+    def chanassign_scenarios(self, register: Register) -> None:
+        """Register classes that meet `Scenario`."""
+
+    @_hookspec
+    def chanassign_measures(self, register: Register) -> None:
+        """Register classes that meet `Measure`."""

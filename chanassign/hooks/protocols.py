@@ -29,6 +29,8 @@ from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
 from chanassign.model.paths import Paths
 from chanassign.model.physics import LinkPairs, Physics
+from chanassign.model.plan import Plan
+from chanassign.model.radio import Radio
 
 
 def _unknown_loss_db(pairs: ArrayLike) -> FloatArray:
@@ -164,6 +166,22 @@ class RefineProblem:
     context: Context = attrs.Factory(Context)
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class MeasureProblem:
+    """What a measure is asked.
+
+    Attributes:
+        plan: A verified plan.
+        links: Its links, in the same order, each at the frequency of its channel.
+        physics: That under which it was made.
+    """
+
+    plan: Plan
+    links: LinkSet
+    physics: Physics
+    context: Context = attrs.Factory(Context)
+
+
 class Antenna(Protocol):
     """A radiation pattern."""
 
@@ -218,3 +236,24 @@ class Refiner(Protocol):
 
     def refine(self, problem: RefineProblem, /) -> Draft:
         """Return a valid draft that serves the same sites with the same hardware."""
+
+
+class RadioType(Protocol):
+    """What the radios can do."""
+
+    def radio(self) -> Radio:
+        """Return the rate table and the limits. The user's band and rate are applied after."""
+
+
+class Scenario(Protocol):
+    """A kind of random network."""
+
+    def network(self, context: Context, /) -> Network:
+        """Draw one network from `context.rng`."""
+
+
+class Measure(Protocol):
+    """Any figures about a finished plan."""
+
+    def measure(self, problem: MeasureProblem, /) -> Mapping[str, float | None]:
+        """Return numbers by name. `None` or NaN stands for one that this plan does not have."""

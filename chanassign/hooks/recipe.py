@@ -1,19 +1,21 @@
 """From a method spec and overrides to a full set of stages."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from chanassign.hooks.entry import fields_of
-from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import SITE_ANTENNA, STAGE_KINDS, Stage, build_stage, rebuild_stage
 from chanassign.model.errors import InputError, blaming, unknown
 from chanassign.model.network import Network
 from chanassign.model.plan import Plan, StageRecord, live_strategies
+from chanassign.model.radio import Radio
+
+DEFAULT_RADIO = "paper"
 
 
 @attrs.frozen
@@ -27,9 +29,9 @@ class Recipe:
         return self.every(stage)[0]
 
     @property
-    def has_plugins(self) -> bool:
-        """Whether any strategy is not a built-in one."""
-        return any(stage.record.package != PROJECT for stage in self.stages)
+    def active(self) -> list[Stage]:
+        """The stages that run while a plan is made."""
+        return [stage for stage in self.stages if not stage.stored]
 
     def every(self, stage: str) -> list[Stage]:
         """Return the strategies that run at one stage."""
@@ -113,7 +115,7 @@ def _choices(text: str, registry: Registry, derived: tuple[str, ...]) -> dict[st
     if spec.name in derived:
         raise InputError(f"the method {spec.name!r} is its own base")
     method = registry.find("method", spec.name).target
-    choices: dict[str, _Choice] = defaultdict(_Choice)
+    choices: dict[str, _Choice] = defaultdict(_Choice, radio=_Choice([DEFAULT_RADIO]))
     if method.base is not None:
         choices = _choices(method.base, registry, (*derived, spec.name))
     _apply(choices, {stage: getattr(method, stage) for stage in STAGE_KINDS})
@@ -132,8 +134,17 @@ def _apply(choices: dict[str, _Choice], settings: Mapping[str, Any]) -> None:
             choices[stage].settings[name] = value
         elif isinstance(value, str) and stage == "refine":
             choices[stage] = _Choice([] if value == "none" else [*value.split("+")])
+        elif isinstance(value, Radio):
+            choices[stage] = _Choice([_giving(value)])
         elif value is not None:
             choices[stage] = _Choice([*value] if isinstance(value, list | tuple) else [value])
+
+
+def _giving(radio: Radio) -> Callable[[], Radio]:
+    def given() -> Radio:
+        return radio
+
+    return given
 
 
 def _build(stage: str, choice: _Choice, registry: Registry) -> list[Stage]:

@@ -23,10 +23,12 @@ class Slot:
 
     Attributes:
         real_channels: Whatever fills it deals in real channels, whether or not it says so.
+        stored: Its result is in the plan, so that only its record is needed once it has run.
     """
 
     kind: str
     real_channels: bool = False
+    stored: bool = False
 
 
 _METHOD_SLOTS = {
@@ -38,9 +40,14 @@ _METHOD_SLOTS = {
     "coloring": Slot("coloring"),
     "refine": Slot("refiner"),
     "fit": Slot("refiner", real_channels=True),
+    "radio": Slot("radio", stored=True),
 }
 SITE_ANTENNA = "site_antenna"  # Filled by the sites, once for each antenna that they name.
-_SLOTS = _METHOD_SLOTS | {SITE_ANTENNA: Slot("antenna")}
+_SLOTS = _METHOD_SLOTS | {
+    SITE_ANTENNA: Slot("antenna"),
+    "scenario": Slot("scenario"),
+    "measure": Slot("measure"),
+}
 STAGE_KINDS = {stage: slot.kind for stage, slot in _METHOD_SLOTS.items()}
 UNREGISTERED = "unregistered"
 
@@ -65,10 +72,21 @@ class Stage:
         declared = getattr(self.strategy, "real_channels", False) is True
         return declared or _SLOTS[self.record.stage].real_channels
 
-    def __call__(self, argument: object) -> Any:
-        method: Callable[[object], Any] = getattr(self.strategy, self.kind.method, self.strategy)
+    @property
+    def stored(self) -> bool:
+        """Whether a plan holds its result, and so never needs it again."""
+        return _SLOTS[self.record.stage].stored
+
+    def packed(self) -> "Stage | StageRecord":
+        """Return what another process needs of it: a registered strategy travels as its record."""
+        if self.stored:
+            return Stage(self.record, None)
+        return self if self.record.package == UNREGISTERED else self.record
+
+    def __call__(self, *arguments: object) -> Any:
+        method: Callable[..., Any] = getattr(self.strategy, self.kind.method, self.strategy)
         with self.blamed():
-            return method(argument)
+            return method(*arguments)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -85,6 +103,11 @@ class Stage:
         return StrategyError(
             f"{self.kind.name} {self.record.name!r} ({self.record.package}) {what}"
         )
+
+
+def stage_for(kind: str) -> str:
+    """Return the first stage that takes a kind of strategy."""
+    return next(stage for stage, slot in _SLOTS.items() if slot.kind == kind)
 
 
 def build_stage(

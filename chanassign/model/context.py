@@ -2,15 +2,19 @@
 
 import logging
 import math
+import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
 
+T = TypeVar("T")
+R = TypeVar("R")
 StopReason: TypeAlias = Literal["time limit", "interrupt"]
 
 NOTICES = logging.getLogger("chanassign")
@@ -34,6 +38,10 @@ class _Thread(threading.local):
 
 
 _thread = _Thread()
+
+
+def _use_clock(clock: _Clock) -> None:
+    _thread.clock = clock
 
 
 def clock_s() -> float:
@@ -62,6 +70,11 @@ def off_the_clock() -> Iterator[None]:
         clock.state = paused_s + time.perf_counter() - since_s, None
 
 
+def available_cores() -> int:
+    """Return how many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @attrs.define
 class Journal:
     """What the stages of one run have reported, and whether the user has pressed Ctrl-C."""
@@ -78,10 +91,12 @@ class Context:
     Attributes:
         rng: The only source of randomness that a strategy may use.
         time_limit_s: The stage's share of the user's time limit, counted from its start.
+        cores: How many the stage may keep busy. Its result must not depend on that.
     """
 
     rng: np.random.Generator = attrs.field(factory=lambda: np.random.default_rng(0))
     time_limit_s: float | None = None
+    cores: int = attrs.Factory(available_cores)
     _journal: Journal = attrs.field(factory=Journal, repr=False)
     _started_s: float = attrs.field(factory=clock_s, init=False, repr=False)
 
@@ -106,6 +121,19 @@ class Context:
         """Tell the user something that belongs with the plan."""
         if text not in self._journal.notices:
             self._journal.notices.append(text)
+
+    def in_parallel(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """Return `function(item)` for each item, worked out on up to `cores` threads.
+
+        That gains time where the work is in a kernel, in NumPy or in another process.
+        """
+        work = list(items)
+        if min(self.cores, len(work)) < 2:
+            return [function(item) for item in work]
+        with ThreadPoolExecutor(
+            self.cores, initializer=_use_clock, initargs=(_thread.clock,)
+        ) as pool:
+            return list(pool.map(function, work))
 
     def progress(self, text: str) -> None:
         """Say what is going on. Each call replaces the last."""

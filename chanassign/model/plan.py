@@ -1,7 +1,7 @@
 """A finished plan, with everything needed to check and repeat it."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -10,6 +10,9 @@ from chanassign.model.draft import Draft
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
 from chanassign.model.settings import LinkSettings, as_link_settings, stacked
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @attrs.frozen(kw_only=True)
@@ -98,6 +101,7 @@ class Plan:
     Attributes:
         unreachable: Ids of sites that reach no gateway, and so send nothing.
         seconds: The time that each stage took.
+        measures: The figures of the measures that were asked for, by name.
     """
 
     network: Network
@@ -111,6 +115,7 @@ class Plan:
     unreachable: tuple[str, ...]
     notices: tuple[str, ...]
     seconds: dict[str, float] = attrs.field(eq=False)
+    measures: dict[str, float | None] = attrs.field(factory=dict, eq=False)
     # The objects behind `stages`, so that a strategy with no registered name can verify its plan.
     _strategies: Mapping[str, object] = attrs.field(factory=dict, eq=False, repr=False)
 
@@ -120,6 +125,19 @@ class Plan:
             f"<Plan {self.method}: {summary.links} links on {summary.channels} channels, "
             f"{summary.throughput_mbps:.2f} Mbit/s>"
         )
+
+    def _repr_html_(self) -> str:
+        """Show the map and the summary in a notebook."""
+        from chanassign.report.notebook import plan_html
+
+        return plan_html(self)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return a row for each link. It needs pandas, which chanassign does not install."""
+        from chanassign.formats.plan_tables import link_rows
+        from chanassign.report.notebook import data_frame
+
+        return data_frame(link_rows(self))
 
 
 def draft_of(plan: Plan) -> Draft:

@@ -1,7 +1,10 @@
 """Radio settings: the rate table, the frequency, and the channels that may be used."""
 
+from collections.abc import Iterable
+
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chanassign.model.arrays import FloatArray, from_db
 from chanassign.model.errors import InputError, listed
@@ -12,12 +15,13 @@ _DECIBELS = Range(at_least=-200, at_most=200)
 
 @attrs.frozen(kw_only=True)
 class Rate:
-    """One row of the rate table."""
+    """One row of the rate table. `mcs` is its index in the radio's standard, if it has one."""
 
     rate_mbps: float = attrs.field(validator=POSITIVE)
     capacity_mbps: float = attrs.field(validator=POSITIVE)
     threshold_dbm: float = attrs.field(validator=_DECIBELS)
     required_sir_db: float = attrs.field(validator=_DECIBELS)
+    mcs: int | None = attrs.field(default=None, validator=Range(at_least=0, whole=True))
 
 
 @attrs.frozen(kw_only=True)
@@ -53,6 +57,17 @@ IEEE_802_11A = (
 )
 
 
+def _leakage(figures: Iterable[float] | None) -> tuple[float, float] | None:
+    if figures is None:
+        return None
+    pair = tuple(figures) if isinstance(figures, Iterable) else ()
+    if len(pair) != 2:
+        raise InputError(f"leakage_db is two figures, adjacent and next, not {figures!r:.60}")
+    for figure in pair:
+        Range(at_least=-300, below=0).check("leakage_db", figure)
+    return pair[0], pair[1]
+
+
 @attrs.frozen(kw_only=True)
 class Radio:
     """What every radio in the network can do. The defaults are the paper's.
@@ -67,6 +82,12 @@ class Radio:
         carrier_sense_dbm: A radio that hears this much waits, so no budget is higher.
         min_tx_power_dbm: The least that a radio can transmit.
         tx_power_step_db: A radio's power in dBm is a multiple of this.
+        width_mhz: Of every channel.
+        leakage_db: What a channel leaks into the adjacent one and into the next, both negative.
+        site_isolation_db: The loss between two radios at one site, on different channels.
+        standard: Such as `802.11ac`. With `streams` and each rate's `mcs`, it tells a simulator
+            what to run. It changes no plan.
+        streams: Spatial streams.
     """
 
     rates: tuple[Rate, ...] = attrs.field(default=IEEE_802_11A, converter=tuple[Rate, ...])
@@ -81,6 +102,11 @@ class Radio:
     tx_power_step_db: float | None = attrs.field(
         default=None, validator=Range(at_least=0, at_most=100)
     )
+    width_mhz: float = attrs.field(default=20.0, validator=POSITIVE)
+    leakage_db: tuple[float, float] | None = attrs.field(default=None, converter=_leakage)
+    site_isolation_db: float = attrs.field(default=60.0, validator=Range(at_least=0, at_most=300))
+    standard: str | None = None
+    streams: int = attrs.field(default=1, validator=Range(at_least=1, whole=True))
 
     @rate_mbps.default
     def _fastest(self) -> float:
@@ -126,6 +152,26 @@ class Radio:
         if self.carrier_sense_dbm is not None:
             budget_mw = np.minimum(budget_mw, from_db(self.carrier_sense_dbm))
         return budget_mw
+
+    def leak(self, channel: ArrayLike, other: ArrayLike) -> FloatArray:
+        """Return the share of its power that one channel puts into another. The two broadcast.
+
+        That is 1 into itself. Between two channels of the band it is `leakage_db`, by the whole
+        widths between their centers. Abstract channels never leak.
+        """
+        same = np.equal(channel, other)
+        if not self.leaks:
+            return np.asarray(same, dtype=np.float64)
+        center_mhz = {each.number: each.frequency_mhz for each in self.band}
+        center = np.vectorize(lambda number: center_mhz.get(number, np.nan), otypes=[np.float64])
+        widths = np.abs(center(channel) - center(other)) / self.width_mhz + 1e-9
+        shares = [1.0, *from_db(self.leakage_db or ())]
+        return np.select([same | (widths < 1), widths < 2, widths < 3], shares)
+
+    @property
+    def leaks(self) -> bool:
+        """Whether some channels leak into others."""
+        return self.leakage_db is not None and bool(self.band)
 
     def _column(self, name: str, rate_mbps: FloatArray) -> FloatArray:
         values = np.full(np.shape(rate_mbps), np.nan)

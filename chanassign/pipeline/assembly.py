@@ -18,7 +18,7 @@ from chanassign.pipeline.concessions import channel_warnings
 from chanassign.pipeline.routes import Routed
 from chanassign.pipeline.session import Session
 from chanassign.verification import verify_with
-from chanassign.verification.measures import measure, measured_links, measured_summary
+from chanassign.verification.derived import derive, measured_links, measured_summary
 
 
 @attrs.frozen(eq=False)
@@ -68,20 +68,20 @@ def assemble(
     """Build the plan, and let none out that fails verification."""
     draft, radio = colored.draft, physics.radio
     with session.stage("verification"):
-        measures = measure(draft, physics)
+        derived = derive(draft, physics)
         fastest_mbps = radio.capacity_mbps(np.append(draft.rate_mbps, radio.rate_mbps)).max()
         bound_mbps = float(routed.throughput_bound * fastest_mbps)
         if bound_mbps < draft.throughput_mbps * (1 + 1e-9):
             bound_mbps = draft.throughput_mbps  # Equal, but for rounding.
         plan = Plan(
             network=draft.network,
-            links=measured_links(draft, measures),
+            links=measured_links(draft, derived),
             summary=Summary(
                 channels_lower_bound=colored.lower_bound,
                 throughput_upper_bound_mbps=bound_mbps,
                 conflict_density=colored.conflict_density,
                 stopped_by=session.journal.stopped_by,
-                **measured_summary(draft, measures, radio),
+                **measured_summary(draft, derived, radio),
             ),
             radio=radio,
             method=recipe.name,
@@ -95,7 +95,7 @@ def assemble(
                 *channel_warnings(draft, radio),
             ),
             seconds=session.seconds,
-            strategies={stage.record.stage: stage.strategy for stage in recipe.stages},
+            strategies={stage.record.stage: stage.strategy for stage in recipe.active},
         )
         if faults := verify_with(plan, physics).faults:
             names = listed(f"{each.name} ({each.package})" for each in plan.stages[:3])

@@ -10,7 +10,6 @@ from chanassign.hooks.checks.results import checked_colors
 from chanassign.hooks.protocols import ColoringProblem, RefineProblem
 from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.model.bands import with_band
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError
 from chanassign.model.network import Network
@@ -23,6 +22,9 @@ from chanassign.pipeline.concessions import reworkings
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.routes import RouteCache, Routed, route, with_gateway, with_radios_for
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.tuning import Tuning
+from chanassign.verification import physics_of
+from chanassign.verification.measuring import Readings, build_measures
 
 DEFAULT_METHOD = "joint"
 
@@ -38,17 +40,19 @@ def plan(
     routing: object = None,
     coloring: object = None,
     refine: Sequence[object] | object = None,
-    radio: Radio | None = None,
+    radio: object = None,
     rate_mbps: float | None = None,
+    max_power_dbm: float | None = None,
     channels: str | Iterable[int] | None = None,
     control_channel: int | None = None,
     seed: int = 0,
     time_limit_s: float | None = None,
     plugins: PluginPaths = (),
+    measures: Iterable[object] = (),
 ) -> Plan:
     """Plan channels for a network, and verify the result.
 
-    Each of the seven stage arguments replaces that stage of the method. It is a spec, an object
+    Each of the eight stage arguments replaces that stage of the method. It is a spec, an object
     that meets the stage's protocol, or a plain function in place of the protocol's one method.
 
     Args:
@@ -61,14 +65,16 @@ def plan(
         routing: See above.
         coloring: See above.
         refine: One refiner, or a list of them.
-        radio: The rate table, frequency and power limit. Default: the paper's.
+        radio: See above; or a `Radio`. Default: the paper's.
         rate_mbps: The rate of the links. Default: the fastest.
+        max_power_dbm: The most that a radio can transmit. Default: as the radio has it.
         channels: Real channels: a band's name, or numbers such as `36,40,149-165`.
         control_channel: One of `channels` to keep free for the control radios.
         seed: The same input and seed give the same plan.
         time_limit_s: A cap on the whole plan. At the cap, or at Ctrl-C, searches return their
             best so far.
         plugins: Paths of single-file plugins.
+        measures: To take of the plan, given like stages. One that fails leaves a notice.
 
     Raises:
         InputError: A name or a value is not usable.
@@ -85,15 +91,23 @@ def plan(
         "routing": routing,
         "coloring": coloring,
         "refine": refine,
+        "radio": radio,
     }
     registry = load_registry(plugins)
     recipe = with_site_antennas(resolve(method, overrides, registry), network, registry)
-    radio = with_band(radio or Radio(), channels, control_channel)
-    if rate_mbps is not None:
-        radio = attrs.evolve(radio, rate_mbps=rate_mbps)
-    session = Session(seed=seed, time_limit_s=time_limit_s)
+    tuning = Tuning(
+        rate_mbps=rate_mbps,
+        max_power_dbm=max_power_dbm,
+        channels=channels,
+        control_channel=control_channel,
+    )
+    chosen, session = (
+        build_measures(measures, registry),
+        Session(seed=seed, time_limit_s=time_limit_s),
+    )
     with session.catching_interrupt():
-        return run(network, recipe, radio, session, {})
+        made = run(network, recipe, tuning.radio(recipe), session, {})
+    return Readings.of(chosen, made, physics_of(made, registry)).added_to(made) if chosen else made
 
 
 def run(

@@ -15,7 +15,7 @@ from chanassign.model.physics import Physics
 from chanassign.pipeline.concessions import lost_decisions, lost_throughput, reworkings
 from chanassign.pipeline.decisions import check_decisions, realigned
 from chanassign.verification.decisions import Fault, decision_faults, rule_faults
-from chanassign.verification.measures import measure
+from chanassign.verification.derived import derive
 
 
 def checked_refinement(
@@ -73,9 +73,9 @@ def _check_links(refiner: Stage, problem: RefineProblem, draft: Draft) -> None:
 def _faults(
     draft: Draft, physics: Physics, unreachable: Collection[str], real_channels: bool
 ) -> list[Fault]:
-    measures = measure(draft, physics)
-    rules = rule_faults(draft, measures, physics.radio) if real_channels else ()
-    return [*decision_faults(draft, measures, unreachable), *rules]
+    derived = derive(draft, physics)
+    rules = rule_faults(draft, derived, physics.radio) if real_channels else ()
+    return [*decision_faults(draft, derived, unreachable), *rules]
 
 
 def _with_turns_only(refiner: Stage, before: Network, draft: Draft) -> Draft:

@@ -10,7 +10,14 @@ from contextlib import contextmanager
 import attrs
 import numpy as np
 
-from chanassign.model.context import PROGRESS, Context, Journal, clock_s, off_the_clock
+from chanassign.model.context import (
+    PROGRESS,
+    Context,
+    Journal,
+    available_cores,
+    clock_s,
+    off_the_clock,
+)
 from chanassign.model.network import Network
 from chanassign.model.validators import POSITIVE, Range
 
@@ -26,6 +33,7 @@ class Session:
 
     seed: int = attrs.field(validator=Range(at_least=0, below=2**63, whole=True))
     time_limit_s: float | None = attrs.field(validator=POSITIVE)
+    cores: int = attrs.Factory(available_cores)
     journal: Journal = attrs.Factory(Journal)
     seconds: dict[str, float] = attrs.Factory(dict)
     input_notices: tuple[str, ...] = ()
@@ -63,7 +71,7 @@ class Session:
         rng = np.random.default_rng([self.seed, zlib.crc32(name.encode()), self._entered[name]])
         self._entered[name] += 1
         try:
-            yield Context(rng=rng, time_limit_s=limit_s, journal=self.journal)
+            yield Context(rng=rng, time_limit_s=limit_s, cores=self.cores, journal=self.journal)
         finally:
             self.seconds[name] = self.seconds.get(name, 0.0) + clock_s() - started_s
 

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from chanassign.report.canvas import INK, printable
+from chanassign.report.tables import form_for
 
 Lines = Sequence[Mapping[str, Any]]
 
@@ -35,7 +36,7 @@ def draw_comparison(figure: Figure, summary: Lines, swept: Sequence[str], measur
         axes = figure.add_subplot(rows, columns, place, sharey=next(iter(figure.axes), None))
         _draw_lines(axes, lines, swept[0], measure)
         axes.set_title(printable(", ".join(f"{k} = {lines[0][k]}" for k in swept[1:]), 60), size=10)
-    figure.axes[0].set_ylim(bottom=0)
+    figure.axes[0].set_ylim(bottom=min(0, figure.axes[0].dataLim.ymin))
     methods = [
         printable(lines[0]["method"], 60) for lines in _grouped(summary, ["method"]).values()
     ]
@@ -44,15 +45,19 @@ def draw_comparison(figure: Figure, summary: Lines, swept: Sequence[str], measur
     figure.legend(handles, methods, loc="outside upper center", ncols=across)
 
 
+def _title(measure: str) -> str:
+    return _TITLES.get(measure, printable(measure))
+
+
 def _draw_bars(axes: Axes, lines: Lines, measure: str) -> None:
     means, margins = _estimates(lines, measure)
     places = np.arange(len(lines))
     bars = axes.barh(places, np.nan_to_num(means), 0.6, xerr=margins, color="#9cc3e0", ecolor=INK)
-    texts = ["no plan" if math.isnan(mean) else f"{mean:.1f}" for mean in means]
+    texts = ["none" if math.isnan(mean) else f"{mean:{form_for([mean])}}" for mean in means]
     axes.bar_label(bars, texts, padding=4)
     axes.set_yticks(places, [printable(line["method"], 45) for line in lines])
     axes.margins(x=0.12)
-    axes.set(xlabel=f"{_TITLES[measure]}: mean and 95% interval", ylim=(len(lines) - 0.5, -0.5))
+    axes.set(xlabel=f"{_title(measure)}: mean and 95% interval", ylim=(len(lines) - 0.5, -0.5))
 
 
 def _draw_lines(axes: Axes, lines: Lines, along: str, measure: str) -> None:
@@ -68,7 +73,7 @@ def _draw_lines(axes: Axes, lines: Lines, along: str, measure: str) -> None:
         means, margins = _estimates(series, measure)
         axes.errorbar(places, means, margins, fmt=marker + dash, color=color, mfc="none", capsize=3)
         axes.set_xticks(places, [printable(str(value), 20) for value in values])
-    axes.set(xlabel=along, ylabel=_TITLES[measure])
+    axes.set(xlabel=along, ylabel=_title(measure))
     axes.grid(axis="y")
 
 

@@ -1,5 +1,7 @@
 """A plan's summary in words, shared by the command line and the page."""
 
+from collections.abc import Mapping
+
 from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted, listed
 from chanassign.model.plan import Plan
@@ -31,7 +33,12 @@ def summary_lines(plan: Plan) -> list[tuple[str, str]]:
         lines.append(
             ("Stopped by", f"{summary.stopped_by}: this is the best plan found until then")
         )
-    return lines
+    return lines + measure_lines(plan.measures)
+
+
+def measure_lines(figures: Mapping[str, float | None]) -> list[tuple[str, str]]:
+    """Return each figure's name and value."""
+    return [(name, "none" if value is None else f"{value:.4g}") for name, value in figures.items()]
 
 
 def _channels(plan: Plan) -> str:

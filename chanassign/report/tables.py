@@ -1,7 +1,9 @@
-"""A table of text, laid out for a terminal, for Markdown or for LaTeX."""
+"""A table of text, laid out for a terminal, for Markdown, for LaTeX or for a notebook."""
 
+import html
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 
@@ -55,9 +57,29 @@ class Table:
         comments = [f"% {_as_latex(' '.join(note.split()))}" for note in self.notes]
         return "\n".join([*lines, r"\end{tabular}", *comments]) + "\n"
 
+    def html(self) -> str:
+        """Return a `table`, with the notes as paragraphs."""
+
+        def row(tag: str, line: Sequence[str]) -> str:
+            sides = ["left"] * self.labels + ["right"] * len(line)
+            cells = zip(sides, line, strict=False)
+            text = "".join(f'<{tag} style="text-align:{s}">{cell}</{tag}>' for s, cell in cells)
+            return f"<tr>{text}</tr>"
+
+        first, *rest = self._cells(html.escape)
+        header, body = row("th", first), [row("td", line) for line in rest]
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f"<table><thead>{header}</thead><tbody>{''.join(body)}</tbody></table>{notes}"
+
     def _cells(self, escape: Callable[[str], str]) -> list[list[str]]:
         lines = (self.headers, *self.rows)
         return [[escape(" ".join(cell.split())) for cell in line] for line in lines]
+
+
+def form_for(values: Iterable[float | None]) -> str:
+    """Return a format that gives the largest of some values at least three digits."""
+    largest = max((abs(value) for value in values if value), default=1.0)
+    return f".{max(0, 2 - math.floor(math.log10(largest)))}f" if 1e-4 < largest < 1e9 else ".2e"
 
 
 def with_margin(mean: float | None, margin: float | None, form: str) -> str:

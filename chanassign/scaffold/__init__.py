@@ -34,7 +34,7 @@ def create_package(name: str, kind: str, parent: Path) -> tuple[Path, Path]:
         "hook": KINDS[kind].hook,
         "module": module,
         "class_name": re.sub("[-_]", "", name.title()) + kind.title(),
-        "spec": f"lab-ca:{stage}={name}" if stage else name,
+        "spec": f"lab-ca:{stage}={name}" if stage else name if kind == "method" else "lab-ca",
         "version": VERSION,
     }
     environment = jinja2.Environment(

@@ -14,10 +14,11 @@ import numpy as np
 
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.hooks.stage import STAGE_KINDS, build_stage
+from chanassign.hooks.stage import build_stage, stage_for
 from chanassign.model.context import PROGRESS, Context
 from chanassign.model.errors import ChanassignError, StrategyError, unknown
 from chanassign.model.network import Network
+from chanassign.model.plan import Plan
 from chanassign.testing.kinds import SUITES, Suite
 
 
@@ -56,8 +57,7 @@ def check_strategy(
     if kind == "method":
         subject = resolve(str(strategy), {}, registry)
     else:
-        stage = next(stage for stage, its_kind in STAGE_KINDS.items() if its_kind == kind)
-        subject = build_stage(stage, strategy, registry)
+        subject = build_stage(stage_for(kind), strategy, registry)
 
     def own(check: Callable[[Any, Any], None], fresh: Callable[[], Any]) -> None:
         check(subject, fresh())
@@ -164,6 +164,8 @@ def _plain(value: object) -> object:
         return [_plain(item) for item in value]
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, Plan):
+        return value, dict(value.seconds), dict(value.measures)
     if isinstance(value, Network):
         return value, _plain((value.positions_m, value.radios, value.is_gateway))
     if attrs.has(cls := type(value)) and cls is not Context:

@@ -9,10 +9,13 @@ from typing import Any
 import attrs
 import numpy as np
 from hypothesis import strategies as st
+from scipy.spatial import KDTree
 
-from chanassign.hooks.checks import physics, results
+from chanassign.formats.parsing.places import SAME_SITE_M
+from chanassign.hooks.checks import bench, physics, results
 from chanassign.hooks.protocols import (
     ColoringProblem,
+    MeasureProblem,
     RefineProblem,
     RoutingProblem,
     TopologyProblem,
@@ -27,7 +30,7 @@ from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
 from chanassign.model.node import Node
 from chanassign.model.physics import LinkPairs, Physics
-from chanassign.model.plan import draft_of
+from chanassign.model.plan import Plan, draft_of
 from chanassign.model.radio import Radio
 from chanassign.pipeline.orchestrator import run
 from chanassign.pipeline.refining import checked_refinement
@@ -60,8 +63,29 @@ def _all_pairs(network: Network) -> IntArray:
     return index_pairs(list(combinations(range(len(network.nodes)), 2)))
 
 
+def _plan(recipe: Recipe, network: Network) -> Plan:
+    radio = bench.checked_radio(recipe["radio"])
+    return run(network, recipe, radio, Session(seed=0, time_limit_s=None), {})
+
+
 def _planned(recipe: Recipe, network: Network) -> Any:
-    return draft_of(run(network, recipe, Radio(), Session(seed=0, time_limit_s=None), {}))
+    return draft_of(_plan(recipe, network))
+
+
+def _measure_problem(network: Network) -> MeasureProblem:
+    plan = _plan(resolve(_BASELINE, {}, load_registry()), network)
+    return MeasureProblem(
+        plan=plan, links=draft_of(plan).links(plan.radio), physics=_physics(network)
+    )
+
+
+def _can_be_planned(scenario: Stage, seed: int) -> None:
+    network = bench.checked_network(scenario, seed)
+    if not network.demand_weights.any():
+        raise scenario.fault("returned a network in which every site is a gateway")
+    close = KDTree(network.positions_m).query_pairs(SAME_SITE_M, output_type="ndarray")
+    for names in network.link_names(close[:1]):
+        raise scenario.fault(f"put the sites {names} so close that a site table would merge them")
 
 
 def _physics(network: Network) -> Physics:
@@ -205,5 +229,20 @@ SUITES = {
         cases=_of_networks(),
         argument=_refine_problem,
         ask=partial(checked_refinement, unreachable=(), real_channels=False),
+    ),
+    "radio": Suite(
+        cases=st.just({}),
+        argument=tuple,
+        ask=lambda radio_type, _: bench.checked_radio(radio_type),
+        own_checks={"sound rates": physical.sound_rates},
+    ),
+    "scenario": Suite(
+        cases=st.fixed_dictionaries({"seed": st.integers(0, 1000)}),
+        argument=lambda seed: seed,
+        ask=bench.checked_network,
+        own_checks={"can be planned": _can_be_planned},
+    ),
+    "measure": Suite(
+        cases=_of_networks(max_sites=6), argument=_measure_problem, ask=bench.checked_figures
     ),
 }

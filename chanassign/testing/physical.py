@@ -1,4 +1,4 @@
-"""Laws that any antenna, propagation or interference model must obey."""
+"""Laws that any antenna, propagation model, interference model or radio must obey."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from chanassign.hooks.checks.bench import checked_radio
 from chanassign.hooks.checks.physics import checked_gain, checked_load, checked_path_gain
 from chanassign.hooks.stage import Stage
 from chanassign.model.arrays import FloatArray, IntArray, to_db
@@ -124,3 +125,20 @@ def loses_power(propagation: Stage, paths: Paths) -> None:
             f"gives more gain on every path once it is {_FARTHER} times as long. "
             "Return received ÷ transmitted power, not the loss"
         )
+
+
+def sound_rates(radio_type: Stage, _: object) -> None:
+    """No rate carries more than it sends, and some rate works against the radio's own noise."""
+    radio = checked_radio(radio_type)
+    for rate in radio.rates:
+        if rate.capacity_mbps > rate.rate_mbps:
+            raise radio_type.fault(
+                f"carries {rate.capacity_mbps:g} Mbit/s at a rate of {rate.rate_mbps:g}"
+            )
+        if rate.threshold_dbm >= 0:
+            raise radio_type.fault(
+                f"has a threshold of {rate.threshold_dbm:g} dBm at {rate.rate_mbps:g} Mbit/s. "
+                "Give dBm, such as -65, and not milliwatts"
+            )
+    if (radio.budget_mw(np.array([rate.rate_mbps for rate in radio.rates])) <= 0).all():
+        raise radio_type.fault("has so much noise that no rate works at its threshold")

@@ -1,15 +1,19 @@
 """Check a plan from positions alone, in double precision, channel by channel."""
 
+from collections.abc import Iterable
+
 import attrs
 
 from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.recipe import recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
+from chanassign.model.context import NOTICES
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, draft_of
 from chanassign.verification.decisions import Fault, decision_faults, rule_faults, shape_faults
+from chanassign.verification.derived import derive
 from chanassign.verification.figures import figure_faults
-from chanassign.verification.measures import measure
+from chanassign.verification.measuring import Readings, build_measures
 
 
 @attrs.frozen(kw_only=True)
@@ -19,18 +23,37 @@ class Verification:
     Attributes:
         sir_failures: Links that fall short of their required SIR. Under another interference
             model than `sir`, a valid plan can have some. `None` if the links cannot be measured.
+        measures: The figures of the measures that were asked for. Only a valid plan is measured.
     """
 
     faults: tuple[Fault, ...]
     sir_failures: int | None
+    measures: dict[str, float | None] = attrs.field(factory=dict, eq=False)
 
     def __bool__(self) -> bool:
         return not self.faults
 
 
-def verify(plan: Plan, *, plugins: PluginPaths = ()) -> Verification:
-    """Recompute a plan's powers, interference, flows and radio counts, and list every fault."""
-    return verify_with(plan, physics_of(plan, load_registry(plugins)))
+def verify(
+    plan: Plan, *, plugins: PluginPaths = (), measures: Iterable[object] = ()
+) -> Verification:
+    """Recompute a plan's powers, interference, flows and radio counts, and list every fault.
+
+    Args:
+        plan: From `plan` or `read_plan`.
+        plugins: Paths of single-file plugins.
+        measures: Specs, objects or functions, to take if it is valid. One that fails raises.
+    """
+    registry = load_registry(plugins)
+    chosen, physics = build_measures(measures, registry), physics_of(plan, registry)
+    if not (result := verify_with(plan, physics)):
+        return result
+    readings = Readings.of(chosen, plan, physics)
+    for failure in readings.failures:
+        raise failure
+    for notice in readings.notices:
+        NOTICES.warning(notice)
+    return attrs.evolve(result, measures=readings.figures)
 
 
 def physics_of(plan: Plan, registry: Registry) -> Physics:
@@ -45,10 +68,10 @@ def verify_with(plan: Plan, physics: Physics) -> Verification:
     if faults := tuple(shape_faults(plan)):
         return Verification(faults=faults, sir_failures=None)
     draft = draft_of(plan)
-    measures = measure(draft, physics)
+    derived = derive(draft, physics)
     faults = (
-        *decision_faults(draft, measures, plan.unreachable),
-        *rule_faults(draft, measures, plan.radio),
-        *figure_faults(plan, draft, measures),
+        *decision_faults(draft, derived, plan.unreachable),
+        *rule_faults(draft, derived, plan.radio),
+        *figure_faults(plan, draft, derived),
     )
-    return Verification(faults=faults, sir_failures=int((measures.sir_margin_db <= 0).sum()))
+    return Verification(faults=faults, sir_failures=int((derived.sir_margin_db <= 0).sum()))

@@ -12,7 +12,7 @@ from chanassign.model.flow import served_sources
 from chanassign.model.plan import Plan
 from chanassign.model.radio import Radio
 from chanassign.model.settings import checksum
-from chanassign.verification.measures import Measures
+from chanassign.verification.derived import Derived
 
 _FLOW_TOLERANCE_MBPS = 1e-6
 
@@ -52,15 +52,15 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
 
 
 def decision_faults(
-    draft: Draft, measures: Measures, unreachable: Collection[str]
+    draft: Draft, derived: Derived, unreachable: Collection[str]
 ) -> Iterator[Fault]:
     """Check radios, capacities, flows and interference."""
     yield from _radio_faults(draft)
-    yield from _flow_faults(draft, measures, unreachable)
-    for link in np.flatnonzero(~np.isfinite(measures.tx_power_mw)):
+    yield from _flow_faults(draft, derived, unreachable)
+    for link in np.flatnonzero(~np.isfinite(derived.tx_power_mw)):
         yield Fault("power", _link(draft, link), "no signal arrives: a gain along it is zero")
-    for link in np.flatnonzero(measures.total_load >= 1):
-        other, load = measures.strongest[link], measures.total_load[link]
+    for link in np.flatnonzero(derived.total_load >= 1):
+        other, load = derived.strongest[link], derived.total_load[link]
         if set(draft.pairs[link]) & set(draft.pairs[other]):
             cause = f"it shares a site with {_link(draft, other)}"
         elif np.isinf(load):
@@ -71,11 +71,11 @@ def decision_faults(
         yield Fault("interference", _link(draft, link), reason)
 
 
-def rule_faults(draft: Draft, measures: Measures, radio: Radio) -> Iterator[Fault]:
+def rule_faults(draft: Draft, derived: Derived, radio: Radio) -> Iterator[Fault]:
     """Check the band, power limits, noise, excluded channels and pins."""
     network = draft.network
     band = {channel.number: channel for channel in radio.band}
-    tx_dbm, eirp_dbm = to_db(measures.tx_power_mw), to_db(measures.eirp_mw)
+    tx_dbm, eirp_dbm = to_db(derived.tx_power_mw), to_db(derived.eirp_mw)
     for link, number in enumerate(draft.channel.tolist()):
         subject = _link(draft, link)
         if number < 1 or (band and number not in band):
@@ -91,7 +91,7 @@ def rule_faults(draft: Draft, measures: Measures, radio: Radio) -> Iterator[Faul
             if limit_dbm is not None and power_dbm[link] > limit_dbm + 2 * ROUNDING_DB:
                 reason = f"it {does} {power_dbm[link]:.1f} dBm; {rule} {limit_dbm:g}"
                 yield Fault("power", subject, reason)
-        if measures.budget_mw[link] <= 0:
+        if derived.budget_mw[link] <= 0:
             reason = f"noise alone is too much for it at {draft.rate_mbps[link]:g} Mbit/s"
             yield Fault("power", subject, reason)
         for node in (network.nodes[end] for end in draft.pairs[link]):
@@ -118,13 +118,13 @@ def _radio_faults(draft: Draft) -> Iterator[Fault]:
         yield Fault("link", _link(draft, link), "its sites are linked twice; links are half-duplex")
 
 
-def _flow_faults(draft: Draft, measures: Measures, unreachable: Collection[str]) -> Iterator[Fault]:
+def _flow_faults(draft: Draft, derived: Derived, unreachable: Collection[str]) -> Iterator[Fault]:
     network, flow = draft.network, draft.flow_mbps
     for link in np.flatnonzero(~(flow >= 0)):
         yield Fault("flow", _link(draft, link), f"its flow is negative: {flow[link]:g} Mbit/s")
-    for link in np.flatnonzero(flow > measures.capacity_mbps + _FLOW_TOLERANCE_MBPS):
+    for link in np.flatnonzero(flow > derived.capacity_mbps + _FLOW_TOLERANCE_MBPS):
         reason = f"its flow of {flow[link]:g} Mbit/s is over its capacity of "
-        yield Fault("capacity", _link(draft, link), f"{reason}{measures.capacity_mbps[link]:g}")
+        yield Fault("capacity", _link(draft, link), f"{reason}{derived.capacity_mbps[link]:g}")
     for link in np.flatnonzero(network.is_gateway[draft.pairs[:, 0]] & (flow > 0)):
         yield Fault("flow", _link(draft, link), "traffic flows out of a gateway")
 

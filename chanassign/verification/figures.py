@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from chanassign.model.draft import Draft
 from chanassign.model.plan import Plan
 from chanassign.verification.decisions import Fault
-from chanassign.verification.measures import Measures, measured_links, measured_summary
+from chanassign.verification.derived import Derived, measured_links, measured_summary
 
 
-def figure_faults(plan: Plan, draft: Draft, measures: Measures) -> Iterator[Fault]:
+def figure_faults(plan: Plan, draft: Draft, derived: Derived) -> Iterator[Fault]:
     """Find each stated figure that is not the true one, and bounds that the plan itself breaks."""
-    for stated, true in zip(plan.links, measured_links(draft, measures), strict=True):
+    for stated, true in zip(plan.links, measured_links(draft, derived), strict=True):
         for name in ("tx_power_mw", "sir_db", "utilization"):
             yield from _compare(f"link {stated.name}", name, stated, getattr(true, name))
 
-    summary = measured_summary(draft, measures, plan.radio)
+    summary = measured_summary(draft, derived, plan.radio)
     for name, value in summary.items():
         yield from _compare("summary", name, plan.summary, value)
     if not 1 <= plan.summary.channels_lower_bound <= summary["channels"]:

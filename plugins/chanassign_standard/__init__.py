@@ -1,11 +1,14 @@
-"""What the paper's two methods share: topology, routing, path loss, interference and coloring."""
+"""What the paper's two methods share: their stages, radio and networks."""
 
 from chanassign import Method, Register, hookimpl
 from chanassign_standard.greedy import BestOfThree, MaxDegree, MinDegree, RandomStart
+from chanassign_standard.hops import Hops
 from chanassign_standard.interference import ProtocolModel, Sir
 from chanassign_standard.milp import Milp
 from chanassign_standard.propagation import FreeSpace, LogDistance, TwoRay
+from chanassign_standard.radio import Paper
 from chanassign_standard.routing import AllLinks, ShortestPath
+from chanassign_standard.scenarios import Clustered, Dense, Sparse, Uniform
 from chanassign_standard.topology import Existing, MaxPower, SelectX
 
 
@@ -61,3 +64,24 @@ def chanassign_coloring(register: Register) -> None:
     register("min-degree", MinDegree)
     register("random-start", RandomStart)
     register("best-of-three", BestOfThree)
+
+
+@hookimpl
+def chanassign_radios(register: Register) -> None:
+    """Register the paper's radio."""
+    register("paper", Paper)
+
+
+@hookimpl
+def chanassign_scenarios(register: Register) -> None:
+    """Register the kinds of random network."""
+    register("sparse", Sparse)
+    register("dense", Dense)
+    register("uniform", Uniform)
+    register("clustered", Clustered)
+
+
+@hookimpl
+def chanassign_measures(register: Register) -> None:
+    """Register the measure."""
+    register("hops", Hops)

@@ -18,8 +18,9 @@ def test_a_new_plugin_passes_as_generated(cli, kind):
 
     status, out, _ = cli("check-plugin", "my-idea", "--plugin", module)
     assert (status, out.splitlines()[0]) == (0, f"{kind} my-idea")
-    flag = {"refiner": "refine"}.get(kind, kind)
-    assert cli("plan", VILLAGE, "-m", QUICK, f"--{flag}", "my-idea", "--plugin", module).status == 0
+    flag = {"refiner": "refine", "radio": "radio-type"}.get(kind, kind)
+    command = ("compare", "--networks", 1, "--jobs", 1) if kind == "scenario" else ("plan", VILLAGE)
+    assert cli(*command, "-m", QUICK, f"--{flag}", "my-idea", "--plugin", module).status == 0
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from chanassign.model.palette import channel_colors
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, draft_of
 from chanassign.report.summary import summary_lines
-from chanassign.verification.measures import budget_shares
+from chanassign.verification.derived import budget_shares
 
 _BEAM_STEP_DEG = 2
 _BEAM_RANGE_DB = 30

@@ -19,7 +19,7 @@ from chanassign.model.settings import as_link_settings, checksum
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Measures:
+class Derived:
     """One value for each link. `strongest` is the link that loads it most, if any does."""
 
     tx_power_mw: FloatArray
@@ -32,7 +32,7 @@ class Measures:
     sir_margin_db: FloatArray
 
 
-def measure(draft: Draft, physics: Physics) -> Measures:
+def derive(draft: Draft, physics: Physics) -> Derived:
     """Compute powers and interference, with each link at the frequency of its channel."""
     radio, links = physics.radio, draft.links(physics.radio)
     total_load, heard_mw = np.zeros(len(links)), np.zeros(len(links))
@@ -48,7 +48,7 @@ def measure(draft: Draft, physics: Physics) -> Measures:
     budget = physics.link_budget(links)
     with np.errstate(invalid="ignore"):  # No budget, and no interference.
         sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(heard_mw)
-    return Measures(
+    return Derived(
         tx_power_mw=budget.tx_power_mw,
         eirp_mw=budget.eirp_mw,
         budget_mw=budget.budget_mw,
@@ -67,7 +67,7 @@ def budget_shares(shared: LinkSet, physics: Physics) -> FloatArray:
     return shares
 
 
-def measured_links(draft: Draft, measures: Measures) -> tuple[Link, ...]:
+def measured_links(draft: Draft, derived: Derived) -> tuple[Link, ...]:
     """Return the links of a plan."""
     ids, count = draft.network.ids, len(draft.pairs)
     decided_mw = np.zeros(count) if draft.tx_power_mw is None else draft.tx_power_mw
@@ -82,9 +82,9 @@ def measured_links(draft: Draft, measures: Measures) -> tuple[Link, ...]:
             flow_mbps=float(draft.flow_mbps[link]),
             rate_mbps=float(draft.rate_mbps[link]),
             channel=int(draft.channel[link]),
-            tx_power_mw=float(measures.tx_power_mw[link]),
-            sir_db=_finite(measures.sir_db[link]),
-            utilization=float(draft.flow_mbps[link] / measures.capacity_mbps[link]),
+            tx_power_mw=float(derived.tx_power_mw[link]),
+            sir_db=_finite(derived.sir_db[link]),
+            utilization=float(draft.flow_mbps[link] / derived.capacity_mbps[link]),
             decided_power_mw=float(decided_mw[link]) or None,
             settings=settings[link],
             settings_checksum=checksum(settings[link]),
@@ -93,7 +93,7 @@ def measured_links(draft: Draft, measures: Measures) -> tuple[Link, ...]:
     )
 
 
-def measured_summary(draft: Draft, measures: Measures, radio: Radio) -> dict[str, Any]:
+def measured_summary(draft: Draft, derived: Derived, radio: Radio) -> dict[str, Any]:
     """Return the fields of a `Summary` that follow from the decisions alone."""
     channels, links = len(np.unique(draft.channel)), len(draft.pairs)
     sources = int(served_sources(draft.network, draft.pairs).sum())
@@ -103,8 +103,8 @@ def measured_summary(draft: Draft, measures: Measures, radio: Radio) -> dict[str
         "links_per_channel": links / channels,
         "throughput_mbps": draft.throughput_mbps,
         "throughput_per_node_mbps": draft.throughput_mbps / max(sources, 1),
-        "mean_tx_power_mw": float(measures.tx_power_mw.mean()),
-        "worst_sir_margin_db": _finite(measures.sir_margin_db.min()),
+        "mean_tx_power_mw": float(derived.tx_power_mw.mean()),
+        "worst_sir_margin_db": _finite(derived.sir_margin_db.min()),
         "adjacent_channel_pairs": _adjacent_pairs(draft, radio),
     }
 

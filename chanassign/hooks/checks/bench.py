@@ -1,0 +1,50 @@
+"""Check what a radio, a scenario or a measure returned."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+
+import attrs
+import numpy as np
+
+from chanassign.hooks.protocols import MeasureProblem
+from chanassign.hooks.stage import Stage
+from chanassign.model.context import Context, Journal
+from chanassign.model.network import Network
+from chanassign.model.radio import Radio
+
+_LONGEST_NAME = 80
+
+
+def checked_radio(radio_type: Stage) -> Radio:
+    """Ask for a radio."""
+    if not isinstance(radio := radio_type(), Radio):
+        raise radio_type.fault(f"returned {radio!r:.60}, not a chanassign.Radio")
+    return radio
+
+
+def checked_network(scenario: Stage, seed: int) -> Network:
+    """Ask a scenario for the network of one seed. What it tells the user stays with that."""
+    journal = Journal()
+    network = scenario(Context(rng=np.random.default_rng(seed), journal=journal))
+    if not isinstance(network, Network):
+        raise scenario.fault(f"returned {network!r:.60}, not a chanassign.Network")
+    return attrs.evolve(network, notices=(*network.notices, *journal.notices))
+
+
+def checked_figures(measure: Stage, problem: MeasureProblem) -> dict[str, float | None]:
+    """Ask a measure for its figures. Return them as plain numbers, with `None` for NaN."""
+    result = measure(problem)
+    if not isinstance(result, Mapping):
+        raise measure.fault(f"returned {result!r:.60}, not a dictionary of names and numbers")
+    figures: dict[str, float | None] = {}
+    for name, value in result.items():
+        if not isinstance(name, str) or not 0 < len(name.strip()) <= _LONGEST_NAME:
+            raise measure.fault(f"returned the name {name!r:.60}, which is not a short text")
+        number = (
+            value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+        )
+        if number is not None and (not isinstance(number, Real) or math.isinf(number)):
+            raise measure.fault(f"returned {value!r:.60} for {name}, not one finite number")
+        figures[name] = None if number is None or math.isnan(number) else float(number)
+    return figures

@@ -1,0 +1,82 @@
+"""Take the measures that the user asked for. One that fails costs only its own figures."""
+
+import zlib
+from collections.abc import Collection, Iterable, Mapping
+from typing import Self
+
+import attrs
+import numpy as np
+
+from chanassign.hooks.checks.bench import checked_figures
+from chanassign.hooks.protocols import MeasureProblem
+from chanassign.hooks.registry import Registry
+from chanassign.hooks.stage import Stage, build_stage
+from chanassign.model.context import PROGRESS, Context, Journal, available_cores
+from chanassign.model.errors import ChanassignError, InputError
+from chanassign.model.physics import Physics
+from chanassign.model.plan import Plan, Summary, draft_of
+
+
+@attrs.frozen
+class Readings:
+    """What some measures gave, what they told the user, and why any of them failed."""
+
+    figures: dict[str, float | None] = attrs.Factory(dict)
+    notices: tuple[str, ...] = ()
+    failures: tuple[ChanassignError, ...] = ()
+
+    @classmethod
+    def of(cls, measures: Iterable[Stage], plan: Plan, physics: Physics) -> Self:
+        """Take each measure in turn."""
+        figures: dict[str, float | None] = {}
+        notices: list[str] = []
+        failures = []
+        for measure in measures:
+            try:
+                own = take(measure, plan, physics, available_cores())
+                check_names(measure, own.figures, {*figures, *attrs.fields_dict(Summary)})
+            except ChanassignError as error:
+                failures.append(error)
+            else:
+                figures |= own.figures
+                notices += own.notices
+        return cls(figures, tuple(notices), tuple(failures))
+
+    def added_to(self, plan: Plan) -> Plan:
+        """Return the plan with these figures, and with a notice of each failure."""
+        failed = (f"A measure failed: {error}" for error in self.failures)
+        notices = (*plan.notices, *self.notices, *failed)
+        return attrs.evolve(plan, measures=plan.measures | self.figures, notices=notices)
+
+
+def build_measures(choices: object, registry: Registry) -> list[Stage]:
+    """Build one measure or several, from specs, objects or functions."""
+    several = isinstance(choices, Iterable) and not isinstance(choices, str)
+    chosen = list(choices) if several else [choices]  # type: ignore[call-overload]
+    for spec in chosen:
+        if isinstance(spec, str) and chosen.count(spec) > 1:
+            raise InputError(f"the measure {spec!r} is given twice")
+    return [build_stage("measure", choice, registry) for choice in chosen]
+
+
+def take(measure: Stage, plan: Plan, physics: Physics, cores: int) -> Readings:
+    """Take one measure. Its random stream depends only on its name and on the plan's seed."""
+    PROGRESS.info(f"measuring: {measure.record.name}")
+    rng, journal = (
+        np.random.default_rng([plan.seed, zlib.crc32(measure.record.name.encode())]),
+        Journal(),
+    )
+    problem = MeasureProblem(
+        plan=plan,
+        links=draft_of(plan).links(plan.radio),
+        physics=physics,
+        context=Context(rng=rng, cores=cores, journal=journal),
+    )
+    return Readings(checked_figures(measure, problem), tuple(journal.notices))
+
+
+def check_names(measure: Stage, figures: Mapping[str, object], taken: Collection[str]) -> None:
+    """Refuse a figure that would take the place of another."""
+    for name in figures:
+        if name in taken:
+            raise measure.fault(f"returned the name {name!r}, which is already in use")
