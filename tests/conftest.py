@@ -6,6 +6,7 @@ import pytest
 
 import chanassign
 from chanassign.cli import main
+from chanassign_ns3.build import driver
 from tests.support import ROOT, VILLAGE, Result
 
 hypothesis.settings.register_profile(
@@ -60,3 +61,13 @@ def third_party_data():
     if not folder.is_dir():
         pytest.skip("set CHANASSIGN_TEST_DATA to a folder of third-party files")
     return folder
+
+
+@pytest.fixture(scope="session")
+def ns3():
+    try:
+        driver()
+    except chanassign.InputError as error:
+        if os.environ.get("CHANASSIGN_TEST_NS3"):
+            raise
+        pytest.skip(str(error))

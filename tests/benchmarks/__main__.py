@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-NAMES = ("channels", "graphs", "speed", "scale", "air")
+NAMES = ("channels", "graphs", "speed", "scale", "air", "packets")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

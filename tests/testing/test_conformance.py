@@ -14,10 +14,13 @@ CALLS = itertools.count()
 
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
-def test_every_built_in_conforms(kind, name):
+def test_every_built_in_conforms(kind, name, request):
+    if name == "ns3":
+        request.getfixturevalue("ns3")
+        name += ":seconds=0.01"
     if name == "pattern":
         name += f":gain_dbi=9,file={saved('a.ant', '0' + 359 * (chr(10) + '-9'))}"
-    assert_conforms(kind, name, examples=15)
+    assert_conforms(kind, name, examples=2 if name.startswith("ns3") else 15)
 
 
 def wrong_shape(beams):

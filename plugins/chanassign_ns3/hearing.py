@@ -1,0 +1,76 @@
+"""Who hears whom in a plan, and how loudly, by its own antennas and propagation."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from chanassign import LinkSet, MeasureProblem, Physics
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, from_db, to_db
+from chanassign_ns3.simulation import End
+
+_NEGLIGIBLE = 0.01  # Of a receiver's budget: the most that is left out, and only of leakage.
+
+
+def link_ends(problem: MeasureProblem) -> list[tuple[End, End]]:
+    """Return both ends of each link, each with the radios that hear it."""
+    links, radio = problem.links, problem.physics.radio
+    channel = np.array([link.channel for link in problem.plan.links])
+    radios = np.arange(2 * len(links))  # By end.
+    budget_mw = problem.physics.budget_mw(links).repeat(2)
+    hearers: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    for number in np.unique(channel):
+        leak = radio.leak(number, channel)
+        listening, sending = np.flatnonzero(channel == number), np.flatnonzero(leak)
+        level_mw = _levels_mw(problem.physics, links[listening], links[sending])
+        level_mw *= leak[sending].repeat(2)
+        sources, leaked = _ends_of(sending), (channel[sending] != number).repeat(2)
+        for end, heard_mw in zip(_ends_of(listening), level_mw, strict=True):
+            heard_mw[radios[sources] == radios[end]] = 0.0
+            heard_mw[_faintest(heard_mw * leaked, _NEGLIGIBLE * budget_mw[end]) & leaked] = 0.0
+            for source, dbm in zip(
+                sources[heard_mw > 0], to_db(heard_mw[heard_mw > 0]), strict=True
+            ):
+                hearers[source].append((int(radios[end]), float(dbm)))
+    ends = [End(int(radio), hearers[end]) for end, radio in enumerate(radios)]
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def separate_groups(links: list[tuple[End, End]]) -> Iterator[IntArray]:
+    """Yield groups of links that hear nothing of each other."""
+    from scipy.sparse import coo_array, csgraph
+
+    heard = [(ends[0].radio, radio) for ends in links for end in ends for radio, _ in end.hearers]
+    heard += [(one.radio, other.radio) for one, other in links]
+    graph = coo_array((np.ones(len(heard)), tuple(np.array(heard).T)), shape=(2 * len(links),) * 2)
+    group = csgraph.connected_components(graph, directed=False)[1][[k[0].radio for k in links]]
+    return (np.flatnonzero(group == each) for each in np.unique(group))
+
+
+def _levels_mw(physics: Physics, listening: LinkSet, sending: LinkSet) -> FloatArray:
+    """Shape (listening ends, sending ends): the power received, before any leakage."""
+    rx_node, tx_node = listening.nodes.ravel(), sending.nodes.ravel()
+    gain = _gains(physics, listening, sending) * _gains(physics, sending, listening).T
+    frequency_mhz = sending.frequency_mhz.repeat(2)
+    for each_mhz in np.unique(frequency_mhz):
+        tuned = frequency_mhz == each_mhz
+        gain[:, tuned] *= physics.path_gains(rx_node, each_mhz)[:, tx_node[tuned]]
+    gain[rx_node[:, None] == tx_node] = from_db(-physics.radio.site_isolation_db)
+    return gain * physics.tx_power_mw(sending).repeat(2)
+
+
+def _gains(physics: Physics, links: LinkSet, toward: LinkSet) -> FloatArray:
+    altitude_m = (toward.ground_m + toward.height_m).ravel()
+    gains = physics.gains_toward(links, toward.position_m.reshape(-1, 2), altitude_m)
+    return gains.reshape(2 * len(links), -1)
+
+
+def _ends_of(links: IntArray) -> IntArray:
+    return (2 * links[:, None] + np.arange(2)).ravel()
+
+
+def _faintest(levels: FloatArray, total: float) -> BoolArray:
+    """Mark the lowest levels, as many as stay below `total` together."""
+    order, marked = np.argsort(levels), np.zeros(len(levels), dtype=np.bool_)
+    marked[order] = levels[order].cumsum() < total
+    return marked
