@@ -11,6 +11,7 @@ from chanassign.experiments.scenarios import generate
 from chanassign.formats.dimacs import read_dimacs
 from chanassign.formats.plan_file import read_plan
 from chanassign.formats.reading import read_network
+from chanassign.formats.tables import TableRow, read_table
 from chanassign.hooks.catalog import strategies
 from chanassign.hooks.hookspecs import Method, Register, hookimpl, parameter
 from chanassign.hooks.loader import VERSION as __version__  # noqa: N811
@@ -33,6 +34,7 @@ from chanassign.hooks.protocols import (
     Topology,
     TopologyProblem,
 )
+from chanassign.hooks.stage import strategy
 from chanassign.model.beams import Beams
 from chanassign.model.budget import LinkBudget
 from chanassign.model.context import Context
@@ -51,6 +53,8 @@ from chanassign.model.paths import Paths
 from chanassign.model.physics import LinkPairs, Physics
 from chanassign.model.plan import Link, Plan, Summary
 from chanassign.model.radio import Channel, Radio, Rate
+from chanassign.model.sector import Sector
+from chanassign.model.ways import Ways
 from chanassign.output import write
 from chanassign.pipeline.changes import Change, changes
 from chanassign.pipeline.graphs import GraphColoring, color
@@ -101,11 +105,14 @@ __all__ = [
     "Routing",
     "RoutingProblem",
     "Scenario",
+    "Sector",
     "StrategyError",
     "Summary",
+    "TableRow",
     "Topology",
     "TopologyProblem",
     "Verification",
+    "Ways",
     "__version__",
     "changes",
     "color",
@@ -118,10 +125,12 @@ __all__ = [
     "read_dimacs",
     "read_network",
     "read_plan",
+    "read_table",
     "replan",
     "reproduce",
     "simulate_outage",
     "strategies",
+    "strategy",
     "verify",
     "write",
 ]

@@ -17,13 +17,6 @@ from chanassign.verification import physics_of, verify
 IMAGE_ENDINGS = (".png", ".svg", ".pdf")
 
 
-def _map(image_format: str, plan: Plan) -> bytes:
-    from chanassign.report.canvas import picture
-    from chanassign.report.plan_map import draw_map
-
-    return picture(partial(draw_map, plan=plan), image_format)
-
-
 # Longer endings come first.
 _WRITERS: dict[str, Callable[[Plan], bytes]] = {
     "radios.csv": lambda plan: delimited.render(plan_tables.radio_rows(plan)),
@@ -34,7 +27,6 @@ _WRITERS: dict[str, Callable[[Plan], bytes]] = {
     ".json": lambda plan: json_bytes(plan_file.document(plan)),
     ".kml": kml.render,
     ".graphml": graphml.render,
-    **{ending: partial(_map, ending[1:]) for ending in IMAGE_ENDINGS},
 }
 _PAGE = ".html"
 
@@ -67,7 +59,7 @@ def check_output(path: str | Path, network: Network) -> None:
 
 
 def _ending(path: str | Path) -> str:
-    endings = [*_WRITERS, _PAGE]
+    endings = [*_WRITERS, *IMAGE_ENDINGS, _PAGE]
     for ending in endings:
         if Path(path).name.lower().endswith(ending):
             return ending
@@ -75,8 +67,13 @@ def _ending(path: str | Path) -> str:
 
 
 def _render(plan: Plan, ending: str, plugins: PluginPaths) -> bytes:
-    if ending == _PAGE:
-        from chanassign.report.page import render_page
+    if ending in _WRITERS:
+        return _WRITERS[ending](plan)
+    from chanassign.report.canvas import picture
+    from chanassign.report.page import render_page
+    from chanassign.report.plan_map import draw_map
 
-        return render_page(plan, physics_of(plan, load_registry(plugins)))
-    return _WRITERS[ending](plan)
+    physics = physics_of(plan, load_registry(plugins))
+    if ending == _PAGE:
+        return render_page(plan, physics)
+    return picture(partial(draw_map, plan=plan, physics=physics), ending[1:])

@@ -11,11 +11,14 @@ import typer
 
 import chanassign
 from chanassign.cli import options
+from chanassign.cli.bands import show_band, show_countries
 from chanassign.cli.console import complain, progress, say
 from chanassign.cli.options import argument, flag
 from chanassign.formats.saving import save
+from chanassign.hooks.checks.bench import checked_radio
 from chanassign.hooks.checks.physics import checked_gain
 from chanassign.hooks.hookspecs import KINDS
+from chanassign.hooks.recipe import DEFAULT_RADIO
 from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import build_stage
@@ -29,11 +32,27 @@ _KINDS = f"One of: {', '.join(KINDS)}."
 
 
 def list_strategies(
-    kind: Annotated[str | None, argument("[KIND]", _KINDS)] = None,
+    kind: Annotated[str | None, argument("[KIND]", f"{_KINDS} Or band, or a band's name.")] = None,
+    band: Annotated[str | None, argument("[BAND]", "After band: the one to show.")] = None,
+    channels: Annotated[str | None, flag(metavar="LIST_OR_NAME", help="The same as BAND.")] = None,
+    radio_type: options.RadioType = None,
+    regdb: options.Regdb = None,
     as_json: Annotated[bool, flag("--json", help="For programs.")] = False,
     plugin: options.Plugins = None,
 ) -> None:
-    """Show the methods and strategies, with their parameters."""
+    """Show the methods and strategies with their parameters, or a band's channels and limits."""
+    if band := band or channels or (kind if kind and "ghz" in kind.lower() else None):
+        radio = checked_radio(
+            build_stage("radio", radio_type or DEFAULT_RADIO, load_registry(plugin or ()))
+        )
+        show_band(band, radio, regdb, as_json)
+    elif kind in ("band", "bands"):
+        show_countries(regdb, as_json)
+    else:
+        _show_strategies(kind, as_json, plugin)
+
+
+def _show_strategies(kind: str | None, as_json: bool, plugin: list[Path] | None) -> None:
     found = chanassign.strategies(kind, plugins=plugin or ())
     failures = [
         {"package": each.package, "reason": each.failure}

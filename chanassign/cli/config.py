@@ -14,7 +14,7 @@ from chanassign.toolkit.text import read_text
 
 FORMAT_VERSION = 1
 
-_PATHS = ("sites", "links", "output")
+_PATHS = ("sites", "links", "sectors", "regdb", "output")
 _TABLES = ("column", "set", "sweep")
 _SYNONYMS = {
     "methods": "method",

@@ -70,6 +70,7 @@ def compare(
     rate: options.Rate = None,
     max_power_dbm: options.MaxPower = None,
     channels: options.Channels = None,
+    regdb: options.Regdb = None,
     setting: Annotated[
         list[str] | None, flag("--set", metavar="KEY=VALUE", help="Set anything for all methods.")
     ] = None,
@@ -94,7 +95,8 @@ def compare(
     if save_plans and output is None:
         raise chanassign.InputError("--save-plans needs a folder for them: give it with -o")
     settings = assignments(context, "set", setting)
-    settings |= {} if max_power_dbm is None else {"max_power_dbm": max_power_dbm}
+    flags = {"max_power_dbm": max_power_dbm, "regdb": regdb and str(regdb)}
+    settings |= {key: value for key, value in flags.items() if value is not None}
     with _resumable(output):
         result = chanassign.compare(
             method or (),

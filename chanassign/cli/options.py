@@ -72,9 +72,26 @@ Channels = Annotated[
     str | None,
     flag(
         metavar="LIST_OR_NAME",
-        help="Real channels: 36,40,149-165, or us-5ghz, us-5ghz-no-dfs, us-6ghz, de-5ghz, "
-        "de-5ghz-outdoor, de-6ghz. Check your own rules.",
+        help="Real channels: 36,40,149-165, or COUNTRY-BAND[-outdoor][-no-dfs], as in "
+        "es-5ghz-outdoor. See `chanassign list band`, and check your own rules.",
     ),
+]
+Regdb = Annotated[Path | None, flag(metavar="FILE", help="A newer db.txt of wireless-regdb.")]
+Sectors = Annotated[Path | None, flag(metavar="FILE", help="Radios that serve many links each.")]
+CellAirtime = Annotated[
+    float | None,
+    flag(metavar="SHARE", help="Of the time that a sector's links can use. Default: 1."),
+]
+Crs = Annotated[
+    str | None,
+    flag("--crs", metavar="NAME", help="The positions' system, such as EPSG:25831, or meters."),
+]
+RequireAll = Annotated[
+    bool, flag("--require-all", help="Refuse to leave out a site that no link can reach.")
+]
+Files = Annotated[
+    Path | None,
+    flag("--files", metavar="DIR", help="Where the plan's elevation or other data files are now."),
 ]
 
 

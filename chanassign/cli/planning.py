@@ -28,7 +28,7 @@ from chanassign.verification.fading import DEFAULT_TRIALS
 from chanassign.verification.measuring import Readings, build_measures
 
 Sites = Annotated[
-    Path, argument("SITES", "A table, workbook, KML, KMZ, GeoJSON, NetJSON, GraphML or JSON file.")
+    Path, argument("SITES", "A table, workbook, KML, GPX, GeoJSON, NetJSON, GraphML or JSON file.")
 ]
 PlanFile = Annotated[Path, argument("PLAN.json", "A plan that chanassign wrote.")]
 Stage = Annotated[str | None, flag(metavar="SPEC", help="Replace this stage of the method.")]
@@ -57,7 +57,11 @@ def plan(
     extra_elements: options.ExtraElements = 0,
     gateway: options.Gateways = None,
     links: options.Links = None,
+    sectors: options.Sectors = None,
+    cell_airtime: options.CellAirtime = None,
+    require_all: options.RequireAll = False,
     channels: options.Channels = None,
+    regdb: options.Regdb = None,
     control_channel: Annotated[
         int | None, flag(metavar="N", help="Keep one of the channels for the control radios.")
     ] = None,
@@ -66,21 +70,28 @@ def plan(
     column: options.Columns = None,
     keep_column: options.KeepColumns = None,
     encoding: options.Encoding = None,
+    crs: options.Crs = None,
     config: options.Config = None,
     plugin: options.Plugins = None,
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = None,
 ) -> None:
     """Plan links and channels for a list of sites."""
-    options.refuse_overwriting(output or (), [sites, links])
+    options.refuse_overwriting(output or (), [sites, links, sectors])
     network = chanassign.read_network(
         sites,
         links=links,
         columns=assignments(context, "column", column),
         encoding=encoding,
         keep_columns=keep_column or (),
+        sectors=sectors or (),
+        crs=crs,
     ).equipped(
-        radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
+        radios=radios,
+        elements=elements,
+        extra_elements=extra_elements,
+        gateways=gateway or (),
+        cell_airtime=cell_airtime,
     )
     _begin(network, output or ())
     registry = load_registry(plugin or ())
@@ -101,6 +112,8 @@ def plan(
             rate_mbps=rate,
             channels=channels,
             control_channel=control_channel,
+            regdb=regdb,
+            require_all=require_all,
             seed=seed,
             time_limit_s=time_limit,
             plugins=plugin or (),
@@ -120,11 +133,12 @@ def verify(
     ] = False,
     trials: Annotated[int, flag(metavar="N", help="For --fading.")] = DEFAULT_TRIALS,
     measure: options.Measures = None,
+    files: options.Files = None,
     seed: options.Seed = 0,
     plugin: options.Plugins = None,
 ) -> None:
     """Check a plan again from its sites' positions."""
-    saved = chanassign.read_plan(plan_file)
+    saved = chanassign.read_plan(plan_file, files=files)
     with progress():
         result = chanassign.verify(saved, plugins=plugin or (), measures=measure or ())
     for fault in result.faults:
@@ -154,25 +168,41 @@ def replan(
     extra_elements: options.ExtraElements = 0,
     gateway: options.Gateways = None,
     links: options.Links = None,
+    sectors: options.Sectors = None,
+    cell_airtime: options.CellAirtime = None,
+    require_all: options.RequireAll = False,
     column: options.Columns = None,
     keep_column: options.KeepColumns = None,
     encoding: options.Encoding = None,
+    crs: options.Crs = None,
+    files: options.Files = None,
     plugin: options.Plugins = None,
     seed: Annotated[int | None, flag(metavar="N", help="Default: the old plan's.")] = None,
     time_limit: options.TimeLimit = None,
 ) -> None:
     """Adapt a plan to sites that have joined, left or moved, and list the work."""
-    options.refuse_overwriting(output or (), [sites, links])
-    old = chanassign.read_plan(plan_file)
+    options.refuse_overwriting(output or (), [sites, links, sectors])
+    old = chanassign.read_plan(plan_file, files=files)
     kept_before = {header for node in old.network.nodes for header in node.extra}
     columns = Columns(assignments(context, "column", column), keep_column or (), kept_before)
-    network = read_with(sites, links, columns, encoding).equipped(
-        radios=radios, elements=elements, extra_elements=extra_elements, gateways=gateway or ()
+    network = read_with(
+        sites, links, columns, encoding, sectors or old.network.sectors, crs
+    ).equipped(
+        radios=radios,
+        elements=elements,
+        extra_elements=extra_elements,
+        gateways=gateway or (),
+        cell_airtime=cell_airtime,
     )
     _begin(network, output or ())
     with progress():
         new = chanassign.replan(
-            old, network, seed=seed, time_limit_s=time_limit, plugins=plugin or ()
+            old,
+            network,
+            seed=seed,
+            time_limit_s=time_limit,
+            plugins=plugin or (),
+            require_all=require_all,
         )
     _finish(new, old.notices if new is old else network.notices, output or (), plugin or ())
     work, aims = chanassign.changes(old, new), (aims_deg(old), aims_deg(new))
@@ -220,6 +250,8 @@ def _job(
     settings = [
         f"channel {link.channel}, {link.rate_mbps:g} Mbit/s, {to_db(link.tx_power_mw):.1f} dBm, "
         f"bearing {aim[link.source == last.target]:.1f}°"
+        + f", sector {link.sector}"
+        * bool(link.sector)
         for link, aim in states
     ]
     return [change.action, last.name, "  =>  ".join(settings)]

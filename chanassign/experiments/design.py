@@ -37,6 +37,7 @@ class Conditions:
     max_power_dbm: float | None = None
     channels: str | None = None
     control_channel: int | None = None
+    regdb: str | None = None
 
     def radio(self, recipe: Recipe) -> Radio:
         """Return the radio of one method."""
@@ -180,10 +181,8 @@ class Design:
             yield from ((name, conditions.equip(each), self.seed) for name, each in files.items())
             return
         if conditions.radios is not None and "radios" in scenario.offered:
-            settings["radios"], conditions = (
-                conditions.radios,
-                attrs.evolve(conditions, radios=None),
-            )
+            settings["radios"] = conditions.radios
+            conditions = attrs.evolve(conditions, radios=None)
         stage = build_stage("scenario", scenario.choice or _USUAL_SCENARIO, registry, settings)
         name = f"n{settings['nodes']}" if "nodes" in settings else stage.record.name
         for seed in range(self.seed, self.seed + self.networks):

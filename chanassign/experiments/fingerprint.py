@@ -7,6 +7,7 @@ import secrets
 import sys
 import sysconfig
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ import attrs
 from chanassign.experiments.comparison import library_versions
 from chanassign.experiments.design import Run
 from chanassign.hooks.stage import UNREGISTERED, Stage
+from chanassign.model.context import Context
+from chanassign.model.errors import ChanassignError
 
 
 def fingerprint(run: Run) -> str:
@@ -24,7 +27,10 @@ def fingerprint(run: Run) -> str:
     A strategy handed over as an object can hold any state, so its runs never match an old one.
     """
     network = attrs.evolve(run.network, skipped=(), notices=())
-    return _of_stages(run.recipe.active, (network, run.radio, run.seed, run.time_limit_s))
+    recipe = run.recipe
+    with suppress(ChanassignError):  # The run will say what is wrong.
+        recipe = recipe.with_files(network, Context())
+    return _of_stages(recipe.active, (network, run.radio, run.seed, run.time_limit_s))
 
 
 def measure_fingerprint(measure: Stage, run_key: str, result: Mapping[str, Any]) -> str:
@@ -49,7 +55,7 @@ def _of_stages(stages: Sequence[Stage], inputs: object) -> str:
 def code_digest(stages: Iterable[Stage]) -> str:
     """Digest the source of chanassign and of these stages' packages."""
     named = (s for s in stages if s.record.package != UNREGISTERED and not s.stored)
-    modules = {type(stage.strategy).__module__ for stage in named}
+    modules = {type(each.strategy).__module__ for stage in named for each in (stage, *stage.parts)}
     return _digest(_module_digest(name).encode() for name in sorted({__name__, *modules}))
 
 

@@ -165,4 +165,5 @@ class MeasureJob(Job):
 
 def has_plugins(stages: Sequence[Stage]) -> bool:
     """Say whether any strategy that is yet to run is not a built-in one."""
-    return any(stage.record.package != PROJECT and not stage.stored for stage in stages)
+    active = (each for stage in stages if not stage.stored for each in (stage, *stage.parts))
+    return any(each.record.package != PROJECT for each in active)

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from chanassign.model.errors import InputError, blaming
+from chanassign.model.context import NOTICES
+from chanassign.model.errors import InputError, blaming, counted
 from chanassign.model.network import MAX_SITES
 from chanassign.toolkit.text import read_text
 
@@ -39,6 +40,9 @@ def read_dimacs(path: str | Path) -> "nx.Graph[int]":
     # Some published graphs count each edge in both directions, but list it once.
     if listed < promised != 2 * listed:
         raise InputError(f"{path}: line {last}: the file ends after {listed} of {promised} edges")
+    if loops := list(nx.selfloop_edges(graph)):
+        graph.remove_edges_from(loops)
+        NOTICES.warning(f"Left out {counted(len(loops), 'edge')} from a vertex to itself.")
     return graph
 
 
@@ -52,6 +56,4 @@ def _edge(words: list[str], vertices: int) -> tuple[int, int]:
     one, other = _two_numbers(words, "e A B")
     if not (1 <= one <= vertices and 1 <= other <= vertices):
         raise InputError(f"vertices run from 1 to {vertices}, but the edge is {one} – {other}")
-    if one == other:
-        raise InputError(f"vertex {one} is joined to itself, so no coloring exists")
     return one, other

@@ -13,17 +13,26 @@ from chanassign.model.network import ExistingLink, Network, Skipped
 from chanassign.model.node import Node
 from chanassign.model.plan import Link, Plan, StageRecord, Summary
 from chanassign.model.radio import Radio
+from chanassign.model.sector import Sector
 from chanassign.model.structuring import structure, unstructure
 from chanassign.toolkit.text import read_bytes
 
 FORMAT = "chanassign-plan"
-# Version 2 only adds keys, to nodes, links, stages, the radio and its channels. Their defaults are
-# the world of version 1, so a file of that version is migrated by reading it.
+# Version 2 only adds keys, at every level. Their defaults are the world of version 1,
+# so a file of that version is migrated by reading it.
 FORMAT_VERSION = 2
 _OPTIONAL = {  # Keys that are written only where they hold something.
     "nodes": ("lat", "lon"),
-    "links": ("decided_power_mw", "settings", "settings_checksum"),
-    "stages": ("spec",),
+    "links": (
+        "decided_power_mw",
+        "settings",
+        "settings_checksum",
+        "sector",
+        "leakage_share",
+        "leakage_from",
+    ),
+    "existing_links": ("sector",),
+    "stages": ("spec", "files"),
 }
 
 
@@ -46,16 +55,25 @@ class _Body:
     time_limit_s: float | None
     seconds: dict[str, float]
     measures: dict[str, float | None] = attrs.Factory(dict)
+    sectors: tuple[Sector, ...] = ()
 
 
 _SHARED = [name for name in attrs.fields_dict(_Body) if name in attrs.fields_dict(Plan)]
 
 
-def read_plan(path: str | Path) -> Plan:
-    """Read a plan that any release wrote. It is not verified: call `verify` for that."""
+def read_plan(path: str | Path, *, files: str | Path | None = None) -> Plan:
+    """Read a plan that any release wrote. It is not verified: call `verify` for that.
+
+    Data files that have moved, such as elevation tiles, are looked for in the folder `files`, and
+    then near the plan.
+    """
     source = Source(read_bytes(path))
     with blaming(path):
-        return from_document(source.json)
+        plan = from_document(source.json)
+    beside = Path(path).resolve().parent
+    return attrs.evolve(
+        plan, folders=(*([] if files is None else [Path(files)]), beside, beside.parent, Path())
+    )
 
 
 def check_format(document: object, name: str, newest: int) -> None:
@@ -75,7 +93,11 @@ def from_document(document: object) -> Plan:
     check_format(document, FORMAT, FORMAT_VERSION)
     body = structure(document, _Body)
     network = Network(
-        nodes=body.nodes, links=body.existing_links, origin=body.origin, skipped=body.skipped
+        nodes=body.nodes,
+        links=body.existing_links,
+        origin=body.origin,
+        skipped=body.skipped,
+        sectors=body.sectors,
     )
     return Plan(network=network, **{name: getattr(body, name) for name in _SHARED})
 
@@ -88,6 +110,7 @@ def document(plan: Plan) -> dict[str, Any]:
         origin=network.origin,
         existing_links=network.links,
         skipped=network.skipped,
+        sectors=network.sectors,
         **{name: getattr(plan, name) for name in _SHARED},
     )
     content = unstructure(body)
@@ -100,4 +123,7 @@ def document(plan: Plan) -> dict[str, Any]:
             }
             for each in content[key]
         ]
+    if network.sectors:  # Then every link says which it uses, if only with null.
+        for link, written in zip(plan.links, content["links"], strict=True):
+            written["sector"] = link.sector
     return {"format": FORMAT, "format_version": FORMAT_VERSION, "chanassign": VERSION, **content}

@@ -3,7 +3,8 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,31 +12,43 @@ import attrs
 
 from chanassign.formats import plan_file
 from chanassign.formats.networks import (
-    delimited,
     geojson,
+    gpx,
     graphml,
     kml,
     meshviewer,
     netjson,
     site_list,
+    table,
     workbook,
 )
 from chanassign.formats.parsing.fields import Columns
 from chanassign.formats.parsing.links import Directory, radio_links
 from chanassign.formats.parsing.places import SAME_SITE_M, merged, without_strays
-from chanassign.formats.parsing.records import Listing, items, mapping
+from chanassign.formats.parsing.records import Listing, mapping
 from chanassign.formats.parsing.rows import read_rows
 from chanassign.formats.parsing.source import Source
+from chanassign.formats.sectors import Sectors
 from chanassign.model.errors import InputError, blaming, counted, listed
 from chanassign.model.network import Network
+from chanassign.model.sector import Sector
 from chanassign.toolkit.text import read_bytes
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_NAMED = 3  # Skipped items that the notice names, for each reason.
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_SCRIPT_START = re.compile(
+    r"\s*(?:(?://.*\n|/\*(?s:.*?)\*/|['\"]use strict['\"];?)\s*)*+"
+    r"(?:(?:export\s+)?(?:var|let|const)\s+[\w$]+\s*=|export\s+default\s|[\w$.]+\s*[=(]\s*[\[{])"
+)
 _JSON_START = re.compile(r"\s*(?:(?://|```).*\n\s*)*+(\{|\[\s*([\[\]{\"\d-]|$))")
+_DATA_KEYS = frozenset(["features", "geometry", "nodes", "sites", "links", "edges", "collection"])
+_XML_READERS: dict[str, Callable[[Any, Listing], None]] = {
+    "graphml": graphml.read,
+    "gpx": gpx.read,
+    **dict.fromkeys(["kml", "Document", "Folder"], kml.read),
+}
 _XML_START = re.compile(r"\s*<([?!]|(\w+:)?(kml|graphml|html|svg|gpx|Document|Folder)\b|\w+>\s*<)")
 
 
@@ -46,6 +59,8 @@ def read_network(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     keep_columns: Iterable[str] = (),
+    sectors: str | Path | Iterable[Sector] = (),
+    crs: str | None = None,
 ) -> Network:
     """Read sites, and any links between them. What is left out is in the result's `skipped`.
 
@@ -56,21 +71,28 @@ def read_network(
         encoding: The code page of a text file that is not Unicode. Default: a guess.
         keep_columns: Headers whose text goes into each node's `extra`, for plugins to read. Nothing
             else of a row is kept, since plans get published.
+        sectors: A table of radios that serve many links each, or `Sector` values.
+        crs: The positions' coordinate system, such as `EPSG:25831`; or `meters` for plain x and y.
 
     Raises:
         InputError: The file cannot be used. The message names the place and the cause.
     """
     kept = [keep_columns] if isinstance(keep_columns, str) else list(keep_columns)
-    return read_with(source, links, Columns(dict(columns or {}), kept), encoding)
+    return read_with(source, links, Columns(dict(columns or {}), kept), encoding, sectors, crs)
 
 
 def read_with(
-    source: Any, links: str | Path | None, chosen: Columns, encoding: str | None
+    source: Any,
+    links: str | Path | None,
+    chosen: Columns,
+    encoding: str | None,
+    sectors: str | Path | Iterable[Sector],
+    crs: str | None,
 ) -> Network:
     """Do the work of `read_network`."""
     name = source if isinstance(source, str | os.PathLike) else "the graph"
-    sites = _listing(source, chosen, encoding)
-    joined = sites if links is None else _listing(links, chosen, encoding)
+    sites = _listing(source, chosen, encoding, crs)
+    joined = sites if links is None else _listing(links, chosen, encoding, crs)
     with blaming(name):
         chosen.check_found(sites.headers | joined.headers)
         if not sites.sites:
@@ -80,8 +102,10 @@ def read_with(
             raise InputError(f"a network needs at least two sites. {_account(sites, 0)}".strip())
         nodes, origin = merged([row.node for row in rows])
         network = Network(nodes=nodes, origin=origin)
+    shared = Sectors.of(sectors, Directory(network, rows), sites, encoding)
     with blaming(links or name):
-        existing = radio_links(joined, Directory(network, rows))
+        directory = Directory(network, rows, usual_first=joined is sites and "id" in chosen.chosen)
+        existing = radio_links(joined, directory, partial(shared.named_by, joined))
         if links is not None and not existing:
             raise InputError(
                 f"it has no radio link between the sites. {_account(joined, 0)}".strip()
@@ -89,14 +113,18 @@ def read_with(
     if joined is not sites:
         sites.skipped += joined.skipped
         sites.notices += joined.notices
-    notices = filter(None, [*sites.notices, _account(sites, len(rows) - len(nodes))])
+    notices = filter(None, [*dict.fromkeys(sites.notices), _account(sites, len(rows) - len(nodes))])
     return attrs.evolve(
-        network, links=existing, skipped=tuple(sites.skipped), notices=tuple(notices)
+        network,
+        links=existing,
+        sectors=shared.found,
+        skipped=tuple(sites.skipped),
+        notices=tuple(notices),
     )
 
 
-def _listing(source: Any, columns: Columns, encoding: str | None) -> Listing:
-    listing = Listing(columns)
+def _listing(source: Any, columns: Columns, encoding: str | None, crs: str | None) -> Listing:
+    listing = Listing(columns, crs=None if crs is None else str(crs))
     if isinstance(source, str | os.PathLike):
         data, listing.folder = read_bytes(Path(source)), Path(source).parent
         with blaming(source):
@@ -109,53 +137,56 @@ def _listing(source: Any, columns: Columns, encoding: str | None) -> Listing:
 
 
 def _read_file(source: Source, listing: Listing) -> None:
-    if source.data.startswith(b"PK\x03\x04"):
-        _read_archive(source, listing)
-    elif source.data.startswith(_OLD_EXCEL):
-        workbook.read(source.data, listing)
-    else:
-        _read_text(source, listing)
-
-
-def _read_archive(source: Source, listing: Listing) -> None:
-    names = [name for name in source.members if name.lower().endswith(".kml")]
-    if not names:
-        return workbook.read(workbook.repacked(source.members), listing)
-    main = min(names, key=lambda name: (name.count("/"), name != "doc.kml"))
-    return _read_text(Source(source.members[main], source.encoding), listing)
-
-
-def _read_text(source: Source, listing: Listing) -> None:
-    if not source.text.strip():
-        raise InputError("the file is empty")
-    if source.guessed_encoding:
-        listing.notices.append(
-            f"Read the text as {source.guessed_encoding}. If names look wrong, give --encoding."
-        )
-    if _JSON_START.match(source.text):
+    if source.is_archive and any(name.lower().endswith(".kml") for name in source.members):
+        kml.read_archive(source, listing)
+    elif workbook.is_workbook(source):
+        table.read(source, listing)
+    elif _JSON_START.match(source.text):
+        listing.notices += source.notices
         _read_json(source.json, listing)
-    elif not _XML_START.match(source.text):
-        delimited.read(source.text, listing)
-    elif source.xml.tag == "graphml":
-        graphml.read(source.xml, listing)
-    elif source.xml.tag in ("kml", "Document", "Folder"):
-        kml.read(source.xml, listing)
+    elif _SCRIPT_START.match(source.text):
+        listing.notices += source.notices
+        _read_script(source.script_data, listing)
+    elif _XML_START.match(source.text):
+        listing.notices += source.notices
+        if source.xml.tag not in _XML_READERS:
+            raise InputError(
+                f"the XML is <{source.xml.tag}>, which is neither KML, GPX nor GraphML"
+            )
+        _XML_READERS[source.xml.tag](source.xml, listing)
     else:
-        raise InputError(f"the XML is <{source.xml.tag}>, which is neither KML nor GraphML")
+        table.read(source, listing)
 
 
 def _read_json(document: Any, listing: Listing) -> None:
-    kind, nodes = mapping(document).get("type"), items(mapping(document).get("nodes"))
+    kind = mapping(document).get("type")
     if mapping(document).get("format") == plan_file.FORMAT:
         netjson.read(netjson.document(plan_file.from_document(document)), listing)
     elif kind in ("FeatureCollection", "Feature"):
         geojson.read(document, listing)
     elif kind == "NetworkGraph":
         netjson.read(document, listing)
-    elif any("node_id" in mapping(node) for node in nodes):
+    elif kind == "NetworkCollection":
+        netjson.read_collection(document, listing)
+    elif meshviewer.recognizes(document):
         meshviewer.read(document, listing)
     else:
         site_list.read(document, listing)
+
+
+def _read_script(assigned: Mapping[str, Any], listing: Listing) -> None:
+    """Read every value that holds objects. The others are the script's own settings."""
+    for name, document in assigned.items():
+        values = document if isinstance(document, list) else mapping(document).values()
+        is_data = isinstance(document, list) or not _DATA_KEYS.isdisjoint(mapping(document))
+        if is_data and any(
+            isinstance(each, dict if isinstance(document, list) else dict | list) for each in values
+        ):
+            _read_json(document, listing)
+        elif values and all(isinstance(each, dict) for each in values):
+            _read_json({"sites": document}, listing)
+        else:
+            listing.skip(f"value {name}", name, "neither sites nor links")
 
 
 def _account(listing: Listing, merged_rows: int) -> str:

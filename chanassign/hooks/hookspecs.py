@@ -52,6 +52,8 @@ class Method:
         fit: The refiner that runs last, and only when there are real channels, pins, a power
             limit, or an installed plan to keep.
         radio: Default: the paper's.
+        fallback_topology: Takes over where `topology` would cost throughput or leave a site out.
+            Replacing the topology turns it off.
     """
 
     description: str = ""
@@ -65,6 +67,7 @@ class Method:
     refine: tuple[str, ...] | None = None
     fit: str | None = None
     radio: str | None = None
+    fallback_topology: str | None = None
 
 
 def parameter(

@@ -19,6 +19,7 @@ from chanassign.model.arrays import (
     floats,
     index_pairs,
     optional_floats,
+    optional_indexes,
 )
 from chanassign.model.beams import Beams
 from chanassign.model.conflicts import conflict_matrix, largest_clique
@@ -31,13 +32,14 @@ from chanassign.model.paths import Paths
 from chanassign.model.physics import LinkPairs, Physics
 from chanassign.model.plan import Plan
 from chanassign.model.radio import Radio
+from chanassign.model.ways import Ways
 
 
 def _unknown_loss_db(pairs: ArrayLike) -> FloatArray:
     raise InputError("this problem was built with no propagation model: give it loss_db=FUNCTION")
 
 
-def _full_capacity(pairs: ArrayLike) -> FloatArray:
+def _full_capacity(pairs: ArrayLike, sector: ArrayLike | None = None) -> FloatArray:
     return np.ones(len(index_pairs(pairs)))
 
 
@@ -46,18 +48,27 @@ class _Surveyed:
     """A problem that can ask about links. Its answer is shared only where those answers hold."""
 
     _loss_db: Callable[[ArrayLike], FloatArray] = attrs.field(default=_unknown_loss_db, repr=False)
-    _capacity: Callable[[ArrayLike], FloatArray] = attrs.field(default=_full_capacity, repr=False)
+    _capacity: Callable[..., FloatArray] = attrs.field(default=_full_capacity, repr=False)
 
     def loss_db(self, pairs: ArrayLike) -> FloatArray:
         """Shape (pairs,): the path loss between two sites, in the weaker direction."""
         return self._loss_db(pairs)
 
-    def capacity(self, pairs: ArrayLike) -> FloatArray:
+    def capacity(self, pairs: ArrayLike, sector: ArrayLike | None = None) -> FloatArray:
         """Shape (pairs,): the capacity at the best rate within the limits, in that of the top rate.
 
-        It is 0 for a link that cannot close.
+        It is 0 for a link that cannot close. `sector` is as in `Ways`; by default, none is used.
         """
-        return self._capacity(pairs)
+        return (
+            self._capacity(pairs)
+            if optional_indexes(sector) is None
+            else self._capacity(pairs, sector)
+        )
+
+    def _closing(self, network: Network, pairs: ArrayLike) -> Ways:
+        every = Ways.between(network, pairs)
+        every = attrs.evolve(every, capacity=self.capacity(every.pairs, every.sector))
+        return every[every.capacity > 0]
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -67,24 +78,37 @@ class TopologyProblem(_Surveyed):
     Attributes:
         widening: 0 at first. Each time the radios allow no routing, the topology is asked again
             with one more, until it offers no new link.
+        installed: Shape (links, 2): when replanning, the old plan's. They stay only if offered.
     """
 
     network: Network
     widening: int = 0
+    installed: IntArray = attrs.field(default=(), converter=index_pairs)
     context: Context = attrs.Factory(Context)
+
+    def ways(self, pairs: ArrayLike) -> Ways:
+        """Return the ways to join these pairs that can close, with their capacities."""
+        return self._closing(self.network, pairs)
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class RoutingProblem(_Surveyed):
-    """What a routing is asked. Flows count each link as 1; elements and bearings are hidden.
+    """What a routing is asked. A link at the top rate carries 1; elements and bearings are hidden.
 
     Attributes:
         candidates: Shape (candidates, 2): node indexes, each pair once, the lower first.
+        may_leave_out: No routing served every site, for lack of links that close. Serve most.
     """
 
     network: Network
     candidates: IntArray = attrs.field(converter=index_pairs)
+    may_leave_out: bool = False
     context: Context = attrs.Factory(Context)
+
+    @cached_property
+    def ways(self) -> Ways:
+        """The ways to build the candidates, with their capacities. With no sectors, one each."""
+        return self._closing(self.network, self.candidates)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -96,22 +120,24 @@ class Routes:
         fair_rate_bound: A proved limit on any routing's fair rate, in link capacities.
         keep_all: Keep links that carry no flow, let no refiner drop any, and give each site
             whose radios were not given one radio for each of its links.
+        sector: Shape (links,): as in `Ways`. Default: each link's first way.
     """
 
     pairs: IntArray = attrs.field(converter=index_pairs)
     fair_rate_bound: float | None = None
     keep_all: bool = False
+    sector: ArrayLike | None = None
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class ColoringProblem:
-    """What a coloring is asked.
+    """What a coloring is asked. The links of a sector have one row, and so count as one link.
 
     Attributes:
         load: Shape (links, links). `load[i, j]` is the share of link i's interference budget that
             link j uses; the diagonal is infinite. A channel is valid when, for each link on it,
             the loads from the others sum to less than 1.
-        links: The link of each row of `load`. `None` for a plain graph.
+        links: The link of each row of `load`, or its first. `None` for a plain graph.
         flow_mbps: Shape (links,): what each carries. `None` for a plain graph.
     """
 
@@ -165,6 +191,11 @@ class RefineProblem:
     earlier: Mapping[str, Mapping[str, Any]] = attrs.Factory(dict)
     context: Context = attrs.Factory(Context)
 
+    @cached_property
+    def ways(self) -> Ways:
+        """The ways to build the candidates, whether or not they can close."""
+        return Ways.between(self.draft.network, self.candidates)
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class MeasureProblem:
@@ -190,7 +221,12 @@ class Antenna(Protocol):
 
 
 class Propagation(Protocol):
-    """Loss along a path. Attributes `sigma_db` and `margin_db`, if present, add shadowing."""
+    """Loss along a path. Attributes `sigma_db` and `margin_db`, if present, add shadowing.
+
+    A method `terrain_m(network, position_m)`, if present, returns the height of the ground at some
+    places and that of what stands on it. Like any strategy, it may have `read_files(network,
+    context)`, which returns the paths of the data files that it has read for these sites.
+    """
 
     def path_gain(self, paths: Paths, /) -> ArrayLike:
         """Return received ÷ transmitted power, in the shape of `paths.distance_m`."""

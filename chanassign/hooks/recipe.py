@@ -9,10 +9,18 @@ import attrs
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
-from chanassign.hooks.stage import SITE_ANTENNA, STAGE_KINDS, Stage, build_stage, rebuild_stage
+from chanassign.hooks.stage import (
+    FALLBACK,
+    SITE_ANTENNA,
+    STAGE_KINDS,
+    Stage,
+    build_stage,
+    rebuild_stage,
+)
+from chanassign.model.context import Context
 from chanassign.model.errors import InputError, blaming, unknown
 from chanassign.model.network import Network
-from chanassign.model.plan import Plan, StageRecord, live_strategies
+from chanassign.model.plan import Plan, StageRecord, live_strategies, search_folders
 from chanassign.model.radio import Radio
 
 DEFAULT_RADIO = "paper"
@@ -32,6 +40,10 @@ class Recipe:
     def active(self) -> list[Stage]:
         """The stages that run while a plan is made."""
         return [stage for stage in self.stages if not stage.stored]
+
+    def with_files(self, network: Network, context: Context) -> "Recipe":
+        """Have each stage read the data files that it needs for these sites."""
+        return Recipe(self.name, tuple(stage.with_files(network, context) for stage in self.stages))
 
     def every(self, stage: str) -> list[Stage]:
         """Return the strategies that run at one stage."""
@@ -71,7 +83,11 @@ def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Re
     stages: list[Stage] = []
     for stage in STAGE_KINDS:
         choice = choices[stage]
-        if stage != "refine" and len(choice.strategies) != 1:
+        if (
+            len(choice.strategies) != 1
+            and stage != "refine"
+            and (choice.strategies or stage != FALLBACK)
+        ):
             raise InputError(f"the method {method!r} needs exactly one {stage}")
         stages += _build(stage, choice, registry)
     return Recipe(parse_spec(method).name, tuple(stages))
@@ -80,18 +96,19 @@ def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Re
 def with_site_antennas(
     recipe: Recipe, network: Network, registry: Registry, known: Iterable[StageRecord] = ()
 ) -> Recipe:
-    """Add a stage for each antenna that a site names. One that is `known` needs no file again."""
+    """Add a stage for each antenna that a site or a sector has. A `known` one needs no file."""
     records = {record.spec: record for record in known if record.stage == SITE_ANTENNA}
     built: dict[str, Stage] = {}
-    for node in network.nodes:
-        if (spec := node.antenna) is None or spec in built:
+    owners = [(f"site {node.id}", node.antenna) for node in network.nodes if node.antenna]
+    for owner, spec in owners + [(f"sector {s.id}", s.antenna_spec) for s in network.sectors]:
+        if spec in built:
             continue
-        with blaming(f"the antenna of site {node.id}"):
+        with blaming(f"the antenna of {owner}"):
             if spec in records:
                 built[spec] = rebuild_stage(records[spec], registry)
             else:
                 stage = build_stage(SITE_ANTENNA, spec, registry)
-                built[spec] = Stage(attrs.evolve(stage.record, spec=spec), stage.strategy)
+                built[spec] = attrs.evolve(stage, record=attrs.evolve(stage.record, spec=spec))
     return attrs.evolve(recipe, stages=(*recipe.stages, *built.values()))
 
 
@@ -105,7 +122,9 @@ def recipe_of(plan: Plan, stages: Iterable[str], registry: Registry) -> Recipe:
             raise InputError(f"the plan does not say which {stage} it used")
         record = records[stage]
         built.append(
-            Stage(record, live[stage]) if stage in live else rebuild_stage(record, registry)
+            Stage(record, live[stage])
+            if stage in live
+            else rebuild_stage(record, registry, search_folders(plan))
         )
     return Recipe(plan.method, tuple(built))
 
@@ -124,15 +143,17 @@ def _choices(text: str, registry: Registry, derived: tuple[str, ...]) -> dict[st
 
 
 def _apply(choices: dict[str, _Choice], settings: Mapping[str, Any]) -> None:
-    for key in sorted(settings, key=lambda key: "." in key):  # Strategies before parameters.
+    for key in sorted(settings, key=lambda key: ("." in key, key == FALLBACK)):  # Strategies first.
         stage, _, name = key.partition(".")
         value = settings[key]
         if stage not in STAGE_KINDS:
             hint = "A parameter follows its stage, as in propagation.sigma_db=6."
             raise InputError(f"{unknown('stage', stage, STAGE_KINDS)} {hint}")
+        if key == "topology" and value is not None:  # One that is named is used, and no other.
+            choices[FALLBACK] = _Choice()
         if name:
             choices[stage].settings[name] = value
-        elif isinstance(value, str) and stage == "refine":
+        elif isinstance(value, str) and stage in ("refine", FALLBACK):
             choices[stage] = _Choice([] if value == "none" else [*value.split("+")])
         elif isinstance(value, Radio):
             choices[stage] = _Choice([_giving(value)])

@@ -9,7 +9,7 @@ from chanassign.model.errors import InputError
 
 # A comma starts a new setting only before `key=`, so that a file name may hold one.
 _NEXT_SETTING = re.compile(r",(?=\s*[\w.-]+\s*=)")
-_FILE_PARAMETER = re.compile(r"(?<=[:,.]file=)[^,]+")
+_FILE_PARAMETER = re.compile(r"(?<=[:,._]file=)[^,]+")
 
 
 @attrs.frozen
@@ -40,5 +40,5 @@ def parse_spec(text: str) -> Spec:
 
 
 def with_files_located(text: str, locate: Callable[[str], object]) -> str:
-    """Replace the value of each parameter `file` in a spec."""
+    """Replace the value of each parameter `file` or `..._file` in a spec."""
     return _FILE_PARAMETER.sub(lambda found: str(locate(found[0])), text)

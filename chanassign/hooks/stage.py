@@ -1,18 +1,22 @@
 """A strategy that has been chosen and built, ready to be called."""
 
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from chanassign.hooks.entry import fields_of
+from chanassign.hooks.data_files import file_hashes, relocated
+from chanassign.hooks.entry import Entry, fields_of
 from chanassign.hooks.hookspecs import KINDS, Kind
-from chanassign.hooks.registry import Registry
+from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.spec_syntax import parse_spec
-from chanassign.model.errors import ChanassignError, InputError, StrategyError
+from chanassign.model.context import Context
+from chanassign.model.errors import ChanassignError, InputError, StrategyError, unknown
+from chanassign.model.network import Network
 from chanassign.model.plan import StageRecord
 from chanassign.model.structuring import unstructure
 
@@ -31,11 +35,13 @@ class Slot:
     stored: bool = False
 
 
+FALLBACK = "fallback_topology"
 _METHOD_SLOTS = {
     "antenna": Slot("antenna"),
     "propagation": Slot("propagation"),
     "interference": Slot("interference"),
     "topology": Slot("topology"),
+    FALLBACK: Slot("topology"),
     "routing": Slot("routing"),
     "coloring": Slot("coloring"),
     "refine": Slot("refiner"),
@@ -51,15 +57,21 @@ _SLOTS = _METHOD_SLOTS | {
 STAGE_KINDS = {stage: slot.kind for stage, slot in _METHOD_SLOTS.items()}
 UNREGISTERED = "unregistered"
 
+_building: ContextVar[tuple[Registry, list["Stage"]] | None] = ContextVar("building", default=None)
 _CORE = Path(__file__).parent.parent
 
 
 @attrs.frozen
 class Stage:
-    """Calls a strategy, and puts its name on whatever goes wrong."""
+    """Calls a strategy, and puts its name on whatever goes wrong.
+
+    Attributes:
+        parts: Other strategies that it built with `strategy`, and that its results depend on.
+    """
 
     record: StageRecord
     strategy: Any
+    parts: tuple["Stage", ...] = ()
 
     @property
     def kind(self) -> Kind:
@@ -76,6 +88,14 @@ class Stage:
     def stored(self) -> bool:
         """Whether a plan holds its result, and so never needs it again."""
         return _SLOTS[self.record.stage].stored
+
+    def with_files(self, network: Network, context: Context) -> "Stage":
+        """Have it read any data files that it needs for these sites, and record their hashes."""
+        if not callable(read := getattr(self.strategy, "read_files", None)):
+            return self
+        with self.blamed():
+            files = file_hashes(read(network, context))
+        return attrs.evolve(self, record=attrs.evolve(self.record, files=files))
 
     def packed(self) -> "Stage | StageRecord":
         """Return what another process needs of it: a registered strategy travels as its record."""
@@ -118,8 +138,10 @@ def build_stage(
     if isinstance(choice, str):
         spec = parse_spec(choice)
         entry = registry.find(kind.name, spec.name)
-        strategy = entry.build({**spec.settings, **(settings or {})})
-        return _named(stage, strategy, entry.name, entry.package, entry.version)
+        built, parts = _built(entry, {**spec.settings, **(settings or {})}, registry)
+        return attrs.evolve(
+            _named(stage, built, entry.name, entry.package, entry.version), parts=parts
+        )
 
     if settings:
         raise InputError(f"the {kind.name} was given as an object: set its parameters on it")
@@ -138,12 +160,15 @@ def build_stage(
     return _named(stage, strategy, name, UNREGISTERED, "")
 
 
-def rebuild_stage(record: StageRecord, registry: Registry) -> Stage:
+def rebuild_stage(record: StageRecord, registry: Registry, folders: Sequence[Path] = ()) -> Stage:
     """Build a stage again from a plan's record of it. Only registered names are ever run."""
     kind = _SLOTS[record.stage].kind
     for name in (f"{record.package}/{record.name}", record.name):
         if len(found := registry.matches(kind, name)) == 1:
-            return Stage(record, found[0].build(record.parameters))
+            parameters = relocated(record, folders) if record.files else record.parameters
+            return Stage(
+                attrs.evolve(record, parameters=parameters), *_built(found[0], parameters, registry)
+            )
     if record.package == UNREGISTERED:
         raise InputError(
             f"the plan needs the {kind} {record.name!r}, which was handed over as an object. "
@@ -153,6 +178,29 @@ def rebuild_stage(record: StageRecord, registry: Registry) -> Stage:
         f"the plan needs the {kind} {record.name!r} from {record.package}, which is not loaded. "
         "Install its package, or give its file with --plugin."
     )
+
+
+def strategy(kind: str, spec: str) -> Any:
+    """Build a strategy by its spec, to use by hand or as a part of another.
+
+    Called while another is being built, it also finds those of the same `--plugin` files.
+    """
+    if kind not in KINDS or kind == "method":
+        raise unknown("kind", kind, KINDS.keys() - {"method"})
+    registry, parts = _building.get() or (load_registry(), [])
+    parts.append(build_stage(stage_for(kind), spec, registry))
+    return parts[-1].strategy
+
+
+def _built(
+    entry: Entry, settings: Mapping[str, object], registry: Registry
+) -> tuple[object, tuple[Stage, ...]]:
+    parts: list[Stage] = []
+    token = _building.set((registry, parts))
+    try:
+        return entry.build(settings), tuple(each for part in parts for each in (part, *part.parts))
+    finally:
+        _building.reset(token)
 
 
 def _place(error: BaseException) -> str:

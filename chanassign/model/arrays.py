@@ -42,6 +42,11 @@ def ints(values: ArrayLike) -> IntArray:
     return _read_only(values, np.int64)
 
 
+def optional_indexes(values: ArrayLike | None) -> IntArray | None:
+    """Like `ints`, but `None` passes, and stands for indexes that are all −1."""
+    return None if values is None or (np.asarray(values) == -1).all() else ints(values)
+
+
 def bools(values: ArrayLike) -> BoolArray:
     """Return a read-only boolean view."""
     return _read_only(values, np.bool_)

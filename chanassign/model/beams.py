@@ -38,6 +38,7 @@ class Beams:
     seed: int = 0
     _node: Deferred = attrs.field(default=0, repr=False)
     _partner: Deferred = attrs.field(default=1, repr=False)
+    _sector: Deferred = attrs.field(default=-1, repr=False)
     _axis_bearing_deg: Deferred = attrs.field(default=0.0, repr=False)
     _beam_elevation_deg: Deferred = attrs.field(default=0.0, repr=False)
     _elevation_deg: Deferred = attrs.field(default=0.0, repr=False)
@@ -59,13 +60,18 @@ class Beams:
         return ints(worked_out(self._partner, self.beam_deg.shape))
 
     @cached_property
+    def sector(self) -> IntArray:
+        """Shape (beams, 1): the sector that forms it, or −1. A sector's beam is fixed and level."""
+        return ints(worked_out(self._sector, self.beam_deg.shape))
+
+    @cached_property
     def axis_bearing_deg(self) -> FloatArray:
         """Shape (beams, 1): the bearing of the array's axis. Add it to get bearings on the map."""
         return floats(worked_out(self._axis_bearing_deg, self.beam_deg.shape))
 
     @cached_property
     def beam_elevation_deg(self) -> FloatArray:
-        """Shape (beams, 1): how far above the horizon the partner is."""
+        """Shape (beams, 1): how far above the horizon the beam points."""
         return floats(worked_out(self._beam_elevation_deg, self.beam_deg.shape))
 
     @cached_property
@@ -92,6 +98,7 @@ class Beams:
             settings={name: values[which] for name, values in self.settings.items()},
             node=self.node[which],
             partner=self.partner[which],
+            sector=lambda: self.sector[which],
             axis_bearing_deg=self.axis_bearing_deg[which],
             beam_elevation_deg=lambda: self.beam_elevation_deg[which],
             elevation_deg=lambda: self.elevation_deg[which],

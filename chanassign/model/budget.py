@@ -30,6 +30,7 @@ class LinkBudget:
         gain: Shape (..., 2): of each end toward its partner.
         path_gain: In the weaker direction.
         decided_mw: The power that a refiner decided on, or 0.
+        sector_gain: The peak gain of the sector that a link uses, or 0.
     """
 
     radio: Radio
@@ -38,6 +39,7 @@ class LinkBudget:
     gain: FloatArray = attrs.field(converter=floats)
     path_gain: FloatArray = attrs.field(converter=floats)
     decided_mw: FloatArray = attrs.field(converter=floats)
+    sector_gain: FloatArray = attrs.field(default=np.zeros(()), converter=floats)
 
     @cached_property
     def needed_mw(self) -> FloatArray:
@@ -59,9 +61,14 @@ class LinkBudget:
 
     @property
     def eirp_mw(self) -> FloatArray:
-        """The power radiated along each link by the end with more gain."""
-        highest = self.gain.max(axis=-1)
+        """The power radiated along each link by the end with more gain, or at a sector's peak."""
+        highest = np.maximum(self.gain.max(axis=-1), self.sector_gain)
         return np.asarray(self.tx_power_mw * np.where(highest > 0, highest, 1.0))
+
+    @property
+    def shared_eirp_mw(self) -> FloatArray:
+        """The power that a link's sector radiates at its peak, or 0."""
+        return np.asarray(np.where(self.sector_gain > 0, self.tx_power_mw, 0.0) * self.sector_gain)
 
     @property
     def signal_mw(self) -> FloatArray:
@@ -84,6 +91,8 @@ class LinkBudget:
         if channel is not None:
             limits.append((self.tx_power_mw, channel.max_tx_power_dbm))
             limits.append((self.eirp_mw, channel.max_eirp_dbm))
+            if self.sector_gain.any():
+                limits.append((self.shared_eirp_mw, channel.max_shared_eirp_dbm))
         excess_db = np.where(np.isfinite(self.tx_power_mw), -np.inf, np.inf)
         for power_mw, limit_dbm in limits:
             if limit_dbm is not None:

@@ -14,12 +14,14 @@ from chanassign.model.arrays import (
     index_pairs,
     ints,
     optional_floats,
+    optional_indexes,
     pair_places,
 )
 from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
 from chanassign.model.settings import NO_SETTINGS, Settings, as_settings
+from chanassign.model.ways import Ways
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -37,6 +39,8 @@ class Draft:
         settings: By name, shape (links, 2, k): a vector at each end, in the order of `pairs`.
             Antennas and interference models read them. A link that lacks one has zeros.
         abstract: The channels are abstract ones, even where a band has the same numbers.
+        sector: Shape (links,): the index of the sector that each uses, or −1. `None` if none does.
+            The links of a sector have one channel.
     """
 
     network: Network
@@ -47,6 +51,7 @@ class Draft:
     tx_power_mw: FloatArray | None = attrs.field(default=None, converter=optional_floats)
     settings: Settings = attrs.field(default=NO_SETTINGS, converter=as_settings)
     abstract: bool = False
+    sector: IntArray | None = attrs.field(default=None, converter=optional_indexes)
 
     @property
     def throughput_mbps(self) -> float:
@@ -66,7 +71,12 @@ class Draft:
             frequency_mhz=frequency_mhz,
             tx_power_mw=self.tx_power_mw,
             settings=self.settings,
+            sector=self.sector,
         )
+
+    def ways(self, radio: Radio) -> Ways:
+        """Return the links with their sectors, and their capacities in Mbit/s."""
+        return Ways.of(self.network, self.pairs, self.sector, radio.capacity_mbps(self.rate_mbps))
 
     def with_flows(self, signed_mbps: FloatArray, keep: BoolArray | bool = False) -> Self:
         """Return the draft with these flows, turning each link whose flow is negative.
@@ -84,12 +94,12 @@ class Draft:
         ).with_decisions_of(self)
 
     def with_decisions_of(self, other: "Draft") -> Self:
-        """Return the draft with the powers and settings that `other` has for the same links.
+        """Return the draft with the powers, settings and sectors of the same links in `other`.
 
         The links may be in any order and either direction. Those that `other` lacks get zeros.
         """
-        if other.tx_power_mw is None and not other.settings:
-            return attrs.evolve(self, tx_power_mw=None, settings=NO_SETTINGS)
+        if other.tx_power_mw is None and not other.settings and other.sector is None:
+            return attrs.evolve(self, tx_power_mw=None, settings=NO_SETTINGS, sector=None)
         place = pair_places(self.pairs, other.pairs)
 
         def taken(values: NDArray[Any]) -> NDArray[Any]:
@@ -99,6 +109,7 @@ class Draft:
         return attrs.evolve(
             self,
             tx_power_mw=None if other.tx_power_mw is None else taken(other.tx_power_mw),
+            sector=None if other.sector is None else taken(other.sector + 1) - 1,
             settings={
                 name: np.where(turned, taken(values)[:, ::-1], taken(values))
                 for name, values in other.settings.items()

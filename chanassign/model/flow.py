@@ -36,6 +36,12 @@ def served_demand(network: Network, pairs: IntArray) -> float:
     return float(network.demand_weights[joined_sites(network, pairs)].sum())
 
 
+def gateway_ceiling(network: Network) -> float:
+    """Return what the gateways' radios and sectors could take in, in link capacities."""
+    sectors = (s for s in network.sectors if network.is_gateway[network.index[s.site]])
+    return float(network.radios[network.is_gateway].sum() + sum(each.airtime for each in sectors))
+
+
 def fair_flow(
     network: Network, pairs: IntArray, capacity: ArrayLike = 1.0
 ) -> tuple[float, FloatArray]:
@@ -67,11 +73,11 @@ def fair_flow(
     return rate * unit, flow[: len(pairs)] * unit
 
 
-def fair_rate_bound(network: Network, candidates: IntArray) -> float:
-    """Return a rate, in link capacities, that no choice among the candidates can pass.
+def fair_rate_bound(network: Network, candidates: IntArray, capacity: ArrayLike = 1.0) -> float:
+    """Return a rate that no choice among the candidates can pass.
 
     This is the fair rate over all candidates at once, where a gateway takes in no more than its
-    radios can, and any other site no more than half of its radios can.
+    radios can on its best links, and any other site no more than half of its radios can.
     """
     sources = np.flatnonzero(served_sources(network, candidates))
     if len(sources) == 0:
@@ -81,10 +87,27 @@ def fair_rate_bound(network: Network, candidates: IntArray) -> float:
     arcs = np.concatenate([candidates, candidates[:, ::-1]]) + np.array([0, size])
     nodes = np.arange(size)
     through = np.column_stack([nodes + size, np.where(network.is_gateway, sink, nodes)])
-    intake = np.where(network.is_gateway, network.radios, network.radios // 2)
-    capacity = np.concatenate([np.ones(len(arcs)), intake])
-    rate, _ = _highest_rate(np.concatenate([arcs, through]), capacity, sources, weights, sink)
-    return min(rate, float((network.radios[sources] / weights).min()))
+    carried = np.broadcast_to(capacity, len(candidates)).astype(np.float64)
+    takers = np.where(network.is_gateway, network.radios, network.radios // 2)
+    room = np.concatenate([carried, carried, _best_links(candidates, carried, takers)])
+    arcs = np.concatenate([arcs, through])
+    if (carried == 1).all():
+        rate, _ = _highest_rate(arcs, room, sources, weights, sink)
+    else:
+        rate, _ = weighted_rate(arcs, room, sources, weights, sink)
+    most_sent = _best_links(candidates, carried, network.radios)
+    return min(rate, float((most_sent[sources] / weights).min()))
+
+
+def _best_links(pairs: IntArray, capacity: FloatArray, count: IntArray) -> FloatArray:
+    """Shape (nodes,): the summed capacity of each site's `count` best links."""
+    if not np.ptp(capacity):
+        return np.asarray(count * capacity[0])
+    site, each = pairs.ravel(), capacity.repeat(2)
+    order = np.lexsort((-each, site))
+    site, each = site[order], each[order]
+    rank = np.arange(len(site)) - site.searchsorted(site)
+    return np.asarray(np.bincount(site, each * (rank < count[site]), len(count)), dtype=np.float64)
 
 
 def _whole_units(capacity: FloatArray, most: int) -> tuple[FloatArray, float]:

@@ -15,6 +15,8 @@ from chanassign.model.paths import bearing_deg
 if TYPE_CHECKING:
     import pyproj
 
+EARTH_RADIUS_M = 6_371_000 * 4 / 3  # As radio waves see it.
+
 _NEGLIGIBLE_DEG = 0.05  # Finer than anyone can mount an array.
 
 
@@ -32,6 +34,13 @@ def project(lat: FloatArray, lon: FloatArray, origin: tuple[float, float]) -> Fl
     no distance by more than 0.04%.
     """
     return np.column_stack(_plane(*origin)(list(lon), list(lat)))
+
+
+def to_degrees(position_m: FloatArray, origin: tuple[float, float]) -> FloatArray:
+    """Return latitude and longitude for meters east and north of `origin`, on the last axis."""
+    x_m, y_m = np.reshape(position_m, (-1, 2)).T
+    lon, lat = _plane(*origin)(x_m.tolist(), y_m.tolist(), inverse=True)
+    return np.column_stack([lat, lon]).reshape(np.shape(position_m))
 
 
 def lat_lon(nodes: Sequence[Node]) -> tuple[FloatArray, FloatArray]:
@@ -76,15 +85,19 @@ def true_bearings_deg(network: Network, pairs: IntArray) -> FloatArray:
 
 def true_axis_bearings_deg(network: Network) -> list[float]:
     """Return the bearing of each site's array from true north. A given one comes back as it was."""
-    north_deg = np.zeros(len(network.nodes))
-    if network.origin is not None and _on_the_globe(network):
-        north_deg = _north_deg(network.nodes, network.origin)
     return [
         node.axis_bearing_deg
         if abs(off_deg := node.axis_north_deg - north) < _NEGLIGIBLE_DEG
         else round(node.axis_bearing_deg + off_deg, 2) % 360
-        for node, north in zip(network.nodes, north_deg.tolist(), strict=True)
+        for node, north in zip(network.nodes, north_deg(network).tolist(), strict=True)
     ]
+
+
+def north_deg(network: Network) -> FloatArray:
+    """Shape (nodes,): the bearing on the plane in which true north lies from each site."""
+    if network.origin is None or not _on_the_globe(network):
+        return np.zeros(len(network.nodes))
+    return _north_deg(network.nodes, network.origin)
 
 
 def _on_the_globe(network: Network) -> bool:

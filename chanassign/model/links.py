@@ -7,7 +7,16 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import FloatArray, IntArray, floats, index_pairs, ints, optional_floats
+from chanassign.model.arrays import (
+    FloatArray,
+    IntArray,
+    floats,
+    index_pairs,
+    ints,
+    optional_floats,
+    optional_indexes,
+)
+from chanassign.model.cells import cell_numbers
 from chanassign.model.network import Network
 from chanassign.model.paths import Masts, bearing_deg, distance_m
 from chanassign.model.settings import NO_SETTINGS, Settings, as_settings
@@ -30,6 +39,7 @@ class LinkSet:
             decided none. `Physics.tx_power_mw` gives the power that is used.
         settings: By name, shape (links, 2, k).
         network: The sites that `nodes` are indexes of.
+        sector: Shape (links,): the index of the sector that each uses, or −1. `None` if none does.
     """
 
     nodes: IntArray = attrs.field(converter=ints)
@@ -43,6 +53,7 @@ class LinkSet:
     tx_power_mw: FloatArray | None = attrs.field(default=None, converter=optional_floats)
     settings: Settings = attrs.field(default=NO_SETTINGS, converter=as_settings)
     network: Network | None = attrs.field(default=None, repr=False)
+    sector: IntArray | None = attrs.field(default=None, converter=optional_indexes)
 
     @ground_m.default
     def _level(self) -> FloatArray:
@@ -58,6 +69,7 @@ class LinkSet:
         frequency_mhz: ArrayLike,
         tx_power_mw: ArrayLike | None = None,
         settings: Mapping[str, ArrayLike] = NO_SETTINGS,
+        sector: ArrayLike | None = None,
     ) -> Self:
         """Build the links that join `pairs` of node indexes."""
         ends, column = index_pairs(pairs), network.column
@@ -73,6 +85,7 @@ class LinkSet:
             tx_power_mw=None if tx_power_mw is None else np.broadcast_to(tx_power_mw, len(ends)),
             settings=settings,
             network=network,
+            sector=sector,
         )
 
     def __len__(self) -> int:
@@ -97,6 +110,27 @@ class LinkSet:
     def beam_bearing_deg(self) -> FloatArray:
         """Shape (links, 2): the bearing from each end to its partner."""
         return bearing_deg(self.position_m, self.position_m[:, ::-1])
+
+    @property
+    def cell(self) -> IntArray:
+        """Shape (links,): each one's cell, from 0. A sector's links are one cell."""
+        return cell_numbers(self.sector, len(self))
+
+    @property
+    def end_sector(self) -> IntArray:
+        """Shape (links, 2): the index of the sector that is each end's radio, or −1."""
+        if self.sector is None or self.network is None:
+            return np.full(self.nodes.shape, -1)
+        site = np.append(self.network.sector_sites, -1)[self.sector]
+        return np.where(site[:, None] == self.nodes, self.sector[:, None], -1)
+
+    @property
+    def aim_deg(self) -> FloatArray:
+        """Shape (links, 2): where each end points: at its partner, or as its sector does."""
+        if self.sector is None or self.network is None:
+            return self.beam_bearing_deg
+        sector = self.end_sector
+        return np.where(sector < 0, self.beam_bearing_deg, self.network.sector_bearings_deg[sector])
 
 
 def masts_of(links: LinkSet) -> Masts:

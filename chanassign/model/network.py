@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
 from chanassign.model.errors import InputError, counted, listed, unknown
 from chanassign.model.node import Node
+from chanassign.model.sector import NO_SECTOR, Sector
 from chanassign.model.validators import Range
 
 MAX_SITES = 20_000
@@ -21,13 +22,19 @@ _WIDEST_WEIGHTS = 1e6  # The highest demand over the lowest. Beyond it, rounding
 
 @attrs.frozen(kw_only=True)
 class ExistingLink:
-    """A radio link that is already built. A `channel` pins it: every plan has it there."""
+    """A radio link that is already built.
+
+    Attributes:
+        channel: Pins it: every plan has it there.
+        sector: The id of the sector that it uses, or `none`. Default: any that covers it.
+    """
 
     source: str
     target: str
     channel: int | None = attrs.field(
         default=None, validator=Range(at_least=1, at_most=1000, whole=True)
     )
+    sector: str | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -47,6 +54,7 @@ class Network:
         origin: Latitude and longitude of the point x = y = 0, if the sites were projected.
         skipped: What the reader left out.
         notices: What the user should know about how the input was read.
+        sectors: Radios that serve many links each.
     """
 
     nodes: tuple[Node, ...] = attrs.field(converter=tuple[Node, ...])
@@ -54,6 +62,7 @@ class Network:
     origin: tuple[float, float] | None = None
     skipped: tuple[Skipped, ...] = ()
     notices: tuple[str, ...] = ()
+    sectors: tuple[Sector, ...] = attrs.field(default=(), converter=tuple[Sector, ...])
 
     def __attrs_post_init__(self) -> None:
         count = len(self.nodes)
@@ -71,6 +80,20 @@ class Network:
             if link.source == link.target or not {link.source, link.target} <= self.index.keys():
                 raise InputError(f"link {link.source} – {link.target} does not join two sites")
         self._check_demand()
+        self._check_sectors()
+
+    def _check_sectors(self) -> None:
+        names = Counter([NO_SECTOR, *(sector.id for sector in self.sectors)])
+        if repeated := [name for name, times in names.items() if times > 1]:
+            raise InputError(f"sector ids must differ, and not be {NO_SECTOR}: {listed(repeated)}")
+        for sector in self.sectors:
+            if sector.site not in self.index:
+                raise InputError(f"sector {sector.id}: {unknown('site', sector.site, self.ids)}")
+        site_of = {sector.id: sector.site for sector in self.sectors}
+        for link in (link for link in self.links if link.sector not in (None, NO_SECTOR)):
+            if site_of.get(str(link.sector)) not in (link.source, link.target):
+                ends = f"{link.source} – {link.target}"
+                raise InputError(f"link {ends}: neither end has the sector {link.sector!r}")
 
     def _check_demand(self) -> None:
         sources = [node for node in self.nodes if node.demand_weight and not node.gateway]
@@ -127,6 +150,25 @@ class Network:
         return ints(np.frombuffer(b"".join(digests), dtype="<i8"))
 
     @cached_property
+    def sector_index(self) -> Mapping[str, int]:
+        """The place of each id in `sectors`. Strategies name sectors by these indexes."""
+        return {sector.id: place for place, sector in enumerate(self.sectors)}
+
+    @cached_property
+    def sector_sites(self) -> IntArray:
+        """Shape (sectors,): the node index of each."""
+        return ints([self.index[sector.site] for sector in self.sectors])
+
+    @cached_property
+    def sector_bearings_deg(self) -> FloatArray:
+        """Shape (sectors,): where each points, from the y axis."""
+        from chanassign.model.geo import north_deg
+
+        return floats(
+            [each.bearing_deg for each in self.sectors] + north_deg(self)[self.sector_sites]
+        )
+
+    @cached_property
     def _columns(self) -> dict[str, Any]:
         return {}
 
@@ -159,6 +201,7 @@ class Network:
         elements: int | None = None,
         extra_elements: int = 0,
         gateways: Iterable[str] = (),
+        cell_airtime: float | None = None,
     ) -> Self:
         """Return the network with other hardware.
 
@@ -167,6 +210,7 @@ class Network:
             elements: Elements at every site.
             extra_elements: Give every site this many more elements than it has radios.
             gateways: Ids of the gateways, in place of the present ones.
+            cell_airtime: The share of the time that every sector's links can use.
         """
         Range(at_least=0, whole=True).check("extra_elements", extra_elements)
         if elements is not None and extra_elements:
@@ -196,7 +240,10 @@ class Network:
             for old, new in zip(self.nodes, nodes, strict=True)
         )
         notice = f"Replaced the radios or elements given for {counted(replaced, 'site')}."
-        return attrs.evolve(self, nodes=nodes, notices=self.notices + (notice,) * bool(replaced))
+        notices, sectors = self.notices + (notice,) * bool(replaced), self.sectors
+        if cell_airtime is not None:
+            sectors = tuple(attrs.evolve(sector, airtime=cell_airtime) for sector in sectors)
+        return attrs.evolve(self, nodes=nodes, notices=notices, sectors=sectors)
 
     def _site_named(self, name: str) -> str:
         if name not in self.own_id:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import BoolArray, Deferred, FloatArray, IntArray, ints
+from chanassign.model.arrays import BoolArray, Deferred, FloatArray, IntArray, from_db, ints
 from chanassign.model.beams import Beams
 from chanassign.model.budget import LinkBudget
 from chanassign.model.links import LinkSet, masts_of
@@ -39,6 +39,7 @@ class Physics:
         margin_db: How far above the receiver's threshold the wanted signal is planned.
         network: The sites, for links that do not name their own.
         seed: The plan's, which antennas and propagation models are given.
+        terrain_m: The propagation model's method of that name, or `None` if its ground is flat.
     """
 
     radio: Radio
@@ -49,6 +50,7 @@ class Physics:
     margin_db: float
     network: Network = attrs.field(default=STAND_IN, repr=False)
     seed: int = 0
+    terrain_m: Callable[[Network, FloatArray], tuple[FloatArray, FloatArray]] | None = None
 
     def link_budget(self, links: LinkSet) -> LinkBudget:
         """Return the gains along each link, from which its powers and its budget follow."""
@@ -59,6 +61,7 @@ class Physics:
             gain=self.partner_gain(links),
             path_gain=self.link_path_gain(links),
             decided_mw=np.zeros(len(links)) if links.tx_power_mw is None else links.tx_power_mw,
+            sector_gain=0.0 if links.sector is None else self._sector_gain(links),
         )
 
     def tx_power_mw(self, links: LinkSet) -> FloatArray:
@@ -101,8 +104,9 @@ class Physics:
 
         Its rows are the ends of the first link, then those of the second, and so on.
         """
-        beam_deg = _beam_deg(links)
-        return self._beams(links, beam_deg, beam_deg + offset_deg, partial(_up_deg, links))
+        partner_deg = _from_axis_deg(links, links.beam_bearing_deg)
+        beam_deg = partner_deg if links.sector is None else _from_axis_deg(links, links.aim_deg)
+        return self._beams(links, beam_deg, partner_deg + offset_deg, partial(_up_deg, links))
 
     def gains_toward(
         self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None = None
@@ -118,24 +122,36 @@ class Physics:
             gains[rows] = self.gain(toward).reshape(len(some), 2, -1)
         return gains
 
-    def received_mw(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
+    def received_mw(
+        self, victims: LinkSet, sources: LinkSet, *, isolated: bool = False
+    ) -> FloatArray:
         """Shape (victims, sources): the strongest of the four transmitter–receiver pairs.
 
-        Links that share a node give infinity.
+        Links that share a node give infinity. With `isolated`, as for links on different channels,
+        two radios at one site are `site_isolation_db` apart instead.
         """
         if (sources.frequency_mhz != sources.frequency_mhz[:1]).any():
             received = np.empty((len(victims), len(sources)))
             for _, chosen in _by_frequency(sources):
-                received[:, chosen] = self.received_mw(victims, sources[chosen])
+                received[:, chosen] = self.received_mw(victims, sources[chosen], isolated=isolated)
             return received
-        return _tiled(self._received_tile, victims, sources)
+        return _tiled(partial(self._received_tile, isolated=isolated), victims, sources)
 
-    def load(self, victims: LinkSet, sources: LinkSet | None = None) -> FloatArray:
+    def load(
+        self, victims: LinkSet, sources: LinkSet | None = None, *, isolated: bool = False
+    ) -> FloatArray:
         """Shape (victims, sources): the share of each victim's budget that each source uses.
 
         Links that share a node give infinity, so the diagonal of a whole matrix is infinite.
+        With `isolated`, those give `received_mw` ÷ the budget.
         """
-        return _tiled(self._load_tile, victims, victims if sources is None else sources)
+        tile = partial(self._load_tile, isolated=isolated)
+        return _tiled(tile, victims, victims if sources is None else sources)
+
+    def _sector_gain(self, links: LinkSet) -> FloatArray:
+        aim_deg = _from_axis_deg(links, links.aim_deg)
+        peak = self.gain(self._beams(links, aim_deg, aim_deg, 0.0)).reshape(-1, 2)
+        return np.asarray(peak.max(axis=1, where=links.end_sector >= 0, initial=0.0))
 
     def _beams_toward(
         self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None
@@ -151,7 +167,7 @@ class Physics:
 
         toward_deg = bearing_deg(origin_m, position_m)[place]
         toward_deg -= links.axis_bearing_deg.reshape(-1, 1)
-        return self._beams(links, _beam_deg(links), toward_deg, elevation_deg)
+        return self._beams(links, _from_axis_deg(links, links.aim_deg), toward_deg, elevation_deg)
 
     def _beams(
         self, links: LinkSet, beam_deg: FloatArray, toward_deg: FloatArray, elevation_deg: Deferred
@@ -169,7 +185,8 @@ class Physics:
             node=links.nodes.reshape(-1, 1),
             partner=lambda: links.nodes[:, ::-1].reshape(-1, 1),
             axis_bearing_deg=links.axis_bearing_deg.reshape(-1, 1),
-            beam_elevation_deg=partial(_up_deg, links),
+            sector=lambda: links.end_sector.reshape(-1, 1),
+            beam_elevation_deg=lambda: _up_deg(links) * (links.end_sector < 0).reshape(-1, 1),
             elevation_deg=elevation_deg,
         )
 
@@ -184,11 +201,18 @@ class Physics:
         gains[rx.node[:, None] == tx.node] = 0.0
         return gains
 
-    def _load_tile(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
+    def _load_tile(self, victims: LinkSet, sources: LinkSet, isolated: bool) -> FloatArray:
         load = self._load(LinkPairs(victims=victims, sources=sources, physics=self))
-        return np.where(_share_a_node(victims, sources), np.inf, load)
+        sharing = _share_a_node(victims, sources)
+        if not (isolated and sharing.any()):
+            return np.where(sharing, np.inf, load)
+        budget_mw = self.budget_mw(victims).clip(np.finfo(np.float64).tiny)[:, None]
+        with np.errstate(over="ignore"):
+            return np.where(
+                sharing, self.received_mw(victims, sources, isolated=True) / budget_mw, load
+            )
 
-    def _received_tile(self, victims: LinkSet, sources: LinkSet) -> FloatArray:
+    def _received_tile(self, victims: LinkSet, sources: LinkSet, isolated: bool) -> FloatArray:
         """Compute each beam's gain once per node, then combine the gains pair by pair."""
         (rx_node, rx), (tx_node, tx) = _distinct_masts(victims), _distinct_masts(sources)
         tx_gain = rx_gain = self.gains_toward(victims, tx.position_m, tx.altitude_m)
@@ -206,9 +230,10 @@ class Physics:
                     heard = (rx_gain[rows, rx_end] * path_gain[at]).take(tx_node[:, tx_end], axis=1)
                     heard *= sent[at]
                     np.maximum(received[rows], heard, out=received[rows])
+        sharing, at_site = _share_a_node(victims, sources), from_db(-self.radio.site_isolation_db)
+        received[sharing] = np.maximum(received[sharing], at_site) if isolated else np.inf
         with np.errstate(over="ignore"):  # A link with no signal needs infinite power.
             received *= np.minimum(self.tx_power_mw(sources), np.finfo(np.float64).max)
-        received[_share_a_node(victims, sources)] = np.inf
         return received
 
 
@@ -238,8 +263,8 @@ def _by_frequency(links: LinkSet) -> Iterator[tuple[float, BoolArray]]:
         yield frequency_mhz, links.frequency_mhz == frequency_mhz
 
 
-def _beam_deg(links: LinkSet) -> FloatArray:
-    return (links.beam_bearing_deg - links.axis_bearing_deg).reshape(-1, 1)
+def _from_axis_deg(links: LinkSet, bearing_deg: FloatArray) -> FloatArray:
+    return (bearing_deg - links.axis_bearing_deg).reshape(-1, 1)
 
 
 def _up_deg(links: LinkSet) -> FloatArray:

@@ -1,6 +1,7 @@
 """A finished plan, with everything needed to check and repeat it."""
 
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -25,6 +26,9 @@ class Link:
         decided_power_mw: The power that a refiner decided on, if one did. `tx_power_mw` follows.
         settings: By name, the source's vector and then the target's.
         settings_checksum: Shows any later change to them.
+        sector: The id of the sector that it uses at one end, if any.
+        leakage_share: The share of its budget that other channels take, where channels leak.
+        leakage_from: The link on another channel that takes the most.
     """
 
     source: str
@@ -38,6 +42,9 @@ class Link:
     decided_power_mw: float | None = None
     settings: LinkSettings = attrs.field(factory=dict, converter=as_link_settings)
     settings_checksum: str | None = None
+    sector: str | None = None
+    leakage_share: float | None = None
+    leakage_from: str | None = None
 
     @property
     def name(self) -> str:
@@ -56,6 +63,9 @@ class Summary:
         worst_sir_margin_db: The least SIR above requirement; `None` if no channel is shared.
         adjacent_channel_pairs: Pairs of radios at one site on neighboring real channels.
         stopped_by: What cut the work short, if anything. Such a plan may not repeat.
+        candidates: How many candidate links there were. The upper bound holds only for those.
+        throughput_ceiling_mbps: What the gateways' radios could take in, whatever the links.
+        bottleneck: What keeps the throughput below that, in words.
     """
 
     channels: int
@@ -70,6 +80,9 @@ class Summary:
     worst_sir_margin_db: float | None
     adjacent_channel_pairs: int
     stopped_by: StopReason | None
+    candidates: int | None = None
+    throughput_ceiling_mbps: float | None = None
+    bottleneck: str | None = None
 
     @property
     def throughput_gap(self) -> float:
@@ -84,6 +97,7 @@ class StageRecord:
 
     Attributes:
         spec: For an antenna that some sites have, the text by which they name it.
+        files: The name and the SHA-256 hash of each data file that it read.
     """
 
     stage: str
@@ -92,6 +106,7 @@ class StageRecord:
     version: str
     parameters: dict[str, Any]
     spec: str | None = None
+    files: dict[str, str] = attrs.Factory(dict)
 
 
 @attrs.frozen(kw_only=True)
@@ -118,6 +133,8 @@ class Plan:
     measures: dict[str, float | None] = attrs.field(factory=dict, eq=False)
     # The objects behind `stages`, so that a strategy with no registered name can verify its plan.
     _strategies: Mapping[str, object] = attrs.field(factory=dict, eq=False, repr=False)
+    # Where to look for data files that are no longer where the stages say.
+    _folders: tuple[Path, ...] = attrs.field(default=(), eq=False, repr=False)
 
     def __repr__(self) -> str:
         summary = self.summary
@@ -148,19 +165,25 @@ def draft_of(plan: Plan) -> Draft:
         flow_mbps=[link.flow_mbps for link in plan.links],
         rate_mbps=[link.rate_mbps for link in plan.links],
         channel=[link.channel for link in plan.links],
-        **decisions_of(plan.links),
+        **decisions_of(plan.links, plan.network),
     )
 
 
-def decisions_of(links: Collection[Link]) -> dict[str, Any]:
-    """Return the powers and the settings of some links, as a `Draft` takes them."""
+def decisions_of(links: Collection[Link], network: Network) -> dict[str, Any]:
+    """Return the powers, settings and sectors of some links, as a `Draft` takes them."""
     decided_mw = [link.decided_power_mw or 0.0 for link in links]
     return {
         "tx_power_mw": decided_mw if any(decided_mw) else None,
         "settings": stacked([link.settings for link in links]),
+        "sector": [-1 if k.sector is None else network.sector_index[k.sector] for k in links],
     }
 
 
 def live_strategies(plan: Plan) -> Mapping[str, object]:
     """Return the objects that made a plan, by stage. A plan read from a file has none."""
     return plan._strategies
+
+
+def search_folders(plan: Plan) -> tuple[Path, ...]:
+    """Return where data files that have moved may be. Only a plan read from a file has any."""
+    return plan._folders

@@ -1,12 +1,13 @@
 """Radio settings: the rate table, the frequency, and the channels that may be used."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chanassign.model.arrays import FloatArray, from_db
+from chanassign.model.channel_numbers import BASE_MHZ, overlaps, width_of
 from chanassign.model.errors import InputError, listed
 from chanassign.model.validators import POSITIVE, Range
 
@@ -26,7 +27,7 @@ class Rate:
 
 @attrs.frozen(kw_only=True)
 class Channel:
-    """A real 20 MHz channel, with the rules for a fixed link on it.
+    """A real channel, with the rules for a fixed link on it.
 
     Attributes:
         max_eirp_dbm: The most that an antenna may radiate.
@@ -34,6 +35,8 @@ class Channel:
         dfs: A radio must listen for radar, and leave the channel when it hears one.
         indoor: It may not be used outdoors.
         weather_radar: It belongs to weather radar, so a radio first listens for 10 minutes.
+        max_shared_eirp_dbm: The most that a sector may radiate, where that is lower.
+        clients_only: The rules at hand are those for radios that never transmit first.
     """
 
     number: int = attrs.field(validator=Range(at_least=1, whole=True))
@@ -43,10 +46,28 @@ class Channel:
     indoor: bool = False
     max_tx_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
     weather_radar: bool = False
+    width_mhz: float = attrs.field(default=20.0, validator=POSITIVE)
+    max_shared_eirp_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    clients_only: bool = False
 
     def is_adjacent(self, other: "Channel") -> bool:
         """Say whether two different channels touch or overlap."""
-        return 0 < abs(self.frequency_mhz - other.frequency_mhz) <= 20
+        return 0 < abs(self.frequency_mhz - other.frequency_mhz) <= self.width_mhz
+
+    def overlaps(self, numbers: Collection[int]) -> bool:
+        """Say whether it has frequencies in common with any of these channels, of any width.
+
+        A run of numbers, as in 36-44, stands for the 20 MHz channels in it.
+        """
+        base_mhz = self.frequency_mhz - 5 * self.number
+        if self.number in numbers or base_mhz not in BASE_MHZ.values():
+            return self.number in numbers
+        return any(
+            overlaps(number, self.frequency_mhz, self.width_mhz, base_mhz)
+            for number in numbers
+            if width_of(number, base_mhz) == 20
+            or not (number - 1 in numbers or number + 1 in numbers)
+        )
 
 
 IEEE_802_11A = (
@@ -167,6 +188,23 @@ class Radio:
         widths = np.abs(center(channel) - center(other)) / self.width_mhz + 1e-9
         shares = [1.0, *from_db(self.leakage_db or ())]
         return np.select([same | (widths < 1), widths < 2, widths < 3], shares)
+
+    def overlapping(self, numbers: Collection[int]) -> set[int]:
+        """Return these numbers, and those of the band's channels that overlap any of them."""
+        return {
+            *numbers,
+            *(each.number for each in self.band if numbers and each.overlaps(numbers)),
+        }
+
+    def pinned_to(self, pin: int) -> set[int]:
+        """Return the channels that meet a pin: itself if it is there, or those that overlap it."""
+        numbers = {each.number for each in self.band}
+        return self.overlapping([pin]) & numbers if numbers and pin not in numbers else {pin}
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether a link may be too long for a rate: there is a band, a top power or noise."""
+        return bool(self.band) or (self.max_tx_power_dbm, self.noise_dbm) != (None, None)
 
     @property
     def leaks(self) -> bool:

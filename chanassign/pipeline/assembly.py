@@ -8,13 +8,17 @@ import numpy as np
 
 from chanassign.hooks.recipe import Recipe
 from chanassign.model.arrays import BoolArray, FloatArray
+from chanassign.model.cells import cell_loads
 from chanassign.model.conflicts import conflict_matrix, largest_clique
 from chanassign.model.draft import Draft
 from chanassign.model.errors import StrategyError, listed
+from chanassign.model.flow import gateway_ceiling
 from chanassign.model.links import LinkSet
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, Summary
-from chanassign.pipeline.concessions import channel_warnings
+from chanassign.model.reach import best_rates_mbps
+from chanassign.pipeline.bottleneck import bottleneck
+from chanassign.pipeline.concessions import channel_warnings, link_warnings
 from chanassign.pipeline.routes import Routed
 from chanassign.pipeline.session import Session
 from chanassign.verification import verify_with
@@ -49,16 +53,18 @@ def recolored(draft: Draft, physics: Physics, session: Session, before: Colored 
         over = _always_over(links, {min(frequencies), max(frequencies)}, physics)
         clique = largest_clique(conflict_matrix(over))
         if len(frequencies) > 2:  # Power steps, or a plugin, can make the middle the best.
-            surely = _always_over(links[clique], frequencies, physics)
+            surely = _always_over(links[np.isin(links.cell, clique)], frequencies, physics)
             clique = largest_clique(conflict_matrix(surely))
         return Colored(draft, float(over.mean()), len(clique))
 
 
 def _always_over(links: LinkSet, frequencies: Iterable[float], physics: Physics) -> BoolArray:
-    over = np.ones((len(links),) * 2, dtype=np.bool_)
+    """Shape (cells, cells)."""
+    cell = links.cell
+    over = np.ones((cell.max() + 1,) * 2, dtype=np.bool_)
     for frequency_mhz in frequencies:
         tuned = attrs.evolve(links, frequency_mhz=np.full(len(links), frequency_mhz))
-        over &= physics.load(tuned) >= 1
+        over &= cell_loads(physics.load(tuned), cell) >= 1
     return over
 
 
@@ -71,15 +77,24 @@ def assemble(
         derived = derive(draft, physics)
         fastest_mbps = radio.capacity_mbps(np.append(draft.rate_mbps, radio.rate_mbps)).max()
         bound_mbps = float(routed.throughput_bound * fastest_mbps)
-        if bound_mbps < draft.throughput_mbps * (1 + 1e-9):
+        if bound_mbps < draft.throughput_mbps * (1 + 1e-7):
             bound_mbps = draft.throughput_mbps  # Equal, but for rounding.
+        best_mbps = best_rates_mbps(physics, draft.links(radio))
+        best_mbps = np.where(best_mbps > 0, best_mbps, draft.rate_mbps)
+        ceiling_mbps, tight = gateway_ceiling(draft.network) * float(fastest_mbps), None
+        if draft.throughput_mbps < ceiling_mbps * (1 - 1e-6):
+            at_best = attrs.evolve(draft, rate_mbps=np.maximum(best_mbps, draft.rate_mbps))
+            tight = bottleneck(at_best.ways(radio), draft.throughput_mbps)
         plan = Plan(
             network=draft.network,
-            links=measured_links(draft, derived),
+            links=measured_links(draft, derived, radio),
             summary=Summary(
                 channels_lower_bound=colored.lower_bound,
                 throughput_upper_bound_mbps=bound_mbps,
                 conflict_density=colored.conflict_density,
+                candidates=len(routed.candidates),
+                throughput_ceiling_mbps=ceiling_mbps,
+                bottleneck=tight,
                 stopped_by=session.journal.stopped_by,
                 **measured_summary(draft, derived, radio),
             ),
@@ -92,6 +107,7 @@ def assemble(
             notices=(
                 *session.input_notices,
                 *session.journal.notices,
+                *link_warnings(draft, best_mbps, derived.budget.tx_power_mw, physics),
                 *channel_warnings(draft, radio),
             ),
             seconds=session.seconds,
@@ -111,6 +127,7 @@ def _same_links(one: Draft, other: Draft) -> bool:
         one.network == other.network
         and np.array_equal(one.pairs, other.pairs)
         and np.array_equal(one.rate_mbps, other.rate_mbps)
+        and np.array_equal(one.sector, other.sector)  # type: ignore[arg-type]
         and other.tx_power_mw is None
         and not other.settings
     )

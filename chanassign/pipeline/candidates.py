@@ -1,6 +1,7 @@
 """The links that a plan may use: what the topology offers and the pins, less the dead ones."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chanassign.hooks.checks.results import checked_candidates
 from chanassign.hooks.protocols import TopologyProblem
@@ -8,20 +9,27 @@ from chanassign.hooks.stage import Stage
 from chanassign.model.arrays import IntArray, pair_places, unique_pairs
 from chanassign.model.context import Context
 from chanassign.model.errors import InputError, NoPlanError, counted, listed
-from chanassign.model.flow import served_sources
 from chanassign.model.network import Network
+from chanassign.model.ways import Ways
 from chanassign.pipeline.survey import Survey
+from chanassign.pipeline.unreachable import lack, shortfall_db
 
 _MOST_WIDENINGS = 4  # In search of installed links.
 
 
 def offered(
-    topology: Stage, network: Network, survey: Survey, widening: int, context: Context
+    topology: Stage,
+    network: Network,
+    survey: Survey,
+    widening: int,
+    context: Context,
+    installed: ArrayLike = (),
 ) -> IntArray:
     """Ask the topology, and add the pinned links."""
     problem = TopologyProblem(
         network=network,
         widening=widening,
+        installed=installed,
         context=context,
         loss_db=survey.loss_db,
         capacity=survey.capacity,
@@ -29,21 +37,27 @@ def offered(
     return unique_pairs(np.concatenate([checked_candidates(topology, problem), _pins(network)]))
 
 
-def with_signal(candidates: IntArray, survey: Survey, context: Context) -> IntArray:
-    """Leave out the links that no power could close. Refuse if a pin or a site needs one."""
-    network, alive = survey.network, survey.has_signal(candidates)
-    if alive.all():
-        return candidates
-    dead = candidates[~alive]
-    cut_off = served_sources(network, candidates) & ~served_sources(network, candidates[alive])
-    needed = dead[cut_off[dead].any(axis=1) | (pair_places(dead, _pins(network)) >= 0)]
-    if cut_off.any() or len(needed):
-        raise no_signal(network, needed if len(needed) else dead)
-    context.notice(
-        f"Left out {counted(len(dead), 'candidate link')} on which the antenna or the path gives "
-        f"no signal: {listed(network.link_names(dead), 4)}."
-    )
-    return candidates[alive]
+def closing(candidates: IntArray, survey: Survey, context: Context) -> Ways:
+    """Return the ways that can close, and say which links have none. Refuse if one is pinned."""
+    network, every = survey.network, survey.ways(candidates)
+    ways = every[every.capacity > 0]
+    if not len(dead := candidates[pair_places(candidates, ways.pairs) < 0]):
+        return ways
+    if len(pinned := dead[pair_places(dead, _pins(network)) >= 0]):
+        lacks = map(lack, network.lengths_m(pinned), shortfall_db(survey.physics, network, pinned))
+        reasons = (
+            f"{name} {text}" for name, text in zip(network.link_names(pinned), lacks, strict=True)
+        )
+        raise NoPlanError(f"no plan exists with these pins: {listed(reasons, 4)}")
+    signal = survey.has_signal(dead)
+    for some, why in (
+        (dead[~signal], "on which the antenna or the path gives no signal"),
+        (dead[signal], "that cannot close within the limits on power"),
+    ):
+        if len(some):
+            names = listed(network.link_names(some), 4)
+            context.notice(f"Left out {counted(len(some), 'candidate link')} {why}: {names}.")
+    return ways
 
 
 def no_signal(network: Network, pairs: IntArray) -> NoPlanError:
@@ -63,14 +77,16 @@ def still_eligible(
     eligible, count = np.zeros(len(installed), dtype=np.bool_), -1
     for widening in range(_MOST_WIDENINGS + 1):
         try:
-            candidates = offered(topology, network, survey, widening, Context())
+            candidates = offered(topology, network, survey, widening, Context(), installed)
         except InputError:  # It would be too many.
             break
         eligible |= pair_places(installed, candidates) >= 0
         if eligible.all() or len(candidates) <= count:
             break
         count = len(candidates)
-    return installed[eligible & survey.has_signal(installed)]
+    return installed[
+        eligible & (pair_places(installed, closing(installed, survey, Context()).pairs) >= 0)
+    ]
 
 
 def _pins(network: Network) -> IntArray:

@@ -37,7 +37,7 @@ def changes(old: Plan, new: Plan) -> list[Change]:
         elif was.channel != link.channel:
             work.append(Change(action="retune", old=was, new=link))
         elif (
-            was.rate_mbps != link.rate_mbps
+            (was.rate_mbps, was.sector) != (link.rate_mbps, link.sector)
             or abs(to_db(link.tx_power_mw / was.tx_power_mw)) > _NOTICEABLE_DB
             or _turned(old_aim[was][renamed.get(was.source) != link.source], new_aim[link][0])
             or _settings(was, renamed.get(was.source) != link.source) != _settings(link, False)

@@ -1,17 +1,20 @@
-"""Say what a refiner gave up, whoever wrote it, and what a plan's channels demand."""
+"""Say what a refiner gave up, whoever wrote it, and what a plan's channels and links demand."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from chanassign.hooks.protocols import RefineProblem
-from chanassign.model.arrays import BoolArray, pair_places
+from chanassign.model.arrays import BoolArray, FloatArray, pair_places, to_db
 from chanassign.model.draft import Draft
 from chanassign.model.errors import counted, listed
+from chanassign.model.physics import Physics
 from chanassign.model.radio import Radio
 from chanassign.pipeline.decisions import dropped
 
 _MOST_NAMED = 4
+_MOST_REAL_DBM = 30.0  # A watt.
+_HORIZON_M = 4122.0  # From a mast of 1 m, on an Earth of 4/3 its radius. It grows as the root.
 
 
 def lost_throughput(before: Draft, after: Draft, purpose: str) -> Iterator[str]:
@@ -53,15 +56,41 @@ def channel_warnings(draft: Draft, radio: Radio) -> Iterator[str]:
     """Yield a notice for the links on channels that an operator must think twice about."""
     indoor = [each.number for each in radio.band if each.indoor]
     weather = [each.number for each in radio.band if each.weather_radar]
+    clients = [each.number for each in radio.band if each.clients_only]
     for numbers, warning in (
         (indoor, "are for indoor use only"),
         (weather, "belong to weather radar, so a radio listens for 10 minutes before using them"),
+        (clients, "are marked NO-IR: the rules at hand cover only clients of an access point"),
     ):
         on_them = np.isin(draft.channel, numbers)
         used = listed(np.unique(draft.channel[on_them]))
         yield from _about_links(
             f"Some channels in use ({used}) {warning}. They carry", draft, on_them
         )
+
+
+def link_warnings(
+    draft: Draft, best_mbps: FloatArray, power_mw: FloatArray, physics: Physics
+) -> Iterator[str]:
+    """Yield a notice for the links that the limits slow, and for those that nobody could build."""
+    radio, network = physics.radio, draft.network
+    slowed = f"The limits on power keep below {radio.rate_mbps:g} Mbit/s, and so slow,"
+    yield from _about_links(slowed, draft, best_mbps != radio.rate_mbps)
+    limited = [each.number for each in radio.band if each.max_tx_power_dbm or each.max_eirp_dbm]
+    if radio.max_tx_power_dbm is None:
+        loud = (to_db(power_mw) > _MOST_REAL_DBM) & ~np.isin(draft.channel, limited)
+        words = f"No real radio gives the power, up to {to_db(power_mw.max()):.0f} dBm, of"
+        for notice in _about_links(words, draft, loud):
+            yield f"{notice} Give your radios' limit with --max-power-dbm, and their --antenna."
+    if physics.terrain_m is None:
+        ground_m = network.column("ground_m")
+        height_m = (network.column("height_m") + ground_m - ground_m.min())[draft.pairs]
+        hidden = network.lengths_m(draft.pairs) > _HORIZON_M * np.sqrt(height_m).sum(axis=1)
+        for notice in _about_links("The curve of the Earth blocks", draft, hidden):
+            yield (
+                f"{notice} They reach beyond the radio horizon: give the masts' height_m, or the "
+                "ground with --propagation terrain:file=PATH."
+            )
 
 
 def _about_links(words: str, draft: Draft, chosen: BoolArray) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Carry powers and settings through refiners, also those that know nothing of them."""
+"""Carry powers, settings and sectors through refiners, also those that know nothing of them."""
 
 from collections.abc import Iterator
 
@@ -21,6 +21,7 @@ def realigned(draft: Draft, given: Draft) -> Draft:
     return attrs.evolve(
         draft,
         tx_power_mw=(followed if draft.tx_power_mw is given.tx_power_mw else draft).tx_power_mw,
+        sector=(followed if draft.sector is given.sector else draft).sector,
         settings={
             name: followed.settings[name] if values is given.settings.get(name) else values
             for name, values in draft.settings.items()
@@ -31,6 +32,13 @@ def realigned(draft: Draft, given: Draft) -> Draft:
 def check_decisions(refiner: Stage, draft: Draft, given: Draft, physics: Physics) -> None:
     """Refuse settings and powers of the wrong shape, or with values that cannot be."""
     count = len(draft.pairs)
+    if (sector := draft.sector) is not None and (
+        sector.shape != (count,)
+        or not ((sector >= -1) & (sector < len(draft.network.sectors))).all()
+    ):
+        raise refiner.fault(
+            f"returned sectors that are not ({count},) indexes of the network's, or -1"
+        )
     for name, values in draft.settings.items():
         if not isinstance(name, str) or not name:
             raise refiner.fault(f"returned a setting whose name, {name!r:.40}, is not text")

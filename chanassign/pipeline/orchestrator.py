@@ -1,15 +1,16 @@
 """Network → candidates → routes → loads → channels → refiners → a verified plan."""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import attrs
 import numpy as np
 
-from chanassign.hooks.checks.physics import build_physics
 from chanassign.hooks.checks.results import checked_colors
 from chanassign.hooks.protocols import ColoringProblem, RefineProblem
 from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, load_registry
+from chanassign.model.cells import cell_loads, first_links
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError
 from chanassign.model.network import Network
@@ -17,11 +18,11 @@ from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan
 from chanassign.model.radio import Radio
 from chanassign.pipeline.assembly import Colored, assemble, recolored
-from chanassign.pipeline.candidates import no_signal
 from chanassign.pipeline.concessions import reworkings
 from chanassign.pipeline.refining import checked_refinement
-from chanassign.pipeline.routes import RouteCache, Routed, route, with_gateway, with_radios_for
+from chanassign.pipeline.routes import RouteCache, with_gateway
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.setting_out import set_out
 from chanassign.pipeline.tuning import Tuning
 from chanassign.verification import physics_of
 from chanassign.verification.measuring import Readings, build_measures
@@ -45,6 +46,8 @@ def plan(
     max_power_dbm: float | None = None,
     channels: str | Iterable[int] | None = None,
     control_channel: int | None = None,
+    regdb: str | Path | None = None,
+    require_all: bool = False,
     seed: int = 0,
     time_limit_s: float | None = None,
     plugins: PluginPaths = (),
@@ -68,8 +71,10 @@ def plan(
         radio: See above; or a `Radio`. Default: the paper's.
         rate_mbps: The rate of the links. Default: the fastest.
         max_power_dbm: The most that a radio can transmit. Default: as the radio has it.
-        channels: Real channels: a band's name, or numbers such as `36,40,149-165`.
+        channels: Real ones: a band such as `es-5ghz-outdoor`, or numbers such as `36,149-165`.
         control_channel: One of `channels` to keep free for the control radios.
+        regdb: A `db.txt` of wireless-regdb, in place of the rules that come with chanassign.
+        require_all: Refuse to leave out a site that no link can reach.
         seed: The same input and seed give the same plan.
         time_limit_s: A cap on the whole plan. At the cap, or at Ctrl-C, searches return their
             best so far.
@@ -100,11 +105,10 @@ def plan(
         max_power_dbm=max_power_dbm,
         channels=channels,
         control_channel=control_channel,
+        regdb=regdb,
     )
-    chosen, session = (
-        build_measures(measures, registry),
-        Session(seed=seed, time_limit_s=time_limit_s),
-    )
+    chosen = build_measures(measures, registry)
+    session = Session(seed=seed, time_limit_s=time_limit_s, require_all=require_all)
     with session.catching_interrupt():
         made = run(network, recipe, tuning.radio(recipe), session, {})
     return Readings.of(chosen, made, physics_of(made, registry)).added_to(made) if chosen else made
@@ -114,12 +118,9 @@ def run(
     network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
 ) -> Plan:
     """Run every stage of a recipe."""
-    network = session.take_notices(with_gateway(network))
-    physics = build_physics(recipe, radio, network, session.seed)
+    start = set_out(with_gateway(network), recipe, radio, session, cache)
+    recipe, physics, routed, draft = start.recipe, start.physics, start.routed, start.draft
     refiners = recipe.refiners(rules=has_rules(network, radio))
-
-    routed = route(network, recipe, physics, session, cache)
-    draft = first_draft(network, routed, physics)
     colored = _color(draft, recipe, physics, session, share=0.4 if refiners else 0.9)
 
     draft = colored.draft
@@ -143,28 +144,12 @@ def run(
 def has_rules(network: Network, radio: Radio) -> bool:
     """Say whether anything makes one channel differ from another, or can rule out a rate."""
     return (
-        bool(radio.band)
-        or radio.max_tx_power_dbm is not None
-        or radio.noise_dbm is not None
+        radio.is_limited
         or radio.control_channel is not None
         or any(link.channel for link in network.links)
+        or any(sector.channel for sector in network.sectors)
         or any(node.excluded_channels for node in network.nodes)
     )
-
-
-def first_draft(network: Network, routed: Routed, physics: Physics) -> Draft:
-    """Return the routes at the radio's rate, each link on a channel of its own."""
-    radio, count = physics.radio, len(routed.pairs)
-    draft = Draft(
-        network=with_radios_for(network, routed.pairs) if routed.keep_all else network,
-        pairs=routed.pairs,
-        flow_mbps=np.zeros(count),
-        rate_mbps=np.full(count, radio.rate_mbps),
-        channel=np.arange(1, count + 1),
-    ).with_flows(routed.flow * radio.rate(radio.rate_mbps).capacity_mbps, keep=routed.keep_all)
-    if (dead := ~np.isfinite(physics.tx_power_mw(draft.links(radio)))).any():
-        raise no_signal(network, draft.pairs[dead])  # With the elements that `keep_all` gave.
-    return draft
 
 
 def _color(
@@ -172,10 +157,13 @@ def _color(
 ) -> Colored:
     with session.stage("interference"):
         links = draft.links(attrs.evolve(physics.radio, band=()))
-        load = physics.load(links)
+        load = cell_loads(physics.load(links), cell := links.cell)
     with session.stage("coloring", share) as context:
         problem = ColoringProblem(
-            load=load, links=links, flow_mbps=draft.flow_mbps, context=context
+            load=load,
+            links=links[first_links(cell)],
+            flow_mbps=np.bincount(cell, draft.flow_mbps),
+            context=context,
         )
         channel, lower_bound = checked_colors(recipe["coloring"], problem)
-        return Colored.of(attrs.evolve(draft, channel=channel), load, lower_bound)
+        return Colored.of(attrs.evolve(draft, channel=channel[cell]), load, lower_bound)

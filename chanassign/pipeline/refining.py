@@ -12,10 +12,12 @@ from chanassign.model.draft import Draft
 from chanassign.model.errors import listed
 from chanassign.model.network import Network
 from chanassign.model.physics import Physics
+from chanassign.model.ways import Ways
 from chanassign.pipeline.concessions import lost_decisions, lost_throughput, reworkings
 from chanassign.pipeline.decisions import check_decisions, realigned
-from chanassign.verification.decisions import Fault, decision_faults, rule_faults
+from chanassign.verification.decisions import Fault, decision_faults
 from chanassign.verification.derived import derive
+from chanassign.verification.rules import rule_faults
 
 
 def checked_refinement(
@@ -36,12 +38,14 @@ def checked_refinement(
     check_decisions(refiner, draft, given, physics)
 
     faults = _faults(draft, physics, unreachable, real_channels)
-    if faults and draft.tx_power_mw is None and not draft.settings:
+    if faults and draft.tx_power_mw is None and not draft.settings and draft.sector is None:
         # It may have built a new draft, on channels that count on the old decisions.
         draft = draft.with_decisions_of(given)
         faults = faults if _faults(draft, physics, unreachable, real_channels) else []
     if faults:
         raise refiner.fault(f"returned an invalid plan: {listed(faults, 3)}")
+    if (Ways.of(draft.network, draft.pairs, draft.sector).places(problem.ways) < 0).any():
+        raise refiner.fault("chose a sector, or none, that is not among the ways of its link")
 
     name = f"refiner {refiner.record.name!r}"
     for notice in (

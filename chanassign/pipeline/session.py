@@ -27,6 +27,7 @@ class Session:
     """Hands each stage its context, and times it.
 
     Attributes:
+        require_all: A site that cannot be served is an error.
         reworked: Fitting changed the links, their rates or the number of channels.
         charged_s: The time of the stages that another run did.
     """
@@ -34,6 +35,7 @@ class Session:
     seed: int = attrs.field(validator=Range(at_least=0, below=2**63, whole=True))
     time_limit_s: float | None = attrs.field(validator=POSITIVE)
     cores: int = attrs.Factory(available_cores)
+    require_all: bool = False
     journal: Journal = attrs.Factory(Journal)
     seconds: dict[str, float] = attrs.Factory(dict)
     input_notices: tuple[str, ...] = ()
@@ -51,6 +53,13 @@ class Session:
         """Keep a network's notices for the plan. Strategies see it without, as `verify` will."""
         self.input_notices = network.notices
         return attrs.evolve(network, notices=()) if network.notices else network
+
+    @contextmanager
+    def reading(self) -> Iterator[Context]:
+        """Let strategies read their data files. What they say of them belongs with the input."""
+        journal = Journal()
+        yield Context(cores=self.cores, journal=journal)
+        self.input_notices += tuple(journal.notices)
 
     def charge(self, seconds: Mapping[str, float]) -> None:
         """Count stages that another run did for this one, as if they had just run here."""

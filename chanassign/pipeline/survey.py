@@ -12,70 +12,97 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, index_pairs, to_db
+from chanassign.model.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    index_pairs,
+    optional_indexes,
+    to_db,
+)
 from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
 from chanassign.model.physics import Physics
+from chanassign.model.reach import best_rates_mbps
+from chanassign.model.ways import Ways
 
 _BLOCK = 100_000  # Links that are worked out at a time.
 
 
 @attrs.frozen(eq=False)
 class Question:
-    """The name of a method of `Survey`, its argument, and a digest of its answer."""
+    """The name of a method of `Survey`, the links asked about, and a digest of its answer."""
 
     subject: str
     pairs: IntArray
+    sector: IntArray | None
     answer: bytes
 
 
 @attrs.define
 class Survey:
-    """Answers questions about links that might be built."""
+    """Answers questions about links that might be built.
+
+    Attributes:
+        out_of_reach: Some link that was asked about cannot close.
+    """
 
     network: Network
     physics: Physics
     asked: list[Question] = attrs.Factory(list)
+    out_of_reach: bool = False
+    _last: tuple[object, Any] = (None, None)  # Several stages in a row ask about the candidates.
 
     def has_signal(self, pairs: ArrayLike) -> BoolArray:
         """Shape (pairs,): whether any power at all would close each link."""
-        return self._ask("has_signal", pairs)
+        return self._ask("has_signal", pairs, None)
 
     def loss_db(self, pairs: ArrayLike) -> FloatArray:
         """Shape (pairs,): the path loss."""
-        return self._ask("loss_db", pairs)
+        return self._ask("loss_db", pairs, None)
 
-    def capacity(self, pairs: ArrayLike) -> FloatArray:
+    def capacity(self, pairs: ArrayLike, sector: ArrayLike | None = None) -> FloatArray:
         """Shape (pairs,): the most that each link can carry, as a share of the top rate's."""
-        return self._ask("capacity", pairs)
+        capacity = self._ask("capacity", pairs, sector)
+        self.out_of_reach |= not capacity.all()
+        return capacity
+
+    def ways(self, pairs: IntArray) -> Ways:
+        """Return every way to join these pairs, with its capacity."""
+        every = Ways.between(self.network, pairs)
+        return attrs.evolve(every, capacity=self.capacity(every.pairs, every.sector))
 
     def agrees(self, questions: Iterable[Question]) -> bool:
         """Say whether this physics gives the answers that another gave."""
         return all(
-            _digest(self._answer(each.subject, each.pairs)) == each.answer for each in questions
+            _digest(self._answer(each.subject, each.pairs, each.sector)) == each.answer
+            for each in questions
         )
 
-    def _ask(self, subject: str, pairs: ArrayLike) -> NDArray[Any]:
-        ends = index_pairs(np.array(pairs))
+    def _ask(self, subject: str, pairs: ArrayLike, sector: ArrayLike | None) -> NDArray[Any]:
+        ends, on = index_pairs(np.array(pairs)), optional_indexes(sector)
         if ((ends < 0) | (ends >= len(self.network.nodes))).any():
             raise IndexError(f"{subject}() takes pairs of node indexes")
-        answer = self._answer(subject, ends)
-        self.asked.append(Question(subject, ends, _digest(answer)))
-        return answer
+        on = None if on is None else np.broadcast_to(on, len(ends)).copy()
+        if (key := (subject, _digest(ends), on is None or _digest(on))) != self._last[0]:
+            self._last = key, self._answer(subject, ends, on)
+            self.asked.append(Question(subject, ends, on, _digest(self._last[1])))
+        return np.array(self._last[1])
 
-    def _answer(self, subject: str, pairs: IntArray) -> NDArray[Any]:
+    def _answer(self, subject: str, pairs: IntArray, sector: IntArray | None) -> NDArray[Any]:
         """Answer in blocks. From a site to itself, every answer is 0."""
-        radio, apart = self.physics.radio, pairs[:, 0] != pairs[:, 1]
-        blocks = (
-            LinkSet.between(
-                self.network, some, rate_mbps=radio.rate_mbps, frequency_mhz=radio.frequency_mhz
-            )
-            for some in np.array_split(pairs[apart], 1 + len(pairs) // _BLOCK)
-        )
+        radio, apart = self.physics.radio, np.flatnonzero(pairs[:, 0] != pairs[:, 1])
         work_out, dtype = _ANSWERS[subject]
         answer: NDArray[Any] = np.zeros(len(pairs), dtype)
-        if apart.any():
-            answer[apart] = np.concatenate([work_out(self.physics, links) for links in blocks])
+        for rows in (apart[top : top + _BLOCK] for top in range(0, len(apart), _BLOCK)):
+            links = LinkSet.between(
+                self.network,
+                pairs[rows],
+                rate_mbps=radio.rate_mbps,
+                frequency_mhz=radio.frequency_mhz,
+                sector=None if sector is None else sector[rows],
+            )
+            answer[rows] = work_out(self.physics, links)
         return answer
 
 
@@ -88,16 +115,9 @@ def _loss_db(physics: Physics, links: LinkSet) -> FloatArray:
 
 
 def _capacity(physics: Physics, links: LinkSet) -> FloatArray:
-    radio, best = physics.radio, np.zeros(len(links))
-    rates = np.array([rate.rate_mbps for rate in radio.rates], dtype=np.float64)
-    share = radio.capacity_mbps(rates)[:, None] / radio.rate(radio.rate_mbps).capacity_mbps
-    for channel in radio.band or (None,):
-        if channel is not None:
-            links = attrs.evolve(links, frequency_mhz=np.full(len(links), channel.frequency_mhz))
-        budget = physics.link_budget(links).at_rates(rates)
-        closes = (budget.excess_db(channel) <= 0) & (budget.budget_mw > 0) & (share <= 1)
-        best = np.maximum(best, (share * closes).max(axis=0))
-    return best
+    radio, best_mbps = physics.radio, best_rates_mbps(physics, links)
+    capacity_mbps = radio.capacity_mbps(np.where(best_mbps > 0, best_mbps, radio.rate_mbps))
+    return np.asarray(capacity_mbps * (best_mbps > 0) / radio.rate(radio.rate_mbps).capacity_mbps)
 
 
 def _digest(answer: NDArray[Any]) -> bytes:

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from chanassign.hooks.registry import load_registry
 from chanassign.model.errors import InputError
 from chanassign.model.plan import Plan
 from chanassign.report.summary import summary_lines
 from chanassign.report.tables import Table
+from chanassign.verification import physics_of
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +24,11 @@ def plan_html(plan: Plan) -> str:
 
     (label, method), *lines = summary_lines(plan)
     table = Table([label, method], lines, labels=2, notes=plan.notices)
-    return shown(partial(draw_map, plan=plan), "A map of the plan", [table])
+    try:
+        physics = physics_of(plan, load_registry())
+    except InputError:  # Without its plugins or files, the map only lacks its relief.
+        physics = None
+    return shown(partial(draw_map, plan=plan, physics=physics), "A map of the plan", [table])
 
 
 def shown(draw: "Callable[[Figure], None]", description: str, tables: Iterable[Table]) -> str:

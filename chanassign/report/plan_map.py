@@ -13,14 +13,18 @@ from matplotlib.patches import Rectangle
 from chanassign.model.arrays import BoolArray, FloatArray
 from chanassign.model.errors import counted
 from chanassign.model.palette import channel_colors
+from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan
+from chanassign.model.wedges import wedges
 from chanassign.report.canvas import INK, MUTED, printable
+from chanassign.report.relief import shaded_relief
 
 _MAP_IN, _MARGIN_IN, _TITLE_IN, _GAP_IN = 8.4, 0.25, 0.85, 0.12
 _DETAILS = 2  # Enlargements, one above the other.
 _LABEL_IN = 0.16
 _LABEL_SPOTS = (0.5, 0.36, 0.64, 0.24, 0.76)  # Along a link.
 _MOST_NAMES = 40
+_UNREACHABLE = "#cf222e"
 _GROUND = "#fafbfc"
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
@@ -37,8 +41,8 @@ class _View:
         return np.asarray(np.abs(points_m - self.center_m).max(axis=-1) < 0.48 * self.side_m)
 
 
-def draw_map(figure: Figure, plan: Plan) -> None:
-    """Draw links colored and labeled by channel, with gateways and a scale bar."""
+def draw_map(figure: Figure, plan: Plan, physics: Physics | None = None) -> None:
+    """Draw links colored and labeled by channel, with gateways, sectors, relief and a scale bar."""
     positions_m = plan.network.positions_m
     segments_m = positions_m[plan.network.pairs(plan.links)]
     low, high = positions_m.min(axis=0), positions_m.max(axis=0)
@@ -51,7 +55,7 @@ def draw_map(figure: Figure, plan: Plan) -> None:
 
     def panel(view: _View, left: float, bottom: float) -> Axes:
         box = (left / width, bottom / height, view.side_in / width, view.side_in / height)
-        return _draw_view(figure.add_axes(box), plan, view)
+        return _draw_view(figure.add_axes(box), plan, view, physics)
 
     main = panel(whole, _MARGIN_IN, _MARGIN_IN)
     for row, (letter, view) in enumerate(zip("AB", details, strict=False)):
@@ -66,10 +70,30 @@ def draw_map(figure: Figure, plan: Plan) -> None:
     title = f"{printable(plan.method)}: {counted(summary.channels, 'channel')}"
     caption = (
         f"{counted(len(positions_m), 'site')}, {counted(summary.links, 'link')}, "
-        f"{summary.throughput_mbps:.1f} Mbit/s. Numbers are channels; ★ is a gateway; north is up."
+        f"{summary.throughput_mbps:.1f} Mbit/s. Numbers are channels; {_key(plan)}; north is up."
     ) + f" No room to label {counted(unlabeled, 'link')}." * bool(unlabeled)
     figure.text(_MARGIN_IN / width, 1 - 0.42 / height, title, size=16, weight="bold")
-    figure.text(_MARGIN_IN / width, 1 - 0.70 / height, caption, size=9, color=MUTED)
+    figure.text(
+        _MARGIN_IN / width,
+        1 - 0.70 / height,
+        caption,
+        size=9 if len(caption) < 135 else 7.5,
+        color=MUTED,
+    )
+
+
+def _key(plan: Plan) -> str:
+    marks = {
+        "★ gateway": True,
+        "○ relay": _relays(plan).any(),
+        "× unreachable": plan.unreachable,
+        "wedges are sectors": plan.network.sectors,
+    }
+    return "; ".join(words for words, shown in marks.items() if shown)
+
+
+def _relays(plan: Plan) -> BoolArray:
+    return np.asarray((plan.network.demand_weights == 0) & ~plan.network.is_gateway)
 
 
 def _details(segments_m: FloatArray, whole: _View) -> tuple[list[_View], int]:
@@ -109,8 +133,11 @@ def _labels(segments_m: FloatArray, view: _View) -> dict[int, FloatArray]:
     return placed
 
 
-def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
+def _draw_view(axes: Axes, plan: Plan, view: _View, physics: Physics | None) -> Axes:
     network = plan.network
+    (left, bottom), (right, top) = view.center_m - view.side_m / 2, view.center_m + view.side_m / 2
+    if physics and (relief := shaded_relief(physics, view.center_m, view.side_m)) is not None:
+        axes.imshow(relief, extent=(left, right, bottom, top), interpolation="bilinear")
     positions_m, segments_m = network.positions_m, network.positions_m[network.pairs(plan.links)]
     colors = channel_colors(link.channel for link in plan.links)
     shown = view.shows(positions_m)
@@ -120,9 +147,17 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
             list(segments_m), colors=[colors[k.channel] for k in plan.links], lw=2 * weight
         )
     )
+    for wedge, site, bearing_deg in zip(
+        wedges(plan), network.sector_sites, network.sector_bearings_deg, strict=True
+    ):
+        color = colors[wedge.links[0].channel] if wedge.links else "#8c959f"
+        x_m, y_m = (positions_m[site] + wedge.outline_m(bearing_deg)).T
+        axes.fill(x_m, y_m, fc=f"{color}30", ec=f"{color}a0", lw=0.6 * weight, zorder=1)
     served = ~np.isin(network.ids, plan.unreachable)
-    fill = np.where(served, INK, "white")
-    x_m, y_m = positions_m.T
+    x_m, y_m = positions_m[~served].T
+    axes.scatter(x_m, y_m, s=45 * weight, marker="x", c=_UNREACHABLE, lw=1.6, zorder=5)
+    fill = np.where(_relays(plan), "white", INK)[served]
+    x_m, y_m = positions_m[served].T
     axes.scatter(x_m, y_m, s=14 * weight**2, c=fill, ec=INK, lw=0.5 * weight, zorder=3)
     x_m, y_m = positions_m[network.is_gateway].T
     axes.scatter(x_m, y_m, s=260, marker="*", c="#ffd33d", ec=INK, lw=0.9, zorder=6)
@@ -134,7 +169,6 @@ def _draw_view(axes: Axes, plan: Plan, view: _View) -> Axes:
     if shown.sum() <= _MOST_NAMES:
         _name_sites(axes, plan, view, labels)
     _scale_bar(axes, view)
-    (left, bottom), (right, top) = view.center_m - view.side_m / 2, view.center_m + view.side_m / 2
     axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], facecolor=_GROUND)
     axes.spines[:].set(visible=True, color="#d1d5da")
     return axes

@@ -1,10 +1,11 @@
 """A plan's summary in words, shared by the command line and the page."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from chanassign.model.arrays import to_db
 from chanassign.model.errors import counted, listed
 from chanassign.model.plan import Plan
+from chanassign.model.wedges import wedges
 
 
 def summary_lines(plan: Plan) -> list[tuple[str, str]]:
@@ -24,6 +25,9 @@ def summary_lines(plan: Plan) -> list[tuple[str, str]]:
         ("Worst SIR margin", "no channel is shared" if margin_db is None else _decibels(margin_db)),
         ("Highest power", _highest_power(plan)),
     ]
+    lines[4:4] = _limits_of_throughput(plan)
+    if plan.radio.leaks:
+        lines.append(("Most leakage", _most_leakage(plan)))
     if plan.radio.band:
         used = sorted({link.channel for link in plan.links})
         adjacent = counted(summary.adjacent_channel_pairs, "pair")
@@ -51,12 +55,42 @@ def _throughput(plan: Plan) -> str:
     summary = plan.summary
     gap = summary.throughput_gap
     claim = f"gap {max(gap, 0.001):.1%}" if gap else "optimal"
+    over = (
+        f" over these {counted(summary.candidates, 'candidate link')}" if summary.candidates else ""
+    )
     alike = len(set(plan.network.demand_weights) - {0}) == 1
     each = f"{summary.throughput_per_node_mbps:.3g} a site{'' if alike else ' on average'}"
     return (
         f"{summary.throughput_mbps:.2f} Mbit/s, {each} "
-        f"(upper bound {summary.throughput_upper_bound_mbps:.2f}: {claim})"
+        f"(upper bound {summary.throughput_upper_bound_mbps:.2f}: {claim}{over})"
     )
+
+
+def _limits_of_throughput(plan: Plan) -> Iterator[tuple[str, str]]:
+    summary = plan.summary
+    if ceiling_mbps := summary.throughput_ceiling_mbps:
+        share = summary.throughput_mbps / ceiling_mbps
+        yield (
+            "Gateways' ceiling",
+            f"{ceiling_mbps:.2f} Mbit/s, of which the plan reaches {share:.1%}",
+        )
+    if summary.bottleneck:
+        yield "Bottleneck", summary.bottleneck
+    if cells := [each for each in wedges(plan) if each.links]:
+        busiest = max(cells, key=lambda each: each.airtime / each.sector.airtime)
+        in_use = f"{len(cells)} of {counted(len(plan.network.sectors), 'sector')} in use"
+        links = counted(len(busiest.links), "link")
+        yield (
+            "Busiest cell",
+            f"{busiest.sector.id}: {links}, airtime {busiest.airtime:.0%} ({in_use})",
+        )
+
+
+def _most_leakage(plan: Plan) -> str:
+    link = max(plan.links, key=lambda link: link.leakage_share or 0)
+    if not link.leakage_share:
+        return "none"
+    return f"{link.leakage_share:.0%} of the budget of {link.name}, most from {link.leakage_from}"
 
 
 def _highest_power(plan: Plan) -> str:

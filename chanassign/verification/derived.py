@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from chanassign.model.arrays import FloatArray, IntArray, to_db
-from chanassign.model.conflicts import channel_members, sum_of_others
+from chanassign.model.budget import LinkBudget
 from chanassign.model.draft import Draft
 from chanassign.model.flow import served_sources
-from chanassign.model.links import LinkSet
+from chanassign.model.hearing import heard
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Link
 from chanassign.model.radio import Channel, Radio
@@ -20,14 +20,22 @@ from chanassign.model.settings import as_link_settings, checksum
 
 @attrs.frozen(kw_only=True, eq=False)
 class Derived:
-    """One value for each link. `strongest` is the link that loads it most, if any does."""
+    """One value for each link.
 
-    tx_power_mw: FloatArray
-    eirp_mw: FloatArray
-    budget_mw: FloatArray
+    Attributes:
+        busy: The share of its airtime that the link's cell needs.
+        total_load: On the link's cell.
+        leaked_load: On the link itself, from other channels.
+        strongest: The link that loads it most, or itself. So is `leakiest`, on other channels.
+    """
+
+    budget: LinkBudget
     capacity_mbps: FloatArray
+    busy: FloatArray
     total_load: FloatArray
+    leaked_load: FloatArray
     strongest: IntArray
+    leakiest: IntArray
     sir_db: FloatArray
     sir_margin_db: FloatArray
 
@@ -35,39 +43,37 @@ class Derived:
 def derive(draft: Draft, physics: Physics) -> Derived:
     """Compute powers and interference, with each link at the frequency of its channel."""
     radio, links = physics.radio, draft.links(physics.radio)
-    total_load, heard_mw = np.zeros(len(links)), np.zeros(len(links))
-    strongest = np.arange(len(links))
-    for members in channel_members(draft.channel):
-        if len(members) > 1:
-            shared = links[members]
-            load = physics.load(shared)
-            np.fill_diagonal(load, 0.0)
-            total_load[members] = load.sum(axis=1)
-            strongest[members] = members[load.argmax(axis=1)]
-            heard_mw[members] = sum_of_others(physics.received_mw(shared, shared))
-    budget = physics.link_budget(links)
+    total_load, leaked_load, heard_mw = np.zeros((3, len(links)))
+    strongest, leakiest, cell = np.arange(len(links)), np.arange(len(links)), links.cell
+    for each in heard(physics.load, links, draft.channel, radio):
+        total_load[each.victims] = each.cell_totals(cell)
+        leaked_load[each.victims] = each.totals(cell, each.leaked)
+        for loudest, amount in (
+            (strongest, each.amount),
+            (leakiest, np.where(each.leaked, each.amount, 0)),
+        ):
+            loudest[each.victims] = np.where(
+                amount.any(axis=1), each.sources[amount.argmax(axis=1)], each.victims
+            )
+    for each in heard(physics.received_mw, links, draft.channel, radio):
+        heard_mw[each.victims] = each.totals(cell)
+    budget, ways = physics.link_budget(links), draft.ways(radio)
     with np.errstate(invalid="ignore"):  # No budget, and no interference.
         sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(heard_mw)
     return Derived(
-        tx_power_mw=budget.tx_power_mw,
-        eirp_mw=budget.eirp_mw,
-        budget_mw=budget.budget_mw,
-        capacity_mbps=radio.capacity_mbps(links.rate_mbps),
+        budget=budget,
+        capacity_mbps=ways.capacity,
+        busy=ways.busy(draft.flow_mbps),
         total_load=total_load,
+        leaked_load=leaked_load,
         strongest=strongest,
+        leakiest=leakiest,
         sir_db=to_db(budget.signal_mw) - to_db(heard_mw),
         sir_margin_db=sir_margin_db,
     )
 
 
-def budget_shares(shared: LinkSet, physics: Physics) -> FloatArray:
-    """Return the loads under SIR, whatever the plan's model, with 0 on the diagonal."""
-    shares = physics.received_mw(shared, shared) / physics.budget_mw(shared)[:, None]
-    np.fill_diagonal(shares, 0.0)
-    return shares
-
-
-def measured_links(draft: Draft, derived: Derived) -> tuple[Link, ...]:
+def measured_links(draft: Draft, derived: Derived, radio: Radio) -> tuple[Link, ...]:
     """Return the links of a plan."""
     ids, count = draft.network.ids, len(draft.pairs)
     decided_mw = np.zeros(count) if draft.tx_power_mw is None else draft.tx_power_mw
@@ -75,6 +81,9 @@ def measured_links(draft: Draft, derived: Derived) -> tuple[Link, ...]:
         as_link_settings({name: values[link] for name, values in draft.settings.items()})
         for link in range(count)
     ]
+    sectors = [*(sector.id for sector in draft.network.sectors), None]
+    sector = draft.ways(radio).sector
+    names = [f"{ids[source]} -> {ids[target]}" for source, target in draft.pairs]
     return tuple(
         Link(
             source=ids[source],
@@ -82,12 +91,15 @@ def measured_links(draft: Draft, derived: Derived) -> tuple[Link, ...]:
             flow_mbps=float(draft.flow_mbps[link]),
             rate_mbps=float(draft.rate_mbps[link]),
             channel=int(draft.channel[link]),
-            tx_power_mw=float(derived.tx_power_mw[link]),
+            tx_power_mw=float(derived.budget.tx_power_mw[link]),
             sir_db=_finite(derived.sir_db[link]),
             utilization=float(draft.flow_mbps[link] / derived.capacity_mbps[link]),
             decided_power_mw=float(decided_mw[link]) or None,
             settings=settings[link],
             settings_checksum=checksum(settings[link]),
+            sector=sectors[sector[link]],
+            leakage_share=_finite(derived.leaked_load[link]) if radio.leaks else None,
+            leakage_from=names[derived.leakiest[link]] if derived.leaked_load[link] else None,
         )
         for link, (source, target) in enumerate(draft.pairs)
     )
@@ -103,7 +115,7 @@ def measured_summary(draft: Draft, derived: Derived, radio: Radio) -> dict[str, 
         "links_per_channel": links / channels,
         "throughput_mbps": draft.throughput_mbps,
         "throughput_per_node_mbps": draft.throughput_mbps / max(sources, 1),
-        "mean_tx_power_mw": float(derived.tx_power_mw.mean()),
+        "mean_tx_power_mw": float(derived.budget.tx_power_mw.mean()),
         "worst_sir_margin_db": _finite(derived.sir_margin_db.min()),
         "adjacent_channel_pairs": _adjacent_pairs(draft, radio),
     }
@@ -111,10 +123,10 @@ def measured_summary(draft: Draft, derived: Derived, radio: Radio) -> dict[str, 
 
 def _adjacent_pairs(draft: Draft, radio: Radio) -> int:
     band = {channel.number: channel for channel in radio.band}
-    at_site: dict[int, list[Channel]] = defaultdict(list)
+    at_site: dict[int, set[Channel]] = defaultdict(set)
     for ends, number in zip(draft.pairs.tolist(), draft.channel.tolist(), strict=True):
         for node in ends if number in band else ():
-            at_site[node].append(band[number])
+            at_site[node].add(band[number])
     return sum(a.is_adjacent(b) for here in at_site.values() for a, b in combinations(here, 2))
 
 

@@ -4,8 +4,10 @@ import numpy as np
 
 from chanassign.hooks.registry import PluginPaths, load_registry
 from chanassign.model.arrays import FloatArray, from_db
+from chanassign.model.cells import cell_loads
 from chanassign.model.conflicts import channel_members
 from chanassign.model.errors import InputError
+from chanassign.model.hearing import heard
 from chanassign.model.plan import Plan, draft_of
 from chanassign.model.validators import Range
 from chanassign.verification import physics_of
@@ -22,8 +24,9 @@ def simulate_outage(
     """Return, for each link, the share of trials in which it cannot be received.
 
     A trial draws log-normal shadowing for the wanted signal and for each interfering link. The
-    link is out if its signal is below the threshold, or its SIR, with any noise, is too low. Links
-    on one channel reuse the same draws, so each estimate is sound but they are not independent.
+    link is out if its signal is below the threshold, or its SIR, with any noise, is too low, or it
+    hears enough to wait. A cell interferes by its loudest link, and leakage counts. Links on one
+    channel reuse the same draws, so each estimate is sound but they are not independent.
     """
     Range(at_least=1, whole=True).check("trials", trials)
     Range(at_least=0, whole=True).check("seed", seed)
@@ -31,19 +34,25 @@ def simulate_outage(
         raise InputError(f"the plan cannot be simulated: {fault}")
     physics, draft = physics_of(plan, load_registry(plugins)), draft_of(plan)
     links, rng = draft.links(plan.radio), np.random.default_rng(seed)
-    outages = np.zeros(len(links))
-    noise_mw = 0.0 if plan.radio.noise_dbm is None else from_db(plan.radio.noise_dbm)
-    for members in channel_members(draft.channel):
-        shared = links[members]
-        threshold_mw = plan.radio.threshold_mw(shared.rate_mbps)[:, None]
-        required = from_db([[plan.radio.rate(rate).required_sir_db] for rate in shared.rate_mbps])
-        signal_mw = physics.link_budget(shared).signal_mw[:, None] * from_db(physics.margin_db)
-        received_mw = physics.received_mw(shared, shared)
-        np.fill_diagonal(received_mw, 0.0)
-        batch = _BATCH_ENTRIES // len(members)
+    radio, cell, outages = plan.radio, links.cell, np.zeros(len(links))
+    noise_mw = 0.0 if radio.noise_dbm is None else from_db(radio.noise_dbm)
+    signal_mw = physics.link_budget(links).signal_mw[:, None] * from_db(physics.margin_db)
+    threshold_mw = radio.threshold_mw(links.rate_mbps)[:, None]
+    required = from_db([[radio.rate(rate).required_sir_db] for rate in links.rate_mbps])
+    sensed_mw = np.inf if radio.carrier_sense_dbm is None else from_db(radio.carrier_sense_dbm)
+    hearing = {
+        each.victims[0]: each for each in heard(physics.received_mw, links, draft.channel, radio)
+    }
+    for own in channel_members(draft.channel):
+        _, sources, received_mw = hearing.get(own[0], (own, own, np.zeros((1, 1))))
+        received_mw = cell_loads(received_mw, own, cell[sources])
+        first_of_cell = np.unique(cell[sources], return_index=True)[1]
+        batch = _BATCH_ENTRIES // len(sources)
         for done in range(0, trials, batch):
-            shape = (len(members), min(batch, trials - done))
+            shape = (len(sources), min(batch, trials - done))
             fading = from_db(rng.normal(0.0, physics.sigma_db, shape))
-            wanted_mw = np.maximum(threshold_mw, required * (received_mw @ fading + noise_mw))
-            outages[members] += (signal_mw * fading < wanted_mw).sum(axis=1)
+            heard_mw = received_mw @ fading[first_of_cell]
+            wanted_mw = np.maximum(threshold_mw[own], required[own] * (heard_mw + noise_mw))
+            weak = signal_mw[own] * fading[: len(own)] < wanted_mw
+            outages[own] += (weak | (heard_mw >= sensed_mw)).sum(axis=1)
     return outages / trials

@@ -11,8 +11,8 @@ from chanassign.verification.derived import Derived, measured_links, measured_su
 
 def figure_faults(plan: Plan, draft: Draft, derived: Derived) -> Iterator[Fault]:
     """Find each stated figure that is not the true one, and bounds that the plan itself breaks."""
-    for stated, true in zip(plan.links, measured_links(draft, derived), strict=True):
-        for name in ("tx_power_mw", "sir_db", "utilization"):
+    for stated, true in zip(plan.links, measured_links(draft, derived, plan.radio), strict=True):
+        for name in ("tx_power_mw", "sir_db", "utilization", "leakage_share"):
             yield from _compare(f"link {stated.name}", name, stated, getattr(true, name))
 
     summary = measured_summary(draft, derived, plan.radio)
@@ -29,7 +29,9 @@ def _compare(subject: str, name: str, holder: object, true: float | None) -> Ite
     if stated is None or true is None:
         same = stated is true
     else:
-        same = math.isclose(stated, true, rel_tol=1e-6, abs_tol=1e-6 * name.endswith("_db"))
+        same = math.isclose(
+            stated, true, rel_tol=1e-6, abs_tol=1e-6 * name.endswith(("_db", "_share"))
+        )
     if not same:
         yield Fault(
             "figure", subject, f"{name} is given as {_shown(stated)}, but is {_shown(true)}"

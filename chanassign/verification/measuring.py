@@ -62,10 +62,8 @@ def build_measures(choices: object, registry: Registry) -> list[Stage]:
 def take(measure: Stage, plan: Plan, physics: Physics, cores: int) -> Readings:
     """Take one measure. Its random stream depends only on its name and on the plan's seed."""
     PROGRESS.info(f"measuring: {measure.record.name}")
-    rng, journal = (
-        np.random.default_rng([plan.seed, zlib.crc32(measure.record.name.encode())]),
-        Journal(),
-    )
+    rng = np.random.default_rng([plan.seed, zlib.crc32(measure.record.name.encode())])
+    journal = Journal()
     problem = MeasureProblem(
         plan=plan,
         links=draft_of(plan).links(plan.radio),

@@ -1,19 +1,21 @@
 """An antenna with a measured pattern."""
 
 from functools import cached_property
+from pathlib import Path
 
 import attrs
 import numpy as np
 
 from chanassign import Beams, InputError, parameter
 from chanassign.toolkit import FloatArray, from_db, read_text
-from chanassign_antennas.files import Cut, parse
+from chanassign_antennas.files import parse, splat_elevations
+from chanassign_antennas.lines import Cut
 from chanassign_antennas.mounting import TILT_HELP, off_boresight_deg
 
 
 @attrs.frozen(kw_only=True)
 class Pattern:
-    """A pattern from an MSI/Planet file, a Radio Mobile .ant file or a table of angles and values.
+    """A pattern from an MSI/Planet, Radio Mobile, SPLAT! or TIA-804 file, or from a table.
 
     Its peak is aimed at the partner. Between the file's angles, the gain is interpolated in dB.
     Off the two planes that a file gives, their losses add, down to the deepest level in either.
@@ -24,7 +26,9 @@ class Pattern:
     gain_dbi: float | None = parameter(
         None, help="At the peak. Default: as the file says.", at_least=-100, at_most=100
     )
-    values: str | None = parameter(None, help="What a table holds, if unclear: db, dbi or field.")
+    values: str | None = parameter(
+        None, help="If the file is unclear: db, dbi, attenuation or field."
+    )
     samples: tuple[tuple[float, float], ...] = parameter(
         (), help="Angles and dBi, filled in from the file so that a plan keeps the pattern."
     )
@@ -38,6 +42,9 @@ class Pattern:
             text = read_text(self.file)
             try:
                 cut = parse(text, self.name, self.values)
+                elevations = Path(self.file).with_suffix(".el")
+                if Path(self.file).suffix == ".az" and elevations.is_file():
+                    cut = cut._replace(vertical=splat_elevations(read_text(elevations)))
                 samples = _aimed(cut, self.gain_dbi)
             except InputError as error:
                 raise InputError(f"{self.file}: {error}") from None

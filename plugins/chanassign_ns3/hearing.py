@@ -16,9 +16,9 @@ def link_ends(problem: MeasureProblem) -> list[tuple[End, End]]:
     """Return both ends of each link, each with the radios that hear it."""
     links, radio = problem.links, problem.physics.radio
     channel = np.array([link.channel for link in problem.plan.links])
-    radios = np.arange(2 * len(links))  # By end.
+    radios = _radios(links)
     budget_mw = problem.physics.budget_mw(links).repeat(2)
-    hearers: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    hearers: dict[int, dict[int, float]] = defaultdict(dict)
     for number in np.unique(channel):
         leak = radio.leak(number, channel)
         listening, sending = np.flatnonzero(channel == number), np.flatnonzero(leak)
@@ -31,8 +31,8 @@ def link_ends(problem: MeasureProblem) -> list[tuple[End, End]]:
             for source, dbm in zip(
                 sources[heard_mw > 0], to_db(heard_mw[heard_mw > 0]), strict=True
             ):
-                hearers[source].append((int(radios[end]), float(dbm)))
-    ends = [End(int(radio), hearers[end]) for end, radio in enumerate(radios)]
+                hearers[source][int(radios[end])] = float(dbm)
+    ends = [End(int(radio), [*hearers[end].items()]) for end, radio in enumerate(radios)]
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
@@ -45,6 +45,13 @@ def separate_groups(links: list[tuple[End, End]]) -> Iterator[IntArray]:
     graph = coo_array((np.ones(len(heard)), tuple(np.array(heard).T)), shape=(2 * len(links),) * 2)
     group = csgraph.connected_components(graph, directed=False)[1][[k[0].radio for k in links]]
     return (np.flatnonzero(group == each) for each in np.unique(group))
+
+
+def _radios(links: LinkSet) -> IntArray:
+    """Shape (ends,): the radio at each end. A sector is that of the first end on it."""
+    sector, ends = links.end_sector.ravel(), np.arange(2 * len(links))
+    _, first, which = np.unique(sector, return_index=True, return_inverse=True)
+    return np.where(sector < 0, ends, first[which])
 
 
 def _levels_mw(physics: Physics, listening: LinkSet, sending: LinkSet) -> FloatArray:

@@ -11,7 +11,7 @@ from chanassign_ns3.hearing import link_ends, separate_groups
 from chanassign_ns3.simulation import Flow, Simulation, mode_name
 
 _WARM_UP_S = 0.1
-_THERMAL_DBM_PER_HZ = -174.0
+_USUAL_NOISE_DBM_PER_HZ = -174.0 + 7  # For a radio with no noise: no simulated one is so good.
 
 
 @attrs.frozen(kw_only=True)
@@ -58,12 +58,12 @@ class Ns3:
         }
 
     def _simulation(self, radio: Radio, seed: int) -> Simulation:
-        thermal_dbm = _THERMAL_DBM_PER_HZ + 10 * math.log10(radio.width_mhz * 1e6)
+        usual_dbm = _USUAL_NOISE_DBM_PER_HZ + 10 * math.log10(radio.width_mhz * 1e6)
         return Simulation(
             standard=radio.standard or "802.11a",
             width_mhz=radio.width_mhz,
             streams=radio.streams,
-            noise_dbm=thermal_dbm if radio.noise_dbm is None else radio.noise_dbm,
+            noise_dbm=usual_dbm if radio.noise_dbm is None else radio.noise_dbm,
             packet_bytes=self.packet_bytes or (1500 if radio.standard else 1000),
             seconds=self.seconds,
             warm_up_s=_WARM_UP_S,

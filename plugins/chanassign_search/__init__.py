@@ -1,9 +1,16 @@
-"""What goes beyond the paper: fast routing, and refiners over one search engine."""
+"""Beyond the paper: better candidates, fast routing, and refiners over one search engine."""
 
 from chanassign import Method, Register, hookimpl
 from chanassign_search.fit.refiner import Fit
 from chanassign_search.joint import Joint
 from chanassign_search.routing.fast import Fast
+from chanassign_search.topology.least_loss import LeastLoss
+
+
+@hookimpl
+def chanassign_topology(register: Register) -> None:
+    """Register the topology."""
+    register("least-loss", LeastLoss)
 
 
 @hookimpl
@@ -25,6 +32,7 @@ def chanassign_methods(register: Register) -> None:
     joint = Method(
         description="LAB-CA's hardware, with links and channels chosen together.",
         base="lab-ca",
+        fallback_topology="least-loss",
         routing="fast",
         refine=("joint",),
     )

@@ -1,24 +1,23 @@
 """The paper's routing: a mixed-integer program for the highest fair rate."""
 
+from collections import defaultdict
 from typing import Any
 
 import attrs
 import numpy as np
 
-from chanassign import InputError, Routes, RoutingProblem, parameter
+from chanassign import InputError, Routes, RoutingProblem, Ways, parameter
 from chanassign.toolkit import (
-    IntArray,
     MilpOutcome,
     check_solver,
     clusters,
-    fair_flow,
-    fair_rate_bound,
     new_milp,
     served_demand,
     served_sources,
     solve_milp,
 )
-from chanassign_standard.routing import short_tree, too_few_radios
+from chanassign_standard.growth import servable
+from chanassign_standard.routing import any_tree_carries, best_routes, short_tree, too_few_radios
 
 _MOST_CANDIDATES = 1_000_000
 _SECONDS_PER_CANDIDATE = 2e-4  # To write the program and hand it over, which cannot be cut short.
@@ -35,31 +34,28 @@ class Milp:
         check_solver(self.solver)
 
     def route(self, problem: RoutingProblem) -> Routes:
-        network = problem.network
-        sources = int(served_sources(network, problem.candidates).sum())
-        bound = fair_rate_bound(network, problem.candidates)
-        demand = served_demand(network, problem.candidates)
-        if bound * demand < 1 - 1e-9:
+        problem = servable(problem)
+        network, ways = problem.network, problem.ways
+        sources = int(served_sources(network, ways.pairs).sum())
+        bound, demand = ways.fair_rate_bound(), served_demand(network, ways.pairs)
+        if bound * demand < any_tree_carries(ways) * (1 - 1e-9):
             raise too_few_radios(short_tree(problem)[1], proved=True)
 
         outcome, solution = self._solve(problem, bound)
-        complete = served_sources(network, solution).sum() == sources  # None lost in tolerances.
-        found = [solution] if complete else []
+        served = served_sources(network, solution.pairs).sum()  # Rounding can lose some.
+        found = [solution] if served == sources else []
         if found and outcome.status == "optimal":
-            return Routes(pairs=found[0], fair_rate_bound=fair_flow(network, found[0])[0])
+            return best_routes(found, 0.0)
         if not (found and self.first_feasible):
             tree, crowded = short_tree(problem)
             if crowded and not found:
                 raise too_few_radios(crowded, proved=outcome.status == "infeasible")
             found += [] if crowded else [tree]
+        return best_routes(found, min(bound, -outcome.bound / demand * (1 + 1e-6)))
 
-        rates = [fair_flow(network, pairs)[0] for pairs in found]
-        bound = max(min(bound, -outcome.bound / demand * (1 + 1e-6)), *rates)
-        return Routes(pairs=found[int(np.argmax(rates))], fair_rate_bound=bound)
-
-    def _solve(self, problem: RoutingProblem, bound: float) -> tuple[MilpOutcome, IntArray]:
+    def _solve(self, problem: RoutingProblem, bound: float) -> tuple[MilpOutcome, Ways]:
         """Return how the solver ended, and the links of its solution, if it has one."""
-        context, count, none = problem.context, len(problem.candidates), problem.candidates[:0]
+        context, count, none = problem.context, len(problem.ways), problem.ways[:0]
         if context.should_stop() or context.seconds_left() < count * _SECONDS_PER_CANDIDATE:
             context.stopped_early()
             return MilpOutcome("unknown"), none
@@ -77,7 +73,7 @@ class Milp:
         return outcome, arcs[used]
 
 
-def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, IntArray, list[Any], list[Any]]:
+def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[Any], list[Any]]:
     """Return the program, its arcs, and each arc's variables: whether chosen, and its flow."""
     milp = new_milp()
     from pulp import lpSum
@@ -85,30 +81,43 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, IntArray, li
     network = problem.network
     served = served_sources(network, problem.candidates)
     sources = int(served.sum())
-    arcs = np.stack([problem.candidates, problem.candidates[:, ::-1]], axis=1).reshape(-1, 2)
+    ways = problem.ways
+    both = np.stack([ways.pairs, ways.pairs[:, ::-1]], axis=1)
+    arcs = attrs.evolve(ways[np.arange(len(ways)).repeat(2)], pairs=both)
     cluster = clusters(network, problem.candidates)
     sending = np.isin(cluster, cluster[served]) & ~network.is_gateway  # Sources, and relays.
-    arcs = arcs[sending[arcs[:, 0]]]
+    arcs = arcs[sending[arcs.pairs[:, 0]]]
     mean_weight = network.demand_weights[served].mean()  # The program's weights average 1.
     weight, bound = network.demand_weights / mean_weight, bound * mean_weight
 
     # Names sort in the order of creation, so PuLP 3 and PuLP 4 hand over the same columns.
     chosen = [milp.add_variable(f"chosen{arc:07}", cat="Binary") for arc in range(len(arcs))]
     flow = [milp.add_variable(f"flow{arc:07}", 0, 1) for arc in range(len(arcs))]
-    rate = milp.add_variable("rate", min(1 / sources, bound), bound)  # Any tree gives 1 / sources.
+    rate = milp.add_variable("rate", min(any_tree_carries(ways) / sources, bound), bound)
     milp += -sources * rate
 
     leaving: list[list[int]] = [[] for _ in network.nodes]
     entering: list[list[int]] = [[] for _ in network.nodes]
-    for arc, (tail, head) in enumerate(arcs.tolist()):
+    joining: dict[frozenset[int], list[int]] = defaultdict(list)
+    ends = [frozenset(pair) for pair in arcs.pairs.tolist()]
+    for arc, (tail, head) in enumerate(arcs.pairs.tolist()):
         leaving[tail].append(arc)
         entering[head].append(arc)
-        milp += flow[arc] <= chosen[arc]
-        if arc and arcs[arc - 1].tolist() == [head, tail]:
-            milp += chosen[arc - 1] + chosen[arc] <= 1  # Half-duplex.
+        joining[ends[arc]].append(arc)
+        milp += flow[arc] <= float(arcs.capacity[arc]) * chosen[arc]
+        if len(joining[ends[arc]]) > 1 and ends[arc + 1 : arc + 2] != [ends[arc]]:
+            milp += lpSum(chosen[each] for each in joining[ends[arc]]) <= 1  # One way, half-duplex.
+    for index, sector in enumerate(network.sectors):
+        if len(cell := np.flatnonzero(arcs.sector == index)):
+            milp += (
+                lpSum(flow[arc] * (1 / float(arcs.capacity[arc])) for arc in cell) <= sector.airtime
+            )
     for node, (out, into) in enumerate(zip(leaving, entering, strict=True)):
-        if out or into:
-            milp += lpSum(chosen[arc] for arc in out + into) <= int(network.radios[node])
+        own = [
+            arc for end, some in enumerate((out, into)) for arc in some if arcs.own_ends[arc, end]
+        ]
+        if own:
+            milp += lpSum(chosen[arc] for arc in own) <= int(network.radios[node])
         if sending[node]:
             sent = lpSum(flow[arc] for arc in out) - lpSum(flow[arc] for arc in into)
             milp += sent == float(weight[node]) * rate

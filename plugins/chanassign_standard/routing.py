@@ -1,12 +1,21 @@
 """Routings that need no solver: a tree of short paths, or every link."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from chanassign import Network, NoPlanError, Routes, RoutingProblem
-from chanassign.toolkit import IntArray, listed, off_the_clock, served_sources
+from chanassign import Network, NoPlanError, Routes, RoutingProblem, Ways
+from chanassign.toolkit import (
+    IntArray,
+    joined_sites,
+    listed,
+    off_the_clock,
+    pair_places,
+    served_sources,
+)
+from chanassign_standard.growth import servable, widest_tree
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -21,7 +30,8 @@ class AllLinks:
 
     def route(self, problem: RoutingProblem) -> Routes:
         network = problem.network
-        links = np.bincount(problem.candidates.ravel(), minlength=len(network.nodes))
+        ways = problem.ways[pair_places(problem.candidates, problem.ways.pairs)]
+        links = ways.radios_used
         short = [
             f"{node.id} ({count} links, {node.radios} radios)"
             for node, count in zip(network.nodes, links, strict=True)
@@ -31,18 +41,30 @@ class AllLinks:
             own = len(problem.candidates) != len(network.links)
             hint = ". To keep only the input's links, use the topology 'existing'" * own
             raise NoPlanError(f"no plan exists that keeps every candidate: {listed(short)}{hint}")
-        return Routes(pairs=problem.candidates, keep_all=True)
+        return Routes(pairs=ways.pairs, sector=ways.sector, keep_all=True)
 
 
 @attrs.frozen(kw_only=True)
 class ShortestPath:
     """One short path from each site to a gateway, with detours where radios run out."""
 
-    def route(self, problem: RoutingProblem) -> IntArray:
-        pairs, crowded = short_tree(problem)
+    def route(self, problem: RoutingProblem) -> Routes:
+        tree, crowded = short_tree(servable(problem))
         if crowded:
             raise too_few_radios(crowded, proved=False)
-        return pairs
+        return Routes(pairs=tree.pairs, sector=tree.sector)
+
+
+def best_routes(found: Sequence[Ways], bound: float) -> Routes:
+    """Return those with the highest fair rate, and a bound that rounding has not left below it."""
+    rates = [each.fair_flow()[0] for each in found]
+    best = found[int(np.argmax(rates))]
+    return Routes(pairs=best.pairs, sector=best.sector, fair_rate_bound=max(bound, *rates))
+
+
+def any_tree_carries(ways: Ways) -> float:
+    """Return a throughput that every tree reaches. Traffic may enter and leave by one cell."""
+    return float((ways.capacity * np.where(ways.sector < 0, 1, ways.airtime / 2)).min())
 
 
 def too_few_radios(crowded: list[str], *, proved: bool) -> NoPlanError:
@@ -54,8 +76,24 @@ def too_few_radios(crowded: list[str], *, proved: bool) -> NoPlanError:
     )
 
 
-def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
-    """Return a tree of short paths, and the ids of any sites where it needs too many radios.
+def short_tree(problem: RoutingProblem) -> tuple[Ways, list[str]]:
+    """Return a tree of short paths, and the ids of any sites that lack radios for one."""
+    ways, network = problem.ways, problem.network
+    crowded: list[str] = []
+    if (ways.sector < 0).all():
+        pairs, crowded = _by_swaps(problem)
+        if not crowded:
+            return ways[pair_places(pairs, ways.pairs)], []
+    tree = ways[widest_tree(ways)]
+    joined = joined_sites(network, tree.pairs)
+    if not (served_sources(network, ways.pairs) & ~joined).any():
+        return tree, []
+    border = ways.pairs[joined[ways.pairs].sum(axis=1) == 1]
+    return tree, crowded or [network.ids[site] for site in np.unique(border[joined[border]])]
+
+
+def _by_swaps(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
+    """Return a tree of links with radios of their own, and the sites where it needs too many.
 
     It starts as Dijkstra's tree. While a site has too many links, one of them is swapped for the
     best other link that joins the two halves again. If time runs out first, or the relays that
@@ -66,8 +104,10 @@ def short_tree(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
 
     network, rng = problem.network, problem.context.rng
     graph: nx.Graph[int] = nx.Graph()
-    lengths_m = network.lengths_m(problem.candidates).tolist()
-    graph.add_weighted_edges_from(zip(*problem.candidates.T.tolist(), lengths_m, strict=True))
+    lengths_m = network.lengths_m(problem.candidates) / problem.ways.capacity
+    graph.add_weighted_edges_from(
+        zip(*problem.candidates.T.tolist(), lengths_m.tolist(), strict=True)
+    )
     graph.add_weighted_edges_from((_ROOT, int(n), 0.0) for n in np.flatnonzero(network.is_gateway))
     parents, distance_m = nx.dijkstra_predecessor_and_distance(graph, _ROOT)
     del parents[_ROOT]  # Over edges of length 0, even the root has predecessors.

@@ -92,10 +92,8 @@ def test_a_stopped_run_goes_on_from_where_it_was(how):
 
 
 def test_a_changed_experiment_input_or_plugin_reuses_nothing():
-    plugin, sites = (
-        saved("idea.py", coloring_plugin(COUNTING)),
-        saved("sites.csv", VILLAGE.read_text()),
-    )
+    plugin = saved("idea.py", coloring_plugin(COUNTING))
+    sites = saved("sites.csv", VILLAGE.read_text())
 
     def runs_so_far(**options):
         chanassign.compare([IDEA], [sites], plugins=[plugin], jobs=1, output="out", **options)

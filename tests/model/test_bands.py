@@ -1,7 +1,7 @@
 import pytest
 
 from chanassign import InputError, Radio
-from chanassign.model.bands import with_band
+from chanassign.bands import with_band
 
 
 def numbers(channels, control=None):

@@ -43,10 +43,8 @@ def gain(site, partner, toward):
         )
     ray = np.array([math.sin(bearing - beam), math.cos(bearing - beam), math.tan(elevation)])
     ray /= np.linalg.norm(ray)
-    ahead, up = (
-        ray @ [0, math.cos(pitch), math.sin(pitch)],
-        ray @ [0, -math.sin(pitch), math.cos(pitch)],
-    )
+    ahead = ray @ [0, math.cos(pitch), math.sin(pitch)]
+    up = ray @ [0, -math.sin(pitch), math.cos(pitch)]
     widths = (
         math.degrees(math.atan2(ray[0], ahead)) / 60,
         math.degrees(math.asin(min(1, up))) / 20,

@@ -51,10 +51,8 @@ def test_a_given_bearing_is_kept(sparse):
 )
 def test_any_physics_and_several_gateways(stage):
     network = chanassign.generate(36, gateways=2, seed=4)
-    start, plan = (
-        chanassign.plan(network, f"{QUICK},{stage}"),
-        joint(network, f"joint-full:{stage}"),
-    )
+    start = chanassign.plan(network, f"{QUICK},{stage}")
+    plan = joint(network, f"joint-full:{stage}")
     assert plan.summary.channels < start.summary.channels
     assert plan.summary.throughput_mbps == pytest.approx(start.summary.throughput_mbps)
 

@@ -5,28 +5,28 @@ import io
 import re
 from collections.abc import Iterable, Mapping
 
-from chanassign.formats.parsing.records import Listing
-from chanassign.formats.parsing.tables import Rows, add_table, find_table, no_table
-from chanassign.formats.parsing.values import FORMULA_START
+from chanassign.formats.parsing.tables import NoTableError, Recognizer, Rows, Table, find_table
 from chanassign.model.errors import InputError
 
 _DELIMITERS = ",;\t|"
 _END = "\ufffe"  # Put on a last line of its own. A cell that ends in it has an unclosed quote.
-_GUARDED = re.compile(f"'(?='*{FORMULA_START})")
-_NEEDS_GUARD = re.compile(f"'*{FORMULA_START}")
+# A spreadsheet may divide a line at other marks than ours, so any of them can start a cell.
+_CELL_START, _FORMULA = r"(?:^|(?<=[;,|\t\r\n]))", r"""[\s'"]*[=+\-@]"""
+_NEEDS_GUARD = re.compile(rf"{_CELL_START}(?={_FORMULA})|^(?='*[\t\r])")
+_GUARD = re.compile(rf"{_CELL_START}'(?={_FORMULA})|^'(?='*[\t\r])")
 
 
-def read(text: str, listing: Listing) -> None:
-    """List the sites or the links in a table, with whichever delimiter gives it a header."""
+def table(text: str, recognize: Recognizer) -> Table:
+    """Return the table in a text, with whichever delimiter gives it a header."""
     for delimiter in _DELIMITERS:
         try:
-            table = find_table(_rows(text, delimiter), listing.columns)
+            found = find_table(_rows(text, delimiter), recognize)
         except InputError:
             continue
-        if table is not None:
-            listing.usual_decimal = "," if delimiter == ";" else "."
-            return add_table(table, listing)
-    raise no_table(re.split(f"[{_DELIMITERS}]", text.strip().partition("\n")[0]))
+        if found is not None:
+            found.usual_decimal = "," if delimiter == ";" else "."
+            return found
+    raise NoTableError(re.split(f"[{_DELIMITERS}]", text.strip().partition("\n")[0]))
 
 
 def render(rows: Iterable[Mapping[str, object]]) -> bytes:
@@ -40,7 +40,7 @@ def render(rows: Iterable[Mapping[str, object]]) -> bytes:
 
 
 def _guarded(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _NEEDS_GUARD.match(cell) else cell
+    return _NEEDS_GUARD.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def _rows(text: str, delimiter: str) -> Rows:
@@ -52,6 +52,6 @@ def _rows(text: str, delimiter: str) -> Rows:
                 return
             if cells and cells[-1].endswith(_END):
                 raise InputError(f"row {number}: a quotation mark is never closed")
-            yield f"row {number}", [cell[bool(_GUARDED.match(cell)) :] for cell in cells]
+            yield f"row {number}", [_GUARD.sub("", cell) if "'" in cell else cell for cell in cells]
     except csv.Error as error:
         raise InputError(f"row {number + 1}: {error}; a quotation mark may be unclosed") from None

@@ -1,36 +1,40 @@
-"""GeoJSON (RFC 7946): points are sites, and lines are links."""
+"""GeoJSON (RFC 7946): points are sites, and lines are links. Sectors are written as wedges."""
 
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from chanassign.formats.networks.properties import described_sites, link_properties, require_degrees
+from chanassign.formats.networks.properties import (
+    described_sectors,
+    described_sites,
+    link_properties,
+    require_degrees,
+    unreached,
+)
+from chanassign.formats.parsing.lines import is_label
 from chanassign.formats.parsing.records import Listing, items, mapping
-from chanassign.model.errors import InputError
 from chanassign.model.node import Node
 from chanassign.model.plan import Plan
 
-_IN_DEGREES = re.compile(r"CRS84|4326|4258|4269|4283|4979")
+_AS_GOOD_AS_WGS_84 = re.compile(r"CRS:?84|\b(4326|4258|4269|4283|4979)$")
 
 
 def read(document: dict[str, Any], listing: Listing) -> None:
     """List the features of a collection."""
-    crs = mapping(mapping(document.get("crs")).get("properties")).get("name")
-    if crs and not _IN_DEGREES.search(str(crs)):
-        raise InputError(f"its coordinates are in {crs}: export it in WGS 84, as GeoJSON requires")
+    declared = mapping(mapping(document.get("crs")).get("properties"))
+    crs = declared.get("name") or (declared.get("code") and f"EPSG:{declared['code']}")
+    if crs and not _AS_GOOD_AS_WGS_84.search(str(crs)):
+        listing.crs = listing.crs or str(crs)
     features = [document] if document["type"] == "Feature" else items(document.get("features"))
     for number, feature in enumerate(map(mapping, features), start=1):
-        where, row, own_id = (
-            f"feature {number}",
-            mapping(feature.get("properties")),
-            feature.get("id"),
-        )
+        where, own_id = f"feature {number}", feature.get("id")
+        row = mapping(feature.get("properties"))
         parts = list(_parts(feature.get("geometry")))
         points = [items(coordinates) for kind, coordinates in parts if kind == "Point"]
         lines = [items(coordinates) for kind, coordinates in parts if kind == "LineString"]
         if parts and not points and not lines:
             listing.skip("shape", where, "a drawing")
-        elif lines and not points:
+        elif lines and all(is_label(point, lines) for point in points):
             crosses_meridian = len(lines) == 2 and "source" in row
             for line in [[]] if crosses_meridian else lines:
                 listing.add_link(where, row, line)
@@ -38,8 +42,7 @@ def read(document: dict[str, Any], listing: Listing) -> None:
             # Programs number their features, and such a number is a worse id than any name.
             row = {"id" if isinstance(own_id, str) else "title": own_id} | row
             for point in points or [[]]:
-                position = dict(zip(("lon", "lat"), point, strict=False))
-                listing.add_site(where, row | position, [own_id])
+                listing.add_point(where, row, point, [own_id])
 
 
 def document(plan: Plan) -> dict[str, Any]:
@@ -49,7 +52,7 @@ def document(plan: Plan) -> dict[str, Any]:
     sites = [
         _feature(
             {"type": "Point", "coordinates": [node.lon, node.lat]},
-            {"id": node.id, **properties},
+            {"id": node.id, **properties, **unreached(plan, node)},
         )
         for node, properties in described_sites(plan.network)
     ]
@@ -57,7 +60,11 @@ def document(plan: Plan) -> dict[str, Any]:
         _feature(_line(nodes[link.source], nodes[link.target]), link_properties(link))
         for link in plan.links
     ]
-    return {"type": "FeatureCollection", "features": sites + links}
+    sectors = [
+        _feature({"type": "Polygon", "coordinates": [outline]}, properties)
+        for properties, outline in described_sectors(plan)
+    ]
+    return {"type": "FeatureCollection", "features": sites + links + sectors}
 
 
 def _parts(geometry: object) -> Iterator[tuple[str, object]]:

@@ -1,43 +1,80 @@
 """KML 2.2, also zipped as KMZ: a placemark with a point is a site, and one with a line a link."""
 
 import html
+import posixpath
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from chanassign.formats.networks.properties import (
+    described_sectors,
     described_sites,
     link_properties,
     require_degrees,
+    unreached,
     xml_file,
 )
+from chanassign.formats.parsing.lines import is_label
 from chanassign.formats.parsing.records import Listing
-from chanassign.model.node import Node
+from chanassign.formats.parsing.source import Source
+from chanassign.model.errors import InputError, blaming
 from chanassign.model.palette import channel_colors
 from chanassign.model.plan import Plan
 
+_MOST_LAYERS = 1000
 
-def read(root: Element, listing: Listing) -> None:
-    """List the placemarks in every folder."""
-    for number, _ in enumerate(root.iter("NetworkLink"), start=1):
-        listing.skip("file", f"network link {number}", "linked files are not opened")
+
+def read_archive(source: Source, listing: Listing) -> None:
+    """List a KMZ's main file, and the layers in the same archive that it links to."""
+    names = [name for name in source.members if name.lower().endswith(".kml")]
+    by_path = {posixpath.normpath(name.replace("\\", "/")).casefold(): name for name in names}
+    layers = [min(names, key=lambda name: (name.count("/"), name != "doc.kml"))]
+
+    def follow(layer: str, href: str) -> bool:
+        path = posixpath.join(posixpath.dirname(layer), unquote(href.strip()).replace("\\", "/"))
+        name = by_path.get(posixpath.normpath(path).casefold())
+        layers.extend([name] if name and name not in layers else [])
+        if len(layers) > _MOST_LAYERS:
+            raise InputError(f"it has more than the limit of {_MOST_LAYERS:,} layers")
+        return name is not None
+
+    for place, layer in enumerate(layers):  # It grows on the way.
+        member = Source(source.members[layer], source.encoding)
+        with blaming(layer):
+            listing.notices += member.notices
+            read(member.xml, listing, partial(follow, layer), f"{layer}, " * bool(place))
+    for name in (name for name in names if name not in layers):
+        listing.skip(f"file {name}", name, "no layer links to it")
+
+
+def read(
+    root: Element,
+    listing: Listing,
+    follow: Callable[[str], bool] = lambda _: False,
+    layer: str = "",
+) -> None:
+    """List the placemarks in every folder. `follow` says whether a linked file will be read."""
+    for number, link in enumerate(root.iter("NetworkLink"), start=1):
+        if not follow(link.findtext(".//href") or ""):
+            listing.skip("file", f"{layer}network link {number}", "linked files are not opened")
     for number, placemark in enumerate(root.iter("Placemark"), start=1):
-        where, name = f"placemark {number}", placemark.findtext("name")
+        where, name = f"{layer}placemark {number}", placemark.findtext("name")
         row = {"title": placemark.get("id"), "name": name}
         row |= {data.get("name", ""): data.findtext("value") for data in placemark.iter("Data")}
         row |= {data.get("name", ""): data.text for data in placemark.iter("SimpleData")}
-        points = [_coordinates(point) for point in placemark.iter("Point")]
+        points = [next(iter(_coordinates(point)), []) for point in placemark.iter("Point")]
         lines = [_coordinates(line) for line in placemark.iter("LineString")]
-        if not points and lines:
+        if lines and all(is_label(point, lines) for point in points):
             for line in lines:
                 listing.add_link(where, row, line)
         elif not points and placemark.find(".//coordinates") is not None:
             listing.skip(f"shape {name or ''}".strip(), where, "a drawing")
         else:
             for point in points or [[]]:
-                position = dict(zip(("lon", "lat"), point[0] if point else [], strict=False))
-                listing.add_site(where, row | position)
+                listing.add_point(where, row, point)
 
 
 def render(plan: Plan) -> bytes:
@@ -47,21 +84,35 @@ def render(plan: Plan) -> bytes:
     document = _named(root, "Document", f"Channel plan ({plan.method})")
     channels = channel_colors(link.channel for link in plan.links)
     for channel, color in channels.items():
-        style = SubElement(SubElement(document, "Style", id=f"channel-{channel}"), "LineStyle")
-        SubElement(style, "color").text = "ff" + bytes.fromhex(color[1:])[::-1].hex()  # aabbggrr
-        SubElement(style, "width").text = "3"
+        style = SubElement(document, "Style", id=f"channel-{channel}")
+        line, bgr = SubElement(style, "LineStyle"), bytes.fromhex(color[1:])[::-1].hex()
+        SubElement(line, "color").text = f"ff{bgr}"  # Opacity first.
+        SubElement(line, "width").text = "3"
+        SubElement(SubElement(style, "PolyStyle"), "color").text = f"40{bgr}"
 
-    sites, nodes = _named(document, "Folder", "Sites"), {n.id: n for n in plan.network.nodes}
+    sites = _named(document, "Folder", "Sites")
+    nodes = {n.id: (n.lon, n.lat) for n in plan.network.nodes}
     for node, properties in described_sites(plan.network):
         placemark = _named(sites, "Placemark", node.id)
-        _fill(placemark, {"id": node.id, **properties}, "Point", node)
+        _fill(
+            placemark,
+            {"id": node.id, **properties, **unreached(plan, node)},
+            "Point",
+            [nodes[node.id]],
+        )
     folders = {channel: _named(document, "Folder", f"Channel {channel}") for channel in channels}
     for link in plan.links:
         placemark = _named(folders[link.channel], "Placemark", link.name)
         SubElement(placemark, "styleUrl").text = f"#channel-{link.channel}"
         _fill(
-            placemark, link_properties(link), "LineString", nodes[link.source], nodes[link.target]
+            placemark, link_properties(link), "LineString", [nodes[link.source], nodes[link.target]]
         )
+    for properties, outline in described_sectors(plan):
+        channel = properties.get("channel", 0)
+        placemark = _named(folders.get(channel, sites), "Placemark", properties["sector"])
+        if channel:
+            SubElement(placemark, "styleUrl").text = f"#channel-{channel}"
+        _fill(placemark, properties, "Polygon", outline)
     ElementTree.indent(root)
     return xml_file(ElementTree.tostring(root, "unicode"))
 
@@ -77,7 +128,12 @@ def _named(parent: Element, tag: str, name: str) -> Element:
     return element
 
 
-def _fill(placemark: Element, properties: Mapping[str, object], shape: str, *nodes: Node) -> None:
+def _fill(
+    placemark: Element,
+    properties: Mapping[str, object],
+    shape: str,
+    points: Iterable[Sequence[object]],
+) -> None:
     # Without a description, viewers build the balloon from the raw values and show it as HTML.
     description = Element("description")
     description.text = "<br/>".join(html.escape(f"{k}: {v}") for k, v in properties.items())
@@ -88,4 +144,6 @@ def _fill(placemark: Element, properties: Mapping[str, object], shape: str, *nod
     geometry = SubElement(placemark, shape)
     if shape == "LineString":
         SubElement(geometry, "tessellate").text = "1"
-    SubElement(geometry, "coordinates").text = " ".join(f"{n.lon},{n.lat}" for n in nodes)
+    if shape == "Polygon":
+        geometry = SubElement(SubElement(geometry, "outerBoundaryIs"), "LinearRing")
+    SubElement(geometry, "coordinates").text = " ".join(f"{lon},{lat}" for lon, lat in points)

@@ -4,12 +4,14 @@ import re
 from typing import Any
 
 import attrs
+import numpy as np
 
 from chanassign.model.errors import InputError
-from chanassign.model.geo import true_axis_bearings_deg
+from chanassign.model.geo import to_degrees, true_axis_bearings_deg
 from chanassign.model.network import Network
 from chanassign.model.node import DEFAULT_AXIS_BEARING_DEG, Node
-from chanassign.model.plan import Link
+from chanassign.model.plan import Link, Plan
+from chanassign.model.wedges import wedges
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -55,7 +57,35 @@ def link_properties(link: Link) -> dict[str, Any]:
 def link_figures(link: Link) -> dict[str, Any]:
     """Return a link's ends and figures, without what only the plan file needs."""
     private = attrs.filters.exclude("decided_power_mw", "settings", "settings_checksum")
-    return attrs.asdict(link, filter=private)
+    figures = attrs.asdict(link, filter=private)
+    return {name: value for name, value in figures.items() if value is not None or name == "sir_db"}
+
+
+def unreached(plan: Plan, node: Node) -> dict[str, bool]:
+    """Return the mark of a site that a plan leaves out, or nothing."""
+    return {"unreachable": True} if node.id in plan.unreachable else {}
+
+
+def described_sectors(plan: Plan) -> list[tuple[dict[str, Any], list[list[float]]]]:
+    """Return each sector's figures, and its wedge as longitudes and latitudes, counterclockwise."""
+    described = []
+    for wedge in wedges(plan):
+        sector, node = wedge.sector, plan.network.nodes[plan.network.index[wedge.sector.site]]
+        outline = to_degrees(
+            wedge.outline_m(sector.bearing_deg), (node.lat or 0.0, node.lon or 0.0)
+        )
+        outline[:, 1] += 360 * np.round(((node.lon or 0.0) - outline[:, 1]) / 360)
+        figures = {
+            "sector": sector.id,
+            "site": sector.site,
+            "bearing_deg": sector.bearing_deg,
+            "beamwidth_deg": sector.beamwidth_deg,
+            "links": len(wedge.links),
+        }
+        if wedge.links:
+            figures |= {"channel": wedge.links[0].channel, "airtime": wedge.airtime}
+        described.append((figures, outline[::-1, ::-1].clip(-180, 180).round(7).tolist()))
+    return described
 
 
 def require_degrees(network: Network, format_name: str) -> None:

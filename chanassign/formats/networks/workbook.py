@@ -1,22 +1,82 @@
-"""Excel and OpenDocument workbooks: the first sheet of sites, and the first sheet of links."""
+"""Excel and OpenDocument workbooks."""
 
 import io
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from chanassign.formats.parsing.records import Listing
-from chanassign.formats.parsing.tables import add_table, find_table, no_table
-from chanassign.model.errors import InputError
+from chanassign.formats.parsing.source import Source
+from chanassign.formats.parsing.tables import NoTableError, Recognizer, Rows, Table, find_table
+from chanassign.model.errors import InputError, counted, listed
 
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FORMULA_OR_ERROR = re.compile(
+    rb"""<(?:\w+:)?c\s([^<>]{0,200})(?<!/)>(<(?:\w+:)?f[\s>/].{0,9000}?|<(?:\w+:)?v>#[^<]{1,20}</(?:\w+:)?v>)"""
+    rb"</(?:\w+:)?c>",
+    re.S,
+)
+_UNSAVED_IN_ODS = re.compile(
+    rb'<table:table-cell(?![^>]*value-type)[^>]*formula="(?:of:)?([^"]{1,40})'
+)
 _MOST_CELLS = 20_000_000
 _FILLED_CELL = re.compile(
     rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>"""
 )
 
 
-def repacked(members: Mapping[str, bytes]) -> bytes:
+def is_workbook(source: Source) -> bool:
+    """Say whether a file can only be a workbook."""
+    return source.is_archive or source.data.startswith(_OLD_EXCEL)
+
+
+def tables(source: Source, recognize: Recognizer, notices: list[str]) -> dict[str, Table]:
+    """Return the table of each visible sheet that has one."""
+    sheets, hidden = _sheets(_repacked(source.members) if source.is_archive else source.data)
+    found = {}
+    for name, cells in sheets.items():
+        if (table := find_table(_named(name, cells), recognize)) and name in hidden:
+            notices.append(f"Passed over the hidden sheet {name!r}.")
+        elif table:
+            found[name] = table
+    if not found:
+        raise NoTableError(
+            next((row for cells in sheets.values() for row in cells if any(row)), [])
+        )
+    notices += _unreadable_cells(source.members.values()) if source.is_archive else []
+    return found
+
+
+def _named(name: str, cells: list[list[Any]]) -> Rows:
+    return ((f"sheet {name!r}, row {number}", row) for number, row in enumerate(cells, start=1))
+
+
+def _unreadable_cells(members: Iterable[bytes]) -> Iterator[str]:
+    """The parser gives both kinds as empty cells, so they are sought in the XML."""
+    unsaved, errors = [], []
+    for xml in members:
+        for found in _FORMULA_OR_ERROR.finditer(xml):
+            place = (
+                named[1].decode() if (named := re.search(rb"""\br=["'](\w+)""", found[1])) else "?"
+            )
+            if re.search(rb"""\bt=["']e["']""", found[1]):
+                errors.append(place)
+            elif (
+                not re.search(rb"<(?:\w+:)?v>[^<]|<(?:\w+:)?is>", found[2])
+                and b'"str"' not in found[1]
+            ):
+                unsaved.append(place)
+        unsaved += [each.decode(errors="replace") for each in _UNSAVED_IN_ODS.findall(xml)]
+    if unsaved:
+        yield (
+            f"Read {counted(len(unsaved), 'formula')} with no saved value as empty: "
+            f"{listed(unsaved, 4)}. Open the workbook in a spreadsheet, and save it again."
+        )
+    if errors:
+        yield f"Read {counted(len(errors), 'error cell')} as empty: {listed(errors, 4)}."
+
+
+def _repacked(members: Mapping[str, bytes]) -> bytes:
     """Zip checked members again, so that the parser cannot unpack more than was checked."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -26,34 +86,17 @@ def repacked(members: Mapping[str, bytes]) -> bytes:
     return packed.getvalue()
 
 
-def read(data: bytes, listing: Listing) -> None:
-    """List what a workbook's visible sheets hold."""
-    sheets = _sheets(data)
-    read_from: dict[str, str] = {}
-    for name, cells in sheets.items():
-        rows = ((f"sheet {name!r}, row {n}", row) for n, row in enumerate(cells, start=1))
-        table = find_table(rows, listing.columns)
-        if table is None:
-            continue
-        if read_from.setdefault(table.kind, name) == name:
-            add_table(table, listing)
-        else:
-            listing.skip(f"sheet {name}", table.where, f"a second sheet of {table.kind}")
-    if not read_from:
-        raise no_table(next((row for cells in sheets.values() for row in cells if any(row)), []))
-
-
-def _sheets(data: bytes) -> dict[str, list[list[Any]]]:
+def _sheets(data: bytes) -> tuple[dict[str, list[list[Any]]], set[str]]:
+    """Return each sheet's cells, and the names of the hidden sheets."""
     import python_calamine as calamine
 
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return {
-            sheet.name: book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            for sheet in book.sheets_metadata
-            if sheet.visible == calamine.SheetVisibleEnum.Visible
-            and sheet.typ == calamine.SheetTypeEnum.WorkSheet
+        sheets = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+        cells = {
+            s.name: book.get_sheet_by_name(s.name).to_python(skip_empty_area=False) for s in sheets
         }
+        return cells, {s.name for s in sheets if s.visible != calamine.SheetVisibleEnum.Visible}
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # A panic in the parser is no `Exception`.

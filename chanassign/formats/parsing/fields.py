@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 import attrs
 
+from chanassign.formats.parsing.units import split_header
 from chanassign.model.errors import InputError, unknown
 
 # Headers as `squeezed` leaves them. Where a file has several for one field, the earliest wins.
@@ -16,6 +17,8 @@ SITE_FIELDS = {
     "lat": "lat latitude latdeg latdd latitudedeg gpslat sitelat baselat latitud breitengrad",
     "lon": "lon longitude lng long londeg londd longitudedeg gpslon sitelon baselon longitud "
     "langengrad",
+    "position": "wkt geometry geom thegeom coordinates coordinate coords position latlon latlng "
+    "latlong latitudelongitude lonlat lnglat longitudelatitude gps gpscoordinates location point",
     "radios": "radios radio radiocount numradios nradios numberofradios interfaces degree",
     "elements": "elements antennaelements arrayelements numelements numberofelements antennas",
     "gateway": "gateway isgateway gw isgw uplink",
@@ -35,7 +38,21 @@ LINK_FIELDS = {
     "siteb nodeb site2 node2 end",
     "channel": "pinnedchannel channel fixedchannel pin chan",
     "medium": "medium linktype type kind technology status label",
+    "sector": "sector sectorid",
 }
+SECTOR_FIELDS = {
+    "site": "site siteid sitename node nodeid nodename mast tower",
+    "bearing_deg": "bearingdeg bearing azimuthdeg azimuth heading direction",
+    "beamwidth_deg": "beamwidthdeg beamwidth widthdeg width hpbw horizontalbeamwidth",
+    "id": "id sectorid sector sectorname name",
+    "gain_dbi": "gaindbi gain antennagain",
+    "antenna_spec": "antennaspec",
+    "channel": "pinnedchannel channel fixedchannel pin chan",
+    "airtime": "airtime",
+    "status": "status state",
+}
+# Links may name a site by any of these, besides the headers of `id`.
+OTHER_IDENTIFIERS = "mac ip ipaddress address uuid key code"
 # Any number of columns may say what a thing is, so these fields take them all.
 DESCRIBING = ("role", "medium")
 
@@ -48,6 +65,18 @@ def squeezed(header: str) -> str:
     """Reduce a header to its letters and digits, without case, accents or the usual units."""
     plain = _HARMLESS_UNIT.sub("", unicodedata.normalize("NFKD", header).casefold())
     return "".join(filter(str.isalnum, plain))
+
+
+def by_name(headers: Iterable[str]) -> dict[str, str]:
+    """Return each header by its squeezed name; and failing that, by its name without its unit."""
+    last_first = list(headers)[::-1]
+    present = {_names(header)[place]: header for place in (1, 0) for header in last_first}
+    present.pop("", None)
+    return present
+
+
+def _names(header: str) -> tuple[str, str]:
+    return squeezed(header), squeezed(split_header(header)[0])
 
 
 @attrs.frozen
@@ -71,17 +100,18 @@ class Columns:
 
     def match(self, fields: Mapping[str, str], headers: Iterable[str]) -> dict[str, list[str]]:
         """Return, for each field that is present, its headers from the best to the worst."""
-        present = {squeezed(header): header for header in reversed(list(headers))}
-        present.pop("", None)
-        taken = {squeezed(self.chosen[field]) for field in fields if field in self.chosen}
+        present = by_name(headers)
+        taken_headers = {present.get(squeezed(self.chosen[f])) for f in fields if f in self.chosen}
         found = {}
         for field, usual in fields.items():
             if field in self.chosen:
-                names = [squeezed(self.chosen[field])]
+                names = [name for name in _names(self.chosen[field]) if name in present][:1]
             else:
-                names = [name for name in usual.split() if name not in taken]
+                names = [name for name in usual.split() if present.get(name) not in taken_headers]
             if matching := [present[name] for name in names if name in present]:
-                found[field] = matching
+                found[field] = list(dict.fromkeys(matching))
+        if found.keys() >= {"lat", "lon"} or found.keys() >= {"x_m", "y_m"}:
+            found = {f: each for f, each in found.items() if f != "position" or f in self.chosen}
         return found
 
     def match_kept(self, headers: Collection[str]) -> dict[str, str]:
@@ -98,9 +128,9 @@ class Columns:
     def check_found(self, headers: Iterable[str]) -> None:
         """Refuse a header that the user named and that no input has."""
         headers = set(headers)
-        present = {"", *map(squeezed, headers)}
+        present = {"", *by_name(headers)}
         for field, header in self.chosen.items():
-            if squeezed(header) not in present:
+            if present.isdisjoint(_names(header)):
                 raise InputError(f"for {field}: {unknown('column', header, headers)}")
         for name in set(self.kept) - self.match_kept(headers).keys():
             raise InputError(f"to keep: {unknown('column', name, headers)}")

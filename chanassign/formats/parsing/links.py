@@ -1,116 +1,138 @@
 """Turn records of links into radio links between known sites, each once."""
 
 import unicodedata
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TypeAlias
 
 import attrs
-import numpy as np
 
 from chanassign.formats.parsing import values
-from chanassign.formats.parsing.records import Listing, Record, items
+from chanassign.formats.parsing.fields import squeezed
+from chanassign.formats.parsing.lines import AT_THE_SITE_M, Tracer, Tracing
+from chanassign.formats.parsing.meanings import medium_of
+from chanassign.formats.parsing.records import Listing, Record
 from chanassign.formats.parsing.rows import Row
-from chanassign.model.errors import InputError
-from chanassign.model.geo import project
+from chanassign.model.errors import InputError, counted, listed
 from chanassign.model.network import ExistingLink, Network
 
-if TYPE_CHECKING:
-    from scipy.spatial import KDTree
-
-LINE_END_M = 10.0  # How near a site a drawn line must end.
-
-_NOT_RADIO = {"cable", "copper", "dtd", "ethernet", "fiber", "fibre", "lan", "wire", "wired"}
-_NOT_RADIO |= {"tun", "tunnel", "vpn", "wireguard"}
+SectorFinder: TypeAlias = Callable[[Record, tuple[str, str]], str | None]
 
 
 @attrs.frozen
 class Directory:
-    """Finds the site that a link's end means, by any of its names or by position."""
+    """Finds the site that a name means: its id, or any other of its identifiers.
+
+    Attributes:
+        usual_first: The ids that the file itself goes by outrank those that the user chose.
+    """
 
     network: Network
     rows: list[Row]
+    usual_first: bool = False
 
     @cached_property
     def _by_name(self) -> dict[str, str]:
         own = dict(self.network.own_id)
-        meant: dict[str, set[str]] = {}
+        every: dict[str, set[str]] = {}
+        usual: dict[str, set[str]] = {}
         for row in self.rows:
-            for alias in (*row.record.aliases, *map(_loosely, row.record.aliases)):
-                meant.setdefault(alias, set()).add(own[row.node.id])
-        return {alias: min(sites) for alias, sites in meant.items() if len(sites) == 1} | own
-
-    @cached_property
-    def _tree(self) -> "KDTree":
-        from scipy.spatial import KDTree
-
-        return KDTree(self.network.positions_m)
+            aliases = (*row.record.aliases, row.node.id)
+            usual.setdefault(aliases[0], set()).add(own[row.node.id])
+            for alias in (*aliases, *map(_loosely, aliases)):
+                every.setdefault(alias, set()).add(own[row.node.id])
+        return _unambiguous(every) | own | (_unambiguous(usual) if self.usual_first else {})
 
     def named(self, name: str) -> str | None:
         """Return the id of the site with this name, or of the only one with nearly this name."""
         return self._by_name.get(name) or self._by_name.get(_loosely(name))
 
-    def at(self, point: object) -> str | None:
-        """Return the id of the site at a (longitude, latitude)."""
-        try:
-            lon, lat = (values.Notation().number(value) for value in items(point)[:2])
-        except ValueError:
-            return None
-        if self.network.origin is None:
-            return None
-        position_m = project(np.array([lat]), np.array([lon]), self.network.origin)[0]
-        if not np.isfinite(position_m).all():
-            return None
-        distance_m, nearest = self._tree.query(position_m)
-        return self.network.ids[int(nearest)] if distance_m <= LINE_END_M else None
 
-
-def radio_links(listing: Listing, sites: Directory) -> list[ExistingLink]:
+def radio_links(listing: Listing, sites: Directory, sector_of: SectorFinder) -> list[ExistingLink]:
     """Return a listing's radio links, and note the others as skipped."""
     links: dict[frozenset[str], ExistingLink] = {}
-    for record in listing.links:
+    tracer, loose_m = Tracer(sites.network, listing.crs), []
+    for record, wired in zip(listing.links, _wired(listing), strict=True):
         names = [record.read(end, values.name) for end in ("source", "target")]
-        ends = [sites.named(name) if name else None for name in names]
-        if None in ends and len(record.line) == 2:
-            ends = [sites.at(point) for point in record.line]
-        source, target = ends
-        item = "link " + " – ".join(
-            name or end or "?" for name, end in zip(names, ends, strict=True)
-        )
-        if record.words & _NOT_RADIO:
-            listing.skip(item, record.where, "not a radio link")
-        elif len(record.line) > 2 and not any(names):
-            listing.skip("line", record.where, "a drawing")
-        elif source is None or target is None:
-            pinned = "pinned, but " * ("channel" in record.cells)
-            listing.skip(item, record.where, f"{pinned}an end at no known site")
-        elif source == target:
-            listing.skip(item, record.where, "both ends at one site")
-        else:
-            link, key = _link(record, source, target), frozenset((source, target))
-            if key in links:
-                listing.skip(item, record.where, "a repeat")
-                link = _with_same_pin(links[key], link, record)
-            links[key] = link
+        first, second = (sites.named(name) if name else None for name in names)
+        tracing: Tracing | None = Tracing([(first, second)])
+        if not (first and second) and record.line:
+            tracing = tracer.trace(record.line) or (tracing if any(names) else None)
+        if tracing is None:
+            item, reason = ("link ? – ?", "not a radio link") if wired else ("line", "a drawing")
+            listing.skip(item, record.where, reason)
+            continue
+        for source, target in tracing.links:
+            item = f"link {names[0] or source or '?'} – {names[1] or target or '?'}"
+            if wired:
+                listing.skip(item, record.where, "not a radio link")
+            elif source is None or target is None:
+                pinned = "pinned, but " * ("channel" in record.cells)
+                listing.skip(item, record.where, f"{pinned}an end at no known site")
+            elif source == target:
+                listing.skip(item, record.where, "both ends at one site")
+            else:
+                link = ExistingLink(
+                    source=source, target=target, sector=sector_of(record, (source, target))
+                )
+                link, key = _pinned(link, record), frozenset((source, target))
+                if key in links:
+                    listing.skip(item, record.where, "a repeat")
+                    link = _as_one(links[key], link, record)
+                links[key] = link
+                loose_m += [tracing.off_m] * (tracing.off_m > AT_THE_SITE_M)
+    if loose_m:
+        lines = counted(len(loose_m), "line")
+        listing.notices.append(f"Joined {lines} to sites up to {max(loose_m):.0f} m from the ends.")
     return list(links.values())
+
+
+def channel_pin(value: object) -> int | None:
+    """Read a channel's number. `auto` and `any` pin nothing."""
+    return (
+        None if values.name(value).casefold() in ("auto", "any") else values.Notation().whole(value)
+    )
+
+
+def _wired(listing: Listing) -> list[bool]:
+    """Mark the cables and tunnels, and report the words that are not understood."""
+    said = [
+        [(text, squeezed(header) == "label") for header, text in k.said.items()]
+        for k in listing.links
+    ]
+    meant = {each: medium_of(each[0], may_be_a_name=each[1]) for texts in said for each in texts}
+    if unclear := dict.fromkeys(
+        repr(text[:40]) for (text, _), medium in meant.items() if medium is None
+    ):
+        listing.notices.append(
+            f"Kinds of link not understood, and so taken as radio: {listed(unclear)}."
+        )
+    return [any(meant[each] == "wired" for each in texts) for texts in said]
+
+
+def _unambiguous(meant: Mapping[str, set[str]]) -> dict[str, str]:
+    return {alias: min(sites) for alias, sites in meant.items() if len(sites) == 1}
 
 
 def _loosely(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
-def _link(record: Record, source: str, target: str) -> ExistingLink:
-    def pinned(value: object) -> ExistingLink | None:
-        if values.name(value).casefold() in ("auto", "any"):
-            return None
-        return ExistingLink(source=source, target=target, channel=values.Notation().whole(value))
-
-    return record.read("channel", pinned) or ExistingLink(source=source, target=target)
+def _pinned(link: ExistingLink, record: Record) -> ExistingLink:
+    return (
+        record.read("channel", lambda value: attrs.evolve(link, channel=channel_pin(value))) or link
+    )
 
 
-def _with_same_pin(first: ExistingLink, again: ExistingLink, record: Record) -> ExistingLink:
+def _as_one(first: ExistingLink, again: ExistingLink, record: Record) -> ExistingLink:
+    name = f"link {first.source} – {first.target}"
     if first.channel and again.channel and first.channel != again.channel:
         raise InputError(
-            f"{record.where}: the pins contradict each other: link {first.source} – {first.target} "
-            f"is pinned to both {first.channel} and {again.channel}"
+            f"{record.where}: the pins contradict each other: {name} is pinned to both "
+            f"{first.channel} and {again.channel}"
         )
-    return attrs.evolve(first, channel=first.channel or again.channel)
+    if first.sector and again.sector and first.sector != again.sector:
+        raise InputError(f"{record.where}: {name} is on both {first.sector} and {again.sector}")
+    return attrs.evolve(
+        first, channel=first.channel or again.channel, sector=first.sector or again.sector
+    )

@@ -4,8 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from chanassign.formats.parsing.frame import SWAPPED
 from chanassign.formats.parsing.records import Listing
-from chanassign.formats.parsing.rows import SWAPPED, Row
+from chanassign.formats.parsing.rows import Row
 from chanassign.model.arrays import FloatArray
 from chanassign.model.errors import InputError
 from chanassign.model.geo import lat_lon, median_position, project, projected

@@ -1,26 +1,34 @@
 """What a reader hands to the clean-up: sites and links just as the file has them."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
 
 from chanassign.formats.parsing import values
+from chanassign.formats.parsing.crs import is_in_degrees
 from chanassign.formats.parsing.fields import (
     DESCRIBING,
     LINK_FIELDS,
+    OTHER_IDENTIFIERS,
     SITE_FIELDS,
     Columns,
     squeezed,
 )
+from chanassign.formats.parsing.positions import read_wkt, two_coordinates
+from chanassign.formats.parsing.units import split_header
 from chanassign.model.errors import InputError
 from chanassign.model.network import MAX_SITES, Skipped
 
 T = TypeVar("T")
 
 POSITION_FIELDS = ("lat", "lon", "x_m", "y_m")
+
+_IDENTIFIERS = {"aliases": f"{SITE_FIELDS['id']} {OTHER_IDENTIFIERS}"}
+_SAME_PLACE_M = 10.0
+_METERS_A_DEGREE = 111_000.0
 
 
 @attrs.frozen(kw_only=True)
@@ -30,15 +38,15 @@ class Record:
     Attributes:
         where: Its place in the file, such as `row 3`.
         cells: By field, the header as written and the value. Blank ones are left out.
-        words: What its type and status columns say, in lower case.
-        aliases: Other names by which links may refer to a site.
-        line: The (longitude, latitude) points along a link that is drawn.
+        said: What its type and status columns say, by header.
+        aliases: Other names by which links may refer to a site. The first is its usual id.
+        line: The points along a link that is drawn, as (longitude, latitude) or (x, y).
         extra: A site's text in the columns that are kept.
     """
 
     where: str
     cells: dict[str, tuple[str, object]]
-    words: frozenset[str]
+    said: dict[str, str] = attrs.Factory(dict)
     aliases: tuple[str, ...] = ()
     line: tuple[Any, ...] = ()
     extra: dict[str, str] = attrs.Factory(dict)
@@ -65,10 +73,16 @@ class Listing:
             In a program's export it is only a site to skip.
         usual_decimal: The decimal mark that goes with the file's delimiter.
         folder: Where the file is, and so where files that it names are looked for first.
+        crs: The coordinate system that the user named, or else the one that the file declares.
+        units: By header, what a row of units says.
+        stale: The places whose attributes put a site elsewhere than its geometry does.
     """
 
     columns: Columns
     folder: Path = Path()
+    crs: str | None = None
+    units: dict[str, str] = attrs.Factory(dict)
+    stale: list[str] = attrs.Factory(list)
     typed: bool = False
     usual_decimal: str = "."
     sites: list[Record] = attrs.Factory(list)
@@ -79,15 +93,53 @@ class Listing:
     _placed: int = attrs.field(default=0, init=False)
     _matches: dict[object, dict[str, list[str]]] = attrs.field(factory=dict, init=False)
 
+    def unit(self, record: Record, field: str) -> str:
+        """Return the unit or the hemisphere that a field's column states."""
+        header = record.cells.get(field, ("",))[0]
+        return self.units.get(header) or split_header(header)[1]
+
     def add_site(self, where: str, row: Mapping[Any, Any], aliases: Iterable[object] = ()) -> None:
-        """Add a site from its values by header."""
+        """Add a site from its values by header. A row whose geometry is a line is a link."""
         record = self._record(where, row, SITE_FIELDS)
-        names = tuple(values.name(alias) for alias in aliases if not values.is_blank(alias))
-        aliases, extra = (*names, *record.aliases), self._kept(row)
-        self.sites.append(attrs.evolve(record, aliases=aliases, extra=extra))
-        self._placed += any(field in record.cells for field in POSITION_FIELDS)
-        if self._placed > MAX_SITES:
-            raise InputError(f"it lists more than the limit of {MAX_SITES:,} sites")
+        header, cell = record.cells.pop("position", ("", None))
+        if shape := read_wkt(cell):
+            self.crs = self.crs or shape.crs
+            if shape.kind == "LINESTRING":
+                return self.add_link(where, row, shape.points)
+            if shape.kind != "POINT" or len(shape.points) > 1:
+                return self.skip("shape", where, "a drawing")
+            place = (
+                dict(zip(_axes(*shape.points), *shape.points, strict=False)) if shape.points else {}
+            )
+        elif cell is not None:
+            order = (
+                ("lon", "lat") if squeezed(header).startswith(("lon", "lng")) else ("lat", "lon")
+            )
+            place = dict(zip(order, two_coordinates(cell) or (cell, cell), strict=True))
+        if cell is not None and (
+            "position" in self.columns.chosen or record.cells.keys().isdisjoint(POSITION_FIELDS)
+        ):
+            _move(record, header, place)
+        return self._add(record, row, aliases)
+
+    def add_point(
+        self,
+        where: str,
+        row: Mapping[Any, Any],
+        point: Sequence[Any],
+        aliases: Iterable[object] = (),
+    ) -> None:
+        """Add a site that has a geometry. That is its position, whatever its attributes say."""
+        record = self._record(where, row, SITE_FIELDS)
+        record.cells.pop("position", None)
+        if point and self.columns.chosen.keys().isdisjoint(POSITION_FIELDS):
+            stated = [record.cells.get(field, ("", None))[1] for field in ("lon", "lat")]
+            if (self.crs is None or is_in_degrees(self.crs)) and _apart_m(
+                stated, point
+            ) > _SAME_PLACE_M:
+                self.stale.append(record.read("id", values.name) or where)
+            _move(record, "geometry", dict(zip(("lon", "lat"), point, strict=False)))
+        self._add(record, row, aliases)
 
     def add_link(self, where: str, row: Mapping[Any, Any], line: Iterable[Any] = ()) -> None:
         """Add a link. In an export, `channel` reports what is in use, and so pins nothing."""
@@ -98,6 +150,15 @@ class Listing:
     def skip(self, item: str, where: str, reason: str) -> None:
         """Note something that is left out. `reason` is counted, so it names no particular item."""
         self.skipped.append(Skipped(item=item, where=where, reason=reason))
+
+    def _add(self, record: Record, row: Mapping[Any, Any], aliases: Iterable[object]) -> None:
+        names = tuple(values.name(alias) for alias in aliases if not values.is_blank(alias))
+        self.sites.append(
+            attrs.evolve(record, aliases=(*record.aliases, *names), extra=self._kept(row))
+        )
+        self._placed += any(field in record.cells for field in POSITION_FIELDS)
+        if self._placed > MAX_SITES:
+            raise InputError(f"it lists more than the limit of {MAX_SITES:,} sites")
 
     def _kept(self, row: Mapping[Any, Any]) -> dict[str, str]:
         extra = dict.fromkeys(self.columns.kept, "")
@@ -111,25 +172,59 @@ class Listing:
         row = {str(header): value for header, value in row.items()}
         if (key := (fields is SITE_FIELDS, *row)) not in self._matches:
             self._matches[key] = self.columns.match(fields, row)
+            if fields is SITE_FIELDS:
+                self._matches[key] |= Columns().match(_IDENTIFIERS, row)
             self.headers.update(row)
-        words: set[str] = set()
-        cells, aliases = {}, []
+        cells, said, aliases = {}, {}, []
         for field, headers in self._matches[key].items():
             filled = [header for header in headers if self._holds(field, row[header])]
             if field in DESCRIBING:
-                for header in filled:
-                    said = re.findall(r"[^\W_]+", str(row[header]).casefold())
-                    # A label of several words, such as "Cable Street", is a name.
-                    words.update(said if len(said) == 1 or squeezed(header) != "label" else ())
+                said = {header: values.name(row[header]) for header in filled}
+            elif field == "aliases":
+                aliases = [values.name(row[header]) for header in filled]
             elif filled and (filled[0] == headers[0] or field == "id" or not self.typed):
                 cells[field] = (filled[0], row[filled[0]])
-            if field == "id":
-                aliases = [values.name(row[header]) for header in filled]
-        return Record(where=where, cells=cells, words=frozenset(words), aliases=tuple(aliases))
+        return Record(where=where, cells=cells, said=said, aliases=tuple(aliases))
 
     def _holds(self, field: str, value: object) -> bool:
-        literal = self.typed or field in ("id", "source", "target", *POSITION_FIELDS)
+        literal = self.typed or field in (
+            "id",
+            "aliases",
+            "source",
+            "target",
+            "sector",
+            *POSITION_FIELDS,
+        )
+        if field == "position" and not isinstance(value, str):  # `flattened` has dealt with it.
+            return False
         return not values.is_blank(value) and (literal or not values.is_placeholder(value))
+
+
+def _move(record: Record, header: str, place: Mapping[str, object]) -> None:
+    for field in POSITION_FIELDS:
+        record.cells.pop(field, None)
+    record.cells.update(
+        {field: (header, v) for field, v in place.items() if not values.is_blank(v)}
+    )
+
+
+def _axes(point: Sequence[str]) -> tuple[str, str]:
+    """WKT does not say what it counts in."""
+    whole_parts = [each.lstrip("+-").partition(".")[0] for each in point]
+    return ("x_m", "y_m") if max(map(len, whole_parts)) > 3 else ("lon", "lat")
+
+
+def _apart_m(one: Sequence[object], other: Sequence[object]) -> float:
+    """Return roughly how far two longitudes and latitudes are apart; 0 if either is none."""
+    try:
+        (lon, lat), (other_lon, other_lat) = (
+            map(values.degrees, each, ("EW", "NS")) for each in (one, other)
+        )
+    except ValueError:
+        return 0.0
+    return _METERS_A_DEGREE * math.hypot(
+        lat - other_lat, (lon - other_lon) * math.cos(math.radians(lat))
+    )
 
 
 def mapping(value: object) -> dict[str, Any]:

@@ -9,14 +9,13 @@ from typing import Any
 import attrs
 
 from chanassign.formats.parsing import values
+from chanassign.formats.parsing.frame import Frame
+from chanassign.formats.parsing.meanings import Role, role_of
 from chanassign.formats.parsing.records import Listing, Record
 from chanassign.hooks.spec_syntax import parse_spec, with_files_located
-from chanassign.model.errors import InputError, counted
-from chanassign.model.node import Node
+from chanassign.model.errors import InputError, counted, listed
+from chanassign.model.node import DEFAULT_HEIGHT_M, Node
 
-SWAPPED = "latitude and longitude look swapped"
-
-_GATEWAY_ROLES = {"gateway", "pop", "gw"}
 _TOTALS = {"total", "totals", "grand total", "sum", "summe"}
 _NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg", "ground_m", "demand_weight")
 
@@ -32,111 +31,64 @@ class Row:
 def read_rows(listing: Listing) -> list[Row]:
     """Return the sites that have a position, with ids that differ."""
     present = Counter(field for record in listing.sites for field in record.cells)
-    in_degrees = _in_degrees(present, listing)
     cells = (r.cells[f][1] for r in listing.sites for f in _NUMBER_FIELDS if f in r.cells)
     notation = values.Notation.of(cells, listing.usual_decimal)
-    if in_degrees:
-        _refuse_swapped(listing)
+    frame, roles = Frame.of(listing, notation), _roles(listing)
 
     rows = []
-    for number, record in enumerate(listing.sites, start=1):
+    for number, (record, role) in enumerate(zip(listing.sites, roles, strict=True), start=1):
         name = record.read("id", values.name)
         position: dict[str, float] | str = "a row of totals"
         if number < len(listing.sites) or str(name).casefold() not in _TOTALS:
-            position = _position(record, in_degrees, notation, listing.typed)
+            position = "a demand point" if "demand" in role else frame.position(record)
         if isinstance(position, str):
             listing.skip(f"site {name or number}", record.where, position)
             continue
         if name is None and listing.typed and present["id"]:
             raise record.error("id", "the site has no id")
-        rows.append(
-            Row(
-                node=_node(record, name or str(number), position, notation, listing.folder),
-                record=record,
-            )
-        )
+        node = _node(record, name or str(number), position, "gateway" in role, notation, listing)
+        rows.append(Row(node=node, record=record))
     if not rows:
         raise InputError(
             f"none of its {counted(len(listing.sites), 'site')} has a position. If the positions "
-            "are under other names, give those with --column lat=NAME --column lon=NAME"
+            "are under other names, give those with --column lat=NAME --column lon=NAME; "
+            "if they are not degrees, give their system with --crs"
         )
     if not present["id"]:
         listing.notices.append("The sites have no ids, so they are numbered in order.")
+    if low := [
+        r.node.id for r in rows if "height_m" in r.record.cells and "height_m" not in r.node.given
+    ]:
+        listing.notices.append(
+            f"Took a height of 0 as not given, so {DEFAULT_HEIGHT_M:g} m, at {listed(low)}."
+        )
+    if listing.stale:
+        listing.notices.append(
+            f"The attributes of {counted(len(listing.stale), 'site')} give another position than "
+            f"the geometry, which was used: {listed(listing.stale)}."
+        )
     return _with_distinct_ids(rows, listing)
 
 
-def _in_degrees(present: Counter[str], listing: Listing) -> bool:
-    if {"x_m", "y_m"} <= listing.columns.chosen.keys():
-        return False
-    return min(present["lat"], present["lon"]) >= min(present["x_m"], present["y_m"]) and (
-        present["lat"] + present["lon"] > 0
-    )
-
-
-def _refuse_swapped(listing: Listing) -> None:
-    """Swapped columns show as latitudes that cannot be, or that lie in Antarctica."""
-    lowest = -90 if "lat" in listing.columns.chosen else -60
-    placed, suspects = 0, []
-    for record in listing.sites:
-        try:
-            lat, lon = _degrees(record)
-        except InputError:
-            continue
-        placed += bool(lat and lon)
-        if lat and lon and not lowest <= lat <= 90 and abs(lat) <= 180 and abs(lon) <= 90:
-            suspects.append((record, lat))
-    if len(suspects) > max(placed / 2, 1):
-        record, lat = suspects[0]
-        header = record.cells["lat"][0]
-        unless = f", which is in Antarctica (if so, confirm with --column lat={header})"
-        raise record.error("lat", f"{SWAPPED}: the latitude is {lat:g}{unless * (abs(lat) <= 90)}")
-
-
-def _degrees(record: Record) -> tuple[float | None, float | None]:
-    return (
-        record.read("lat", partial(values.degrees, hemispheres="NS")),
-        record.read("lon", partial(values.degrees, hemispheres="EW")),
-    )
-
-
-def _position(
-    record: Record, in_degrees: bool, notation: values.Notation, typed: bool
-) -> dict[str, float] | str:
-    """Return the position's fields, or the reason to skip the site."""
-    if "demand" in record.words:
-        return "a demand point"
-    fields = ("lat", "lon") if in_degrees else ("x_m", "y_m")
-    meters = partial(notation.number, unit="m")
-    try:
-        first, second = _degrees(record) if in_degrees else (record.read(f, meters) for f in fields)
-    except InputError as error:
-        if typed or SWAPPED in str(error):
-            raise
-        return "text in place of a position"
-    if first is None or second is None:
-        if first is second:
-            return "no position"
-        if typed:
-            raise record.error(fields[second is None], "empty, so the row has half a position")
-        return "half a position"
-    if not in_degrees:
-        return {"x_m": first, "y_m": second}
-    if first == second == 0:
-        return "latitude and longitude both 0"
-    second -= 360 * (180 < second <= 360)
-    if abs(first) > 90 or abs(second) > 180:
-        if not typed:
-            return "a position out of range"
-        if abs(first) <= 90:
-            raise record.error("lon", f"the longitude {second:g} is out of range (-180 to 180)")
-        hint = f"; {SWAPPED}" * (abs(first) <= 180 and abs(second) <= 90)
-        raise record.error("lat", f"the latitude {first:g} is out of range (-90 to 90){hint}")
-    return {"lat": first, "lon": second}
+def _roles(listing: Listing) -> list[set[Role | None]]:
+    """Return what each site's columns say that it is, and report what is not understood."""
+    meant = {text: role_of(text) for record in listing.sites for text in record.said.values()}
+    if unclear := [repr(text[:40]) for text, role in meant.items() if role is None]:
+        listing.notices.append(f"Roles not understood, and so no gateways: {listed(unclear)}.")
+    return [{meant[text] for text in record.said.values()} for record in listing.sites]
 
 
 def _node(
-    record: Record, name: str, position: dict[str, float], notation: values.Notation, folder: Path
+    record: Record,
+    name: str,
+    position: dict[str, float],
+    by_role: bool,
+    notation: values.Notation,
+    listing: Listing,
 ) -> Node:
+    def meters(field: str) -> float | None:
+        return record.read(field, partial(notation.meters, unit=listing.unit(record, field)))
+
     gateway = record.read("gateway", values.truth)
     fields: dict[str, Any] = {
         "x_m": 0.0,
@@ -144,9 +96,9 @@ def _node(
         **position,
         "radios": record.read("radios", notation.whole),
         "elements": record.read("elements", notation.whole),
-        "height_m": record.read("height_m", partial(notation.number, unit="m")),
+        "height_m": meters("height_m") or None,
         "axis_bearing_deg": record.read("axis_bearing_deg", partial(notation.number, unit="°")),
-        "ground_m": record.read("ground_m", partial(notation.number, unit="m")),
+        "ground_m": meters("ground_m"),
         "demand_weight": record.read("demand_weight", notation.number),
     }
     for field, value in fields.items():
@@ -157,15 +109,15 @@ def _node(
             raise record.error(field, str(error)) from None
     return Node(
         id=name,
-        gateway=bool(record.words & _GATEWAY_ROLES) if gateway is None else gateway,
+        gateway=by_role if gateway is None else gateway,
         excluded_channels=record.read("excluded_channels", values.channel_list) or (),
-        antenna=record.read("antenna_spec", partial(_antenna, folder=folder)),
+        antenna=record.read("antenna_spec", partial(antenna_spec, folder=listing.folder)),
         extra=record.extra,
         **{field: value for field, value in fields.items() if value is not None},
     )
 
 
-def _antenna(value: object, folder: Path) -> str:
+def antenna_spec(value: object, folder: Path) -> str:
     """Check a spec's form. A file that it names is the one beside the site file, if it is there."""
     parse_spec(spec := values.name(value))
     return with_files_located(

@@ -1,76 +1,115 @@
-"""Find the header in rows of cells, and list the sites or links under it."""
+"""Find the header in rows of cells, and clean up the rows under it."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import attrs
 
 from chanassign.formats.parsing import values
-from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS, Columns, squeezed
-from chanassign.formats.parsing.records import Listing
-from chanassign.model.errors import InputError, listed
+from chanassign.formats.parsing.fields import squeezed
+from chanassign.formats.parsing.units import unit_alone
+from chanassign.model.errors import InputError, counted, listed
 
 Rows: TypeAlias = Iterator[tuple[str, Sequence[object]]]  # Each row's place, and its cells.
+Recognizer: TypeAlias = Callable[[list[str]], str | None]  # The kind of table that headers start.
 
 _ROWS_ABOVE_HEADER = 50
+_MOST_NAMED = 3
 
 
-@attrs.frozen
+@attrs.define
 class Table:
-    """A header, and the rows that follow it."""
+    """A header, and the rows that follow it.
 
-    kind: Literal["sites", "links"]
+    Attributes:
+        usual_decimal: The decimal mark that goes with the file's delimiter.
+        units: By header, what a row of units says. It is filled in as the rows are read.
+    """
+
+    kind: str
     where: str
     headers: list[str]
     rows: Rows
+    usual_decimal: str = "."
+    units: dict[str, str] = attrs.Factory(dict)
+
+    def body(
+        self, used: Collection[str], numeric: Collection[str], notices: list[str]
+    ) -> Iterator[tuple[str, dict[str, object]]]:
+        """Yield each row's place and its cells by header, and say what else there was.
+
+        Args:
+            used: The headers that will be read.
+            numeric: Those of them that a row of data has numbers under.
+            notices: To add to.
+        """
+        headers, times = self.headers, Counter(map(squeezed, self.headers))
+        if repeated := sorted(header for header in used if times[squeezed(header)] > 1):
+            raise InputError(f"{self.where}: the column {repeated[0]!r} is there twice")
+        passed: dict[str, list[str]] = {}
+        errors, first = [], True
+        for where, cells in self.rows:
+            row = dict.fromkeys(headers) | dict(zip(headers, cells, strict=False))
+            if what := self._other_than_data(cells, [row[header] for header in numeric], first):
+                passed.setdefault(what, []).append(where)
+                continue
+            if not all(map(values.is_blank, cells[len(headers) :])):
+                raise InputError(
+                    f"{where} has {len(cells)} cells, but the header has {len(headers)}. "
+                    "A value that contains the delimiter must be in quotes"
+                )
+            wrong = [
+                header for header in headers if header in used and values.is_error(row[header])
+            ]
+            errors += [f"{row[header]} in {where}, column {header!r}" for header in wrong]
+            first = False
+            yield where, row | dict.fromkeys(wrong)
+        notices += [
+            f"Passed over {what}: {listed(at, _MOST_NAMED)}." for what, at in passed.items()
+        ]
+        if errors:
+            cells_read = counted(len(errors), "error cell")
+            notices.append(f"Read {cells_read} as empty: {listed(errors, _MOST_NAMED)}.")
+
+    def _other_than_data(
+        self, cells: Sequence[object], numbers: list[object], first: bool
+    ) -> str | None:
+        if [values.name(cell) for cell in cells] == self.headers:
+            return "a repeated header"
+        filled = {
+            h: cell
+            for h, cell in zip(self.headers, cells, strict=False)
+            if not values.is_blank(cell)
+        }
+        has_numbers = any(
+            re.match(r"[^a-z]*\d|[A-Z]+ ?\(", str(cell)) for cell in numbers if cell != cells[0]
+        )
+        marked = str(cells[0]).startswith("#") and not values.is_error(cells[0])
+        prose = numbers and not has_numbers and str(cells[0]).startswith("# ")
+        if marked and (len(filled) == 1 or prose):
+            return "comments"
+        units = {header: unit for header, cell in filled.items() if (unit := unit_alone(cell))}
+        if first and not has_numbers and any(map(unit_alone, numbers)):
+            self.units |= units
+            return "a row of units"
+        return None
 
 
-def find_table(rows: Rows, columns: Columns) -> Table | None:
-    """Skip any title, and return the table whose header has a position or a link's two ends."""
+def find_table(rows: Rows, recognize: Recognizer) -> Table | None:
+    """Skip any title, and return the first table that is recognized."""
     filled = (row for row in rows if not all(map(values.is_blank, row[1])))
     for where, cells in islice(filled, _ROWS_ABOVE_HEADER):
-        headers = [values.name(cell) for cell in cells]
-        site = columns.match(SITE_FIELDS, headers).keys()
-        if site >= {"lat", "lon"} or site >= {"x_m", "y_m"}:
-            return Table("sites", where, headers, filled)
-        if columns.match(LINK_FIELDS, headers).keys() >= {"source", "target"}:
-            return Table("links", where, headers, filled)
+        if kind := recognize(headers := [values.name(cell) for cell in cells]):
+            return Table(kind, where, headers, filled)
     return None
 
 
-def no_table(first_row: Iterable[object]) -> InputError:
-    """Build the error for a file in which `find_table` finds nothing."""
-    seen = listed(f"{values.name(cell)!r:.30}" for cell in first_row if not values.is_blank(cell))
-    return InputError(
-        "found no header with positions (lat and lon, or x_m and y_m) or links (source and "
-        f"target). The first row has: {seen or 'nothing'}. Name other headers with "
-        "--column FIELD=HEADER, such as --column lat=Breite"
-    )
+class NoTableError(InputError):
+    """No header was recognized. The message lists the file's first row."""
 
-
-def add_table(table: Table, listing: Listing) -> None:
-    """List every row of a table."""
-    headers, of_sites = table.headers, table.kind == "sites"
-    matches = listing.columns.match(SITE_FIELDS if of_sites else LINK_FIELDS, headers)
-    used = {header for found in matches.values() for header in found}
-    used.update(listing.columns.match_kept(headers).values() if of_sites else ())
-    times = Counter(map(squeezed, headers))
-    if repeated := sorted(header for header in used if times[squeezed(header)] > 1):
-        raise InputError(f"{table.where}: the column {repeated[0]!r} is there twice")
-    if of_sites and (unused := [header for header in headers if header and header not in used]):
-        listing.notices.append(f"Columns not used: {listed(unused)}.")
-
-    listing.typed = True
-    listing.headers.update(headers)
-    for where, cells in table.rows:
-        if str(cells[0]).startswith("# ") or [values.name(cell) for cell in cells] == headers:
-            continue
-        if not all(map(values.is_blank, cells[len(headers) :])):
-            raise InputError(
-                f"{where} has {len(cells)} cells, but the header has {len(headers)}. "
-                "A value that contains the delimiter must be in quotes"
-            )
-        row = dict.fromkeys(headers) | dict(zip(headers, cells, strict=False))
-        (listing.add_site if of_sites else listing.add_link)(where, row)
+    def __init__(self, first_row: Iterable[object]) -> None:
+        cells = (cell for cell in first_row if not values.is_blank(cell))
+        super().__init__(listed(f"{values.name(cell)!r:.30}" for cell in cells) or "nothing")

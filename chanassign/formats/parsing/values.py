@@ -8,15 +8,19 @@ from typing import Self
 
 import attrs
 
-from chanassign.model.bands import parse_ranges
+from chanassign.formats.parsing.units import meters_in, split_length
+from chanassign.model.channel_numbers import parse_ranges
 from chanassign.model.errors import InputError
-
-FORMULA_START = r"[=+\-@\t\r]"
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "gateway", "gw"}
 _YES |= {"ja", "wahr", "oui", "vrai", "si", "sí", "verdadero", "sim", "vero"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "-", "nein", "falsch", "non", "faux", "falso", "não"}
 _PLACEHOLDERS = {"n/a", "na", "nan", "null", "none", "unknown", "unassigned", "tbd", "-", "?"}
+
+_ERROR_CELL = re.compile(
+    r"#(N/[ADB]|N[VA]|NV|(REF|RIF|DIV/0|VALUE|VALEUR|VALOR|VALORE|WERT|BEZUG|ZAHL|NUM|NULL|SPILL|CALC"
+    r"|ERROR|¡\w+)!|(NAME|NOM|NOME|¿NOMBRE)\?|#{2,})|Err:\d{3}"
+)
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _AS_ASCII = {ord("−"): "-", ord("–"): "-"} | {n + 0xFEE0: chr(n) for n in range(0x21, 0x7F)}
@@ -37,6 +41,11 @@ def is_blank(value: object) -> bool:
 def is_placeholder(value: object) -> bool:
     """Say whether a value is what programs write where they have none."""
     return str(value).strip().casefold() in _PLACEHOLDERS
+
+
+def is_error(value: object) -> bool:
+    """Say whether a cell holds a spreadsheet's error, such as `#N/A`."""
+    return isinstance(value, str) and _ERROR_CELL.fullmatch(trimmed(value)) is not None
 
 
 def trimmed(text: str) -> str:
@@ -97,7 +106,7 @@ class Notation:
         Only a number such as 1,234 needs it. The file's other numbers decide; failing those, a
         point is a decimal point unless whole numbers stand beside it in a file of semicolons.
         """
-        texts = [_spelled(value) for value in values if isinstance(value, str)]
+        texts = [_spelled(split_length(value)[0]) for value in values if isinstance(value, str)]
         unclear = {match[1] for text in texts if (match := _EITHER.fullmatch(text))}
         clear = {
             match[1]
@@ -113,7 +122,7 @@ class Notation:
 
     def number(self, value: object, unit: str = "") -> float:
         """Read a finite number, which may be followed by `unit`."""
-        text = _spelled(value).removesuffix(unit).strip()
+        text = re.sub(rf"(?i){re.escape(unit)}$", "", _spelled(value)).strip()
         if not isinstance(value, str):
             return _finite(text, value)
         either = _EITHER.fullmatch(text)
@@ -126,6 +135,12 @@ class Notation:
         if (grouped := _GROUPED.fullmatch(text)) and not (either and either[1] == self.decimal):
             text = text.replace(grouped[1], "")
         return _finite(text.replace(",", ".") if _PLAIN.fullmatch(text) else "", value)
+
+    def meters(self, value: object, unit: str) -> float:
+        """Read a length. A unit in the cell outranks `unit`, which is the column's."""
+        number, own_unit = split_length(value)
+        scale = meters_in(own_unit or unit)
+        return self.number(number) if scale == 1 else round(self.number(number) * scale, 9)
 
     def whole(self, value: object) -> int:
         """Read a whole number."""

@@ -34,18 +34,33 @@ def build_physics(recipe: Recipe, radio: Radio, network: Network, seed: int) -> 
         margin_db=margin_db,
         network=network,
         seed=int(seed),
+        terrain_m=partial(_terrain_m, propagation)
+        if getattr(propagation.strategy, "terrain_m", None)
+        else None,
     )
 
 
 def _gain_by_site(usual: Stage, others: list[Stage], beams: Beams) -> FloatArray:
-    """Ask each antenna about the beams of the sites that have it."""
+    """Ask each antenna about the beams of the sites and sectors that have it."""
     if not others:
         return checked_gain(usual, beams)
     gains, spec = np.empty(beams.direction_deg.shape), beams.network.column("antenna")[beams.node]
+    if sectors := beams.network.sectors:
+        of_sector = np.array([each.antenna_spec for each in sectors], dtype=object)[beams.sector]
+        spec = np.where(beams.sector < 0, spec, of_sector)
     for antenna in (usual, *others):
         if (rows := spec[:, 0] == antenna.record.spec).any():
             gains[rows] = checked_gain(antenna, beams[rows])
     return gains
+
+
+def _terrain_m(
+    propagation: Stage, network: Network, position_m: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    with propagation.blamed():
+        heights_m = propagation.strategy.terrain_m(network, position_m)
+        ground_m, cover_m = (np.broadcast_to(each, position_m.shape[:-1]) for each in heights_m)
+        return ground_m.astype(np.float64), cover_m.astype(np.float64)
 
 
 def checked_gain(antenna: Stage, beams: Beams) -> FloatArray:

@@ -1,5 +1,6 @@
 """Check what a topology, a routing or a coloring returned, and put it in one form."""
 
+import attrs
 import numpy as np
 
 from chanassign.hooks.protocols import (
@@ -10,11 +11,12 @@ from chanassign.hooks.protocols import (
     TopologyProblem,
 )
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import IntArray, adds_to, unique_pairs
+from chanassign.model.arrays import IntArray, adds_to, pair_places, unique_pairs
 from chanassign.model.conflicts import total_loads
 from chanassign.model.errors import listed
 from chanassign.model.flow import served_sources
 from chanassign.model.network import Network
+from chanassign.model.ways import Ways
 
 
 def checked_candidates(topology: Stage, problem: TopologyProblem) -> IntArray:
@@ -23,22 +25,38 @@ def checked_candidates(topology: Stage, problem: TopologyProblem) -> IntArray:
 
 
 def checked_routes(routing: Stage, problem: RoutingProblem) -> Routes:
-    """Ask a routing for links."""
+    """Ask a routing for links. Return each once, the lower index first, with its sector."""
     network, result = problem.network, routing(problem)
     claims = result if isinstance(result, Routes) else Routes(pairs=[])
-    pairs = _pairs(routing, result.pairs if claims is result else result, network)
-    if adds_to(problem.candidates, pairs):
+    written = result.pairs if claims is result else result
+    pairs = _pairs(routing, written, network)
+    if adds_to(problem.ways.pairs, pairs):
         raise routing.fault("chose a link that is not a candidate")
-    ids = np.array(network.ids, dtype=object)
-    crowded = np.bincount(pairs.ravel(), minlength=len(ids)) > network.radios
+    sector = problem.ways.sector[pair_places(pairs, problem.ways.pairs)]
+    if claims.sector is not None:
+        if (named := _integers(routing, claims.sector)).shape != (len(written),):
+            raise routing.fault(f"returned sectors in shape {named.shape}, not {(len(written),)}")
+        sector = named[pair_places(pairs, written)]
+    chosen = Ways.of(network, pairs, sector)
+    if (chosen.places(problem.ways) < 0).any():
+        raise routing.fault("chose a sector, or none, that is not among the ways of its link")
+
+    ids, crowded = np.array(network.ids, dtype=object), chosen.radios_used > network.radios
     if claims.keep_all:
         crowded &= ["radios" in node.given for node in network.nodes]
     if crowded.any():
         raise routing.fault(f"chose more links than there are radios at {listed(ids[crowded])}")
-    stranded = served_sources(network, problem.candidates) & ~served_sources(network, pairs)
-    if stranded.any():
+    served = served_sources(network, pairs)
+    stranded = served_sources(network, problem.candidates) & ~served
+    if stranded.any() and not (problem.may_leave_out and served.any()):
         raise routing.fault(f"left {listed(ids[stranded])} with no way to a gateway")
-    return Routes(pairs=pairs, fair_rate_bound=claims.fair_rate_bound, keep_all=claims.keep_all)
+    unaware = claims.sector is None and bool(network.sectors)  # Then its bound leaves them out.
+    return attrs.evolve(
+        claims,
+        pairs=pairs,
+        sector=sector,
+        fair_rate_bound=None if unaware else claims.fair_rate_bound,
+    )
 
 
 def checked_colors(coloring: Stage, problem: ColoringProblem) -> tuple[IntArray, int]:

@@ -1,6 +1,7 @@
 """One self-contained web page for exploring a plan."""
 
 import base64
+import io
 from importlib.resources import files
 from typing import Any
 
@@ -8,18 +9,20 @@ import jinja2
 import numpy as np
 
 from chanassign.model.arrays import IntArray, to_db
-from chanassign.model.conflicts import channel_members
 from chanassign.model.geo import true_bearings_deg
+from chanassign.model.hearing import heard
 from chanassign.model.links import LinkSet
 from chanassign.model.palette import channel_colors
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, draft_of
+from chanassign.model.wedges import wedges
+from chanassign.report.relief import profiles, shaded_relief
 from chanassign.report.summary import summary_lines
-from chanassign.verification.derived import budget_shares
 
 _BEAM_STEP_DEG = 2
 _BEAM_RANGE_DB = 30
 _INTERFERERS = 5
+_LIGHT_M_PER_US = 299.792458
 
 
 def render_page(plan: Plan, physics: Physics) -> bytes:
@@ -34,21 +37,36 @@ def render_page(plan: Plan, physics: Physics) -> bytes:
         summary=summary_lines(plan),
         data=_data(plan, physics),
         style=asset("page.css"),
-        script=asset("map.js") + asset("page.js"),
+        script=asset("map.js") + asset("profile.js") + asset("page.js"),
     ).encode()
 
 
 def _data(plan: Plan, physics: Physics) -> dict[str, Any]:
-    draft = draft_of(plan)
+    draft, network = draft_of(plan), plan.network
     links = draft.links(plan.radio)
     interferers, beams = _interferers(links, draft.channel, physics), _beams(links, physics)
     lengths_m, bearings_deg = links.length_m.tolist(), (links.beam_bearing_deg % 360).tolist()
+    grounds = _profiles(links, physics)
     true_deg = true_bearings_deg(plan.network, draft.pairs).tolist()
     return {
         "colors": channel_colors(draft.channel.tolist()),
         "beamRange": _BEAM_RANGE_DB,
+        "leaks": plan.radio.leaks,
+        "relief": _relief(physics),
+        "sectors": [
+            {
+                "channel": wedge.links[0].channel if wedge.links else None,
+                "outline": (network.positions_m[site] + wedge.outline_m(bearing_deg))
+                .round(1)
+                .tolist(),
+            }
+            for wedge, site, bearing_deg in zip(
+                wedges(plan), network.sector_sites, network.sector_bearings_deg, strict=True
+            )
+        ],
         "sites": [
             {"id": node.id, "x": node.x_m, "y": node.y_m, "gateway": node.gateway}
+            | {"relay": not node.demand_weight, "unreachable": node.id in plan.unreachable}
             for node in plan.network.nodes
         ],
         "links": [
@@ -66,6 +84,9 @@ def _data(plan: Plan, physics: Physics) -> dict[str, Any]:
                 "required": plan.radio.rate(link.rate_mbps).required_sir_db,
                 "interferers": interferers[place],
                 "beams": beams[place],
+                "sector": link.sector,
+                "leakage": link.leakage_share,
+                "profile": grounds[place],
             }
             for place, link in enumerate(plan.links)
         ],
@@ -75,14 +96,47 @@ def _data(plan: Plan, physics: Physics) -> dict[str, Any]:
 def _interferers(
     links: LinkSet, channel: IntArray, physics: Physics
 ) -> dict[int, list[tuple[int, float]]]:
-    """For each link, the strongest others on its channel, and their shares of its budget."""
-    strongest = {}
-    for members in channel_members(channel):
-        shares = budget_shares(links[members], physics)
-        for link, row in zip(members.tolist(), shares, strict=True):
-            worst = np.argsort(-row, kind="stable")[:_INTERFERERS]
-            strongest[link] = [(int(members[k]), float(f"{row[k]:.4g}")) for k in worst if row[k]]
+    """For each link, the strongest others that it hears, and their shares of its budget."""
+    strongest: dict[int, list[tuple[int, float]]] = {link: [] for link in range(len(links))}
+    budget_mw = physics.budget_mw(links)
+    for each in heard(physics.received_mw, links, channel, physics.radio):
+        for link, row in zip(
+            each.victims.tolist(), each.amount / budget_mw[each.victims, None], strict=True
+        ):
+            order = np.argsort(-row, kind="stable")
+            worst = dict.fromkeys([*order[:_INTERFERERS], *order[each.leaked[order]][:1]])
+            strongest[link] = [
+                (int(each.sources[k]), float(f"{row[k]:.4g}")) for k in worst if row[k]
+            ]
     return strongest
+
+
+def _relief(physics: Physics) -> dict[str, Any] | None:
+    from matplotlib.image import imsave
+
+    low_m, high_m = physics.network.positions_m.min(axis=0), physics.network.positions_m.max(axis=0)
+    center_m, side_m = (low_m + high_m) / 2, 1.2 * float((high_m - low_m).max())
+    if (pixels := shaded_relief(physics, center_m, side_m)) is None:
+        return None
+    imsave(image := io.BytesIO(), pixels, format="png")
+    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return {"source": source, "x": center_m[0], "y": center_m[1], "side": side_m}
+
+
+def _profiles(links: LinkSet, physics: Physics) -> list[dict[str, Any] | None]:
+    if (found := profiles(physics, links)) is None:
+        return [None] * len(links)
+    return [
+        {
+            "ground": ground_m.round(1).tolist(),
+            "top": top_m.round(1).tolist() if (top_m > ground_m).any() else None,
+            "masts": masts_m.tolist(),
+            "wavelength": _LIGHT_M_PER_US / frequency_mhz,
+        }
+        for ground_m, top_m, masts_m, frequency_mhz in zip(
+            *found, links.height_m, links.frequency_mhz, strict=True
+        )
+    ]
 
 
 def _beams(links: LinkSet, physics: Physics) -> list[list[str]]:

@@ -9,6 +9,9 @@ class PlanMap {
   constructor(canvas, plan, onPick) {
     Object.assign(this, { canvas, plan, onPick, pen: canvas.getContext("2d") });
     Object.assign(this, { shown: plan.links, chosen: null, x: 0, y: 0, scale: 1 });
+    if (plan.relief) {
+      this.relief = Object.assign(new Image(), { onload: () => this.redraw(), src: plan.relief.source });
+    }
     this.listen();
     this.frame(plan.sites);
     new ResizeObserver(() => this.redraw()).observe(canvas);
@@ -108,6 +111,8 @@ class PlanMap {
     Object.assign(pen, { font: "11px system-ui, sans-serif", textBaseline: "middle" });
     const rivals = chosen ? chosen.interferers.map(([place]) => plan.links[place]) : [];
     const stressed = chosen ? [chosen, ...rivals] : shown;
+    this.drawGround();
+    for (const sector of plan.sectors) this.drawSector(sector, stressed);
     if (stressed.length < plan.links.length) {
       for (const link of plan.links) this.drawLink(link, "#d1d5da", 1);
     }
@@ -140,6 +145,20 @@ class PlanMap {
     pen.stroke();
   }
 
+  drawGround() {
+    if (!this.relief?.complete) return;
+    const { x, y, side } = this.plan.relief;
+    const corner = this.pixel({ x: x - side / 2, y: y + side / 2 });
+    this.pen.drawImage(this.relief, ...corner, side * this.scale, side * this.scale);
+  }
+
+  drawSector({ channel, outline }, stressed) {
+    const color = stressed.some((link) => link.channel === channel) ? this.plan.colors[channel] : "#b1b8c0";
+    this.stroke(outline.map(([x, y]) => this.pixel({ x, y })), `${color}a0`, 1);
+    this.pen.fillStyle = `${color}26`;
+    this.pen.fill();
+  }
+
   drawLink(link, color, width, dash) {
     this.stroke(link.sites.map((site) => this.pixel(site)), color, width, dash);
   }
@@ -158,11 +177,18 @@ class PlanMap {
 
   drawSites(sites) {
     const radius = sites.length > 300 ? 1.5 : 3;
-    this.pen.fillStyle = INK;
     for (const site of sites) {
+      const [x, y] = this.pixel(site);
+      if (site.unreachable) {
+        for (const side of [5, -5]) this.stroke([[x - 5, y - side], [x + 5, y + side]], "#cf222e", 2);
+        continue;
+      }
+      Object.assign(this.pen, { fillStyle: site.relay ? "white" : INK, strokeStyle: INK, lineWidth: 1 });
+      this.pen.setLineDash([]);
       this.pen.beginPath();
-      this.pen.arc(...this.pixel(site), radius, 0, 2 * Math.PI);
+      this.pen.arc(x, y, radius, 0, 2 * Math.PI);
       this.pen.fill();
+      this.pen.stroke();
     }
     for (const [x, y] of sites.filter((site) => site.gateway).map((site) => this.pixel(site))) {
       const star = Array.from({ length: 11 }, (_, corner) => {

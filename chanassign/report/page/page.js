@@ -27,6 +27,8 @@ const COLUMNS = [
   ["Rate (Mbit/s)", (link) => link.rate, String],
   ["Power (mW)", (link) => link.power, precise],
   ["SIR margin (dB)", (link) => link.margin, fixed(2)],
+  ...(plan.sectors.length ? [["Sector", (link) => link.sector ?? "", String]] : []),
+  ...(plan.leaks ? [["Leakage", (link) => link.leakage ?? 0, (share) => `${(100 * share).toFixed(1)}%`]] : []),
 ];
 
 let chosen = null;
@@ -42,6 +44,7 @@ function refresh() {
   }
   const hint = "Choose a link, on the map or in the table, to see its beams and interferers.";
   byId("details").replaceChildren(...(chosen ? describe(chosen) : [element("p", [hint])]));
+  if (chosen && innerWidth > 800) byId("details").scrollIntoView({ block: "nearest" });
   map.show(shown, chosen);
 }
 
@@ -66,15 +69,19 @@ function describe(link) {
     ["Transmit power", `${precise(link.power)} mW`],
     ["SIR", link.sir === null ? alone : `${link.sir.toFixed(2)} dB (needs ${link.required})`],
     ["SIR margin", link.sir === null ? alone : `${link.margin.toFixed(2)} dB`],
+    ...(link.sector ? [["Sector", link.sector]] : []),
+    ...(plan.leaks ? [["Leakage", `${percent(link.leakage ?? 0)} of the budget`]] : []),
   ];
   const rivals = link.interferers.map(([place, share]) => {
     const rival = plan.links[place];
     const button = element("button", [rival.name], { onclick: () => choose(rival) });
-    return element("li", [button, `: ${percent(share)} of the budget`]);
+    const leaking = rival.channel === link.channel ? "" : `, leaking from channel ${rival.channel}`;
+    return element("li", [button, `: ${percent(share)} of the budget${leaking}`]);
   });
   return [
     element("h2", [link.name]),
     element("dl", facts.flatMap(([name, text]) => [element("dt", [name]), element("dd", [text])])),
+    ...(link.profile ? [element("h3", ["Line of sight and first Fresnel zone"]), profileOf(link)] : []),
     element("h3", ["Strongest interferers (dashed)"]),
     rivals.length ? element("ol", rivals) : element("p", ["None."]),
     element("p", [`Beams are drawn from their peak down to ${plan.beamRange} dB below it.`]),

@@ -10,6 +10,7 @@ interference may be wrong. From the top down:
     detours        finds that flow another way
     channel_state  the links on each channel, and the running sums of their loads
     loads, tables  the load between any two links, at any rate and bearing
+    turns, cells   the bearings on offer; a sector's links as one
     scope          what may change, and at what cost
 
 To add a move, write it in `moves` and give it a chance in `annealing.anneal`. The property tests of

@@ -14,7 +14,7 @@ from chanassign_search.engine.channel_state import (
     cheapest_channel,
     unassign,
 )
-from chanassign_search.engine.loads import mutual, tune
+from chanassign_search.engine.loads import Beams, mutual, tune
 from chanassign_search.engine.moves import Search, level_for_flow, relieve, retune, turn_array
 from chanassign_search.routing.flows import set_open
 from chanassign_standard.kernel_rng import allowance, below, uniform
@@ -41,9 +41,7 @@ def anneal(search: Search, temperature: float, work: int, until_valid: bool) -> 
         slack = allowance(rng, temperature if near_overload else temperature * _CALM)
         if uniform(rng) < _RETUNING:
             retune(channels, link, slack)
-        elif channels.loads.turning and uniform(rng) < _TURNING:
-            turn_array(search, link, slack)
-        else:
+        elif not _maybe_turn(search, channels.loads.beams, link, slack):
             relieve(search, link, slack)
         channels.counters.work += _WORK_OF_A_MOVE
         spent = channels.counters.work + search.detour.counters.work
@@ -94,6 +92,16 @@ def count_conflicts(channels: ChannelState, used: int, conflicts: FloatArray) ->
                 taken, given = mutual(loads, link, other)
                 conflicts[link, level] += min(1.0, max(taken, given))
         tune(loads, link, channels.level[link])
+
+
+@kernel(inline=True)
+def _maybe_turn(search: Search, beams: Beams | None, link: int, slack: float) -> bool:
+    if beams is None:
+        return False
+    turning = uniform(search.channels.rng) < _TURNING
+    if turning:
+        turn_array(search, link, slack)
+    return turning
 
 
 @kernel(inline=True)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.engine.loads import Loads, mutual, tune
+from chanassign_search.engine.loads import Leakage, Loads, leaked, mutual, tune
 from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
@@ -27,12 +27,14 @@ class ChannelState(NamedTuple):
     """An assignment of links to channels, with its running sums."""
 
     loads: Loads
+    leak: FloatArray  # By two channels: the share that one leaks into the other.
+    leaky: IntArray  # By channel: the others that it leaks into, and then `NONE`.
     fee: FloatArray  # By link, level and channel.
     channel: IntArray  # By link.
     level: IntArray  # By link.
     members: NDArray[np.int32]  # By channel; the first `size` of each row count.
     size: IntArray  # By channel.
-    borne: FloatArray  # By link: the summed load from the others on its channel.
+    borne: FloatArray  # By link: the summed load from all others, leakage included.
     weight: FloatArray  # By link: multiplies its penalty.
     overloaded: IntArray  # The first `counters.overloaded` count.
     overloaded_at: IntArray  # By link: its place in `overloaded`, or `NONE`.
@@ -40,11 +42,19 @@ class ChannelState(NamedTuple):
     rng: KernelRng
 
 
-def new_channel_state(loads: Loads, fee: FloatArray, rng: KernelRng) -> ChannelState:
+def new_channel_state(
+    loads: Loads, fee: FloatArray, leak: FloatArray, rng: KernelRng
+) -> ChannelState:
     """Return a state with no link on any channel."""
     links, _, channels = fee.shape
+    leak = leak * ~np.eye(channels, dtype=np.bool_)
+    most_first = np.argsort(-leak, axis=1, kind="stable")[:, : (leak > 0).sum(axis=1).max() + 1]
     return ChannelState(
         loads=loads,
+        leak=leak,
+        leaky=np.ascontiguousarray(
+            np.where(np.take_along_axis(leak, most_first, 1) > 0, most_first, NONE)
+        ),
         fee=np.ascontiguousarray(fee),
         channel=np.full(links, NONE),
         level=np.zeros(links, dtype=np.int64),
@@ -68,6 +78,8 @@ def assign(state: ChannelState, link: int, level: int, channel: int) -> float:
         taken, given = mutual(state.loads, link, other)
         own += taken
         cost += _bear(state, other, state.borne[other] + given)
+    leaked_in, leak_cost = _spill(state, state.loads.leakage, link, channel, 1.0)
+    own, cost = own + leaked_in, cost + leak_cost
     state.members[channel, state.size[channel]] = link
     state.size[channel] += 1
     state.channel[link], state.level[link] = channel, level
@@ -86,6 +98,7 @@ def unassign(state: ChannelState, link: int) -> float:
             members[at] = members[state.size[channel]]
         other = members[at]
         cost += _bear(state, other, state.borne[other] - mutual(state.loads, link, other)[1])
+    cost += _spill(state, state.loads.leakage, link, channel, -1.0)[1]
     state.channel[link] = NONE
     state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
     return float(state.fee[link, state.level[link], channel] - cost)
@@ -126,7 +139,42 @@ def cost_of_joining(state: ChannelState, link: int, level: int, channel: int, mo
     if seen > 1 and cost >= most:  # Who turned one link away may turn the next: ask it first.
         members[0], members[seen - 1] = members[seen - 1], members[0]
     state.counters.work += seen + 1
+    if cost < most:
+        leaked_in, leak_cost = _cost_of_spilling(state, state.loads.leakage, link, channel)
+        cost = others + leak_cost + state.weight[link] * _penalty(own + leaked_in)
     return float(cost)
+
+
+@kernel(inline=True)
+def _spill(
+    state: ChannelState, leakage: Leakage | None, link: int, channel: int, sign: float
+) -> tuple[float, float]:
+    """Add a link's leakage to nearby channels, or remove it. Return what it takes, and the cost."""
+    own = cost = 0.0
+    if leakage is not None:
+        for near in state.leaky[channel]:
+            for other in state.members[near, : state.size[near] * (near != NONE)]:
+                taken, given = leaked(state.loads, leakage, link, other, state.leak[channel, near])
+                own += taken
+                cost += _bear(state, other, state.borne[other] + sign * given)
+                state.counters.work += 1
+    return own, cost
+
+
+@kernel(inline=True)
+def _cost_of_spilling(
+    state: ChannelState, leakage: Leakage | None, link: int, channel: int
+) -> tuple[float, float]:
+    """Return what `_spill` would, and change nothing."""
+    own = cost = 0.0
+    if leakage is not None:
+        for near in state.leaky[channel]:
+            for other in state.members[near, : state.size[near] * (near != NONE)]:
+                taken, given = leaked(state.loads, leakage, link, other, state.leak[channel, near])
+                own, borne = own + taken, state.borne[other]
+                cost += state.weight[other] * (_penalty(borne + given) - _penalty(borne))
+                state.counters.work += 1
+    return own, cost
 
 
 @kernel(inline=True)

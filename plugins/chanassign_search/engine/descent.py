@@ -4,7 +4,7 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import served_sources
-from chanassign_search.engine.scope import Scope, fair_rate_mbps
+from chanassign_search.engine.scope import Scope, fair_rate_mbps, ways_of
 
 _ROUNDS = 14
 _WORK_AT_100_LINKS = 4e8
@@ -18,9 +18,13 @@ def standard_work(draft: Draft) -> float:
 
 def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -> Draft:
     """Return the valid draft with the fewest channels that was found: at worst, `start`."""
+    from chanassign_search.engine.cells import with_slower_cells
     from chanassign_search.engine.rounds import Round, holds
 
-    best = state = start
+    best = start
+    if (scope.built(start).busy(start.flow_mbps) > 1 + 1e-6).any():  # Headroom, on a slow link.
+        best = start = scope.at_best_flow(start)
+    state = with_slower_cells(scope, start, scope.terms(ways_of(start), start.channel[:1]))
     channels, floor = int(start.channel.max()), _fewest_possible(scope, start)
     trusted = True  # Until the interference model once disagrees with the tables.
     rounds = int(np.clip(_ROUNDS * 1000 / len(start.pairs), 4, _ROUNDS))

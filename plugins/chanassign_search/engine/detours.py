@@ -164,13 +164,13 @@ def _open_a_crossing(detour: Detour) -> bool:
         if inside or flows.capacity[link] == 0:
             continue
         spare = flows.spare_radios
-        full = min(spare[flows.sites[link, 0]], spare[flows.sites[link, 1]]) < 1
+        full = min(spare[flows.radio[link, 0]], spare[flows.radio[link, 1]]) < 1
         if full and uniform(rng) > _EVICTING:
             continue
         _touch(detour, link)
         set_open(flows, link, True)
         for end in range(2):
-            if spare[flows.sites[link, end]] < 0:
+            if spare[flows.radio[link, end]] < 0:
                 closing = link_to_close(flows, link, end, link, rng)
                 if closing < 0:
                     return False

@@ -20,11 +20,26 @@ Singles: TypeAlias = NDArray[np.float32]
 _LEAST_COUPLING = 1e-36  # Never 0, so that it can be divided by.
 
 
-class Loads(NamedTuple):
-    """The tables.
+class Beams(NamedTuple):
+    """What turning arrays needs. A *beam* is one end of a link at one of its site's turns."""
 
-    A *turn* is one of the bearings offered to a site, and a *beam* is one end of a link at one
-    turn. A *mounting* is a link with one turn at each end.
+    first: IntArray  # By link and end.
+    reach: Singles  # By beam and site: the gain, times the square root of the path gain.
+    present: IntArray  # By link and end: the beam in force.
+
+
+class Leakage(NamedTuple):
+    """The loads between links on different channels, before the share that leaks."""
+
+    base: Singles  # Like that of `Loads`, but finite for links that share a site.
+    at_site: Singles  # Between two radios of one site, which no turn changes.
+
+
+class Loads(NamedTuple):
+    """The tables. A part that is `None` is left out when the kernels are compiled.
+
+    A *turn* is one of the bearings offered to a site. A *mounting* is a link with one turn at
+    each end.
     """
 
     sites: IntArray  # By link and end.
@@ -32,12 +47,10 @@ class Loads(NamedTuple):
     offered: IntArray  # By site: how many turns.
     first_mounting: IntArray  # By link.
     factors: Records  # By mounting and level: `power` and `sensitivity`.
-    turning: bool  # If false, no site has a second turn, and `reach` is empty.
-    first_beam: IntArray  # By link and end.
-    reach: Singles  # By beam and site: the gain, times the square root of the path gain.
+    beams: Beams | None
+    leakage: Leakage | None
     # What is in force, which the search changes:
     turn: IntArray  # By site.
-    beam: IntArray  # By link and end.
     power: FloatArray  # By link.
     sensitivity: FloatArray  # By link: the inverse of its budget.
 
@@ -45,12 +58,7 @@ class Loads(NamedTuple):
 @kernel(inline=True)
 def tune(loads: Loads, link: int, level: int) -> None:
     """Set a link to a level, and to the turns in force at its ends."""
-    mounting = loads.first_mounting[link]
-    if loads.turning:
-        one, other = loads.sites[link, 0], loads.sites[link, 1]
-        loads.beam[link, 0] = loads.first_beam[link, 0] + loads.turn[one]
-        loads.beam[link, 1] = loads.first_beam[link, 1] + loads.turn[other]
-        mounting += loads.turn[one] * loads.offered[other] + loads.turn[other]
+    mounting = loads.first_mounting[link] + _mount(loads, loads.beams, link)
     factors = loads.factors[mounting, level]
     loads.power[link], loads.sensitivity[link] = factors.power, factors.sensitivity
 
@@ -58,21 +66,46 @@ def tune(loads: Loads, link: int, level: int) -> None:
 @kernel(inline=True)
 def mutual(loads: Loads, link: int, other: int) -> tuple[float, float]:
     """Return the load on `link` from `other`, and the load on `other` from `link`."""
-    coupling = _coupling(loads, link, other)
-    taken = loads.base[link, other] * coupling * loads.sensitivity[link] * loads.power[other]
-    given = loads.base[other, link] * coupling * loads.sensitivity[other] * loads.power[link]
-    return _squeezed(taken), _squeezed(given)
+    coupling = _coupling(loads, loads.beams, link, other)
+    taken, given = loads.base[link, other] * coupling, loads.base[other, link] * coupling
+    return _scaled(loads, link, other, taken, given)
+
+
+@kernel(inline=True)
+def leaked(
+    loads: Loads, leakage: Leakage, link: int, other: int, share: float
+) -> tuple[float, float]:
+    """Like `mutual`, between two channels that leak this share into each other."""
+    coupling = _coupling(loads, loads.beams, link, other)
+    taken = max(leakage.base[link, other] * coupling, leakage.at_site[link, other])
+    given = max(leakage.base[other, link] * coupling, leakage.at_site[other, link])
+    return _scaled(loads, link, other, share * taken, share * given)
 
 
 @kernel()
-def calibrate(loads: Loads, level: IntArray) -> None:
-    """Tune every link, and make `base` such that the loads now are what the plugin gave."""
-    for link in range(len(level)):
-        tune(loads, link, level[link])
-    if loads.turning:
-        for victim in range(len(level)):
-            for source in range(len(level)):
-                loads.base[victim, source] /= _coupling(loads, victim, source)
+def calibrate(loads: Loads, base: Singles) -> None:
+    """Divide a table by the couplings now, so that the loads now are what the plugin gave."""
+    for victim in range(len(base)):
+        for source in range(len(base)):
+            base[victim, source] /= _coupling(loads, loads.beams, victim, source)
+
+
+@kernel(inline=True)
+def _mount(loads: Loads, beams: Beams | None, link: int) -> int:
+    """Point a link's beams as its sites are turned, and return which of its mountings that is."""
+    if beams is None:
+        return 0
+    one, other = loads.sites[link, 0], loads.sites[link, 1]
+    beams.present[link, 0] = beams.first[link, 0] + loads.turn[one]
+    beams.present[link, 1] = beams.first[link, 1] + loads.turn[other]
+    return int(loads.turn[one] * loads.offered[other] + loads.turn[other])
+
+
+@kernel(inline=True)
+def _scaled(loads: Loads, link: int, other: int, taken: float, given: float) -> tuple[float, float]:
+    taken = taken * loads.sensitivity[link] * loads.power[other]
+    given = given * loads.sensitivity[other] * loads.power[link]
+    return _squeezed(taken), _squeezed(given)
 
 
 @kernel(inline=True)
@@ -82,14 +115,14 @@ def _squeezed(load: float) -> float:
 
 
 @kernel(inline=True)
-def _coupling(loads: Loads, link: int, other: int) -> float:
+def _coupling(loads: Loads, beams: Beams | None, link: int, other: int) -> float:
     """Return both gains times the path gain, for the strongest of the four pairs of ends."""
-    if not loads.turning:
+    if beams is None:
         return 1.0
     strongest = np.float32(0.0)
     for end in range(2):
         for far in range(2):
-            there = loads.reach[loads.beam[link, end], loads.sites[other, far]]
-            back = loads.reach[loads.beam[other, far], loads.sites[link, end]]
+            there = beams.reach[beams.present[link, end], loads.sites[other, far]]
+            back = beams.reach[beams.present[other, far], loads.sites[link, end]]
             strongest = max(strongest, there * back)
     return max(float(strongest), _LEAST_COUPLING)

@@ -62,9 +62,8 @@ def turn_array(search: Search, link: int, slack: float) -> None:
         if here and not _is_listed(search, count, other):  # One between gateways comes twice.
             count = _list_change(search, count, other, channels.level[other])
     old = loads.turn[site]
-    loads.turn[site] = (old + 1 + below(channels.rng, loads.offered[site] - 1)) % loads.offered[
-        site
-    ]
+    turns = loads.offered[site]
+    loads.turn[site] = (old + 1 + below(channels.rng, turns - 1)) % turns
     if not _try_changes(search, count, slack):
         loads.turn[site] = old
         _undo_changes(search, count)

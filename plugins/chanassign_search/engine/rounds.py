@@ -4,16 +4,19 @@ A small network's pool holds every candidate. A large one's holds the links in u
 of the rest, drawn anew each round, so that the table never has to hold all pairs of candidates.
 """
 
+import attrs
 import numpy as np
 
-from chanassign import Context, Draft
-from chanassign.toolkit import IntArray, pair_places, total_loads
+from chanassign import Context, Draft, Ways
+from chanassign.toolkit import IntArray, borne_loads, pair_places
 from chanassign_search.engine import annealing
+from chanassign_search.engine.cells import fold_terms, leaders, shares_of_airtime
 from chanassign_search.engine.channel_state import NONE, new_channel_state
 from chanassign_search.engine.detours import new_detour
 from chanassign_search.engine.moves import Search, new_changes
-from chanassign_search.engine.scope import Scope, fair_rate_mbps
-from chanassign_search.engine.tables import new_loads, turned
+from chanassign_search.engine.scope import Scope, fair_rate_mbps, ways_of
+from chanassign_search.engine.tables import new_loads
+from chanassign_search.engine.turns import turned
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import new_flows
 from chanassign_standard.kernel_rng import new_rng
@@ -30,27 +33,30 @@ class Round:
 
     def __init__(self, scope: Scope, draft: Draft, numbers: IntArray, context: Context) -> None:
         self._scope, self._numbers, self._context = scope, numbers, context
-        self._network = network = draft.network
-        self._unit_mbps = fair_rate_mbps(draft) * least_weight(network)
-        used = len(draft.pairs)
-        pairs = np.concatenate([draft.pairs, _unused(scope, draft, context.rng)])
-        self._terms = terms = scope.terms(network, pairs, numbers)
-        level = np.append(scope.levels(draft.rate_mbps), np.zeros(len(pairs) - used, np.int64))
-        loads, self._bearing_deg = new_loads(scope, network, pairs, level, context.rng)
+        self._unit_mbps = fair_rate_mbps(draft) * least_weight(draft.network)
+        used, unused = len(draft.pairs), _unused(scope, draft, context.rng)
+        sector = np.append(ways_of(draft).sector, np.full(len(unused), -1))
+        self._ways = ways = Ways.of(draft.network, np.concatenate([draft.pairs, unused]), sector)
+        level = np.append(scope.levels(draft.rate_mbps), np.zeros(len(unused), np.int64))
+        self._terms = terms = fold_terms(scope.terms(ways, numbers), ways, level)
+        loads, self._bearing_deg = new_loads(scope, ways, level, context.rng)
 
         capacity = scope.capacity_mbps / self._unit_mbps
         most = np.where(terms.highest < 0, 0.0, capacity[terms.highest])
-        flows = new_flows(network, pairs, most, terms.locked, terms.reward > 0)
+        shares = shares_of_airtime(scope.built(draft), draft.flow_mbps) / self._unit_mbps
+        most[:used] = np.where(sector[:used] < 0, most[:used], shares)
+        flows = new_flows(ways, most, terms.locked, terms.reward > 0)
         flows.flow[:used] = draft.flow_mbps / self._unit_mbps
+        leak = scope.physics.radio.leak(numbers[:, None], numbers)
         rng = new_rng(context.rng)
         self.state = Search(
-            channels=new_channel_state(loads, terms.fee, rng),
+            channels=new_channel_state(loads, terms.fee, leak, rng),
             detour=new_detour(flows, rng),
             capacity=capacity,
             usable=terms.usable,
             lowest=np.minimum(terms.lowest, terms.highest).clip(0),
             price=np.zeros(terms.usable.shape),
-            changes=new_changes(len(pairs)),
+            changes=new_changes(len(ways)),
         )
         place = {number: place for place, number in enumerate(numbers.tolist())}
         annealing.enter(self.state, np.array([place.get(n, NONE) for n in draft.channel.tolist()]))
@@ -99,39 +105,34 @@ class Round:
         """Return the draft as it stands."""
         channels, flows = self.state.channels, self.state.detour.flows
         turn, chosen = channels.loads.turn, channels.channel != NONE
-        draft = Draft(
-            network=turned(self._network, self._bearing_deg[np.arange(len(turn)), turn], turn > 0),
-            pairs=flows.sites[chosen],
-            flow_mbps=np.zeros(chosen.sum()),
-            rate_mbps=self._scope.rate_mbps[channels.level[chosen]],
-            channel=self._numbers[channels.channel[chosen]],
-        ).with_flows(flows.flow[chosen] * self._unit_mbps, keep=True)
-        return draft.with_decisions_of(self._scope.decided)
+        network = turned(
+            self._ways.network, self._bearing_deg[np.arange(len(turn)), turn], turn > 0
+        )
+        return self._scope.draft(
+            attrs.evolve(self._ways[chosen], network=network),
+            self._scope.rate_mbps[channels.level[chosen]],
+            self._numbers[channels.channel[leaders(self._ways.cell)[chosen]]],
+            flows.flow[chosen] * self._unit_mbps,
+        )
 
 
 def holds(scope: Scope, draft: Draft) -> bool:
     """Check a draft against the plugins themselves, in double precision, and against the terms."""
     links, numbers = draft.links(scope.physics.radio), np.unique(draft.channel)
-    fee = scope.terms(draft.network, draft.pairs, numbers).fee
-    chosen = (
-        np.arange(len(links)),
-        scope.levels(draft.rate_mbps),
-        numbers.searchsorted(draft.channel),
-    )
-    if not np.isfinite(fee[chosen] + scope.physics.tx_power_mw(links)).all():
+    fee = scope.terms(ways_of(draft), numbers).fee
+    fee = fee[
+        np.arange(len(links)), scope.levels(draft.rate_mbps), numbers.searchsorted(draft.channel)
+    ]
+    if not np.isfinite(fee + scope.physics.tx_power_mw(links)).all():
         return False
-    for number in numbers:
-        shared = np.flatnonzero(draft.channel == number)
-        if len(shared) > 1:
-            load = scope.physics.load(links[shared])
-            if total_loads(load, draft.channel[shared]).max() >= _FULL:
-                return False
-    return True
+    return bool(borne_loads(scope.physics, links, draft.channel).max() < _FULL)
 
 
 def _unused(scope: Scope, draft: Draft, rng: np.random.Generator) -> IntArray:
     """Return candidates that are not in use: if there are too many, those around the long links."""
-    unused = scope.candidates[pair_places(scope.candidates, draft.pairs) < 0]
+    unused = scope.ways.pairs[
+        (scope.ways.sector < 0) & (pair_places(scope.ways.pairs, draft.pairs) < 0)
+    ]
     if len(unused) <= _MOST_UNUSED:
         return unused
     longest_m = np.zeros(len(draft.network.nodes))

@@ -7,15 +7,17 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign import Draft, LinkSet, Network, Physics, RefineProblem
+from chanassign import Draft, LinkSet, Physics, RefineProblem, Ways
 from chanassign.toolkit import (
     BoolArray,
     FloatArray,
     IntArray,
-    fair_flow,
+    excess_db,
     pair_places,
     served_demand,
 )
+
+_OURS = ("joint", "nulls", "fit")
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -50,17 +52,23 @@ class Scope:
     """The freedoms of a search on abstract channels. A subclass adds rules through `terms`.
 
     Attributes:
+        physics: With no band, unless the search is on its channels.
+        limits: With the band, for the rates that each link can reach.
+        ways: To choose from.
         rate_mbps: The rates to choose from, by rising capacity.
         capacity_mbps: What a link may carry at each.
+        slowing: Links may run below the best rate that they can reach.
         locked: Shape (links, 2): links that must stay.
         decided: Has the powers and settings that links keep. Any other link has none.
         thorough: In a band, look at every frequency, and not only at the two ends.
     """
 
     physics: Physics
-    candidates: IntArray
+    limits: Physics
+    ways: Ways
     rate_mbps: FloatArray
     capacity_mbps: FloatArray
+    slowing: bool
     rotate: bool
     locked: IntArray
     decided: Draft
@@ -69,60 +77,98 @@ class Scope:
     @classmethod
     def of(cls, problem: RefineProblem, *, rates: bool, headroom: float, rotate: bool) -> Self:
         """Return the scope that a refiner's parameters describe. Earlier headroom is kept."""
-        earlier = (problem.earlier.get(name, {}).get("headroom", 0) for name in ("joint", "fit"))
-        headroom = max(headroom, *earlier)
+        headroom = max(
+            [headroom, *(problem.earlier.get(name, {}).get("headroom", 0) for name in _OURS)]
+        )
         radio = problem.physics.radio
         top = radio.rate(radio.rate_mbps)
-        # Whole hundredths keep the fair flow exact.
         slower = sorted(
-            (np.floor(rate.capacity_mbps * (1 - headroom) * 100 + 1e-9) / 100, rate.rate_mbps)
+            (_less_headroom(rate.capacity_mbps, headroom), rate.rate_mbps)
             for rate in radio.rates
-            if rates and rate.capacity_mbps < top.capacity_mbps
+            if (rates or radio.is_limited) and rate.capacity_mbps < top.capacity_mbps
         )
         levels = [*(level for level in slower if level[0] > 0), (top.capacity_mbps, top.rate_mbps)]
         capacity_mbps, rate_mbps = np.array(levels, dtype=np.float64).T
         return cls(
             physics=attrs.evolve(problem.physics, radio=attrs.evolve(radio, band=())),
-            candidates=problem.candidates,
+            limits=problem.physics,
+            ways=problem.ways,
             rate_mbps=rate_mbps,
             capacity_mbps=capacity_mbps,
+            slowing=rates,
             rotate=rotate,
             locked=problem.draft.pairs[: None if problem.keep_all else 0],
             decided=problem.installed or problem.draft,
         )
 
-    def terms(self, network: Network, pairs: IntArray, numbers: IntArray) -> Terms:
+    def terms(self, ways: Ways, numbers: IntArray) -> Terms:
         """Return the terms for these links on the channels with these numbers."""
-        fee = np.zeros((len(pairs), len(self.rate_mbps), len(numbers)))
-        if self.physics.radio.noise_dbm is not None:  # No link is slowed to a rate that it drowns.
-            budget = self.physics.link_budget(self.links(network, pairs, self.rate_mbps[-1]))
-            fee[:, :-1][budget.at_rates(self.rate_mbps[:-1]).budget_mw.T <= 0] = np.inf
         return Terms(
-            fee=fee,
-            reward=np.zeros(len(pairs)),
-            locked=pair_places(pairs, self.locked) >= 0,
-            lowest=np.zeros(len(pairs), dtype=np.int64),
+            fee=self._fees(ways, numbers),
+            reward=np.zeros(len(ways)),
+            locked=pair_places(ways.pairs, self.locked) >= 0,
+            lowest=np.full(len(ways), 0 if self.slowing else len(self.rate_mbps) - 1),
         )
 
-    def links(self, network: Network, pairs: IntArray, rate_mbps: ArrayLike) -> LinkSet:
+    def _fees(self, ways: Ways, numbers: IntArray) -> FloatArray:
+        """Forbid the rates that a link can reach on no channel, unless it has one already."""
+        fee = np.zeros((len(ways), len(self.rate_mbps), len(numbers)))
+        if self.limits.radio.is_limited:
+            links = attrs.evolve(self.links(ways, self.rate_mbps[-1]), tx_power_mw=None)
+            fee[excess_db(self.limits, links, self.rate_mbps).T > 0] = np.inf
+            place = ways.places(ways_of(self.decided))
+            fee[place >= 0, self.levels(self.decided.rate_mbps[place[place >= 0]])] = 0.0
+        return fee
+
+    def draft(
+        self, ways: Ways, rate_mbps: ArrayLike, channel: ArrayLike, flow_mbps: ArrayLike = 0.0
+    ) -> Draft:
+        """Return these links with their powers and settings. A negative flow turns its link."""
+        draft = Draft(
+            network=ways.network,
+            pairs=ways.pairs,
+            flow_mbps=np.zeros(len(ways)),
+            rate_mbps=np.broadcast_to(rate_mbps, len(ways)),
+            channel=np.broadcast_to(channel, len(ways)),
+        ).with_decisions_of(self.decided)
+        return attrs.evolve(draft, sector=ways.sector).with_flows(
+            np.broadcast_to(flow_mbps, len(ways)), keep=True
+        )
+
+    def links(self, ways: Ways, rate_mbps: ArrayLike) -> LinkSet:
         """Return these links at the radio's own frequency, with their powers and settings."""
-        none, rates = np.zeros(len(pairs)), np.broadcast_to(rate_mbps, len(pairs))
-        draft = Draft(network=network, pairs=pairs, flow_mbps=none, rate_mbps=rates, channel=none)
-        return draft.with_decisions_of(self.decided).links(self.physics.radio)
+        return self.draft(ways, rate_mbps, 0).links(self.physics.radio)
 
     def levels(self, rate_mbps: FloatArray) -> IntArray:
         """Return the level of each rate. One that is not in the scope counts as the highest."""
         same = rate_mbps[:, None] == self.rate_mbps
         return np.where(same.any(axis=1), same.argmax(axis=1), len(self.rate_mbps) - 1)
 
+    def built(self, draft: Draft) -> Ways:
+        """Return a draft's links, with what each may carry at its rate."""
+        return attrs.evolve(
+            ways_of(draft), capacity=self.capacity_mbps[self.levels(draft.rate_mbps)]
+        )
+
     def at_best_flow(self, draft: Draft) -> Draft:
         """Give a draft the highest fair rate that it can carry, and drop links left idle."""
-        capacity_mbps = self.capacity_mbps[self.levels(draft.rate_mbps)]
-        terms = self.terms(draft.network, draft.pairs, draft.channel[:1])
-        flow_mbps = fair_flow(draft.network, draft.pairs, capacity_mbps)[1]
-        return draft.with_flows(flow_mbps, keep=terms.locked | (terms.reward > 0))
+        ways = self.built(draft)
+        terms = self.terms(ways, draft.channel[:1])
+        return draft.with_flows(ways.fair_flow()[1], keep=terms.locked | (terms.reward > 0))
+
+
+def ways_of(draft: Draft) -> Ways:
+    """Return a draft's links with their sectors."""
+    return Ways.of(draft.network, draft.pairs, draft.sector)
 
 
 def fair_rate_mbps(draft: Draft) -> float:
     """Return what a source of weight 1 sends."""
     return draft.throughput_mbps / served_demand(draft.network, draft.pairs)
+
+
+def _less_headroom(capacity_mbps: float, headroom: float) -> float:
+    """Whole hundredths keep the fair flow exact."""
+    return (
+        np.floor(capacity_mbps * (1 - headroom) * 100 + 1e-9) / 100 if headroom else capacity_mbps
+    )

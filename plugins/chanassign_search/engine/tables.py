@@ -1,156 +1,166 @@
-"""Fill the tables of `loads` from the plugins. Nothing here assumes how those work."""
+"""Fill the tables of `loads` from the plugins. Nothing here assumes how those work.
+
+In a real band, the tables hold the worst that any of its channels could give.
+"""
+
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
 
-from chanassign import LinkBudget, LinkSet, Network, Physics
-from chanassign.toolkit import BoolArray, FloatArray, IntArray
-from chanassign_search.engine.loads import Loads, Singles, calibrate
+from chanassign import LinkBudget, LinkSet, Physics, Ways
+from chanassign.toolkit import FloatArray, IntArray, from_db
+from chanassign_search.engine.cells import fold_loads
+from chanassign_search.engine.loads import Beams, Leakage, Loads, Singles, calibrate
 from chanassign_search.engine.scope import Scope
+from chanassign_search.engine.turns import LEAST_GAIN, fill_beams, offer_turns
 from chanassign_standard.kernel_records import Records, new_records
 
-_TURNS = 16  # Offered to an array at a time.
-_MOST_TURNED_GAINS = 40_000_000  # Beyond this many table entries, only some arrays may turn.
 _BLOCK = 1500  # Links whose double-precision rows are held at a time.
-_LEAST_GAIN = 1e-10  # Keeps products of gains within single precision.
 _LEAST_BUDGET_MW = 1e-30  # Stands for none.
-_PROBES_DEG = np.arange(0.37, 360, 15)  # Off the edge of any lobe.
+_NO_COUPLING_DB = 300.0
+
+
+class _Worst(NamedTuple):
+    """The most power over what a link needs, and its least budget, anywhere in a band."""
+
+    surplus: FloatArray
+    budget_mw: FloatArray
+
+    @classmethod
+    def of(cls, budget: LinkBudget, needs: FloatArray) -> Self:
+        """`needs` has the factors by which each link's needed power can fall and rise."""
+        ends = [attrs.evolve(budget, path_gain=budget.path_gain / each) for each in needs]
+        surplus = [_surplus(each) for each in ends]
+        most, least = np.max(surplus, axis=0), np.min(surplus, axis=0)
+        if step_db := budget.radio.tx_power_step_db:  # Across a step, it takes every value.
+            stepped = ends[0].tx_power_mw != ends[-1].tx_power_mw
+            most, least = np.maximum(most, stepped * from_db(step_db)), np.where(stepped, 1, least)
+        signal_mw = budget.radio.threshold_mw(budget.rate_mbps) * least
+        return cls(most, budget.radio.budget_mw(budget.rate_mbps, signal_mw).clip(_LEAST_BUDGET_MW))
 
 
 def new_loads(
-    scope: Scope, network: Network, pairs: IntArray, level: IntArray, rng: np.random.Generator
+    scope: Scope, ways: Ways, level: IntArray, rng: np.random.Generator
 ) -> tuple[Loads, FloatArray]:
     """Return the tables, and shape (sites, turns): the bearing that each turn stands for."""
+    network, pairs = ways.network, ways.pairs
     physics = attrs.evolve(scope.physics, network=network)
-    links = scope.links(network, pairs, scope.rate_mbps[level])
+    links = scope.links(ways, scope.rate_mbps[level])
     budget = physics.link_budget(links)
     if (drowned := budget.budget_mw <= 0).any():  # Infinite loads would say nothing of other rates.
         level = np.where(drowned, budget.at_rates(scope.rate_mbps).budget_mw.argmax(axis=0), level)
         links = attrs.evolve(links, rate_mbps=scope.rate_mbps[level])
 
-    bearing_deg, offered = _offer_turns(scope, network, links, rng)
-    beams = offered[pairs] * (offered.max() > 1)
-    first_beam = (beams.cumsum() - beams.ravel()).reshape(-1, 2)
-    reach = np.empty((beams.sum(), len(network.nodes)), dtype=np.float32)
-    partner_gain = np.repeat(budget.gain[:, :, None], offered.max(), axis=2)
-    if beams.any():
-        _fill_beams(reach, partner_gain, first_beam, physics, links, bearing_deg, offered)
-    first_mounting, factors = _factors(scope, budget, partner_gain, offered[pairs], level)
+    bearing_deg, offered = offer_turns(scope, network, links, rng)
+    partner_gain, beams = np.repeat(budget.gain[:, :, None], offered.max(), axis=2), None
+    if offered.max() > 1:
+        first = (offered[pairs].cumsum() - offered[pairs].ravel()).reshape(-1, 2)
+        reach = np.empty((offered[pairs].sum(), len(network.nodes)), dtype=np.float32)
+        fill_beams(reach, partner_gain, first, physics, links, bearing_deg, offered)
+        beams = Beams(first, reach, first.copy())
+    band = Band(physics, links, scope.thorough)
+    first_mounting, factors = _factors(scope, band, partner_gain, offered[pairs], level)
     loads = Loads(
         sites=np.array(pairs, order="C"),
-        base=worst_loads(physics, links, thorough=scope.thorough),
+        base=band.loads(),
         offered=offered,
         first_mounting=first_mounting,
         factors=factors,
-        turning=bool(beams.any()),
-        first_beam=first_beam,
-        reach=reach,
+        beams=beams,
+        leakage=band.leakage(),
         turn=np.zeros(len(network.nodes), dtype=np.int64),
-        beam=np.zeros((len(pairs), 2), dtype=np.int64),
         power=np.ones(len(pairs)),
         sensitivity=np.ones(len(pairs)),
     )
-    calibrate(loads, level)
+    for tables in (loads, loads.leakage) if beams is not None else ():
+        if tables is not None:
+            calibrate(loads, tables.base)
     return loads, bearing_deg
 
 
-def worst_loads(physics: Physics, links: LinkSet, *, thorough: bool) -> Singles:
-    """Return the load matrix. In a real band, take the worst of its two ends, or of all of it."""
-    band_mhz = {each.frequency_mhz for each in physics.radio.band} or {physics.radio.frequency_mhz}
-    table = np.zeros((len(links), len(links)), dtype=np.float32)
-    for frequency_mhz in band_mhz if thorough else {min(band_mhz), max(band_mhz)}:
-        tuned = attrs.evolve(links, frequency_mhz=np.full(len(links), frequency_mhz))
-        for top in range(0, len(links), _BLOCK):
-            rows = table[top : top + _BLOCK]
-            victims = tuned if len(links) <= _BLOCK else tuned[top : top + _BLOCK]
-            with np.errstate(over="ignore", invalid="ignore"):
-                np.fmax(rows, physics.load(victims, tuned), out=rows, casting="same_kind")
-    return table
+class Band:
+    """Some links at both ends of the band, or if `thorough`, on every channel of it."""
+
+    def __init__(self, physics: Physics, links: LinkSet, thorough: bool) -> None:
+        radio, self._physics, self._links = physics.radio, physics, links
+        every_mhz = sorted(each.frequency_mhz for each in radio.band) or [radio.frequency_mhz]
+        self._tuned = [
+            attrs.evolve(links, frequency_mhz=np.full(len(links), frequency_mhz))
+            for frequency_mhz in (every_mhz if thorough else sorted({every_mhz[0], every_mhz[-1]}))
+        ]
+        self.budget = physics.link_budget(links)
+        self._budgets = (
+            [physics.link_budget(each) for each in self._tuned] if radio.band else [self.budget]
+        )
+        with np.errstate(invalid="ignore"):
+            needs = np.nan_to_num(
+                [each.needed_mw / self.budget.needed_mw for each in self._budgets], nan=1
+            )
+        self.needs = np.array([needs.min(axis=0), needs.max(axis=0)][: len(needs)]).clip(
+            1e-30, 1e30
+        )
+        self._worst = _Worst.of(self.budget, self.needs)
+
+    def loads(self, physics: Physics | None = None, *, isolated: bool = False) -> Singles:
+        """Return the load matrix, with the cells folded into their leaders."""
+        physics, count = physics or self._physics, len(self._links)
+        table = np.zeros((count, count), dtype=np.float32)
+        for tuned, budget in zip(self._tuned, self._budgets, strict=True):
+            tighter = budget.budget_mw.clip(_LEAST_BUDGET_MW) / self._worst.budget_mw
+            louder = self._worst.surplus / _surplus(budget)
+            for rows in (slice(top, top + _BLOCK) for top in range(0, count, _BLOCK)):
+                with np.errstate(over="ignore", invalid="ignore"):
+                    load = physics.load(
+                        tuned if count <= _BLOCK else tuned[rows], tuned, isolated=isolated
+                    )
+                    if len(self._tuned) > 1:
+                        load = load * tighter[rows, None] * louder
+                    np.fmax(table[rows], load, out=table[rows], casting="same_kind")
+        return fold_loads(table, self._links.cell)
+
+    def leakage(self) -> Leakage | None:
+        """Return the tables for links on different channels, if those leak."""
+        radio, nodes = self._physics.radio, self._links.nodes
+        if not radio.leaks:
+            return None
+        apart = attrs.evolve(
+            self._physics, radio=attrs.evolve(radio, site_isolation_db=_NO_COUPLING_DB)
+        )
+        sharing = (nodes[:, None, :, None] == nodes[None, :, None, :]).any(axis=(2, 3))
+        power_mw = np.max([each.tx_power_mw for each in self._budgets], axis=0).clip(max=1e20)
+        at_site = (
+            sharing * from_db(-radio.site_isolation_db) * power_mw / self._worst.budget_mw[:, None]
+        )
+        at_site = at_site.clip(max=1e30).astype(np.float32)
+        return Leakage(self.loads(apart, isolated=True), fold_loads(at_site, self._links.cell))
 
 
-def turned(network: Network, bearing_deg: FloatArray, which: BoolArray) -> Network:
-    """Return the network with some arrays at these bearings from the y axis."""
-    sites = zip(network.nodes, bearing_deg.tolist(), which, strict=True)
-    nodes = [node.turned(new - node.axis_north_deg) if turn else node for node, new, turn in sites]
-    return attrs.evolve(network, nodes=nodes) if which.any() else network
+def _surplus(budget: LinkBudget) -> FloatArray:
+    return np.asarray(budget.signal_mw / budget.radio.threshold_mw(budget.rate_mbps))
 
 
 def _factors(
-    scope: Scope, budget: LinkBudget, partner_gain: FloatArray, turns: IntArray, level: IntArray
+    scope: Scope, band: Band, partner_gain: FloatArray, turns: IntArray, level: IntArray
 ) -> tuple[IntArray, Records]:
     """Return each link's first mounting, and the factors, which are 1 there at its own level."""
-    count = turns.prod(axis=1)
+    count, budget = turns.prod(axis=1), band.budget
     first, link = count.cumsum() - count, np.arange(len(count)).repeat(count)
     turn = np.column_stack(np.divmod(np.arange(len(link)) - first[link], turns[link, 1]))
     mounted = attrs.evolve(
         budget,
-        gain=partner_gain[link[:, None], [0, 1], turn].clip(_LEAST_GAIN),
+        gain=partner_gain[link[:, None], [0, 1], turn].clip(LEAST_GAIN),
         path_gain=budget.path_gain[link],
         decided_mw=budget.decided_mw[link],
+        sector_gain=0.0,
     ).at_rates(scope.rate_mbps)
+    worst = _Worst.of(mounted, band.needs[:, link])
     factors = new_records(
         (len(link), len(scope.rate_mbps)), "power", "sensitivity", dtype=np.float32
     )
     for name, values in (
-        ("power", mounted.tx_power_mw.clip(max=1e200)),
-        ("sensitivity", 1 / mounted.budget_mw.clip(_LEAST_BUDGET_MW)),
+        ("power", (mounted.needed_mw * worst.surplus).clip(max=1e200)),
+        ("sensitivity", 1 / worst.budget_mw),
     ):
         factors[name] = (values / values[level, first][link]).T
     return first, factors
-
-
-def _offer_turns(
-    scope: Scope, network: Network, links: LinkSet, rng: np.random.Generator
-) -> tuple[FloatArray, IntArray]:
-    """Offer each free array its present bearing, a few near it, and others at random."""
-    size = len(network.nodes)
-    present_deg = network.column("axis_bearing_deg") + network.column("axis_north_deg")
-    bearing_deg = 5.0 * rng.integers(0, 72, (size, _TURNS))
-    bearing_deg[:, 1:5] = (present_deg[:, None] + [-10, -5, 5, 10]) % 360
-    bearing_deg[:, 0] = present_deg
-    offered = np.ones(size, dtype=np.int64)
-    if scope.rotate:
-        free = np.array(["axis_bearing_deg" not in node.given for node in network.nodes])
-        free &= _bearing_matters(scope.physics, links, size)
-        share = _MOST_TURNED_GAINS / (2 * len(links) * _TURNS * size)
-        offered[free & (rng.random(size) < share)] = _TURNS
-    return np.asarray(bearing_deg, dtype=np.float64), offered
-
-
-def _bearing_matters(physics: Physics, links: LinkSet, size: int) -> BoolArray:
-    """Mark the sites whose antenna has other gains once its axis is turned."""
-    other = attrs.evolve(links, axis_bearing_deg=links.axis_bearing_deg + 37.0)
-    before, after = (physics.gain(physics.beams(each, _PROBES_DEG)) for each in (links, other))
-    differs = ~np.isclose(before, after, rtol=1e-6, atol=1e-9).all(axis=1)
-    return np.bincount(links.nodes.ravel(), differs, size) > 0
-
-
-def _fill_beams(
-    reach: Singles,
-    partner_gain: FloatArray,
-    first_beam: IntArray,
-    physics: Physics,
-    links: LinkSet,
-    bearing_deg: FloatArray,
-    offered: IntArray,
-) -> None:
-    """Fill `reach`, and `partner_gain`, which has shape (links, 2, turns)."""
-    network = physics.network
-    altitude_m = network.column("ground_m") + network.column("height_m")
-    networks = [network]
-    networks += [turned(network, bearing_deg[:, turn], offered > 1) for turn in range(1, _TURNS)]
-    for top in range(0, len(links), _BLOCK):
-        block = np.arange(top, min(top + _BLOCK, len(links)))
-        sites, place = np.unique(links.nodes[block].ravel(), return_inverse=True)
-        root = np.sqrt(physics.path_gains(sites, physics.radio.frequency_mhz))
-        for turn, mounted in enumerate(networks):
-            wanted = offered[links.nodes[block]] > turn
-            if not (rows := wanted.any(axis=1)).any():
-                continue
-            some, wanted = links[block[rows]], wanted[rows]
-            axis_deg = np.where(wanted, bearing_deg[some.nodes, turn], some.axis_bearing_deg)
-            some = attrs.evolve(some, axis_bearing_deg=axis_deg, network=mounted)
-            gains = physics.gains_toward(some, network.positions_m, altitude_m).clip(_LEAST_GAIN)
-            from_site = place.reshape(-1, 2)[rows][wanted]
-            reach[first_beam[block[rows]][wanted] + turn] = gains[wanted] * root[from_site]
-            partner_gain[block[rows], :, turn] = physics.partner_gain(some)

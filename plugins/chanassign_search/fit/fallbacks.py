@@ -14,7 +14,9 @@ from chanassign_search.engine.descent import fewest_channels
 from chanassign_search.engine.scope import Scope, fair_rate_mbps
 from chanassign_search.fit.attempts import Attempt, attempt, mended
 from chanassign_search.fit.numbering import channel_numbers, renumbered
-from chanassign_search.fit.rules import Rules, interfering_pins
+from chanassign_search.fit.obstacles import interfering_pins
+from chanassign_search.fit.rules import Rules
+from chanassign_standard.routing import any_tree_carries
 
 _BISECTIONS = 6
 _CLOSE_ENOUGH = 0.01  # Of the fair rate.
@@ -50,19 +52,15 @@ class Fallbacks:
         extra = 0
         while not (tried := self._try(gentle, close, fair_mbps, extra, _STEP_SHARE)).fits:
             unroutable = tried.draft is close
-            if (
-                unroutable
-                or extra > len(fresh.pairs)
-                or interfering_pins(self.rules, fresh.network)
-            ):
+            if unroutable or extra > len(fresh.pairs) or interfering_pins(self.rules):
                 return self._slower(close, fresh, fair_mbps, extra + 2)
             extra = 2 * extra + 1
         return tried.draft
 
     def _slower(self, failed: Draft, fresh: Draft, high_mbps: float, extra: int) -> Draft:
         """Find that anything fits at all, and then bisect the fair rate."""
-        demand = served_demand(fresh.network, self.rules.candidates)
-        least_mbps = self.rules.capacity_mbps[0] / demand  # Any tree carries this.
+        demand = served_demand(fresh.network, self.rules.ways.pairs)
+        least_mbps = self.rules.capacity_mbps[0] * any_tree_carries(self.rules.ways) / demand
         tried = self._try(self.rules, failed, least_mbps, extra, 0.5)
         if not tried.fits and self.context.should_stop():  # A late plan is better than none.
             unhurried = attrs.evolve(self, context=Context(rng=self.context.rng), work=_GRACE)
@@ -85,9 +83,10 @@ class Fallbacks:
     def _last_resort(self, fresh: Draft, least_mbps: float, extra: int) -> Attempt:
         """Search from the other side, down from a valid plan. If that is no better, explain."""
         rules, radio = self.rules, self.rules.physics.radio
-        if pins := interfering_pins(rules, fresh.network):
+        if pins := interfering_pins(rules):
             raise NoPlanError(f"no plan was found: these pinned links interfere: {listed(pins)}")
         fields = {field.name: getattr(rules, field.name) for field in attrs.fields(Scope)}
+        fields["physics"] = attrs.evolve(rules.physics, radio=attrs.evolve(radio, leakage_db=None))
         trickle = attrs.evolve(
             fresh, flow_mbps=fresh.flow_mbps * least_mbps / fair_rate_mbps(fresh)
         )
@@ -106,7 +105,8 @@ class Fallbacks:
         if not tried.fits:
             raise NoPlanError(
                 f"no plan was found: {needed} channels would do, but not with these power limits, "
-                "pins and excluded channels. Lift some, or use antennas with more gain."
+                f"{'leakage, ' * radio.leaks}pins and excluded channels. "
+                "Lift some, or use antennas with more gain."
             )
         return tried
 

@@ -25,7 +25,8 @@ def abstract_numbers(radio: Radio, network: Network, used: list[int], wanted: in
 
     At least one of the numbers is such, so that no link is left without a choice.
     """
-    taken = sorted({*used, *(link.channel for link in network.links if link.channel)})
+    pins = [link.channel for link in network.links] + [each.channel for each in network.sectors]
+    taken = sorted({*used, *filter(None, pins)})
     excluded = {number for node in network.nodes for number in node.excluded_channels}
     barred = {*excluded, radio.control_channel}
     free = (number for number in count(1) if number not in barred and number not in taken)

@@ -9,7 +9,8 @@ from chanassign import Draft, RefineProblem, parameter
 from chanassign_search.engine.descent import standard_work
 from chanassign_search.engine.scope import fair_rate_mbps
 from chanassign_search.fit.numbering import abstract_numbers, channel_numbers, renumbered
-from chanassign_search.fit.rules import Rules, check_pins, check_reach, interfering_pins
+from chanassign_search.fit.obstacles import check_pins, check_reach, interfering_pins
+from chanassign_search.fit.rules import Rules
 
 _POLISHING_SHARE = 0.15  # Of the work.
 
@@ -37,12 +38,11 @@ class Fit:
         fresh, installed, context = problem.draft, problem.installed, problem.context
         network, radio = fresh.network, problem.physics.radio
         kept = installed or fresh
-        limited = bool(radio.band) or (radio.max_tx_power_dbm, radio.noise_dbm) != (None, None)
         slowed = bool((kept.rate_mbps != radio.rate_mbps).any())
-        rules = self._rules(problem, rates=limited or slowed)
-        if interfering_pins(rules, network):  # At lower rates they may not.
+        rules = self._rules(problem, rates=radio.is_limited or slowed)
+        check_pins(rules)
+        if interfering_pins(rules):  # At lower rates they may not.
             rules = self._rules(problem, rates=True)
-        check_pins(rules, network)
 
         fair_mbps, channels = fair_rate_mbps(fresh), len(np.unique(kept.channel))
         if installed:
@@ -53,8 +53,8 @@ class Fit:
             kept = renumbered(fresh, abstract_numbers(radio, network, [], channels))
         channels = max(channels, len(channel_numbers(radio, kept, 0)))
         numbers = channel_numbers(radio, kept, channels + 1)
-        rules = rules.within_limits(network, numbers)
-        check_reach(rules, network, numbers)
+        rules = rules.within_limits(numbers)
+        check_reach(rules, numbers)
 
         work = self.effort * standard_work(fresh)
         job = Fallbacks(rules=rules, kept=kept, channels=channels, work=work, context=context)

@@ -13,8 +13,11 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_search.engine.cells import fold_terms, leaders
 from chanassign_search.engine.channel_state import ChannelState, assign, new_channel_state, unassign
+from chanassign_search.engine.loads import Leakage
 from chanassign_search.engine.rounds import holds
+from chanassign_search.engine.scope import ways_of
 from chanassign_search.engine.tables import new_loads
 from chanassign_search.fit.rules import Rules, drawback
 from chanassign_standard.kernel_rng import allowance, below, new_rng, uniform
@@ -32,6 +35,7 @@ class _Layout(NamedTuple):
     adjacent: BoolArray  # By two places in the band.
     first: IntArray  # By link: where those that share a site with it start in `neighbors`.
     neighbors: IntArray
+    moving: IntArray  # Room for the links of a trade.
 
 
 def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
@@ -41,17 +45,22 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     band, count = rules.physics.radio.band, len(draft.pairs)
     numbers, level = np.array([each.number for each in band]), rules.levels(draft.rate_mbps)
     fixed = attrs.evolve(rules, rotate=False)
-    loads = new_loads(fixed, draft.network, draft.pairs, level, context.rng)[0]
-    fee = rules.terms(draft.network, draft.pairs, numbers).fee
-    ends = csr_array((np.ones(2 * count), (np.arange(count).repeat(2), draft.pairs.ravel())))
+    ways = ways_of(draft)
+    loads, leader = new_loads(fixed, ways, level, context.rng)[0], leaders(ways.cell)
+    fee = fold_terms(rules.terms(ways, numbers), ways, level).fee
+    links = np.bincount(leader, minlength=count)
+    shape = (count, len(draft.network.nodes))
+    leak = rules.physics.radio.leak(numbers[:, None], numbers)
+    ends = csr_array((np.ones(2 * count), (leader.repeat(2), draft.pairs.ravel())), shape=shape)
     sharing = ends @ ends.T
     layout = _Layout(
-        groups=new_channel_state(loads, np.zeros(fee.shape), new_rng(context.rng)),
+        groups=new_channel_state(loads, np.zeros(fee.shape), leak, new_rng(context.rng)),
         label=np.arange(len(band)),
-        fee=_CHANGE * fee[np.arange(count), level] + np.array([*map(drawback, band)]),
+        fee=_CHANGE * fee[np.arange(count), level] + np.outer(links, [*map(drawback, band)]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
         first=sharing.indptr.astype(np.int64),
         neighbors=sharing.indices.astype(np.int64),
+        moving=np.zeros(count, dtype=np.int64),
     )
     _fill(layout.groups, level, (draft.channel[:, None] == numbers).argmax(axis=1))
 
@@ -61,7 +70,7 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
             break
         gained += _anneal(layout, temperature, min(_STEPS_PER_LINK * count, _MOST_STEPS))
         if gained > most_gained:
-            channel = numbers[layout.label[layout.groups.channel]]
+            channel = numbers[layout.label[layout.groups.channel[leader]]]
             best, most_gained = attrs.evolve(draft, channel=channel), gained
     if holds(rules, best):
         return best
@@ -111,10 +120,36 @@ def _trade(layout: _Layout, one: int, other: int, slack: float) -> float:
     gain = _cost_of_group(layout, one) + _cost_of_group(layout, other)
     label[one], label[other] = label[other], label[one]
     gain -= _cost_of_group(layout, one) + _cost_of_group(layout, other)
-    if gain >= -slack:
+    if gain >= -slack and _leakage_allows(layout, layout.groups.loads.leakage, one, other):
         return gain
     label[one], label[other] = label[other], label[one]
     return 0.0
+
+
+@kernel(inline=True)
+def _leakage_allows(layout: _Layout, leakage: Leakage | None, one: int, other: int) -> bool:
+    """Where channels leak, it is the links that trade places, and the labels go back."""
+    if leakage is None:
+        return True
+    label, overloaded = layout.label, layout.groups.counters.overloaded
+    _exchange(layout, one, other)
+    if layout.groups.counters.overloaded > overloaded:
+        _exchange(layout, one, other)
+        return False
+    label[one], label[other] = label[other], label[one]
+    return True
+
+
+@kernel()
+def _exchange(layout: _Layout, one: int, other: int) -> None:
+    groups, count, first = layout.groups, 0, layout.groups.size[one]
+    for group in (one, other):
+        while groups.size[group]:
+            layout.moving[count] = groups.members[group, 0]
+            unassign(groups, layout.moving[count])
+            count += 1
+    for place, link in enumerate(layout.moving[:count]):
+        assign(groups, link, groups.level[link], other if place < first else one)
 
 
 @kernel(inline=True)

@@ -1,12 +1,12 @@
 """Routes built by negotiation, and proved optimal by meeting an upper bound."""
 
 import attrs
-import numpy as np
 
-from chanassign import Routes, RoutingProblem, parameter
-from chanassign.toolkit import IntArray, fair_flow, fair_rate_bound, served_demand
+from chanassign import Routes, RoutingProblem, Ways, parameter
+from chanassign.toolkit import served_demand
+from chanassign_standard.growth import servable
 from chanassign_standard.milp import Milp
-from chanassign_standard.routing import ShortestPath
+from chanassign_standard.routing import ShortestPath, any_tree_carries, best_routes
 
 _TRIES_AT_BOUND = 3
 _BISECTIONS = 7
@@ -23,45 +23,46 @@ class Fast:
     )
 
     def route(self, problem: RoutingProblem) -> Routes:
-        network, candidates = problem.network, problem.candidates
-        bound = fair_rate_bound(network, candidates)
+        problem = servable(problem)
+        bound = problem.ways.fair_rate_bound()
         if bound == 0:  # No routing exists. The MILP says why, at once.
             return Milp().route(problem)
         for _ in range(_TRIES_AT_BOUND):
-            if (pairs := _routes_for(problem, bound)) is not None:
-                return Routes(pairs=pairs, fair_rate_bound=bound)
+            if (chosen := _routes_for(problem, bound)) is not None:
+                return Routes(pairs=chosen.pairs, sector=chosen.sector, fair_rate_bound=bound)
             if problem.context.should_stop():
                 break
 
         found = _best_below(problem, bound)
-        if len(candidates) <= self.milp_up_to:
-            solved = Milp().route(problem)
-            found, bound = [*found, solved.pairs], min(bound, solved.fair_rate_bound or bound)
-        found = found or [ShortestPath().route(problem)]
-        rates = [fair_flow(network, pairs)[0] for pairs in found]
-        return Routes(pairs=found[int(np.argmax(rates))], fair_rate_bound=max(bound, *rates))
+        if len(problem.ways) <= self.milp_up_to or not found:
+            routes = (Milp() if len(problem.ways) <= self.milp_up_to else ShortestPath()).route(
+                problem
+            )
+            place = Ways.of(problem.network, routes.pairs, routes.sector).places(problem.ways)
+            found = [*found, problem.ways[place]]
+            bound = min(bound, routes.fair_rate_bound or bound)
+        return best_routes(found, bound)
 
 
-def _routes_for(problem: RoutingProblem, fair_rate: float) -> IntArray | None:
+def _routes_for(problem: RoutingProblem, fair_rate: float) -> Ways | None:
     from chanassign_search.routing.negotiation import negotiate
 
-    capacity = np.full(len(problem.candidates), 1 / fair_rate)
-    chosen = negotiate(problem.network, problem.candidates, capacity, problem.context)
-    return None if chosen is None else problem.candidates[chosen]
+    chosen = negotiate(problem.ways, fair_rate, problem.context)
+    return None if chosen is None else problem.ways[chosen]
 
 
-def _best_below(problem: RoutingProblem, high: float) -> list[IntArray]:
+def _best_below(problem: RoutingProblem, high: float) -> list[Ways]:
     """Bisect the rate, and return the routes that were found."""
-    low = 1 / served_demand(problem.network, problem.candidates)  # Any tree gives this.
-    if (pairs := _routes_for(problem, low)) is None:
+    low = any_tree_carries(problem.ways) / served_demand(problem.network, problem.candidates)
+    if (chosen := _routes_for(problem, low)) is None:
         return []
-    found, low = [pairs], fair_flow(problem.network, pairs)[0]
+    found, low = [chosen], chosen.fair_flow()[0]
     for _ in range(_BISECTIONS):
         if low >= high or problem.context.should_stop():
             break
         problem.context.progress(f"routing: within {1 - low / high:.0%} of the best in reach")
-        if (pairs := _routes_for(problem, (low + high) / 2)) is None:
+        if (chosen := _routes_for(problem, (low + high) / 2)) is None:
             high = (low + high) / 2
         else:
-            found, low = [*found, pairs], fair_flow(problem.network, pairs)[0]
+            found, low = [*found, chosen], chosen.fair_flow()[0]
     return found

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanassign import Network
+from chanassign import Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_standard.kernel_rng import KernelRng, uniform
 
@@ -20,10 +20,11 @@ class Flows(NamedTuple):
 
     sites: IntArray  # By link and end.
     ends: IntArray  # The same, as vertices.
+    radio: IntArray  # The same, as places in `spare_radios`.
     first: IntArray  # By vertex: where its links start in `incident`.
     incident: IntArray  # Each vertex's links, the open ones first.
     open_count: IntArray  # By vertex.
-    spare_radios: IntArray  # By site.
+    spare_radios: IntArray  # By site; the last, which never runs out, stands for every sector.
     locked: BoolArray  # Never closed.
     sticky: BoolArray  # Not closed just for being idle.
     is_open: BoolArray
@@ -33,19 +34,18 @@ class Flows(NamedTuple):
     via: IntArray  # By vertex: the link by which the last path search reached it.
 
 
-def new_flows(
-    network: Network, pairs: IntArray, capacity: FloatArray, locked: BoolArray, sticky: BoolArray
-) -> Flows:
+def new_flows(ways: Ways, capacity: FloatArray, locked: BoolArray, sticky: BoolArray) -> Flows:
     """Return these links, all closed."""
-    size = len(network.nodes)
+    network, pairs, size = ways.network, ways.pairs, len(ways.network.nodes)
     ends = np.where(network.is_gateway[pairs], network.is_gateway.argmax(), pairs)
     return Flows(
         sites=np.array(pairs, order="C"),
         ends=np.array(ends, order="C"),
+        radio=np.array(np.where(ways.own_ends, pairs, size), order="C"),
         first=np.append(0, np.bincount(ends.ravel(), minlength=size).cumsum()),
         incident=np.argsort(ends.ravel(), kind="stable") // 2,
         open_count=np.zeros(size, dtype=np.int64),
-        spare_radios=network.radios.copy(),
+        spare_radios=np.append(network.radios, len(pairs) + 1),
         locked=locked.copy(),
         sticky=sticky | locked,
         is_open=np.zeros(len(pairs), dtype=np.bool_),
@@ -77,7 +77,7 @@ def set_open(flows: Flows, link: int, is_open: bool) -> None:
     flows.is_open[link] = is_open
     for end in range(2):
         vertex = flows.ends[link, end]
-        flows.spare_radios[flows.sites[link, end]] -= 1 if is_open else -1
+        flows.spare_radios[flows.radio[link, end]] -= 1 if is_open else -1
         border = flows.first[vertex] + flows.open_count[vertex] - (not is_open)
         place = border if is_open else flows.first[vertex]
         while flows.incident[place] != link:
@@ -115,11 +115,11 @@ def push(flows: Flows, start: int, goal: int) -> None:
 @kernel(inline=True)
 def link_to_close(flows: Flows, link: int, end: int, spared: int, rng: KernelRng) -> int:
     """Pick an open link at one end of `link`, more likely one with little flow. −1 if none."""
-    site, vertex = flows.sites[link, end], flows.ends[link, end]
+    site, vertex = flows.radio[link, end], flows.ends[link, end]
     chosen, lowest = -1, np.inf
     for place in range(flows.open_count[vertex]):
         other = flows.incident[flows.first[vertex] + place]
-        here = flows.sites[other, 0] == site or flows.sites[other, 1] == site
+        here = flows.radio[other, 0] == site or flows.radio[other, 1] == site
         if here and other != spared and not flows.locked[other]:
             weight = np.sqrt(abs(flows.flow[other]) + 0.1) * -np.log(1.0 - uniform(rng))
             if weight < lowest:

@@ -4,16 +4,19 @@ First every source is sent along its cheapest path, where an open link costs nex
 That may give a site more links than radios. Such a site then closes one, and the flow that it
 carried takes the cheapest way around. Each time, the site and the link become dearer, so traffic
 learns to avoid the places where it cannot fit. This is PathFinder's negotiated congestion
-(McMurchie and Ebeling 1995), applied to radios.
+(McMurchie and Ebeling 1995), applied to radios. A cell that needs more airtime than it has is
+crowded too, and is relieved in the same way.
 """
 
 import heapq
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
-from chanassign import Context, Network
+from chanassign import Context, Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel, served_sources
+from chanassign_search.routing.cells import Cells, busy, cost_in_cell, link_to_shed, new_cells
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import (
     TINY,
@@ -30,6 +33,7 @@ from chanassign_standard.kernel_rng import KernelRng, new_rng
 
 _HOP = 0.02  # The cost of an open link, where opening a typical one costs 1.
 _CROWDING = 4.0  # The first cost of opening a link at a site with no radio to spare.
+_ON_A_SECTOR = 0.3  # Multiplies the cost of opening such a link: it needs no channel of its own.
 _PATIENCE = 400  # Rounds in which the fewest crowded sites so far must be beaten.
 _GRACE = 2000  # Sites that may still be routed or relieved after a stop, to finish.
 _SOURCES_AT_A_TIME = 200  # Between two looks at the clock.
@@ -40,40 +44,41 @@ class _Prices(NamedTuple):
 
     link: FloatArray
     crowded_site: FloatArray  # Added for each radio that the site lacks.
+    cells: Cells | None
     distance: FloatArray
     rng: KernelRng
 
 
 def negotiate(
-    network: Network,
-    candidates: IntArray,
-    capacity: FloatArray,
+    ways: Ways,
+    fair_rate: float,
     context: Context,
     *,
     locked: BoolArray | None = None,
     preferred: BoolArray | None = None,
 ) -> BoolArray | None:
-    """Return which candidates to build, or `None` if no way was found.
+    """Return which ways to build, or `None` if no choice was found.
 
     Args:
-        network: The sites.
-        candidates: Shape (candidates, 2).
-        capacity: Of each candidate, in fair rates.
+        ways: To choose from.
+        fair_rate: To carry, in the unit of their capacities.
         context: For randomness and the clock.
-        locked: Candidates that must be built.
-        preferred: Candidates that are built already, and stay if they can.
+        locked: Ways whose pairs must be joined.
+        preferred: Ways that are built already, and stay if they can.
     """
-    none = np.zeros(len(candidates), dtype=np.bool_)
+    network, candidates, none = ways.network, ways.pairs, np.zeros(len(ways), dtype=np.bool_)
     locked, preferred = (none if each is None else each for each in (locked, preferred))
     unit = least_weight(network)
-    flows = new_flows(network, candidates, capacity / unit, locked, preferred)
+    flows = new_flows(ways, ways.capacity / fair_rate / unit, locked, preferred)
     sources = served_sources(network, candidates)
     flows.excess[sources] = network.demand_weights[sources] / unit
     flows.excess[network.is_gateway.argmax()] = -flows.excess.sum()
     length_m = network.lengths_m(candidates)
+    price = np.minimum(length_m / np.median(length_m), 3.0) ** 2
     prices = _Prices(
-        link=np.where(preferred, 0.0, np.minimum(length_m / np.median(length_m), 3.0) ** 2),
+        link=np.where(preferred, 0.0, price * np.where(ways.sector < 0, 1.0, _ON_A_SECTOR)),
         crowded_site=np.full(len(network.nodes), _CROWDING),
+        cells=new_cells(ways, _CROWDING),
         distance=np.full(len(network.nodes), np.inf),
         rng=new_rng(context.rng),
     )
@@ -84,14 +89,23 @@ def negotiate(
         if grace < 0 or not _drain_all(flows, prices, some):
             return None
 
-    fewest, waited = len(network.nodes), 0
-    while crowded := int(np.count_nonzero(flows.spare_radios < 0)):
+    fewest, waited = len(ways) + len(network.nodes), 0
+    while crowded := int(np.count_nonzero(flows.spare_radios < 0)) + _crowded_cells(ways, flows):
         fewest, waited = (crowded, 0) if crowded < fewest else (fewest, waited + 1)
         grace -= crowded * context.should_stop()
         if waited > _PATIENCE or grace < 0:
             return None
         _relieve_crowded_sites(flows, prices)
-    return flows.is_open
+        if prices.cells is not None:
+            _relieve_crowded_cells(flows, prices, prices.cells)
+    return flows.is_open if np.abs(flows.excess).max() <= TINY * len(order) else None
+
+
+def _crowded_cells(ways: Ways, flows: Flows) -> int:
+    if (ways.sector < 0).all():
+        return 0
+    overfull = attrs.evolve(ways, capacity=flows.capacity).busy(flows.flow) > 1 + TINY
+    return len(np.unique(ways.cell[overfull]))
 
 
 @kernel()
@@ -120,7 +134,7 @@ def _drain_all(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
 def _relieve_crowded_sites(flows: Flows, prices: _Prices) -> None:
     for link in range(len(flows.sites)):
         for end in range(2):
-            site = flows.sites[link, end]
+            site = flows.radio[link, end]
             if flows.is_open[link] and flows.spare_radios[site] < 0:
                 closing = link_to_close(flows, link, end, -1, prices.rng)
                 if closing >= 0:
@@ -129,6 +143,17 @@ def _relieve_crowded_sites(flows: Flows, prices: _Prices) -> None:
                     clip(flows, closing, 0.0)
                     set_open(flows, closing, False)
                     _drain_all(flows, prices, flows.ends[closing])
+
+
+@kernel(allocates=True)
+def _relieve_crowded_cells(flows: Flows, prices: _Prices, cells: Cells) -> None:
+    for cell in range(len(cells.airtime)):
+        if busy(flows, cells, cell) > cells.airtime[cell] * (1 + TINY):
+            link = link_to_shed(flows, cells, cell, prices.rng)
+            cells.price[cell] += 1.0
+            clip(flows, link, 0.0)
+            set_open(flows, link, flows.locked[link])
+            _drain_all(flows, prices, flows.ends[link])
 
 
 @kernel(allocates=True, inline=True)
@@ -146,6 +171,7 @@ def _cheapest_path(flows: Flows, prices: _Prices, start: int) -> int:
         for link in flows.incident[flows.first[vertex] : flows.first[vertex + 1]]:
             other = far_end(flows, link, vertex)
             total = so_far + _cost(flows, prices, link)
+            total += cost_in_cell(flows, prices.cells, link, vertex, flows.excess[start])
             if total < distance[other] and room(flows, link, vertex) > TINY:
                 distance[other], flows.via[other] = total, link
                 reached.append(other)
@@ -160,7 +186,7 @@ def _cost(flows: Flows, prices: _Prices, link: int) -> float:
     if flows.is_open[link]:
         return _HOP
     cost = _HOP + prices.link[link]
-    for site in flows.sites[link]:
+    for site in flows.radio[link]:
         if flows.spare_radios[site] < 1:
             cost += prices.crowded_site[site] * (1 - flows.spare_radios[site])
     return float(cost)

@@ -1,0 +1,31 @@
+"""Make `countries.csv` from a newer wireless-regdb.
+
+python -m chanassign.bands.tabulate db.txt 2026-05-30 > chanassign/bands/countries.csv
+"""
+
+import csv
+import datetime
+import sys
+
+from chanassign.bands.regdb import Rule, read
+
+_LOWEST_MHZ, _HIGHEST_MHZ = 2400, 7125
+
+
+def main(path: str, date: str) -> None:
+    """Print the rules for 2.4, 5 and 6 GHz."""
+    print(
+        f"# From wireless-regdb of {datetime.date.fromisoformat(date)}. ISC license; "
+        "copyright 2008 Luis R. Rodriguez, Johannes Berg and Michael Green."
+    )
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(["country", *Rule._fields])
+    for country, rules in sorted(read(path).items()):
+        for rule in rules:
+            if rule.high_mhz > _LOWEST_MHZ and rule.low_mhz < _HIGHEST_MHZ:
+                figures = ("" if each is None else f"{each:g}" for each in rule[:4])
+                writer.writerow([country, *figures, " ".join(sorted(rule.flags)), rule.dfs_region])
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,173 @@
+"""How a file gives its positions: in degrees, in meters, or in a declared coordinate system."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from typing import Self
+
+import attrs
+
+from chanassign.formats.parsing import crs, values
+from chanassign.formats.parsing.fields import squeezed
+from chanassign.formats.parsing.records import Listing, Record
+from chanassign.formats.parsing.units import counts_backward, is_length
+from chanassign.model.errors import InputError
+
+SWAPPED = "latitude and longitude look swapped"
+
+_AS_DEGREES, _AS_METERS = ("lon", "lat"), ("x_m", "y_m")
+
+
+@attrs.frozen(kw_only=True)
+class Frame:
+    """Reads the positions of one file.
+
+    Attributes:
+        fields: Those that hold east and north.
+        in_degrees: They hold degrees, whatever they are called.
+        backward: Those of them that count toward the west or the south.
+    """
+
+    listing: Listing
+    notation: values.Notation
+    fields: tuple[str, str]
+    in_degrees: bool
+    backward: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, listing: Listing, notation: values.Notation) -> Self:
+        """Work out the frame from all the sites, and say what had to be guessed."""
+        present = Counter(field for record in listing.sites for field in record.cells)
+        degrees, meters = (min(present[f] for f in pair) for pair in (_AS_DEGREES, _AS_METERS))
+        system = listing.crs
+        projected = system is not None and (
+            system == crs.PLAIN_METERS or not crs.is_in_degrees(system)
+        )
+        use_degrees = degrees >= meters and present["lat"] + present["lon"] > 0
+        if {*_AS_METERS} <= listing.columns.chosen.keys() or (projected and meters):
+            use_degrees = False
+        fields = _AS_DEGREES if use_degrees else _AS_METERS
+        in_degrees = use_degrees if system is None else not projected
+        frame = cls(listing=listing, notation=notation, fields=fields, in_degrees=in_degrees)
+        if system is None and not in_degrees:
+            frame = frame._by_the_numbers()
+        if frame.in_degrees:
+            frame = attrs.evolve(frame, backward=frozenset(filter(frame._is_backward, fields)))
+            frame._refuse_swapped()
+        elif use_degrees and all(max(map(abs, point)) <= 360 for point in frame._points()):
+            raise InputError(f"its positions are in degrees, and so not in {system}")
+        return frame
+
+    def position(self, record: Record) -> dict[str, float] | str:
+        """Return the position's fields, or the reason to skip the site."""
+        typed, system = self.listing.typed, self.listing.crs
+        try:
+            east, north = self._read(record)
+        except InputError as error:
+            if typed or SWAPPED in str(error):
+                raise
+            return "text in place of a position"
+        if east is None or north is None:
+            if east is north:
+                return "no position"
+            if typed:
+                raise record.error(
+                    self.fields[north is None], "empty, so the row has half a position"
+                )
+            return "half a position"
+        if not self.in_degrees and system in (None, crs.PLAIN_METERS):
+            return {"x_m": east, "y_m": north}
+        if east == north == 0:
+            return "latitude and longitude both 0" if self.in_degrees else "x and y both 0"
+        if system is not None:
+            east, north = crs.to_lon_lat(east, north, system)
+        return self._on_the_globe(record, north, east - 360 * (180 < east <= 360))
+
+    def _on_the_globe(self, record: Record, lat: float, lon: float) -> dict[str, float] | str:
+        if abs(lat) <= 90 and abs(lon) <= 180:
+            return {"lat": lat, "lon": lon}
+        if not self.listing.typed:
+            return "a position out of range"
+        if abs(lat) <= 90:
+            raise record.error(
+                self.fields[0], f"the longitude {lon:g} is out of range (-180 to 180)"
+            )
+        hint = f"; {SWAPPED}" * (abs(lat) <= 180 and abs(lon) <= 90)
+        hint = "; if these are not degrees, give their system with --crs" * (abs(lat) > 360) or hint
+        raise record.error(
+            self.fields[1], f"the latitude {lat:g} is out of range (-90 to 90){hint}"
+        )
+
+    def _read(self, record: Record) -> tuple[float | None, float | None]:
+        north, east = (self._coordinate(record, self.fields[at], ("EW", "NS")[at]) for at in (1, 0))
+        return east, north
+
+    def _coordinate(self, record: Record, field: str, hemispheres: str) -> float | None:
+        if not self.in_degrees:
+            return record.read(
+                field, partial(self.notation.meters, unit=self.listing.unit(record, field))
+            )
+        degrees = record.read(field, partial(values.degrees, hemispheres=hemispheres))
+        if (
+            degrees
+            and field in self.backward
+            and not re.search("(?i)[NSEW]", str(record.cells[field][1]))
+        ):
+            return -degrees
+        return degrees
+
+    def _points(self) -> list[tuple[float, float]]:
+        points = []
+        for record in self.listing.sites:
+            with suppress(InputError):
+                east, north = self._read(record)
+                if east is not None and north is not None:
+                    points.append((east, north))
+        return points
+
+    def _by_the_numbers(self) -> Self:
+        """Columns that are called just x and y may hold degrees, or a web map's coordinates."""
+        listing = self.listing
+        stated = (
+            is_length(listing.unit(record, "x_m")) or squeezed(record.cells["x_m"][0]) == "xm"
+            for record in listing.sites
+            if "x_m" in record.cells
+        )
+        if "x_m" in listing.columns.chosen or any(stated):
+            return self
+        if crs.look_like_degrees((as_degrees := attrs.evolve(self, in_degrees=True))._points()):
+            listing.notices.append(
+                "Read x as the longitude and y as the latitude, since they look like degrees. "
+                f"If they are not, give --crs {crs.PLAIN_METERS}."
+            )
+            return as_degrees
+        if (points := self._points()) and (notice := crs.mercator_notice(points)):
+            listing.notices.append(notice)
+        return self
+
+    def _is_backward(self, field: str) -> bool:
+        """Under `Longitude (W)`, numbers count westward, unless they all have a minus already."""
+        marked = any(
+            counts_backward(self.listing.unit(record, field)) for record in self.listing.sites
+        )
+        return marked and any(point[self.fields.index(field)] > 0 for point in self._points())
+
+    def _refuse_swapped(self) -> None:
+        """Swapped columns show as latitudes that cannot be, or that lie in Antarctica."""
+        field = self.fields[1]
+        lowest = -90 if "lat" in self.listing.columns.chosen else -60
+        placed, suspects = 0, []
+        for record in self.listing.sites:
+            with suppress(InputError):
+                lon, lat = self._read(record)
+                placed += bool(lat and lon)
+                if lat and lon and not lowest <= lat <= 90 and abs(lat) <= 180 and abs(lon) <= 90:
+                    suspects.append((record, lat))
+        if len(suspects) > max(placed / 2, 1):
+            record, lat = suspects[0]
+            header = record.cells[field][0]
+            unless = f", which is in Antarctica (if so, confirm with --column lat={header})"
+            raise record.error(
+                field, f"{SWAPPED}: the latitude is {lat:g} degrees{unless * (abs(lat) <= 90)}"
+            )

@@ -1,0 +1,107 @@
+"""What the words in a type, role or status column mean. Whole meanings count, and not parts."""
+
+import re
+from typing import Literal, TypeAlias
+
+Role: TypeAlias = Literal["gateway", "demand", "site"]
+Medium: TypeAlias = Literal["radio", "wired", "neither"]
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_NEGATING = _words("no non not without never")
+_GATEWAY = _words("gateway gw pop")
+_ABOUT_A_GATEWAY = _words(
+    "a the is main primary secondary backup internet fiber fibre uplink mesh network core active "
+    "node site router point location wan"
+)
+_OTHER_SITES = _words(
+    "relay repeater client customer subscriber cpe station ap access node site router mesh leaf "
+    "home house tower mast pole roof rooftop hub supernode backbone cn dn point normal regular"
+)
+_RADIO = _words(
+    "radio rf wireless wifi wlan microwave mmwave ghz mhz ptp ptmp p2p wds adhoc airmax "
+    "airfiber 802"
+)
+_WIRED = _words(
+    "cable cabled copper coax dsl dtd eth ethernet fiber fibre optic optical lan wire wired sfp "
+    "powerline tun tunnel vpn wireguard wg fastd l2tp gre gretap vxlan openvpn ipsec tinc zerotier"
+)
+_ABOUT_A_LINK = _words(
+    "link links line connection backhaul backbone mesh to point multipoint over via and a ac ax n "
+    "active inactive up down online offline ok on off planned proposed potential installed built "
+    "working testing building reserved dead default true false yes"
+)
+_NOT_BUILT = _words(
+    "abandoned potential retired removed decommissioned dismantled cancelled canceled"
+)
+_IN_SERVICE = _words("active installed planned built up online ok working live down offline")
+
+
+def role_of(text: str) -> Role | None:
+    """Return what a site is, or `None` if that is not understood.
+
+    `Gateway (fiber)` and `relay, gateway` are gateways; `non-gateway` and `Pop-up` are not.
+    """
+    roles = [
+        _role(phrase)
+        for part in re.split(r"[,;/|+&()\[\]]| and ", text)
+        if (phrase := _tokens(part))
+    ]
+    if (
+        "gateway" in roles
+        and _NEGATING.isdisjoint(_tokens(text))
+        and not _NOT_BUILT & _tokens(text)
+    ):
+        return "gateway"
+    if None in roles or "gateway" in roles:
+        return None
+    return "demand" if "demand" in roles else "site"
+
+
+def medium_of(text: str, *, may_be_a_name: bool) -> Medium | None:
+    """Return what a link is made of, or `None` if that is not understood.
+
+    `Wireless LAN` is radio, and `vpn-l2tp` is not. As a label, `Cable Street` is only a name.
+    """
+    words = _tokens(text)
+    known = words <= _RADIO | _WIRED | _ABOUT_A_LINK | _NEGATING
+    radio = words & _RADIO
+    wired = words & _WIRED - ({"lan", "ethernet"} if words & _RADIO else set())
+    if not known and (may_be_a_name or not (radio or wired)):
+        return "neither" if may_be_a_name else None
+    if radio and wired:
+        return None
+    if radio or wired:
+        return "wired" if bool(wired) == _NEGATING.isdisjoint(words) else "radio"
+    return "neither"
+
+
+def is_in_service(text: str) -> bool | None:
+    """Say whether a sector is there, or will be. `None` if its status is not understood."""
+    words = _tokens(text)
+    if _NEGATING.isdisjoint(words) and words & _NOT_BUILT:
+        return False
+    return True if words <= _IN_SERVICE else None
+
+
+def _role(words: frozenset[str]) -> Role | None:
+    if words & _GATEWAY and words & _NEGATING:
+        return "site"
+    if words & _GATEWAY and words <= _GATEWAY | _ABOUT_A_GATEWAY:
+        return "gateway"
+    if words - {"point", "site", "location"} == {"demand"}:
+        return "demand"
+    return "site" if words <= _OTHER_SITES | _ABOUT_A_GATEWAY else None
+
+
+def _tokens(text: str) -> frozenset[str]:
+    """Split into words. Numbers go, also those joined to a word, as in `5GHz` and `tun0`."""
+    text = re.sub(r"wi[- ]?fi", "wifi", text[:200].casefold()).replace("point of presence", "pop")
+    text = re.sub(r"air[- ]fib(er|re)", "airfiber", re.sub(r"ad[- ]hoc", "adhoc", text))
+    words = re.findall(r"[^\W_]+", text)
+    return frozenset(
+        filter(None, (w if w in _RADIO | _WIRED else w.strip("0123456789") for w in words))
+    )

@@ -1,0 +1,109 @@
+"""Any table, as text or in a workbook, read as tolerantly as a table of sites."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+
+import attrs
+
+from chanassign.formats.networks import delimited, workbook
+from chanassign.formats.parsing import values
+from chanassign.formats.parsing.fields import Columns, squeezed
+from chanassign.formats.parsing.records import Record
+from chanassign.formats.parsing.source import Source
+from chanassign.formats.parsing.tables import NoTableError, Recognizer, Table
+from chanassign.model.context import NOTICES
+from chanassign.model.errors import InputError, blaming, listed
+from chanassign.toolkit.text import read_bytes
+
+MOST_ROWS = 1_000_000
+
+
+@attrs.frozen
+class TableRow:
+    """One row. Every error names the file, the row and the column."""
+
+    _path: str
+    _record: Record
+    _notation: values.Notation
+
+    @property
+    def where(self) -> str:
+        """Its place, such as `row 3`."""
+        return self._record.where
+
+    def text(self, field: str) -> str | None:
+        """Return a cell's text, or `None` if it is empty."""
+        return self._record.read(field, values.name)
+
+    def number(self, field: str, unit: str = "") -> float | None:
+        """Return a cell's number, which `unit` may follow, or `None` if it is empty."""
+        with blaming(self._path):
+            return self._record.read(field, partial(self._notation.number, unit=unit))
+
+    def error(self, field: str, problem: str) -> InputError:
+        """Build the error for one cell."""
+        return InputError(f"{self._path}: {self._record.error(field, problem)}")
+
+
+def read_table(
+    path: str | Path,
+    fields: Mapping[str, Iterable[str]],
+    *,
+    required: Iterable[str],
+    numbers: Iterable[str] = (),
+    encoding: str | None = None,
+    notice: Callable[[str], object] = NOTICES.warning,
+) -> list[TableRow]:
+    """Read a table, whatever its delimiter, encoding, decimal mark, title or order of columns.
+
+    Args:
+        path: A text file or a workbook, of at most 100 MB and a million rows.
+        fields: For each field, other headers that it may have, the best first.
+        required: The fields by which the header is found.
+        numbers: The fields that hold numbers, from which the decimal mark is worked out.
+        encoding: The code page of a text file that is not Unicode. Default: a guess.
+        notice: Is told of whatever was guessed or passed over.
+    """
+    names = {field: " ".join(map(squeezed, (field, *others))) for field, others in fields.items()}
+    wanted, numeric, notices, columns = set(required), list(numbers), list[str](), Columns()
+    source, records = Source(read_bytes(path), encoding), list[Record]()
+
+    def recognize(headers: list[str]) -> str | None:
+        return "rows" if columns.match(names, headers).keys() >= wanted else None
+
+    with blaming(path):
+        try:
+            table, *others = tables_in(source, recognize, notices).values()
+        except NoTableError as seen:
+            needed = listed(field for field in fields if field in wanted)
+            raise InputError(f"found no header with {needed}. The first row has: {seen}") from None
+        notices += [f"Passed over a second table, at {each.where}." for each in others]
+        header_of = {
+            field: found[0] for field, found in columns.match(names, table.headers).items()
+        }
+        with_numbers = [header_of[field] for field in numeric if field in header_of]
+        for where, row in table.body(header_of.values(), with_numbers, notices):
+            cells = {f: (h, row[h]) for f, h in header_of.items() if not values.is_blank(row[h])}
+            records.append(Record(where=where, cells=cells))
+            if len(records) > MOST_ROWS:
+                raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows")
+        if not records:
+            raise InputError("it has a header, but no rows")
+    for text in notices:
+        notice(f"{Path(path).name}: {text}")
+    figures = (
+        record.cells[field][1] for record in records for field in numeric if field in record.cells
+    )
+    notation = values.Notation.of(figures, table.usual_decimal)
+    return [TableRow(str(path), record, notation) for record in records]
+
+
+def tables_in(source: Source, recognize: Recognizer, notices: list[str]) -> dict[str, Table]:
+    """Return the table of a text, or those of a workbook by sheet. Raise `NoTableError` if none."""
+    if workbook.is_workbook(source):
+        return workbook.tables(source, recognize, notices)
+    if not source.text.strip():
+        raise InputError("the file is empty")
+    notices += source.notices
+    return {"": delimited.table(source.text, recognize)}

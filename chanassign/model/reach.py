@@ -1,0 +1,53 @@
+"""Which rates a link can run at, within the limits of the radio and of its band."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chanassign.model.arrays import FloatArray
+from chanassign.model.links import LinkSet
+from chanassign.model.physics import Physics
+from chanassign.model.radio import Channel, Radio
+
+
+def excess_db(
+    physics: Physics,
+    links: LinkSet,
+    rate_mbps: ArrayLike,
+    channels: Sequence[Channel] | None = None,
+) -> FloatArray:
+    """Shape (rates, links): how far each link is over its limits, on the channel that suits it.
+
+    A link can run where this is at most 0. It is infinite where no signal arrives, or noise leaves
+    no budget. The channels are by default the band's; with none, only the radio's limits count.
+    """
+    least_db = np.full((np.size(rate_mbps), len(links)), np.inf)
+    among = physics.radio.band if channels is None else channels
+    loosest_first = sorted(among, key=lambda each: -(each.max_eirp_dbm or np.inf))
+    for channel in loosest_first if among else (None,):
+        if not len(rows := np.flatnonzero((least_db > 0).any(axis=0))):
+            break
+        frequency_mhz = np.full(len(rows), (channel or physics.radio).frequency_mhz)
+        tuned = attrs.evolve(links[rows], frequency_mhz=frequency_mhz)
+        budget = physics.link_budget(tuned).at_rates(rate_mbps)
+        over_db = np.where(budget.budget_mw > 0, budget.excess_db(channel), np.inf)
+        least_db[:, rows] = np.minimum(least_db[:, rows], over_db)
+    return least_db
+
+
+def usable_rates_mbps(radio: Radio) -> FloatArray:
+    """Return the radio's rate and the slower ones, by rising capacity."""
+    top = radio.rate(radio.rate_mbps)
+    slower = (each for each in radio.rates if each.capacity_mbps < top.capacity_mbps)
+    rates = [*sorted(slower, key=lambda each: each.capacity_mbps), top]
+    return np.array([each.rate_mbps for each in rates], dtype=np.float64)
+
+
+def best_rates_mbps(physics: Physics, links: LinkSet) -> FloatArray:
+    """Shape (links,): the best rate at which each can run, or 0."""
+    rates = usable_rates_mbps(physics.radio)[0 if physics.radio.is_limited else -1 :]
+    closes = excess_db(physics, links, rates) <= 0
+    best = (closes * np.arange(1, len(rates) + 1)[:, None]).max(axis=0)
+    return np.asarray(np.append(0.0, rates)[best])

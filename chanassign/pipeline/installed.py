@@ -1,0 +1,116 @@
+"""Match a changed network to the one of an old plan."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from chanassign.model.errors import InputError, listed
+from chanassign.model.geo import projected
+from chanassign.model.network import ExistingLink, Network
+from chanassign.model.node import Node
+from chanassign.model.plan import Plan
+from chanassign.model.sector import NO_SECTOR, Sector
+from chanassign.model.ways import Ways
+
+_HARDWARE = ("radios", "elements", "height_m", "ground_m", "axis_bearing_deg")
+
+
+def _on_same_plane(network: Network, old: Network) -> Network:
+    """Project about the old origin, so that a site that stayed keeps its exact position."""
+    if (network.origin is None) != (old.origin is None):
+        raise InputError("one of the plan and the sites is in meters, the other in degrees")
+    if old.origin is None or network.origin == old.origin:
+        return network
+    return attrs.evolve(network, nodes=projected(network.nodes, old.origin), origin=old.origin)
+
+
+def as_installed(network: Network, plan: Plan) -> Network:
+    """Return the network with all that it does not restate taken from an old plan."""
+    old, network = plan.network, _on_same_plane(network, plan.network)
+    inherit_gateways = not network.is_gateway.any()
+
+    def installed(node: Node) -> Node:
+        was = _before(node, old)
+        if was is None:
+            return node
+        kept: dict[str, Any] = {
+            name: getattr(was, name) for name in _HARDWARE if name not in node.given
+        }
+        if kept.get("axis_bearing_deg", node.axis_bearing_deg) == was.axis_bearing_deg:
+            kept["axis_north_deg"] = was.axis_north_deg
+        extra = node.elements - node.radios
+        if "elements" not in node.given and (extra or "elements" not in was.given):
+            radios = kept.get("radios", node.radios)  # Elements that were not given follow them.
+            kept["elements"] = max(1, radios + (extra or was.elements - was.radios))
+        return attrs.evolve(
+            node,
+            gateway=was.gateway if inherit_gateways else node.gateway,
+            antenna=node.antenna or was.antenna,
+            extra={**was.extra, **node.extra},
+            given={*node.given, *was.given, "axis_bearing_deg"},
+            **kept,
+        )
+
+    names = network.own_id
+    links = network.links or [
+        attrs.evolve(link, source=names[link.source], target=names[link.target])
+        for link in old.links
+        if {link.source, link.target} <= names.keys() and names[link.source] != names[link.target]
+    ]
+    sectors = network.sectors or [
+        attrs.evolve(each, site=names[each.site]) for each in old.sectors if each.site in names
+    ]
+    links = [_on_its_sector(link, sectors, plan) for link in links] if old.sectors else links
+    return attrs.evolve(network, nodes=map(installed, network.nodes), links=links, sectors=sectors)
+
+
+def _on_its_sector(link: ExistingLink, sectors: Sequence[Sector], plan: Plan) -> ExistingLink:
+    """Keep a link on the sector that it has, which the usual rule may no longer choose."""
+    ends, sector = {link.source, link.target}, link.sector
+    if sector is None:
+        built = (each for each in plan.links if {each.source, each.target} == ends)
+        sector = next((each.sector or NO_SECTOR for each in built), None)
+    there = {NO_SECTOR, *(each.id for each in sectors if each.site in ends)}
+    return attrs.evolve(link, sector=sector if sector in there else None)
+
+
+def _before(node: Node, old: Network) -> Node | None:
+    names = (old.own_id[name] for name in (node.id, *node.merged_ids) if name in old.own_id)
+    return next((old.nodes[old.index[name]] for name in names), None)
+
+
+def differences(network: Network, old: Network) -> list[str]:
+    """Say how the sites have changed, so that a slip in the file or the flags shows."""
+    sites: dict[str, list[str]] = defaultdict(list)
+    for node in network.nodes:
+        if (was := _before(node, old)) is None:
+            sites["Joined"].append(node.id)
+            continue
+        if (was.x_m, was.y_m) != (node.x_m, node.y_m):
+            sites["Moved"].append(node.id)
+        for name in ("gateway", *_HARDWARE, "antenna", "demand_weight", "extra"):
+            if getattr(was, name) != getattr(node, name):
+                sites[f"The input changes {name} at"].append(node.id)
+    sites["Left"] = [name for name in old.ids if name not in network.own_id]
+    then, now = ({sector.id: sector for sector in each.sectors} for each in (old, network))
+    sites["Sectors changed"] = [name for name in then | now if then.get(name) != now.get(name)]
+    return [f"{what}: {listed(names)}." for what, names in sites.items() if names]
+
+
+def is_unchanged(network: Network, old: Network) -> bool:
+    """Say whether two networks call for the same plan."""
+    return _essence(network) == _essence(old)
+
+
+def _essence(network: Network) -> tuple[object, ...]:
+    nodes = {attrs.evolve(node, given=(), merged_ids=()) for node in network.nodes}
+    links = {(frozenset((link.source, link.target)), link.channel) for link in network.links}
+    ways = Ways.between(network, network.pairs(network.links))
+    ids = [*network.sector_index, None]
+    on_sectors = {
+        (frozenset(network.ids[end] for end in pair), ids[sector])
+        for pair, sector in zip(ways.pairs, ways.sector, strict=True)
+    }
+    return nodes, links, set(network.sectors), on_sectors

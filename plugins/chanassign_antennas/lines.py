@@ -1,0 +1,60 @@
+"""The lines of a pattern file, and what is read from them."""
+
+import re
+from typing import NamedTuple
+
+from chanassign import InputError
+
+DIPOLE_DBI = 2.15
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
+
+
+class Cut(NamedTuple):
+    """Levels around the horizon, in dB from any reference, and the peak gain if it is stated.
+
+    Attributes:
+        vertical: Elevations in front of the antenna, up being positive, each with its level.
+    """
+
+    angle_deg: list[float]
+    level_db: list[float]
+    peak_dbi: float | None
+    vertical: tuple[tuple[float, float], ...] = ()
+
+
+class Line(NamedTuple):
+    """A line of text, with its number in the file."""
+
+    number: int
+    text: str
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"line {self.number}: {problem}")
+
+    def starts(self, keyword: str) -> bool:
+        return re.match(rf"{keyword}\b", self.text, re.I) is not None
+
+    def numbers(self, comma_divides: bool = False) -> list[float] | None:
+        """Return the line's numbers, or `None` if it holds anything else."""
+        text = re.sub(r"[\"°]", "", self.text.replace("−", "-"))
+        words = re.split(r"[\s;|,]+" if comma_divides else r"[\s;|]+", text.strip(" ,;"))
+        if not all(map(_NUMBER.fullmatch, words)):
+            return None
+        numbers = [float(word.replace(",", ".")) for word in words]
+        return numbers if max(map(abs, numbers)) <= 1000 else None
+
+    def pair(self) -> list[float] | None:
+        """Return an angle and a value, if that is what the line holds."""
+        quoted = Line(self.number, re.sub(r'(?<=\d),(?=\d+")', ".", self.text))
+        readings = (self.numbers(), quoted.numbers(comma_divides=True))
+        return next((each for each in readings if each and len(each) == 2), None)
+
+
+def in_front(elevation_deg: list[float], level_db: list[float]) -> tuple[tuple[float, float], ...]:
+    """Return the half of a vertical cut from straight down to straight up. A flat one is none."""
+    around = ((angle + 180) % 360 - 180 for angle in elevation_deg)
+    front = {
+        angle: level for angle, level in zip(around, level_db, strict=True) if abs(angle) <= 90
+    }
+    return tuple(sorted(front.items())) if len(set(front.values())) > 1 else ()

@@ -1,0 +1,58 @@
+"""Tell gain from attenuation. Each format has its rule, and vendors break every one of them."""
+
+import math
+from collections.abc import Sequence
+
+from chanassign import InputError
+
+GAIN, ATTENUATION = 1, -1  # What the values are multiplied by, to give levels.
+
+_NEAR_ZERO_DB = 1.0
+_FLAT_DB = 6.0  # A pattern with less range shows no front.
+_NULL_DB = -100.0  # Stands for a field strength of 0.
+
+
+def sense(angle_deg: Sequence[float], values: Sequence[float], usual: int | None) -> int:
+    """Weigh the values' signs, where the front (0°) lies among them, and the format's rule."""
+    low, high = min(values), max(values)
+    ahead = values[min(range(len(values)), key=lambda at: abs((angle_deg[at] + 180) % 360 - 180))]
+    front = (
+        GAIN
+        if high - ahead < (high - low) / 4
+        else ATTENUATION
+        if ahead - low < (high - low) / 4
+        else None
+    )
+    if high <= _NEAR_ZERO_DB and -low > high:  # Below a peak of 0, in either convention.
+        return GAIN
+    if high - low < _FLAT_DB:
+        meant = ATTENUATION if abs(low) <= _NEAR_ZERO_DB / 10 < high else usual or GAIN
+    elif abs(low) <= _NEAR_ZERO_DB and usual == ATTENUATION:
+        meant = 0 if front == GAIN else ATTENUATION
+    elif low < -_NEAR_ZERO_DB and usual != ATTENUATION:
+        meant = GAIN
+    else:
+        meant = front or (ATTENUATION if usual == ATTENUATION and low > 0 else 0)
+    if not meant:
+        raise InputError(
+            f"its values, from {low:g} to {high:g} with {ahead:g} at 0°, could be gain or "
+            "attenuation: add values=db or values=attenuation"
+        )
+    return meant
+
+
+def vertical_sense(values: Sequence[float], horizontal: int, horizontal_peak: float) -> int:
+    """Follow the horizontal cut, unless these values plainly run the other way from 0."""
+    low, high = min(values), max(values)
+    if high <= _NEAR_ZERO_DB < -low:
+        return GAIN
+    if abs(low) <= _NEAR_ZERO_DB < high and abs(horizontal_peak) <= _NEAR_ZERO_DB:
+        return ATTENUATION
+    return horizontal
+
+
+def field_levels_db(values: Sequence[float]) -> list[float]:
+    """Convert linear field strengths."""
+    if min(values) < 0 or max(values) == 0:
+        raise InputError("a field strength cannot be negative, or 0 all around")
+    return [20 * math.log10(value) if value else _NULL_DB for value in values]

@@ -1,0 +1,54 @@
+"""What real radios have in common, whatever their rates."""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+
+from chanassign import InputError, Radio, Rate, parameter
+from chanassign.toolkit import listed
+
+_THERMAL_DBM_PER_HZ = -174.0
+# What the 802.11 transmit mask puts into the adjacent channel and the next, by width. The mask is
+# 0 dBr up to half the width less 1 MHz, −20 at 1 MHz beyond it, −28 at one width and −40 from 1.5.
+LEAKAGE_DB = {20: (-23.4, -39.7), 40: (-24.5, -39.9), 80: (-25.2, -39.9), 160: (-25.5, -40.0)}
+
+
+@attrs.frozen(kw_only=True)
+class Hardware:
+    """The parameters of every real radio."""
+
+    width_mhz: int = parameter(20, help="Of every channel.")
+    streams: int = parameter(1, help="Spatial streams.", at_least=1, at_most=4)
+    noise_figure_db: float = parameter(7.0, help="Above thermal noise.", at_least=0, at_most=60)
+    min_tx_power_dbm: float | None = parameter(0.0, help="The least that it can transmit.")
+    max_tx_power_dbm: float | None = parameter(27.0, help="The most.")
+    tx_power_step_db: float | None = parameter(1.0, help="Its power is a multiple of this.")
+    carrier_sense_dbm: float | None = parameter(-82.0, help="A radio that hears this much waits.")
+    adjacent_leakage_db: float | None = parameter(
+        None, help="Into the adjacent channel. Default: from the transmit mask.", below=0
+    )
+    next_leakage_db: float | None = parameter(None, help="Into the one after, likewise.", below=0)
+    site_isolation_db: float = parameter(60.0, help="Between two radios at one site.", at_least=0)
+    frequency_mhz: float = parameter(5805.0, help="Used when there is no band.", above=0)
+
+    def _with_rates(self, rates: Sequence[Rate], standard: str | None) -> Radio:
+        if self.width_mhz not in LEAKAGE_DB:
+            raise InputError(f"width_mhz must be one of {listed(LEAKAGE_DB)}, not {self.width_mhz}")
+        adjacent_db, next_db = LEAKAGE_DB[self.width_mhz]
+        return Radio(
+            rates=rates,
+            standard=standard,
+            width_mhz=float(self.width_mhz),
+            streams=self.streams,
+            frequency_mhz=self.frequency_mhz,
+            noise_dbm=_THERMAL_DBM_PER_HZ
+            + 10 * math.log10(self.width_mhz * 1e6)
+            + self.noise_figure_db,
+            min_tx_power_dbm=self.min_tx_power_dbm,
+            max_tx_power_dbm=self.max_tx_power_dbm,
+            tx_power_step_db=self.tx_power_step_db,
+            carrier_sense_dbm=self.carrier_sense_dbm,
+            leakage_db=(self.adjacent_leakage_db or adjacent_db, self.next_leakage_db or next_db),
+            site_isolation_db=self.site_isolation_db,
+        )

@@ -1,0 +1,131 @@
+"""Name what no search could overcome: pins that contradict, and links that no channel allows."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from chanassign import NoPlanError, Ways
+from chanassign.toolkit import (
+    BoolArray,
+    IntArray,
+    borne_loads,
+    clusters,
+    listed,
+    pair_places,
+    served_sources,
+)
+from chanassign_search.fit.rules import Rules, link_pins
+
+
+class _Pin(NamedTuple):
+    name: str
+    number: int
+    sites: tuple[int, ...]
+    sector: int
+
+
+def check_pins(rules: Rules) -> None:
+    """Name the pins that contradict the band, a site or each other."""
+    network, ways = rules.ways.network, _pinned(rules)
+    pins = [
+        _Pin(name, int(number), tuple(pair), int(sector))
+        for name, number, pair, sector in zip(
+            network.link_names(ways.pairs),
+            link_pins(network, ways.pairs),
+            ways.pairs,
+            ways.sector,
+            strict=True,
+        )
+    ]
+    pins += [
+        _Pin(f"sector {each.id}", each.channel, (network.index[each.site],), index)
+        for index, each in enumerate(network.sectors)
+        if each.channel and index in rules.ways.sector
+    ]
+    problems = [problem for pin in pins for problem in _alone(rules, pin)]
+    at_site: dict[int, list[_Pin]] = defaultdict(list)
+    for pin in pins:
+        for site in pin.sites:
+            at_site[site].append(pin)
+    for site, here in at_site.items():
+        node = network.nodes[site]
+        for one, other in combinations(here, 2):
+            problems += _together(rules, one, other, node.id)
+        if ways.radios_used[site] > node.radios:
+            names = listed(pin.name for pin in here)
+            problems.append(f"{names} are all pinned, but {node.id} has {node.radios} radios")
+    if problems:
+        raise NoPlanError(f"no plan exists: {'; '.join(dict.fromkeys(problems))}")
+
+
+def interfering_pins(rules: Rules) -> list[str]:
+    """Name the pinned links that interfere with each other even at the lowest rate."""
+    network, radio, ways = rules.ways.network, rules.physics.radio, _pinned(rules)
+    choices = [radio.pinned_to(pin) for pin in link_pins(network, ways.pairs).tolist()]
+    fixed = np.array([len(each) == 1 for each in choices], dtype=np.bool_)
+    if not fixed.any():
+        return []
+    ways, channel = ways[fixed], np.array([min(each) for each in choices if len(each) == 1])
+    links = rules.draft(ways, rules.rate_mbps[0], channel).links(radio)
+    overloaded = channel[borne_loads(rules.physics, links, channel) >= 1]
+    return network.link_names(ways.pairs[radio.leak(channel[:, None], overloaded).any(axis=1)])
+
+
+def check_reach(rules: Rules, numbers: IntArray) -> None:
+    """Refuse by name the links that a plan needs, but that no channel allows at any rate."""
+    network, pairs, terms = rules.ways.network, rules.ways.pairs, rules.terms(rules.ways, numbers)
+    usable = pair_places(pairs, pairs[terms.highest >= 0]) >= 0
+    cut_off: BoolArray = served_sources(network, pairs) & ~served_sources(network, pairs[usable])
+    cluster = clusters(network, pairs[usable])
+    ends_cut_off = np.isin(cluster, cluster[cut_off])[pairs].sum(axis=1)
+    needed = rules.ways[~usable & (terms.locked | (ends_cut_off == 1))]
+    if not len(needed):
+        return
+    excess_db = rules.excess_db(needed, numbers).min(axis=(1, 2))
+    names, lengths_m = network.link_names(needed.pairs), network.lengths_m(needed.pairs)
+    reasons = [
+        f"{names[link]} {_obstacle(excess_db[link], lengths_m[link])}"
+        for link in np.argsort(excess_db, kind="stable")
+    ]
+    sites = listed(np.array(network.ids, dtype=object)[cut_off])
+    lost = f" That cuts off {sites}." if sites else ""
+    advice = " Antennas with more gain, or a relay site, need less power."
+    raise NoPlanError(
+        f"no plan exists over these candidate links: even at {rules.rate_mbps[0]:g} Mbit/s, "
+        f"{listed(reasons, 4)}.{lost}{advice * bool(0 < excess_db.max() < np.inf)}"
+    )
+
+
+def _obstacle(excess_db: float, length_m: float) -> str:
+    if excess_db == np.inf:
+        return "has too weak a signal for the radio's noise"
+    if excess_db > 0:
+        return f"is {excess_db:.1f} dB over the power limit ({length_m:,.0f} m)"
+    return "has only channels that its sites exclude or its pin rules out"
+
+
+def _pinned(rules: Rules) -> Ways:
+    return rules.ways[link_pins(rules.ways.network, rules.ways.pairs) > 0]
+
+
+def _alone(rules: Rules, pin: _Pin) -> Iterator[str]:
+    radio = rules.physics.radio
+    allowed = radio.pinned_to(pin.number) - radio.overlapping([radio.control_channel or 0])
+    if not allowed:
+        yield f"{pin.name} is pinned to {pin.number}, which is not a data channel"
+    for node in (rules.ways.network.nodes[site] for site in pin.sites):
+        if allowed and allowed <= radio.overlapping(node.excluded_channels):
+            yield f"{pin.name} is pinned to {pin.number}, which {node.id} excludes"
+
+
+def _together(rules: Rules, one: _Pin, other: _Pin, site: str) -> Iterator[str]:
+    first, second = (rules.physics.radio.pinned_to(pin.number) for pin in (one, other))
+    names = f"{one.name} and {other.name}"
+    if one.sector == other.sector >= 0:
+        if first.isdisjoint(second):
+            yield f"{names} are one cell, but are pinned to {one.number} and {other.number}"
+    elif len(first | second) == 1:
+        yield f"{names} share {site}, and are both pinned to {min(first)}"

@@ -1,0 +1,1 @@
+"""Candidate links by path loss, with enough of them across every cut."""

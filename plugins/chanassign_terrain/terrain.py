@@ -1,0 +1,135 @@
+"""The propagation model `terrain`."""
+
+from collections import OrderedDict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from chanassign import Context, InputError, Network, Paths, parameter
+from chanassign.toolkit import FloatArray, counted, from_db, listed, to_degrees
+from chanassign_standard.propagation import FreeSpace
+from chanassign_terrain.rasters import files_in
+
+if TYPE_CHECKING:
+    from chanassign_terrain.world import World
+
+_EARTH_RADIUS_KM = 6371.0
+_MOST_WORLDS = 2  # That are kept in memory.
+
+_worlds: "OrderedDict[object, World]" = OrderedDict()
+
+
+@attrs.frozen(kw_only=True)
+class Terrain(FreeSpace):
+    """Free space, plus diffraction over the hills of an elevation file."""
+
+    file: str = parameter(help="An SRTM .hgt tile, zipped or not, a GeoTIFF, or a folder of those.")
+    clutter_file: str | None = parameter(None, help="Likewise: the heights of buildings and trees.")
+    earth_factor: float = parameter(
+        4 / 3, help="The Earth's radius is this many times its own.", above=0
+    )
+    vertical: bool = parameter(False, help="The polarization. Above 1 GHz it hardly matters.")
+    elsewhere_m: float | None = parameter(None, help="The height of paths where there is no tile.")
+    lat: float | None = parameter(
+        None, help="Of x = y = 0, for sites in meters.", at_least=-90, at_most=90
+    )
+    lon: float | None = parameter(None, help="Likewise.", at_least=-180, at_most=180)
+    # The state of the files, so that what is kept in memory is never that of older ones.
+    _state: tuple[object, ...] = attrs.field(init=False, repr=False)
+
+    @_state.default
+    def _look(self) -> tuple[object, ...]:
+        paths = (
+            each for name in (self.file, self.clutter_file) if name for each in files_in(Path(name))
+        )
+        return tuple(
+            (each, s.st_mtime_ns, s.st_ctime_ns, s.st_size)
+            for each in paths
+            if each.is_file() and (s := each.stat())
+        )
+
+    def path_gain(self, paths: Paths) -> FloatArray:
+        loss_db = self._world(paths.network).loss_db(
+            paths.tx_node.ravel(),
+            paths.rx_node.ravel(),
+            paths.distance_m.ravel(),
+            paths.frequency_mhz / 1000,
+            self.vertical,
+        )
+        return super().path_gain(paths) * from_db(-loss_db.reshape(paths.distance_m.shape))
+
+    def read_files(self, network: Network, context: Context) -> list[Path]:
+        """Load the tiles under a network, and say what had to be made up."""
+        from chanassign_terrain.world import heights_m
+
+        world = self._world(network)
+        if world.ground.filled:
+            voids = counted(world.ground.filled, "void sample")
+            context.notice(f"Filled {voids} of the terrain from those around.")
+        if world.clutter is not None:
+            bare = np.isnan(heights_m(world.clutter, self._places(network, None), np.nan))
+            if bare.any():
+                names = listed(np.array(network.ids, dtype=object)[bare])
+                context.notice(
+                    f"The buildings and trees do not reach to {names}: that ground counts as bare."
+                )
+        return [path for surface in world.surfaces for path in surface.files]
+
+    def terrain_m(self, network: Network, position_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the heights of the ground, or NaN, and of what stands on it."""
+        from chanassign_terrain.world import heights_m
+
+        world, places = self._world(network), self._places(network, position_m)
+        ground_m = heights_m(
+            world.ground, places, np.nan if self.elsewhere_m is None else self.elsewhere_m
+        )
+        if world.clutter is None:
+            return ground_m, np.zeros(ground_m.shape)
+        return ground_m, heights_m(world.clutter, places, 0.0)
+
+    def _world(self, network: Network) -> "World":
+        from chanassign_terrain.world import World
+
+        masts_m = network.column("height_m").astype(np.float64)
+        key = (
+            self,
+            network.ids,
+            network.origin,
+            network.nodes[0].lat,
+            network.positions_m.tobytes(),
+            masts_m.tobytes(),
+        )
+        if key not in _worlds:
+            files = Path(self.file), Path(self.clutter_file) if self.clutter_file else None
+            radius_km = self.earth_factor * _EARTH_RADIUS_KM
+            _worlds[key] = World(
+                network.ids,
+                self._places(network, None),
+                masts_m,
+                files,
+                radius_km,
+                self.elsewhere_m,
+            )
+            while len(_worlds) > _MOST_WORLDS:
+                _worlds.popitem(last=False)
+        return _worlds[key]
+
+    def _places(self, network: Network, position_m: FloatArray | None) -> FloatArray:
+        """Return the latitudes and longitudes of some positions, or with `None` of the sites."""
+        unplaced = [node.id for node in network.nodes if node.lat is None or node.lon is None]
+        if unplaced and (self.lat is None or self.lon is None):
+            raise InputError(
+                f"terrain needs latitude and longitude, which {listed(unplaced, 4)} do not have. "
+                "Give their system with --crs, or where x = y = 0 lies with lat= and lon="
+            )
+        if unplaced:
+            at_m = network.positions_m if position_m is None else position_m
+            return to_degrees(at_m, (self.lat or 0.0, self.lon or 0.0))
+        sites = np.column_stack([network.column("lat"), network.column("lon")]).astype(np.float64)
+        if position_m is None:
+            return sites
+        if network.origin is None:
+            return to_degrees(position_m - network.positions_m[0], (sites[0, 0], sites[0, 1]))
+        return to_degrees(position_m, network.origin)

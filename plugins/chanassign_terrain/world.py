@@ -1,0 +1,125 @@
+"""One network on its ground. Each pair of sites has its profile drawn once."""
+
+from pathlib import Path
+
+import numpy as np
+
+from chanassign import InputError
+from chanassign.toolkit import FloatArray, IntArray, listed
+from chanassign_terrain import profiles
+from chanassign_terrain.mosaic import Surface, load_surface
+from chanassign_terrain.rasters import WHERE_TO_GET, tile_name
+from chanassign_terrain.voids import LARGEST_VOID_KM2
+
+_WIDEST_STEP_M = 30.0
+_BLOCK = 50_000  # Paths that are set up at a time.
+
+
+class World:
+    """The rasters under some sites, and what is known of the paths between them."""
+
+    def __init__(
+        self,
+        ids: tuple[str, ...],
+        lat_lon: FloatArray,
+        masts_m: FloatArray,
+        files: tuple[Path, Path | None],
+        radius_km: float,
+        elsewhere_m: float | None,
+    ) -> None:
+        self._ids, self._lat_lon, self._masts_m, self._radius_km = ids, lat_lon, masts_m, radius_km
+        self._path, self._elsewhere_m = files[0], np.nan if elsewhere_m is None else elsewhere_m
+        self.ground = load_surface(files[0], lat_lon)
+        self.clutter = None if files[1] is None else load_surface(files[1], lat_lon, voids_m=0.0)
+        self._step_m = min(_WIDEST_STEP_M, *(each.spacing_m for each in self.surfaces))
+        # By pair. Memory is taken only as it is filled, and an antenna's height is never 0.
+        self._summaries = np.zeros((len(ids) * (len(ids) - 1) // 2, 4), dtype=np.float32)
+        if len(lost := np.flatnonzero(np.isnan(heights_m(self.ground, lat_lon, np.nan)))):
+            raise self._no_ground(
+                f"the site{'s' * (len(lost) > 1)} {listed(ids[n] for n in lost)}", lat_lon[lost]
+            )
+
+    @property
+    def surfaces(self) -> list[Surface]:
+        """The ground, and any clutter."""
+        return [self.ground, *filter(None, [self.clutter])]
+
+    def loss_db(
+        self, one: IntArray, other: IntArray, length_m: FloatArray, ghz: float, vertical: bool
+    ) -> FloatArray:
+        """Return the diffraction loss between sites. The arguments are flat, and of one length."""
+        low, high = np.minimum(one, other), np.maximum(one, other)
+        place = high * (high - 1) // 2 + low
+        new = np.flatnonzero(self._summaries[place, 2] == 0)
+        new = new[np.unique(place[new], return_index=True)[1]]
+        for some in (new[top : top + _BLOCK] for top in range(0, len(new), _BLOCK)):
+            self._summaries[place[some]] = self._summarize(
+                np.column_stack([low[some], high[some]]), length_m[some]
+            )
+        losses = np.empty(len(place))
+        profiles.losses_db(
+            self._summaries[place], length_m / 1000, ghz, self._radius_km, vertical, losses
+        )
+        return losses
+
+    def _summarize(self, pairs: IntArray, length_m: FloatArray) -> FloatArray:
+        ends = self._lat_lon[pairs]
+        places = np.stack([ends[:, 0], _between(ends[:, 0], ends[:, 1], 0.5), ends[:, 1]], axis=1)
+        steps = np.maximum(2, np.ceil(length_m / self._step_m - 1e-9)).astype(np.int64)
+        summaries = np.empty((len(pairs), 4), dtype=np.float32)
+        clutter = self.clutter
+        profiles.summarize_paths(
+            profiles.Layer(self.ground.mosaic, self.ground.locate(places), self._elsewhere_m),
+            profiles.Layer(clutter.mosaic, clutter.locate(places), 0.0) if clutter else None,
+            length_m / 1000,
+            self._masts_m[pairs],
+            steps,
+            self._radius_km,
+            profiles.Scratch(*np.empty((3, steps.max() + 1))),
+            summaries,
+        )
+        for path in np.flatnonzero(np.isnan(summaries[:, 2])):
+            along = _between(
+                ends[path, 0], ends[path, 1], np.linspace(0, 1, steps[path] + 1)[:, None]
+            )
+            unknown = along[np.isnan(heights_m(self.ground, along, self._elsewhere_m))]
+            names = " to ".join(self._ids[site] for site in pairs[path])
+            raise self._no_ground(
+                f"the path from {names}", unknown if len(unknown) else along[:1], between=True
+            )
+        return summaries.astype(np.float64)
+
+    def _no_ground(self, what: str, lat_lon: FloatArray, *, between: bool = False) -> InputError:
+        where = (
+            f"{self._path} has no heights for {what}, at {lat_lon[0, 0]:.4f}, {lat_lon[0, 1]:.4f}"
+        )
+        if np.isnan(heights_m(self.ground, lat_lon[:1], 0.0)[0]):
+            return InputError(
+                f"{where}: that is in a void of over {LARGEST_VOID_KM2:g} km². {WHERE_TO_GET}"
+            )
+        tiles = listed(dict.fromkeys(tile_name(*place) for place in lat_lon))
+        sea = " There are none of open sea: for that, add elsewhere_m=0." * between
+        return InputError(f"{where}: add the tile {tiles}. {WHERE_TO_GET}.{sea}")
+
+
+def heights_m(surface: Surface, lat_lon: FloatArray, elsewhere_m: float) -> FloatArray:
+    """Return the heights at some places."""
+    points = np.ascontiguousarray(surface.locate(lat_lon).reshape(-1, 2))
+    found_m = np.empty(len(points))
+    profiles.heights_at(surface.mosaic, points, elsewhere_m, found_m)
+    return found_m.reshape(lat_lon.shape[:-1])
+
+
+def _between(one: FloatArray, other: FloatArray, share: FloatArray | float) -> FloatArray:
+    """Return places on the great circles between others, all as latitude and longitude."""
+
+    def on_a_sphere(place: FloatArray) -> FloatArray:
+        lat, lon = np.radians(place).T
+        return np.stack(
+            [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1
+        )
+
+    x, y, z = (on_a_sphere(one) * (1 - share) + on_a_sphere(other) * share).T
+    return np.asarray(
+        np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
+    )

@@ -1,0 +1,109 @@
+"""Small files with the faults that real exports have. `expected.json` says what each means."""
+
+import csv
+import json
+import math
+import shutil
+
+import numpy as np
+import pytest
+
+import chanassign
+from tests.support import DATA, strategy
+
+FOLDER = DATA / "faults"
+CASES = json.loads((FOLDER / "expected.json").read_text())
+OUTPUTS = ["-o", "plan.json", "-o", "out.csv", "-o", "out-radios.csv"]
+
+
+def nodes(plan):
+    return {node.id: node for node in plan.network.nodes}
+
+
+def has_places(plan, places):
+    found = [(node.lat, node.lon) for node in plan.network.nodes]
+    return np.allclose(found, places, atol=2e-6, rtol=0)
+
+
+def has_distance(plan, expected):
+    one, other = (nodes(plan)[name] for name in expected[:2])
+    return math.dist((one.x_m, one.y_m), (other.x_m, other.y_m)) == pytest.approx(expected[2], abs=1)
+
+
+def has_power(plan, antenna):
+    like = chanassign.plan(plan.network, "lab-ca", antenna=antenna)
+    return plan.summary.mean_tx_power_mw == pytest.approx(like.summary.mean_tx_power_mw, rel=0.03)
+
+
+def has_beamwidth(plan, width_deg):
+    parameters = plan.stages[0].parameters.items()
+    given = ",".join(f"{name}={value}" for name, value in parameters if name in ("file", "gain_dbi"))
+    direction_deg = np.arange(-180, 180, 0.1)[None]
+    beams = chanassign.Beams(
+        beam_deg=[[0]], direction_deg=direction_deg, elements=[[1]], frequency_mhz=[[5805]]
+    )
+    gain = strategy("antenna", f"pattern:{given}".removesuffix(",gain_dbi=None")).gain(beams)
+    return (gain >= gain.max() / 2).sum() / 10 == pytest.approx(width_deg, abs=1.5)
+
+
+def formulas(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:  # noqa: PTH123
+        return sum(cell.startswith((*"=+-@",)) for row in csv.reader(file, delimiter=";") for cell in row)
+
+
+CHECKS = {
+    "sites": lambda plan, count: len(plan.network.nodes) == count,
+    "ids": lambda plan, ids: list(plan.network.ids) == ids,
+    "gateways": lambda plan, ids: [n.id for n in plan.network.nodes if n.gateway] == ids,
+    "links": lambda plan, ends: (
+        {frozenset((k.source, k.target)) for k in plan.links} == {*map(frozenset, ends)}
+    ),
+    "height_m": lambda plan, heights: all(
+        nodes(plan)[name].height_m == pytest.approx(m, abs=0.01) for name, m in heights.items()
+    ),
+    "places": has_places,
+    "distance_m": has_distance,
+    "power_as_with": has_power,
+    "beamwidth_deg": has_beamwidth,
+    "formulas": lambda _, count: formulas("out.csv") + formulas("out-radios.csv") == count,
+}
+# What cannot be told from the file itself, so the user is asked.
+ONLY_TOLD = {"03-xy-from-web-map.csv": "EPSG:3857", "05-never-calculated.xlsx": "formula"}
+
+
+@pytest.mark.parametrize("case", [c for c in CASES if c["args"][0] == "plan"], ids=lambda c: c["file"])
+def test_a_file_is_read_as_it_was_meant(case, cli):
+    shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
+    result = cli(*case["args"], *OUTPUTS)
+    assert result.status == 0, result.err
+    plan = chanassign.read_plan("plan.json")
+    if case["file"] in ONLY_TOLD:
+        assert ONLY_TOLD[case["file"]] in " ".join(plan.notices)
+    else:
+        assert [name for name, value in case["expect"].items() if not CHECKS[name](plan, value)] == []
+
+
+def test_the_system_that_a_notice_suggests_gives_the_true_distances():
+    network = chanassign.read_network(FOLDER / "03-xy-from-web-map.csv", crs="EPSG:3857")
+    assert network.lengths_m(np.array([[0, 1]])) == pytest.approx(312.5, abs=1)
+
+
+def test_a_loop_in_a_graph_is_left_out_and_said(cli):
+    result = cli("color", FOLDER / "09-self-loop.col", "--json")
+    assert (json.loads(result.out)["channels"], "loop" in result.err) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("02-stale-attributes.geojson", "Dairy"),
+        ("03-xy-lonlat.csv", "look like degrees"),
+        ("04-roles-and-media.geojson", "'Pop-up'"),
+        ("05-units-row.csv", "a row of units"),
+        ("05-units-row.csv", "#N/A"),
+        ("08-drawn-links.kml", "a drawing"),
+        ("09-height-zero.csv", "Chapel"),
+    ],
+)
+def test_what_was_guessed_or_passed_over_is_said(name, said):
+    assert said in " ".join(chanassign.read_network(FOLDER / name).notices)
