@@ -17,7 +17,10 @@ from chanassign.verification import physics_of
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
-VILLAGE = ROOT / "docs" / "examples" / "village.csv"
+EXAMPLES = ROOT / "docs" / "examples"
+VILLAGE = EXAMPLES / "village.csv"
+ISLAND, ISLAND_TILE = EXAMPLES / "island.csv", EXAMPLES / "S45W120.hgt.zip"
+DISH = "sector:beamwidth_deg=10,gain_dbi=23"
 QUICK = "lab-ca:routing=fast"
 COMMAND = [sys.executable, "-m", "chanassign"]
 

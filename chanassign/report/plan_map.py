@@ -24,6 +24,7 @@ _DETAILS = 2  # Enlargements, one above the other.
 _LABEL_IN = 0.16
 _LABEL_SPOTS = (0.5, 0.36, 0.64, 0.24, 0.76)  # Along a link.
 _MOST_NAMES = 40
+_MANY_UNREACHABLE = 50
 _UNREACHABLE = "#cf222e"
 _GROUND = "#fafbfc"
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
@@ -155,7 +156,8 @@ def _draw_view(axes: Axes, plan: Plan, view: _View, physics: Physics | None) -> 
         axes.fill(x_m, y_m, fc=f"{color}30", ec=f"{color}a0", lw=0.6 * weight, zorder=1)
     served = ~np.isin(network.ids, plan.unreachable)
     x_m, y_m = positions_m[~served].T
-    axes.scatter(x_m, y_m, s=45 * weight, marker="x", c=_UNREACHABLE, lw=1.6, zorder=5)
+    size = weight if len(x_m) <= _MANY_UNREACHABLE else 0.4 * weight  # So that links still show.
+    axes.scatter(x_m, y_m, s=45 * size**2, marker="x", c=_UNREACHABLE, lw=1.6 * size, zorder=3)
     fill = np.where(_relays(plan), "white", INK)[served]
     x_m, y_m = positions_m[served].T
     axes.scatter(x_m, y_m, s=14 * weight**2, c=fill, ec=INK, lw=0.5 * weight, zorder=3)

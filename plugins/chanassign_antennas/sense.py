@@ -9,26 +9,24 @@ GAIN, ATTENUATION = 1, -1  # What the values are multiplied by, to give levels.
 
 _NEAR_ZERO_DB = 1.0
 _FLAT_DB = 6.0  # A pattern with less range shows no front.
+_WIDEST_SQUINT_DEG = 60.0  # Of a main lobe from the front.
 _NULL_DB = -100.0  # Stands for a field strength of 0.
 
 
 def sense(angle_deg: Sequence[float], values: Sequence[float], usual: int | None) -> int:
     """Weigh the values' signs, where the front (0°) lies among them, and the format's rule."""
     low, high = min(values), max(values)
-    ahead = values[min(range(len(values)), key=lambda at: abs((angle_deg[at] + 180) % 360 - 180))]
-    front = (
-        GAIN
-        if high - ahead < (high - low) / 4
-        else ATTENUATION
-        if ahead - low < (high - low) / 4
-        else None
-    )
+    aside_deg = [abs((angle + 180) % 360 - 180) for angle in angle_deg]
+    ahead, front = values[aside_deg.index(min(aside_deg))], None
+    if min(high - ahead, ahead - low) < (high - low) / 4:
+        front = GAIN if high - ahead < ahead - low else ATTENUATION
     if high <= _NEAR_ZERO_DB and -low > high:  # Below a peak of 0, in either convention.
         return GAIN
     if high - low < _FLAT_DB:
         meant = ATTENUATION if abs(low) <= _NEAR_ZERO_DB / 10 < high else usual or GAIN
     elif abs(low) <= _NEAR_ZERO_DB and usual == ATTENUATION:
-        meant = 0 if front == GAIN else ATTENUATION
+        squints = aside_deg[values.index(low)] <= _WIDEST_SQUINT_DEG
+        meant = 0 if front == GAIN and not squints else ATTENUATION
     elif low < -_NEAR_ZERO_DB and usual != ATTENUATION:
         meant = GAIN
     else:

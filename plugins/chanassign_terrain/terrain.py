@@ -31,7 +31,7 @@ class Terrain(FreeSpace):
         4 / 3, help="The Earth's radius is this many times its own.", above=0
     )
     vertical: bool = parameter(False, help="The polarization. Above 1 GHz it hardly matters.")
-    elsewhere_m: float | None = parameter(None, help="The height of paths where there is no tile.")
+    elsewhere_m: float | None = parameter(None, help="The ground's height where there is no tile.")
     lat: float | None = parameter(
         None, help="Of x = y = 0, for sites in meters.", at_least=-90, at_most=90
     )
@@ -68,6 +68,9 @@ class Terrain(FreeSpace):
         if world.ground.filled:
             voids = counted(world.ground.filled, "void sample")
             context.notice(f"Filled {voids} of the terrain from those around.")
+        if world.outside.any():
+            names = listed(np.array(network.ids, dtype=object)[world.outside])
+            context.notice(f"No tile reaches {names}: that ground is at {self.elsewhere_m:g} m.")
         if world.clutter is not None:
             bare = np.isnan(heights_m(world.clutter, self._places(network, None), np.nan))
             if bare.any():

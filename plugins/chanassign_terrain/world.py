@@ -34,7 +34,10 @@ class World:
         self._step_m = min(_WIDEST_STEP_M, *(each.spacing_m for each in self.surfaces))
         # By pair. Memory is taken only as it is filled, and an antenna's height is never 0.
         self._summaries = np.zeros((len(ids) * (len(ids) - 1) // 2, 4), dtype=np.float32)
-        if len(lost := np.flatnonzero(np.isnan(heights_m(self.ground, lat_lon, np.nan)))):
+        self.outside = np.isnan(heights_m(self.ground, lat_lon, np.nan))
+        if len(
+            lost := np.flatnonzero(np.isnan(heights_m(self.ground, lat_lon, self._elsewhere_m)))
+        ):
             raise self._no_ground(
                 f"the site{'s' * (len(lost) > 1)} {listed(ids[n] for n in lost)}", lat_lon[lost]
             )

@@ -1,18 +1,22 @@
 """Small files with the faults that real exports have. `expected.json` says what each means."""
 
+import contextlib
 import csv
 import json
 import math
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
 
 import chanassign
-from tests.support import DATA, strategy
+from tests.support import DATA, damaged, saved, strategy
 
 FOLDER = DATA / "faults"
 CASES = json.loads((FOLDER / "expected.json").read_text())
+ON_A_SPHERE = 0.005  # The expected distances are on one, and ours on the ellipsoid.
 OUTPUTS = ["-o", "plan.json", "-o", "out.csv", "-o", "out-radios.csv"]
 
 
@@ -27,7 +31,9 @@ def has_places(plan, places):
 
 def has_distance(plan, expected):
     one, other = (nodes(plan)[name] for name in expected[:2])
-    return math.dist((one.x_m, one.y_m), (other.x_m, other.y_m)) == pytest.approx(expected[2], abs=1)
+    return math.dist((one.x_m, one.y_m), (other.x_m, other.y_m)) == pytest.approx(
+        expected[2], rel=ON_A_SPHERE
+    )
 
 
 def has_power(plan, antenna):
@@ -37,7 +43,9 @@ def has_power(plan, antenna):
 
 def has_beamwidth(plan, width_deg):
     parameters = plan.stages[0].parameters.items()
-    given = ",".join(f"{name}={value}" for name, value in parameters if name in ("file", "gain_dbi"))
+    given = ",".join(
+        f"{name}={value}" for name, value in parameters if name in ("file", "gain_dbi")
+    )
     direction_deg = np.arange(-180, 180, 0.1)[None]
     beams = chanassign.Beams(
         beam_deg=[[0]], direction_deg=direction_deg, elements=[[1]], frequency_mhz=[[5805]]
@@ -47,8 +55,10 @@ def has_beamwidth(plan, width_deg):
 
 
 def formulas(path):
-    with open(path, encoding="utf-8-sig", newline="") as file:  # noqa: PTH123
-        return sum(cell.startswith((*"=+-@",)) for row in csv.reader(file, delimiter=";") for cell in row)
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return sum(
+            cell.startswith((*"=+-@",)) for row in csv.reader(file, delimiter=";") for cell in row
+        )
 
 
 CHECKS = {
@@ -71,7 +81,9 @@ CHECKS = {
 ONLY_TOLD = {"03-xy-from-web-map.csv": "EPSG:3857", "05-never-calculated.xlsx": "formula"}
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if c["args"][0] == "plan"], ids=lambda c: c["file"])
+@pytest.mark.parametrize(
+    "case", [c for c in CASES if c["args"][0] == "plan"], ids=lambda c: c["file"]
+)
 def test_a_file_is_read_as_it_was_meant(case, cli):
     shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
     result = cli(*case["args"], *OUTPUTS)
@@ -80,17 +92,20 @@ def test_a_file_is_read_as_it_was_meant(case, cli):
     if case["file"] in ONLY_TOLD:
         assert ONLY_TOLD[case["file"]] in " ".join(plan.notices)
     else:
-        assert [name for name, value in case["expect"].items() if not CHECKS[name](plan, value)] == []
+        assert [
+            name for name, value in case["expect"].items() if not CHECKS[name](plan, value)
+        ] == []
 
 
 def test_the_system_that_a_notice_suggests_gives_the_true_distances():
     network = chanassign.read_network(FOLDER / "03-xy-from-web-map.csv", crs="EPSG:3857")
-    assert network.lengths_m(np.array([[0, 1]])) == pytest.approx(312.5, abs=1)
+    assert network.lengths_m(np.array([[0, 1]])) == pytest.approx(312.5, rel=ON_A_SPHERE)
 
 
 def test_a_loop_in_a_graph_is_left_out_and_said(cli):
-    result = cli("color", FOLDER / "09-self-loop.col", "--json")
-    assert (json.loads(result.out)["channels"], "loop" in result.err) == (3, True)
+    result = cli("color", FOLDER / "09-self-loop.col", "-o", "colors.json")
+    assert json.loads(Path("colors.json").read_text())["channels"] == 3
+    assert "itself" in result.err
 
 
 @pytest.mark.parametrize(
@@ -107,3 +122,19 @@ def test_a_loop_in_a_graph_is_left_out_and_said(cli):
 )
 def test_what_was_guessed_or_passed_over_is_said(name, said):
     assert said in " ".join(chanassign.read_network(FOLDER / name).notices)
+
+
+@pytest.mark.parametrize("name", sorted({case["file"] for case in CASES} - {"09-self-loop.col"}))
+def test_a_damaged_file_is_read_or_refused(name):
+    original, is_a_pattern = (FOLDER / name).read_bytes(), name[-3:] in "msi ant .az adf".split()
+
+    @given(damaged(original))
+    def check(data):
+        with contextlib.suppress(chanassign.InputError):
+            path = saved(name, data)
+            if is_a_pattern:
+                assert strategy("antenna", f"pattern:file={path},gain_dbi=9")
+            else:
+                assert np.isfinite(chanassign.read_network(path).positions_m).all()
+
+    check()

@@ -76,7 +76,7 @@ def test_every_format_gives_the_same_plan_whatever_the_files_name(samples, villa
     assert network.nodes == village_plan.network.nodes
     assert chanassign.plan(network, QUICK).links == village_plan.links
     if name in WRITTEN:
-        ends = [(link.source, link.target, None) for link in village_plan.links]
+        ends = [(link.source, link.target, None, None) for link in village_plan.links]
         assert sorted(map(attrs.astuple, network.links)) == sorted(ends)
 
 
@@ -144,12 +144,17 @@ def test_lines_that_name_no_sites_join_those_at_their_ends():
     features = [
         feature("Point", spot, name=name) for name, spot in zip("abc", (a, b, c), strict=True)
     ]
-    lines = [([a, b], "Cable Street"), ([a, c], "TUN"), ([a, b, c], ""), ([b, [9.1, 50]], "RF")]
+    lines = [
+        ([a, b], "Cable Street"),
+        ([a, c], "TUN"),
+        ([a, [9.002, 50.002], c], ""),
+        ([b, [9.1, 50]], "RF"),
+    ]
     features += [feature("LineString", line, label=label, channel=36) for line, label in lines]
     network = read_network(
         saved("map", json.dumps({"type": "FeatureCollection", "features": features}))
     )
-    assert [attrs.astuple(link) for link in network.links] == [("a", "b", None)]
+    assert [attrs.astuple(link) for link in network.links] == [("a", "b", None, None)]
     assert len(network.skipped) == 3
 
 
@@ -175,7 +180,7 @@ def test_a_workbook_with_numbers_for_ids_and_a_sheet_of_links():
         Links=[["from", "to", "channel"], [1, 2, 36]],
         Sites=[["id", "x", "y"], [1, 0, 0], [2, 50.5, 0]],
     )
-    assert attrs.astuple(read_network(saved("book.xlsx", data)).links[0]) == ("1", "2", 36)
+    assert attrs.astuple(read_network(saved("book.xlsx", data)).links[0]) == ("1", "2", 36, None)
 
 
 @pytest.mark.parametrize(
@@ -191,7 +196,10 @@ def test_a_workbook_with_numbers_for_ids_and_a_sheet_of_links():
         (lambda: zipped(doc_kml=bytes(100_000_001)), "unpacks to more than"),
         (lambda: workbook(S=[["id"], *[[]] * 5000, {"XFD": 1}]), "limit of 20,000,000 cells"),
         (lambda: zipped(notes_txt="hello"), "not a workbook"),
-        (lambda: '{"type": "Feature", "crs": {"properties": {"name": "EPSG:3857"}}}', "WGS 84"),
+        (
+            lambda: '{"type": "Feature", "crs": {"properties": {"name": "EPSG:1"}}}',
+            "unknown coordinate",
+        ),
         (lambda: '{"hello": 1}', "not a plan, GeoJSON"),
     ],
 )

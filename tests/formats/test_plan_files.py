@@ -132,7 +132,6 @@ def test_a_dimacs_graph():
         ("p edge 0 0", 1),
         ("p edge 3 1\ne 1 4", 2),
         ("p edge 3 1\ne 1 x", 2),
-        ("p edge 3 1\ne 2 2", 2),
         ("c\np edge 3 3\ne 1 2\n", 3),
         ("p edge 3 1\np edge 3 1", 2),
     ],

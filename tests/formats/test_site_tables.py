@@ -131,7 +131,7 @@ def test_a_column_that_is_not_used_is_named():
         ("id,lat,lon\na,1,1\n", "at least two sites"),
         ("id,lat,lon\na,,\nb,,\n", "none of its 2 sites has a position"),
         ("name,street\na,b\n", "no header with positions.*'street'"),
-        ("id,x,y\na,-2.48,43.21\nb,-2.47,43.22\n", "If x and y are degrees"),
+        ("id,x_m,y_m\na,-2.48,43.21\nb,-2.47,43.22\n", "If x and y are degrees"),
         ('id,x,y\na,500,0\nb,"1,250",0\n', "row 3, column 'x'.*thousands"),
         ("id;x;y\na;500;0\nb;1.250;0\n", "row 3, column 'x'.*thousands"),
         ("id,lat,lon\na,-122.1,47.5\nb,-122.2,47.5\n", "swapped"),

@@ -146,5 +146,5 @@ def test_a_rate_that_noise_drowns_is_slowed_or_refused():
     network = chanassign.generate(4, side_m=50)
     plan = chanassign.plan(network, "lab-ca", radio=Radio(noise_dbm=-83.3))
     assert {link.rate_mbps for link in plan.links} == {36}
-    with pytest.raises(chanassign.NoPlanError, match="too weak a signal for the radio's noise"):
+    with pytest.raises(chanassign.NoPlanError, match="too little for the radio's noise"):
         chanassign.plan(network, "lab-ca", radio=Radio(noise_dbm=-70))

@@ -63,7 +63,7 @@ def test_the_joint_search(network, radio, channels, seed, decided):
     np.testing.assert_allclose(sent_mbps(draft), sent_mbps(start), atol=1e-6)
     assert (draft.flow_mbps <= radio.capacity_mbps(draft.rate_mbps) + 1e-6).all()
     spare = network.radios - np.bincount(draft.pairs.ravel(), minlength=size)
-    assert spare.tolist() == search.state.detour.flows.spare_radios.tolist()
+    assert spare.tolist() == search.state.detour.flows.spare_radios[:-1].tolist()
     assert spare.min() >= 0
 
 

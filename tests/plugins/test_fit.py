@@ -57,7 +57,7 @@ def test_a_link_over_its_limit_is_slowed_or_refused_by_name():
     slowed = chanassign.plan(network_of((0, 0), (300, 0)), QUICK, channels="de-5ghz:36")
     assert slowed.links[0].rate_mbps < 54
     assert to_db(slowed.links[0].tx_power_mw * 1.64 * 4) <= 23
-    with pytest.raises(NoPlanError, match=r"a - b is [\d.]+ dB over the power limit"):
+    with pytest.raises(NoPlanError, match=r"b \(its best link, to a, is 13.7 dB over the power"):
         chanassign.plan(network_of((0, 0), (3000, 0)), QUICK, channels="de-5ghz:36")
 
 

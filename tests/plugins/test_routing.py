@@ -131,5 +131,7 @@ def test_links_with_no_signal_are_planned_around(method):
     plan = chanassign.plan(row, method, propagation=walled)
     assert [link.name for link in plan.links] == ["b -> a", "c -> b", "d -> c", "e -> d"]
     assert "no signal" in plan.notices[0]
-    with pytest.raises(NoPlanError, match=r"no signal on .*d - e"):
-        chanassign.plan(with_node(row, "e", x_m=450), method, propagation=walled)
+    beyond = with_node(row, "e", x_m=450)
+    assert chanassign.plan(beyond, method, propagation=walled).unreachable == ("e",)
+    with pytest.raises(NoPlanError, match="1 site cannot reach a gateway: e"):
+        chanassign.plan(beyond, method, propagation=walled, require_all=True)

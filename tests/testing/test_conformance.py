@@ -7,7 +7,7 @@ import pytest
 import chanassign
 from chanassign import Colors, NoPlanError, Routes
 from chanassign.testing import assert_conforms, check_strategy
-from tests.support import saved, strategy
+from tests.support import ISLAND_TILE, saved, strategy
 
 BUILT_IN = [(s["kind"], s["name"]) for s in chanassign.strategies() if s["package"] == "chanassign"]
 CALLS = itertools.count()
@@ -20,6 +20,12 @@ def test_every_built_in_conforms(kind, name, request):
         name += ":seconds=0.01"
     if name == "pattern":
         name += f":gain_dbi=9,file={saved('a.ant', '0' + 359 * (chr(10) + '-9'))}"
+    if name == "terrain":
+        name += f":file={ISLAND_TILE},lat=-44.5,lon=-119.5,elsewhere_m=0"
+    if name == "measured":
+        name += f":file={saved('a.csv', 'source,target,loss_db' + chr(10) + 'n0,n1,90')}"
+    if name == "datasheet":
+        name += f":file={saved('a.csv', 'mcs,threshold_dbm' + chr(10) + '7,-70')}"
     assert_conforms(kind, name, examples=2 if name.startswith("ns3") else 15)
 
 

@@ -18,7 +18,7 @@ def read(document: dict[str, Any], listing: Listing) -> None:
         node.pop("gateway", None)  # The id of the gateway that it uses, not whether it is one.
         listing.add_site(f"node {number}", node)
     for number, link in enumerate(map(mapping, items(document.get("links"))), start=1):
-        wired = {} if link.get("type", "wifi") == "wifi" else {"medium": "wired"}
+        wired = {} if link.get("type", "wifi") == "wifi" else {"type": "wired"}
         listing.add_link(f"link {number}", link | wired)
     if offline := sum(node.get("is_online") is False for node in nodes):
         listing.notices.append(f"Read {counted(offline, 'offline router')} like the others.")

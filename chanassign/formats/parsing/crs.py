@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 PLAIN_METERS = "meters"
 
 _EQUATOR_M = 6_378_137.0
+_WIDEST_DEG = 10.0
 _EASTINGS_M = (0.0, 1e6)  # Of UTM, and of many national grids.
 
 
@@ -30,13 +31,15 @@ def is_in_degrees(crs: str) -> bool:
 
 
 def look_like_degrees(points: Sequence[tuple[float, float]]) -> bool:
-    """Say whether all fit on the globe, and most would stand within a meter of another."""
+    """Say whether they fit on the globe, and as meters would stand in one heap."""
     from scipy.spatial import KDTree
 
     spots = np.unique([point for point in points if any(point)], axis=0)
     if len(spots) < 2 or np.median(np.abs(spots).max(axis=1)) > 360:
         return False
-    return bool(np.median(np.asarray(KDTree(spots).query(spots, 2)[0])[:, 1]) < 1)
+    apart = np.asarray(KDTree(spots).query(spots, 2)[0])[:, 1]
+    near_the_middle = np.linalg.norm(spots - np.median(spots, axis=0), axis=1) < _WIDEST_DEG
+    return bool(np.median(apart) < 1 and near_the_middle.mean() > 0.8)
 
 
 def mercator_notice(points: Sequence[tuple[float, float]]) -> str | None:

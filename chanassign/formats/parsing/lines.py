@@ -23,6 +23,7 @@ AT_THE_SITE_M = 10.0
 # An end that is farther off must be within this share of the line's length and this distance, and
 # this many times nearer to its site than to any other.
 _SHARE_OFF, _MOST_OFF_M, _CLEARLY = 0.15, 100.0, 3.0
+_MOST_CLICKS = 20  # A line with more vertices than this is a program's drawing.
 _BEND = 0.002  # Of its length: a line that strays no more from straight has only extra vertices.
 
 
@@ -59,7 +60,7 @@ class Tracer:
         inner = ends_m > AT_THE_SITE_M
         stops = [self._site_near(point_m, AT_THE_SITE_M)[0] for point_m in points_m[inner][:1000]]
         straight = length_m > 0 and aside_m.max() <= max(AT_THE_SITE_M, _BEND * length_m)
-        if None in stops and not straight:
+        if None in stops and not (straight and len(stops) <= _MOST_CLICKS):
             return None
         reach_m = float(np.clip(_SHARE_OFF * length_m, AT_THE_SITE_M, _MOST_OFF_M))
         (first, first_m), (last, last_m) = (

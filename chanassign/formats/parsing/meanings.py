@@ -32,7 +32,7 @@ _WIRED = _words(
 _ABOUT_A_LINK = _words(
     "link links line connection backhaul backbone mesh to point multipoint over via and a ac ax n "
     "active inactive up down online offline ok on off planned proposed potential installed built "
-    "working testing building reserved dead default true false yes"
+    "candidate existing working testing building reserved dead default true false yes"
 )
 _NOT_BUILT = _words(
     "abandoned potential retired removed decommissioned dismantled cancelled canceled"

@@ -54,7 +54,7 @@ def merged(nodes: list[Node]) -> tuple[list[Node], tuple[float, float] | None]:
         for node, group in zip(nodes, group_of[spot_of.ravel()].tolist(), strict=True):
             groups[group].append(node)
     if len(groups) < 2:
-        hint = ". If x and y are degrees, say so: --column lon=x --column lat=y"
+        hint = ". If x and y are degrees, say so: --crs EPSG:4326"
         raise InputError(
             f"a network needs at least two sites, and these rows are all within {SAME_SITE_M:g} m "
             f"of each other{hint * (nodes[0].lat is None and len(spots) > 1)}"

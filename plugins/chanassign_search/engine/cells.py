@@ -60,10 +60,9 @@ def with_slower_cells(scope: Scope, draft: Draft, terms: Terms) -> Draft:
         own = np.flatnonzero(ways.sector == sector)
         while True:
             lower = np.maximum(level[own] - 1, 0)
-            step = np.where(
-                level[own] > terms.lowest[own], time[own, lower] - time[own, level[own]], np.inf
-            )
-            if not time[own, level[own]].sum() + step.min() <= ways.airtime[own[0]]:
+            now = draft.flow_mbps[own] / scope.capacity_mbps[level[own]]
+            step = np.where(level[own] > terms.lowest[own], time[own, lower] - now, np.inf)
+            if not now.sum() + step.min() <= ways.airtime[own[0]]:
                 break
             level[own[step.argmin()]] -= 1
     return attrs.evolve(

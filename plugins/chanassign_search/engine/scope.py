@@ -131,9 +131,8 @@ class Scope:
             rate_mbps=np.broadcast_to(rate_mbps, len(ways)),
             channel=np.broadcast_to(channel, len(ways)),
         ).with_decisions_of(self.decided)
-        return attrs.evolve(draft, sector=ways.sector).with_flows(
-            np.broadcast_to(flow_mbps, len(ways)), keep=True
-        )
+        draft = draft.with_flows(np.broadcast_to(flow_mbps, len(ways)), keep=True)
+        return attrs.evolve(draft, sector=ways.sector)  # A pair may be there in several ways.
 
     def links(self, ways: Ways, rate_mbps: ArrayLike) -> LinkSet:
         """Return these links at the radio's own frequency, with their powers and settings."""

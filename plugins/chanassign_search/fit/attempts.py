@@ -3,17 +3,17 @@
 import attrs
 import numpy as np
 
-from chanassign import Context, Draft, Ways
-from chanassign.toolkit import IntArray, pair_places, served_demand
-from chanassign_search.engine.cells import fold_terms, leaders, with_slower_cells
+from chanassign import Context, Draft
+from chanassign.toolkit import IntArray
+from chanassign_search.engine.cells import fold_terms, leaders
 from chanassign_search.engine.channel_state import FULL
 from chanassign_search.engine.rounds import Round, holds
 from chanassign_search.engine.scope import ways_of
 from chanassign_search.engine.tables import Band
+from chanassign_search.fit.rerouting import carrying, onto_sectors
 from chanassign_search.fit.rules import Rules
-from chanassign_search.routing.negotiation import negotiate
 
-_ROUNDS = 4
+_ROUNDS, _ROUNDS_WITH_SECTORS = 4, 12
 _POLISHING_SLICES = 200
 
 
@@ -29,18 +29,22 @@ def attempt(
     rules: Rules, start: Draft, fair_mbps: float, numbers: IntArray, work: float, context: Context
 ) -> Attempt:
     """Look for a valid draft in which every source sends at least `fair_mbps`."""
-    state = _carrying(rules, start, fair_mbps, numbers, context)
+    state = carrying(rules, start, fair_mbps, numbers, context)
     if state is None:
         return Attempt(start, fits=False)
-    for _ in range(_ROUNDS):
+    has_choice = len(np.unique(rules.ways.pairs, axis=0)) < len(rules.ways)  # Of a sector.
+    rounds = _ROUNDS_WITH_SECTORS if has_choice else _ROUNDS
+    for _ in range(rounds):
         current = Round(rules, state, numbers, context)
-        current.search(work / _ROUNDS)
+        current.search(work / rounds)
         state = current.draft()
         if current.valid and holds(rules, state):
             return Attempt(state, fits=True)
         if context.should_stop():
             break
         rules = attrs.evolve(rules, thorough=rules.thorough or current.valid)  # The tables misled.
+        if has_choice:
+            state = onto_sectors(rules, state, fair_mbps, numbers, context)
     return Attempt(state, fits=False)
 
 
@@ -94,54 +98,3 @@ def with_fewest_changes(
         if current.valid and current.fees() < lowest - 1e-9 and holds(rules, current.draft()):
             best, lowest = current.draft(), current.fees()
     return best
-
-
-def _carrying(
-    rules: Rules, start: Draft, fair_mbps: float, numbers: IntArray, context: Context
-) -> Draft | None:
-    """Return `start` with flows for this rate, rerouted where the rules or the rate demand it."""
-    network = start.network
-    ways = attrs.evolve(rules.ways, network=network)
-    terms, place = rules.terms(ways, numbers), ways.places(ways_of(start))
-    ways = attrs.evolve(
-        ways, capacity=np.where(terms.highest < 0, 0.0, rules.capacity_mbps[terms.highest])
-    )
-    had = (place >= 0) & (ways.capacity > 0)
-    best_first = np.lexsort((ways.capacity == 0, ~had))  # A locked pair needs only one of its ways.
-    locked = terms.locked & (
-        best_first[pair_places(ways.pairs, ways.pairs[best_first])] == np.arange(len(ways))
-    )
-    chosen = had | locked
-
-    rate_mbps, flow_mbps = ways[chosen].fair_flow()
-    if (
-        rate_mbps < fair_mbps * (1 - 1e-9)
-        or served_demand(network, ways.pairs[chosen]) < served_demand(network, ways.pairs)
-        or (ways[chosen].radios_used > network.radios).any()
-    ):
-        built = negotiate(ways, fair_mbps, context, locked=locked, preferred=chosen)
-        if built is None:
-            return None
-        chosen = built
-        rate_mbps, flow_mbps = ways[chosen].fair_flow()
-    flow_mbps = flow_mbps * min(1.0, fair_mbps / rate_mbps)
-
-    ways, place, highest = ways[chosen], place[chosen], terms.highest[chosen]
-    level = np.append(rules.levels(start.rate_mbps), -1)[place]
-    level = np.where((level < 0) | ((ways.sector >= 0) & (level > highest)), highest, level)
-    overfull = attrs.evolve(ways, capacity=rules.capacity_mbps[level]).busy(flow_mbps) > 1 + 1e-9
-    level = np.where(overfull & (ways.sector >= 0), highest, level)
-    channel = _of_their_cells(ways, np.append(start.channel, 0)[place])
-    draft = rules.draft(ways, rules.rate_mbps[level], channel, flow_mbps)
-    return (
-        draft
-        if rules.kept
-        else with_slower_cells(rules, draft, rules.terms(ways_of(draft), numbers))
-    )
-
-
-def _of_their_cells(ways: Ways, channel: IntArray) -> IntArray:
-    """Put a new link, whose channel is 0, on that of its cell."""
-    of_cell = np.zeros(len(ways), dtype=np.int64)
-    np.maximum.at(of_cell, ways.cell, channel)
-    return of_cell[ways.cell]

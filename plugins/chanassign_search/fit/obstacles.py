@@ -17,7 +17,7 @@ from chanassign.toolkit import (
     pair_places,
     served_sources,
 )
-from chanassign_search.fit.rules import Rules, link_pins
+from chanassign_search.fit.rules import Rules, control, link_pins
 
 
 class _Pin(NamedTuple):
@@ -113,7 +113,7 @@ def _pinned(rules: Rules) -> Ways:
 
 def _alone(rules: Rules, pin: _Pin) -> Iterator[str]:
     radio = rules.physics.radio
-    allowed = radio.pinned_to(pin.number) - radio.overlapping([radio.control_channel or 0])
+    allowed = radio.pinned_to(pin.number) - radio.overlapping(control(radio))
     if not allowed:
         yield f"{pin.name} is pinned to {pin.number}, which is not a data channel"
     for node in (rules.ways.network.nodes[site] for site in pin.sites):

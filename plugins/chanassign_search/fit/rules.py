@@ -6,7 +6,7 @@ from typing import Self
 import attrs
 import numpy as np
 
-from chanassign import Channel, Draft, Network, Ways
+from chanassign import Channel, Draft, Network, Radio, Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, excess_db, pair_places
 from chanassign_search.engine.scope import Scope, Terms, ways_of
 
@@ -47,7 +47,7 @@ class Rules(Scope):
             return np.isin(numbers, [*radio.overlapping(channels)])
 
         barred = np.array([among(node.excluded_channels) for node in network.nodes])
-        barred = barred[ways.pairs].any(axis=1) | among((radio.control_channel or 0,))
+        barred = barred[ways.pairs].any(axis=1) | among(control(radio))
         for pins in (link_pins(network, ways.pairs), sector_pins(ways)):
             for pin in np.unique(pins[pins > 0]).tolist():
                 barred[pins == pin] |= ~np.isin(numbers, [*radio.pinned_to(pin)])
@@ -75,6 +75,11 @@ class Rules(Scope):
         allowed = self.excess_db(ways_of(decided), numbers).min(axis=(1, 2)) <= 0
         power_mw = decided.tx_power_mw * allowed
         return attrs.evolve(self, decided=attrs.evolve(decided, tx_power_mw=power_mw))
+
+
+def control(radio: Radio) -> tuple[int, ...]:
+    """Return the control channel, or nothing."""
+    return () if radio.control_channel is None else (radio.control_channel,)
 
 
 def drawback(channel: Channel) -> float:

@@ -56,6 +56,7 @@ def negotiate(
     *,
     locked: BoolArray | None = None,
     preferred: BoolArray | None = None,
+    radios: IntArray | None = None,
 ) -> BoolArray | None:
     """Return which ways to build, or `None` if no choice was found.
 
@@ -65,11 +66,14 @@ def negotiate(
         context: For randomness and the clock.
         locked: Ways whose pairs must be joined.
         preferred: Ways that are built already, and stay if they can.
+        radios: How many each site may use. Default: all that it has.
     """
     network, candidates, none = ways.network, ways.pairs, np.zeros(len(ways), dtype=np.bool_)
     locked, preferred = (none if each is None else each for each in (locked, preferred))
     unit = least_weight(network)
     flows = new_flows(ways, ways.capacity / fair_rate / unit, locked, preferred)
+    if radios is not None:
+        flows.spare_radios[:-1] = radios
     sources = served_sources(network, candidates)
     flows.excess[sources] = network.demand_weights[sources] / unit
     flows.excess[network.is_gateway.argmax()] = -flows.excess.sum()

@@ -1,0 +1,95 @@
+"""Routes that carry a fair rate within the rules, as a start for a search."""
+
+import attrs
+import numpy as np
+
+from chanassign import Context, Draft, Ways
+from chanassign.toolkit import IntArray, borne_loads, pair_places, served_demand
+from chanassign_search.engine.cells import with_slower_cells
+from chanassign_search.engine.scope import ways_of
+from chanassign_search.fit.rules import Rules
+from chanassign_search.routing.negotiation import negotiate
+
+
+def onto_sectors(
+    rules: Rules, stuck: Draft, fair_mbps: float, numbers: IntArray, context: Context
+) -> Draft:
+    """Take a radio from each site with an overloaded link, and route again, over sectors too.
+
+    A search cannot do this, since it moves no link onto a sector. If no routes are found with all
+    of those radios gone, fewer are taken.
+    """
+    used, links = ways_of(stuck).radios_used, stuck.links(rules.physics.radio)
+    overloaded = stuck.pairs[borne_loads(rules.physics, links, stuck.channel) >= 1]
+    sites = context.rng.permutation(np.intersect1d(overloaded, np.flatnonzero(used > 1)))
+    while len(sites) and not context.should_stop():
+        radios = np.minimum(used + 1, stuck.network.radios)
+        radios[sites] = used[sites] - 1
+        if draft := carrying(rules, stuck, fair_mbps, numbers, context, radios):
+            return draft
+        sites = sites[: len(sites) // 2]
+    return stuck
+
+
+def carrying(
+    rules: Rules,
+    start: Draft,
+    fair_mbps: float,
+    numbers: IntArray,
+    context: Context,
+    radios: IntArray | None = None,
+) -> Draft | None:
+    """Return `start` with flows for this rate, rerouted where the rules or the rate demand it.
+
+    `radios` has how many each site may use, if that is not all of them.
+    """
+    network = start.network
+    radios = network.radios if radios is None else radios
+    ways = attrs.evolve(rules.ways, network=network)
+    terms, place = rules.terms(ways, numbers), ways.places(ways_of(start))
+    ways = attrs.evolve(
+        ways, capacity=np.where(terms.highest < 0, 0.0, rules.capacity_mbps[terms.highest])
+    )
+    had = (place >= 0) & (ways.capacity > 0)
+    best_first = np.lexsort((ways.capacity == 0, ~had))  # A locked pair needs only one of its ways.
+    locked = terms.locked & (
+        best_first[pair_places(ways.pairs, ways.pairs[best_first])] == np.arange(len(ways))
+    )
+    chosen = had | locked
+
+    level = np.append(rules.levels(start.rate_mbps), len(rules.rate_mbps) - 1)[place]
+    as_it_runs = attrs.evolve(ways, capacity=np.minimum(ways.capacity, rules.capacity_mbps[level]))
+    rate_mbps, flow_mbps = as_it_runs[chosen].fair_flow()
+    if rate_mbps < fair_mbps * (1 - 1e-9):  # Some links must run faster.
+        rate_mbps, flow_mbps = ways[chosen].fair_flow()
+    if (
+        rate_mbps < fair_mbps * (1 - 1e-9)
+        or served_demand(network, ways.pairs[chosen]) < served_demand(network, ways.pairs)
+        or (ways[chosen].radios_used > radios).any()
+    ):
+        built = negotiate(ways, fair_mbps, context, locked=locked, preferred=chosen, radios=radios)
+        if built is None:
+            return None
+        chosen = built
+        rate_mbps, flow_mbps = ways[chosen].fair_flow()
+    flow_mbps = flow_mbps * min(1.0, fair_mbps / rate_mbps)
+
+    ways, place, highest = ways[chosen], place[chosen], terms.highest[chosen]
+    level = np.append(rules.levels(start.rate_mbps), -1)[place]
+    level = np.where((level < 0) | ((ways.sector >= 0) & (level > highest)), highest, level)
+    overfull = attrs.evolve(ways, capacity=rules.capacity_mbps[level]).busy(flow_mbps) > 1 + 1e-9
+    level = np.where(overfull & (ways.sector >= 0), highest, level)
+    channel = _of_their_cells(ways, np.append(start.channel, 0)[place])
+    draft = rules.draft(ways, rules.rate_mbps[level], channel, flow_mbps)
+    return (
+        draft
+        if rules.kept
+        else with_slower_cells(rules, draft, rules.terms(ways_of(draft), numbers))
+    )
+
+
+def _of_their_cells(ways: Ways, channel: IntArray) -> IntArray:
+    """Put a new link, whose channel is 0, on that of its cell."""
+    of_cell = np.zeros(len(ways), dtype=np.int64)
+    np.maximum.at(of_cell, ways.cell, channel)
+    return of_cell[ways.cell]
