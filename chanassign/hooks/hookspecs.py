@@ -54,6 +54,8 @@ class Method:
         radio: Default: the paper's.
         fallback_topology: Takes over where `topology` would cost throughput or leave a site out.
             Replacing the topology turns it off.
+        widening: What the topology's `widening` starts at, so that a search has more links to
+            choose from. Replacing the topology, or setting a parameter of it, makes it 0.
     """
 
     description: str = ""
@@ -68,6 +70,7 @@ class Method:
     fit: str | None = None
     radio: str | None = None
     fallback_topology: str | None = None
+    widening: int | None = attrs.field(default=None, validator=Range(at_least=0, whole=True))
 
 
 def parameter(

@@ -76,8 +76,8 @@ class TopologyProblem(_Surveyed):
     """What a topology is asked. Elements and bearings are hidden, so that routes can be shared.
 
     Attributes:
-        widening: 0 at first. Each time the radios allow no routing, the topology is asked again
-            with one more, until it offers no new link.
+        widening: Usually 0 at first. Each time the radios allow no routing, the topology is asked
+            again with one more, until it offers no new link.
         installed: Shape (links, 2): when replanning, the old plan's. They stay only if offered.
     """
 

@@ -70,6 +70,7 @@ class _Choice:
 
     strategies: list[object] = attrs.Factory(list)
     settings: dict[str, object] = attrs.Factory(dict)
+    widening: int = 0
 
 
 def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Recipe:
@@ -138,6 +139,8 @@ def _choices(text: str, registry: Registry, derived: tuple[str, ...]) -> dict[st
     if method.base is not None:
         choices = _choices(method.base, registry, (*derived, spec.name))
     _apply(choices, {stage: getattr(method, stage) for stage in STAGE_KINDS})
+    if method.widening is not None:
+        choices["topology"].widening = method.widening
     _apply(choices, spec.settings)
     return choices
 
@@ -171,7 +174,9 @@ def _giving(radio: Radio) -> Callable[[], Radio]:
 def _build(stage: str, choice: _Choice, registry: Registry) -> list[Stage]:
     """Build a stage's strategies. With several, a setting goes to each that has that parameter."""
     if len(choice.strategies) == 1:
-        return [build_stage(stage, choice.strategies[0], registry, choice.settings)]
+        only = build_stage(stage, choice.strategies[0], registry, choice.settings)
+        widening = 0 if choice.settings else choice.widening
+        return [attrs.evolve(only, record=attrs.evolve(only.record, widening=widening))]
     built: list[Stage] = []
     accepted: set[str] = set()
     for strategy in choice.strategies:

@@ -11,6 +11,7 @@ from chanassign.model.draft import Draft
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
 from chanassign.model.settings import LinkSettings, as_link_settings, stacked
+from chanassign.model.validators import Range
 
 if TYPE_CHECKING:
     import pandas
@@ -98,6 +99,7 @@ class StageRecord:
     Attributes:
         spec: For an antenna that some sites have, the text by which they name it.
         files: The name and the SHA-256 hash of each data file that it read.
+        widening: For a topology, what its `widening` started at.
     """
 
     stage: str
@@ -107,6 +109,7 @@ class StageRecord:
     parameters: dict[str, Any]
     spec: str | None = None
     files: dict[str, str] = attrs.Factory(dict)
+    widening: int = attrs.field(default=0, validator=Range(at_least=0, whole=True))
 
 
 @attrs.frozen(kw_only=True)

@@ -66,19 +66,21 @@ class _Router:
     def at_best(self, topology: Stage) -> _Merit:
         """Return what no routing over a topology's first candidates can beat."""
         with self.session.stage(FALLBACK) as context:
-            candidates = offered(topology, self.network, self.survey, 0, context)
+            candidates = offered(
+                topology, self.network, self.survey, topology.record.widening, context
+            )
             ways = closing(candidates, self.survey, context)
             return _Merit.of(ways, ways.fair_rate_bound())
 
     def over(self, topology: Stage) -> Found:
         """Route, widening the topology for as long as the radios allow no routing."""
         network, failure, tried = self.network, None, 0
-        for widening in count():
+        for widening in count(topology.record.widening):
             self.session.journal.notices.clear()
             with self.session.stage("topology") as context:
                 candidates = offered(topology, network, self.survey, widening, context)
                 ways = closing(candidates, self.survey, context)
-            if widening:
+            if failure is not None:
                 context.notice(
                     "The radios allowed no routing over the first candidate links, "
                     f"so these were widened to {len(candidates):,}."

@@ -1,16 +1,25 @@
 """Compile a function with numba: cached where possible, announced, and off the clock."""
 
+import math
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
-from functools import cache
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from chanassign.model.context import NOTICES, off_the_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_SMALL = 500  # Rows.
+_PATIENCE_S = 0.5  # For each brief kernel in a process: about what compiling it takes.
 
-def kernel(*, allocates: bool = False, inline: bool = False) -> Callable[[F], F]:
+
+def kernel(
+    *, allocates: bool = False, inline: bool = False, brief: bool = False
+) -> Callable[[F], F]:
     """Return a decorator that compiles a function on its first call.
 
     The machine code is cached until the function changes, or a kernel or constant that it uses.
@@ -22,6 +31,8 @@ def kernel(*, allocates: bool = False, inline: bool = False) -> Callable[[F], F]
             makes calls that pass a tuple of arrays several times faster.
         inline: The function is a part of other kernels, and is merged into them. Called from
             Python, it is not compiled.
+        brief: Its work is in proportion to its arrays, and only Python calls it. On small ones it
+            runs uncompiled at first, which is quicker than compiling.
     """
 
     def decorate(function: F) -> F:
@@ -37,9 +48,38 @@ def kernel(*, allocates: bool = False, inline: bool = False) -> Callable[[F], F]
             compiled = numba.njit(nogil=True, **options)(function)
             with suppress(RuntimeError):  # Raised where there is no folder to write a cache to.
                 compiled._cache = KernelCache(function)
-            return cast(F, compiled)
+            return cast(F, _compiled_when_it_pays(compiled) if brief else compiled)
 
     return decorate
+
+
+def _compiled_when_it_pays(compiled: Any) -> Callable[..., Any]:
+    spent_s = 0.0
+
+    @wraps(compiled.py_func)
+    def call(*arguments: Any) -> Any:
+        nonlocal spent_s
+        if compiled.overloads or spent_s > _PATIENCE_S or _largest(arguments) > _SMALL:
+            return compiled(*arguments)
+        with off_the_clock(), np.errstate(all="ignore"):
+            has_entry = getattr(compiled._cache, "has_entry", None)
+            if has_entry and has_entry(arguments, compiled.targetctx.codegen()):
+                spent_s = math.inf
+            else:
+                started_s = time.perf_counter()
+                result = compiled.py_func(*arguments)
+                spent_s += time.perf_counter() - started_s
+                return result
+        return compiled(*arguments)
+
+    return call
+
+
+def _largest(value: object) -> int:
+    """Return the length of the longest array in a value."""
+    if isinstance(value, tuple):
+        return max(map(_largest, value), default=0)
+    return max(value.shape, default=0) if isinstance(value, np.ndarray) else 0
 
 
 @cache
@@ -75,5 +115,5 @@ def _numba() -> Any:
 @cache
 def _announce() -> None:
     NOTICES.warning(
-        "Compiling kernels, which can take half a minute. Later runs load them from a cache."
+        "Compiling kernels, which takes some seconds. Later runs load them from a cache."
     )

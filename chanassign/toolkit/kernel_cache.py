@@ -42,6 +42,10 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         except Exception:  # Whatever is wrong with the entry, compiling again mends it.
             return None
 
+    def has_entry(self, arguments: tuple[Any, ...], codegen: Any) -> bool:
+        """Say whether there is a file for these arguments. It may be out of date."""
+        return self._path(tuple(map(numba.typeof, arguments)), codegen).exists()
+
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if not self._impl.check_cachable(compiled):
             return

@@ -33,6 +33,7 @@ def chanassign_methods(register: Register) -> None:
         description="LAB-CA's hardware, with links and channels chosen together.",
         base="lab-ca",
         fallback_topology="least-loss",
+        widening=1,
         routing="fast",
         refine=("joint",),
     )

@@ -12,7 +12,7 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 FULL = 1 - 1e-12
 
 
-@kernel(allocates=True)
+@kernel(allocates=True, brief=True)
 def fill_channels(
     load: FloatArray,
     conflicts: BoolArray,

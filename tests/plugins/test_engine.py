@@ -37,9 +37,9 @@ def test_the_joint_search(network, radio, channels, seed, decided):
     search = Round(
         scope, start, np.arange(1, channels + 1), Context(rng=np.random.default_rng(seed))
     )
-    search.search(20_000, until_valid=False)
+    search.wander(20_000)
     search.drop_channel()
-    search.search(20_000, until_valid=False)
+    search.wander(20_000)
 
     draft, state = search.draft(), search.state.channels
     used, size = np.flatnonzero(state.channel != NONE), len(network.nodes)

@@ -23,11 +23,11 @@ from chanassign_standard.kernel_rng import allowance, below, uniform
 # Each chance applies when those before it in its group were not taken.
 _ANYWHERE = 0.12  # Where a move starts: at any link,
 _ITSELF = 0.26  # at an overloaded link,
-_OWN_CHANNEL = 0.17  # or at one that loads it on its own channel. Else, on another channel.
-_RETUNING = 0.4  # What a move does: retune,
+_OWN_CHANNEL = 0.3  # or at one that loads it on its own channel. Else, on another channel.
+_RETUNING = 0.35  # What a move does: retune,
 _TURNING = 0.55  # or turn an array. Else, take flow off the link.
 _CALM = 0.3  # The share of the temperature that applies away from overloads.
-_WEIGHING_PERIOD, _WEIGHT_STEP, _FORGETTING = 20_000, 0.17, 0.007
+_WEIGHING_PERIOD, _WEIGHT_STEP, _FORGETTING = 20_000, 0.27, 0.007
 _WORK_OF_A_MOVE = 10  # Besides what its parts count.
 
 
@@ -51,7 +51,7 @@ def anneal(search: Search, temperature: float, work: int, until_valid: bool) -> 
     return int(spent)
 
 
-@kernel()
+@kernel(brief=True)
 def enter(search: Search, wanted: IntArray) -> None:
     """Put the first links in the plan: on their wanted channels if allowed, else the cheapest."""
     channels = search.channels
@@ -66,7 +66,7 @@ def enter(search: Search, wanted: IntArray) -> None:
             _assign_anywhere(channels, link, level_for_flow(search, link))
 
 
-@kernel()
+@kernel(brief=True)
 def drop_channel(channels: ChannelState, dropped: int, evicted: IntArray) -> None:
     """Spread `evicted`, the links on one channel, over the others. The last takes its number."""
     last = channels.counters.channels - 1
@@ -81,7 +81,7 @@ def drop_channel(channels: ChannelState, dropped: int, evicted: IntArray) -> Non
         _assign_anywhere(channels, link, channels.level[link])
 
 
-@kernel()
+@kernel(brief=True)
 def count_conflicts(channels: ChannelState, used: int, conflicts: FloatArray) -> None:
     """Count, for each link at each level, the first `used` links that it would conflict with."""
     loads = channels.loads

@@ -18,8 +18,8 @@ from chanassign_standard.kernel_rng import KernelRng, below, uniform
 FULL = 1 - 1e-5  # A load from here up is an overload. It leaves room for single precision.
 NONE = -1  # The channel or the level of a link that is not in the plan.
 _SOFT = 0.09  # Penalty for each unit of load, which keeps some room on every channel.
-_SLOPE = 0.6  # Penalty for each unit of overload, after the step of 1.
-_NOISE = 0.09  # Channels whose costs differ by less than this are chosen among at random.
+_SLOPE = 0.45  # Penalty for each unit of overload, after the step of 1.
+_NOISE = 0.07  # Channels whose costs differ by less than this are chosen among at random.
 _WORK_OF_A_CHANGE = 4  # Besides one for each link on the channel.
 
 

@@ -25,7 +25,7 @@ from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
 _MOST_PATHS = 16
 _MOST_OPENED = 3
-_EVICTING = 0.33  # The chance of taking a link for which another must close.
+_EVICTING = 0.25  # The chance of taking a link for which another must close.
 _TRIES_FOR_A_CROSSING = 24
 
 

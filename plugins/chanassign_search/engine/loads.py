@@ -43,7 +43,7 @@ class Loads(NamedTuple):
     """
 
     sites: IntArray  # By link and end.
-    base: Singles  # By victim and source.
+    base: Singles  # By link and other link: the load that it takes, and the one that it gives.
     offered: IntArray  # By site: how many turns.
     first_mounting: IntArray  # By link.
     factors: Records  # By mounting and level: `power` and `sensitivity`.
@@ -67,7 +67,7 @@ def tune(loads: Loads, link: int, level: int) -> None:
 def mutual(loads: Loads, link: int, other: int) -> tuple[float, float]:
     """Return the load on `link` from `other`, and the load on `other` from `link`."""
     coupling = _coupling(loads, loads.beams, link, other)
-    taken, given = loads.base[link, other] * coupling, loads.base[other, link] * coupling
+    taken, given = loads.base[link, other, 0] * coupling, loads.base[link, other, 1] * coupling
     return _scaled(loads, link, other, taken, given)
 
 
@@ -77,17 +77,19 @@ def leaked(
 ) -> tuple[float, float]:
     """Like `mutual`, between two channels that leak this share into each other."""
     coupling = _coupling(loads, loads.beams, link, other)
-    taken = max(leakage.base[link, other] * coupling, leakage.at_site[link, other])
-    given = max(leakage.base[other, link] * coupling, leakage.at_site[other, link])
+    taken = max(leakage.base[link, other, 0] * coupling, leakage.at_site[link, other, 0])
+    given = max(leakage.base[link, other, 1] * coupling, leakage.at_site[link, other, 1])
     return _scaled(loads, link, other, share * taken, share * given)
 
 
 @kernel()
 def calibrate(loads: Loads, base: Singles) -> None:
     """Divide a table by the couplings now, so that the loads now are what the plugin gave."""
-    for victim in range(len(base)):
-        for source in range(len(base)):
-            base[victim, source] /= _coupling(loads, loads.beams, victim, source)
+    for link in range(len(base)):
+        for other in range(len(base)):
+            coupling = _coupling(loads, loads.beams, link, other)
+            base[link, other, 0] /= coupling
+            base[link, other, 1] /= coupling
 
 
 @kernel(inline=True)
@@ -118,11 +120,11 @@ def _squeezed(load: float) -> float:
 def _coupling(loads: Loads, beams: Beams | None, link: int, other: int) -> float:
     """Return both gains times the path gain, for the strongest of the four pairs of ends."""
     if beams is None:
-        return 1.0
+        return np.float64(1.0)
     strongest = np.float32(0.0)
     for end in range(2):
         for far in range(2):
             there = beams.reach[beams.present[link, end], loads.sites[other, far]]
             back = beams.reach[beams.present[other, far], loads.sites[link, end]]
             strongest = max(strongest, there * back)
-    return max(float(strongest), _LEAST_COUPLING)
+    return np.float64(max(float(strongest), _LEAST_COUPLING))  # Double also when not compiled.

@@ -14,6 +14,7 @@ from chanassign_search.engine.cells import fold_terms, leaders, shares_of_airtim
 from chanassign_search.engine.channel_state import NONE, new_channel_state
 from chanassign_search.engine.detours import new_detour
 from chanassign_search.engine.moves import Search, new_changes
+from chanassign_search.engine.replicas import Race
 from chanassign_search.engine.scope import Scope, fair_rate_mbps, ways_of
 from chanassign_search.engine.tables import new_loads
 from chanassign_search.engine.turns import turned
@@ -22,7 +23,6 @@ from chanassign_search.routing.flows import new_flows
 from chanassign_standard.kernel_rng import new_rng
 
 _MOST_UNUSED = 2000  # Candidates in a pool besides the links in use.
-_SLICE = 5_000_000  # Work between two looks at the clock.
 _TEMPERATURE = 0.26  # Where an overloaded link costs 1.
 _BIAS = 1.2  # The price of a link with the usual number of conflicts. Those with fewer cost less.
 _FULL = 1 - 1e-9  # For loads in double precision: leaves room for summing them in another order.
@@ -49,7 +49,7 @@ class Round:
         flows.flow[:used] = draft.flow_mbps / self._unit_mbps
         leak = scope.physics.radio.leak(numbers[:, None], numbers)
         rng = new_rng(context.rng)
-        self.state = Search(
+        state = Search(
             channels=new_channel_state(loads, terms.fee, leak, rng),
             detour=new_detour(flows, rng),
             capacity=capacity,
@@ -58,6 +58,7 @@ class Round:
             price=np.zeros(terms.usable.shape),
             changes=new_changes(len(ways)),
         )
+        self._race = Race(state, _until_valid, _overloaded, context)
         place = {number: place for place, number in enumerate(numbers.tolist())}
         annealing.enter(self.state, np.array([place.get(n, NONE) for n in draft.channel.tolist()]))
         self._set_prices(used)
@@ -70,6 +71,11 @@ class Round:
         price -= self._terms.reward[:, None]
 
     @property
+    def state(self) -> Search:
+        """The arrays of the replica that is furthest on."""
+        return self._race.best
+
+    @property
     def valid(self) -> bool:
         """Whether the tables say that no link is over its budget."""
         return not self.state.channels.counters.overloaded
@@ -79,13 +85,14 @@ class Round:
         """The channels that the search may use."""
         return int(self.state.channels.counters.channels)
 
-    def search(self, work: float, *, until_valid: bool = True) -> int:
+    def search(self, work: float) -> int:
         """Make moves until the work is done, or the draft is valid. Return the work spent."""
-        spent = 0
-        while spent < work and not (until_valid and self.valid) and not self._context.should_stop():
-            piece = int(min(_SLICE, work - spent)) + 1
-            spent += annealing.anneal(self.state, _TEMPERATURE, piece, until_valid)
-        return spent
+        return self._race.run(work)
+
+    def wander(self, work: float) -> None:
+        """Make moves, whether or not the draft is valid."""
+        annealing.anneal(self.state, _TEMPERATURE, int(work) + 1, False)
+        self._race.regroup()
 
     def fees(self) -> float:
         """Return what the draft costs under the terms."""
@@ -100,6 +107,7 @@ class Round:
         dropped = int(channels.size[: self.channels].argmin())
         evicted = channels.members[dropped, : channels.size[dropped]][::-1].astype(np.int64)
         annealing.drop_channel(channels, dropped, evicted)
+        self._race.regroup()
 
     def draft(self) -> Draft:
         """Return the draft as it stands."""
@@ -114,6 +122,14 @@ class Round:
             self._numbers[channels.channel[leaders(self._ways.cell)[chosen]]],
             flows.flow[chosen] * self._unit_mbps,
         )
+
+
+def _until_valid(state: Search, work: int) -> int:
+    return annealing.anneal(state, _TEMPERATURE, work, True)
+
+
+def _overloaded(state: Search) -> int:
+    return int(state.channels.counters.overloaded)
 
 
 def holds(scope: Scope, draft: Draft) -> bool:

@@ -3,6 +3,7 @@
 In a real band, the tables hold the worst that any of its channels could give.
 """
 
+from itertools import product
 from typing import NamedTuple, Self
 
 import attrs
@@ -16,7 +17,7 @@ from chanassign_search.engine.scope import Scope
 from chanassign_search.engine.turns import LEAST_GAIN, fill_beams, offer_turns
 from chanassign_standard.kernel_records import Records, new_records
 
-_BLOCK = 1500  # Links whose double-precision rows are held at a time.
+_BLOCK = 1500  # Links on each side of one question to the physics.
 _LEAST_BUDGET_MW = 1e-30  # Stands for none.
 _NO_COUPLING_DB = 300.0
 
@@ -76,7 +77,15 @@ def new_loads(
     for tables in (loads, loads.leakage) if beams is not None else ():
         if tables is not None:
             calibrate(loads, tables.base)
-    return loads, bearing_deg
+    return _sealed(loads), bearing_deg
+
+
+def _sealed(loads: Loads) -> Loads:
+    """Make the large tables read-only, so that replicas share them."""
+    reach = [] if loads.beams is None else [loads.beams.reach]
+    for table in (loads.base, loads.factors, *reach, *(loads.leakage or ())):
+        table.flags.writeable = False
+    return loads
 
 
 class Band:
@@ -103,21 +112,28 @@ class Band:
         self._worst = _Worst.of(self.budget, self.needs)
 
     def loads(self, physics: Physics | None = None, *, isolated: bool = False) -> Singles:
-        """Return the load matrix, with the cells folded into their leaders."""
+        """Shape (links, links, 2): what each takes and gives, with cells folded into leaders.
+
+        With both side by side, a move reads one row of a large table, and no column.
+        """
         physics, count = physics or self._physics, len(self._links)
-        table = np.zeros((count, count), dtype=np.float32)
+        table = np.zeros((count, count, 2), dtype=np.float32)
+        blocks = _neighborhoods(self._links)
         for tuned, budget in zip(self._tuned, self._budgets, strict=True):
             tighter = budget.budget_mw.clip(_LEAST_BUDGET_MW) / self._worst.budget_mw
             louder = self._worst.surplus / _surplus(budget)
-            for rows in (slice(top, top + _BLOCK) for top in range(0, count, _BLOCK)):
+            parts = [(rows, tuned[rows]) for rows in blocks]
+            for (rows, victims), (columns, sources) in product(parts, repeat=2):
                 with np.errstate(over="ignore", invalid="ignore"):
-                    load = physics.load(
-                        tuned if count <= _BLOCK else tuned[rows], tuned, isolated=isolated
-                    )
+                    load = physics.load(victims, sources, isolated=isolated)
                     if len(self._tuned) > 1:
-                        load = load * tighter[rows, None] * louder
-                    np.fmax(table[rows], load, out=table[rows], casting="same_kind")
-        return fold_loads(table, self._links.cell)
+                        load = load * tighter[rows, None] * louder[columns]
+                        load = np.fmax(load, table[rows[:, None], columns, 0])
+                    table[rows[:, None], columns, 0] = load
+        table[..., 0] = fold_loads(table[..., 0], self._links.cell)
+        for top in range(0, count, _BLOCK):
+            table[top : top + _BLOCK, :, 1] = table[:, top : top + _BLOCK, 0].T
+        return table
 
     def leakage(self) -> Leakage | None:
         """Return the tables for links on different channels, if those leak."""
@@ -133,7 +149,14 @@ class Band:
             sharing * from_db(-radio.site_isolation_db) * power_mw / self._worst.budget_mw[:, None]
         )
         at_site = at_site.clip(max=1e30).astype(np.float32)
-        return Leakage(self.loads(apart, isolated=True), fold_loads(at_site, self._links.cell))
+        at_site = fold_loads(at_site, self._links.cell)
+        return Leakage(self.loads(apart, isolated=True), np.dstack([at_site, at_site.T]).copy())
+
+
+def _neighborhoods(links: LinkSet) -> list[IntArray]:
+    """Divide links into strips. Gains are asked for by site, and a strip's links share sites."""
+    west_to_east = np.argsort(links.position_m[:, :, 0].sum(axis=1), kind="stable")
+    return [np.sort(rows) for rows in np.array_split(west_to_east, -(-len(links) // _BLOCK))]
 
 
 def _surplus(budget: LinkBudget) -> FloatArray:

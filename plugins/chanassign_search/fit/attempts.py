@@ -67,16 +67,12 @@ def mended(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
             np.flatnonzero(np.isfinite(fee[link])), key=lambda c: numbers[c] != draft.channel[link]
         ):
             same = place[placed] == channel
-            taken, given = (
-                np.where(same, each, 0.0) for each in (load[link, placed], load[placed, link])
-            )
+            loads = np.where(same[:, None], load[link, placed], 0.0)
             if leakage is not None and leak is not None:
-                share = leak[channel, place[placed]] * ~same
-                for total, at in ((taken, (link, placed)), (given, (placed, link))):
-                    total += (
-                        np.where(share > 0, np.maximum(leakage.base[at], leakage.at_site[at]), 0)
-                        * share
-                    )
+                share = (leak[channel, place[placed]] * ~same)[:, None]
+                loudest = np.maximum(leakage.base[link, placed], leakage.at_site[link, placed])
+                loads += np.where(share > 0, loudest, 0) * share
+            taken, given = loads.T
             if taken.sum() < FULL and (borne[placed] + given < FULL).all():
                 borne[placed] += given
                 place[link], borne[link] = channel, taken.sum()
@@ -94,7 +90,9 @@ def with_fewest_changes(
     current = Round(rules, valid, numbers, context)
     best, lowest = valid, current.fees()
     for _ in range(_POLISHING_SLICES):
-        current.search(work / _POLISHING_SLICES, until_valid=False)
+        if context.should_stop():
+            break
+        current.wander(work / _POLISHING_SLICES)
         if current.valid and current.fees() < lowest - 1e-9 and holds(rules, current.draft()):
             best, lowest = current.draft(), current.fees()
     return best

@@ -112,14 +112,19 @@ def _crowded_cells(ways: Ways, flows: Flows) -> int:
     return len(np.unique(ways.cell[overfull]))
 
 
-@kernel()
+@kernel(brief=True)
 def _open_sticky_links(flows: Flows) -> None:
     for link in range(len(flows.sticky)):
         set_open(flows, link, flows.sticky[link])
 
 
-@kernel(allocates=True)
+@kernel(allocates=True, brief=True)
 def _drain_all(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
+    return _drain(flows, prices, vertices)
+
+
+@kernel(allocates=True, inline=True)
+def _drain(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
     for vertex in vertices:
         while flows.excess[vertex] > TINY:
             goal = _cheapest_path(flows, prices, vertex)
@@ -134,7 +139,7 @@ def _drain_all(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
     return True
 
 
-@kernel(allocates=True)
+@kernel(allocates=True, brief=True)
 def _relieve_crowded_sites(flows: Flows, prices: _Prices) -> None:
     for link in range(len(flows.sites)):
         for end in range(2):
@@ -146,10 +151,10 @@ def _relieve_crowded_sites(flows: Flows, prices: _Prices) -> None:
                     prices.link[closing] += 1.0
                     clip(flows, closing, 0.0)
                     set_open(flows, closing, False)
-                    _drain_all(flows, prices, flows.ends[closing])
+                    _drain(flows, prices, flows.ends[closing])
 
 
-@kernel(allocates=True)
+@kernel(allocates=True, brief=True)
 def _relieve_crowded_cells(flows: Flows, prices: _Prices, cells: Cells) -> None:
     for cell in range(len(cells.airtime)):
         if busy(flows, cells, cell) > cells.airtime[cell] * (1 + TINY):
@@ -157,7 +162,7 @@ def _relieve_crowded_cells(flows: Flows, prices: _Prices, cells: Cells) -> None:
             cells.price[cell] += 1.0
             clip(flows, link, 0.0)
             set_open(flows, link, flows.locked[link])
-            _drain_all(flows, prices, flows.ends[link])
+            _drain(flows, prices, flows.ends[link])
 
 
 @kernel(allocates=True, inline=True)
