@@ -5,6 +5,7 @@ interference may be wrong. From the top down:
 
     descent        gives up one channel each time the plan is valid
     rounds         loads a draft into the arrays below, and reads it back
+    replicas       runs copies of those arrays on several cores
     annealing      the loop: where to move, and which move to try
     moves          retune a link, turn an array, take flow off a link
     detours        finds that flow another way

@@ -24,10 +24,12 @@ from chanassign_standard.kernel_rng import allowance, below, uniform
 _ANYWHERE = 0.12  # Where a move starts: at any link,
 _ITSELF = 0.26  # at an overloaded link,
 _OWN_CHANNEL = 0.3  # or at one that loads it on its own channel. Else, on another channel.
-_RETUNING = 0.35  # What a move does: retune,
+_RETUNING = 0.45  # What a move does: retune,
 _TURNING = 0.55  # or turn an array. Else, take flow off the link.
 _CALM = 0.3  # The share of the temperature that applies away from overloads.
-_WEIGHING_PERIOD, _WEIGHT_STEP, _FORGETTING = 20_000, 0.27, 0.007
+_WEIGHT_STEP, _FORGETTING = 0.27, 0.007
+# Work between two weighings, for each link. Any sooner, and weights outrun the moves that mend.
+_WEIGHING_PERIOD, _FEWEST_LINKS = 200, 100
 _WORK_OF_A_MOVE = 10  # Besides what its parts count.
 
 
@@ -35,19 +37,21 @@ _WORK_OF_A_MOVE = 10  # Besides what its parts count.
 def anneal(search: Search, temperature: float, work: int, until_valid: bool) -> int:
     """Make moves until the work is done, or the plan is valid. Return the work spent."""
     channels, rng = search.channels, search.channels.rng
-    channels.counters.work = search.detour.counters.work = spent = weighed = 0
-    while spent < work and (channels.counters.overloaded or not until_valid):
+    counters, period = channels.counters, _WEIGHING_PERIOD * max(channels.size.sum(), _FEWEST_LINKS)
+    counters.work = search.detour.counters.work = spent = 0
+    while spent < work and (counters.overloaded or not until_valid):
         link, near_overload = _pick(channels)
         slack = allowance(rng, temperature if near_overload else temperature * _CALM)
         if uniform(rng) < _RETUNING:
             retune(channels, link, slack)
         elif not _maybe_turn(search, channels.loads.beams, link, slack):
             relieve(search, link, slack)
-        channels.counters.work += _WORK_OF_A_MOVE
-        spent = channels.counters.work + search.detour.counters.work
-        if spent - weighed > _WEIGHING_PERIOD:
-            weighed = spent
+        counters.work += _WORK_OF_A_MOVE
+        spent = counters.work + search.detour.counters.work
+        if spent - counters.weighed > period:
+            counters.weighed = spent
             _weigh_overloads(channels)
+    counters.weighed -= spent
     return int(spent)
 
 

@@ -38,7 +38,7 @@ class ChannelState(NamedTuple):
     weight: FloatArray  # By link: multiplies its penalty.
     overloaded: IntArray  # The first `counters.overloaded` count.
     overloaded_at: IntArray  # By link: its place in `overloaded`, or `NONE`.
-    counters: Record  # `overloaded` links, usable `channels`, and `work` done.
+    counters: Record  # `overloaded` links, usable `channels`, `work` done, and when last `weighed`.
     rng: KernelRng
 
 
@@ -64,7 +64,7 @@ def new_channel_state(
         weight=np.ones(links),
         overloaded=np.zeros(links, dtype=np.int64),
         overloaded_at=np.full(links, NONE),
-        counters=new_counters(overloaded=0, channels=channels, work=0),
+        counters=new_counters(overloaded=0, channels=channels, work=0, weighed=0),
         rng=rng,
     )
 

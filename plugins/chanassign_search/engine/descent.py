@@ -6,14 +6,14 @@ from chanassign import Context, Draft
 from chanassign.toolkit import served_sources
 from chanassign_search.engine.scope import Scope, fair_rate_mbps, ways_of
 
-_ROUNDS = 14
+_ROUNDS, _LINK_ROUNDS = 14, 5000  # Each round makes new tables, so a large network has fewer.
 _WORK_AT_100_LINKS = 4e8
 
 
 def standard_work(draft: Draft) -> float:
     """Return the work of one search. It grows fast up to the paper's sizes, and slowly beyond."""
     size = len(draft.pairs) / 100
-    return float(_WORK_AT_100_LINKS * min(size**1.5, size**0.5))
+    return float(_WORK_AT_100_LINKS * min(size**1.5, size**0.3))
 
 
 def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -> Draft:
@@ -27,7 +27,7 @@ def fewest_channels(scope: Scope, start: Draft, work: float, context: Context) -
     state = with_slower_cells(scope, start, scope.terms(ways_of(start), start.channel[:1]))
     channels, floor = int(start.channel.max()), _fewest_possible(scope, start)
     trusted = True  # Until the interference model once disagrees with the tables.
-    rounds = int(np.clip(_ROUNDS * 1000 / len(start.pairs), 4, _ROUNDS))
+    rounds = int(np.clip(_LINK_ROUNDS / len(start.pairs), 4, _ROUNDS))
     left = work
     while left > 0 and not context.should_stop():
         current, found = Round(scope, state, np.arange(1, channels + 1), context), None

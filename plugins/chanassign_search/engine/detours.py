@@ -23,10 +23,7 @@ from chanassign_search.routing.flows import (
 from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
-_MOST_PATHS = 16
-_MOST_OPENED = 3
 _EVICTING = 0.25  # The chance of taking a link for which another must close.
-_TRIES_FOR_A_CROSSING = 24
 
 
 class Detour(NamedTuple):
@@ -62,26 +59,19 @@ def new_detour(flows: Flows, rng: KernelRng) -> Detour:
 
 
 @kernel(inline=True)
-def reroute(detour: Detour, link: int, limit: float) -> bool:
-    """Narrow a link to `limit`, and say whether all of the flow found a way. Then call `finish`."""
-    flows, opened = detour.flows, 0
-    _narrow(detour, link, limit)
-    for _ in range(_MOST_PATHS):
-        start = _vertex_with_excess(detour)
-        if start < 0:
-            return True
-        goal = _shortest_path(detour, start)
-        if goal >= 0:
-            vertex = goal
-            while vertex != start:
-                _touch(detour, flows.via[vertex])
-                vertex = far_end(flows, flows.via[vertex], vertex)
-            push(flows, start, goal)
-        elif opened >= _MOST_OPENED or not _open_a_crossing(detour):
+def carry(detour: Detour) -> bool:
+    """Send all excess along open links, and say whether it found a way. If not, see `reached`."""
+    flows, start = detour.flows, _vertex_with_excess(detour)
+    while start >= 0:
+        vertex = goal = _shortest_path(detour, start)
+        if goal < 0:
             return False
-        else:
-            opened += 1
-    return False
+        while vertex != start:
+            _touch(detour, flows.via[vertex])
+            vertex = far_end(flows, flows.via[vertex], vertex)
+        push(flows, start, goal)
+        start = _vertex_with_excess(detour)
+    return True
 
 
 @kernel(inline=True)
@@ -109,7 +99,8 @@ def _touch(detour: Detour, link: int) -> None:
 
 
 @kernel(inline=True)
-def _narrow(detour: Detour, link: int, limit: float) -> None:
+def narrow(detour: Detour, link: int, limit: float) -> None:
+    """Take any flow above `limit` off a link. At 0, close it. `finish` must follow."""
     _touch(detour, link)
     clip(detour.flows, link, limit)
     detour.flows.capacity[link] = limit
@@ -150,30 +141,36 @@ def _shortest_path(detour: Detour, start: int) -> int:
 
 
 @kernel(inline=True)
-def _open_a_crossing(detour: Detour) -> bool:
-    """Open a link out of the reached vertices, more likely a near one with radios to spare."""
+def draw_crossing(detour: Detour) -> int:
+    """Draw a closed link out of the reached vertices, or −1.
+
+    It is more likely a near one, with radios to spare.
+    """
     flows, rng = detour.flows, detour.rng
-    for _ in range(_TRIES_FOR_A_CROSSING):
-        detour.counters.work += 1
-        vertex = detour.reached[int(uniform(rng) ** 2 * detour.counters.reached)]
-        closed_from = flows.first[vertex] + flows.open_count[vertex]
-        if closed_from == flows.first[vertex + 1]:
-            continue
-        link = flows.incident[closed_from + below(rng, flows.first[vertex + 1] - closed_from)]
-        inside = detour.reached_in[far_end(flows, link, vertex)] == detour.counters.searches
-        if inside or flows.capacity[link] == 0:
-            continue
-        spare = flows.spare_radios
-        full = min(spare[flows.radio[link, 0]], spare[flows.radio[link, 1]]) < 1
-        if full and uniform(rng) > _EVICTING:
-            continue
-        _touch(detour, link)
-        set_open(flows, link, True)
-        for end in range(2):
-            if spare[flows.radio[link, end]] < 0:
-                closing = link_to_close(flows, link, end, link, rng)
-                if closing < 0:
-                    return False
-                _narrow(detour, closing, 0.0)
-        return True
-    return False
+    detour.counters.work += 1
+    vertex = detour.reached[int(uniform(rng) ** 2 * detour.counters.reached)]
+    closed_from = flows.first[vertex] + flows.open_count[vertex]
+    if closed_from == flows.first[vertex + 1]:
+        return -1
+    link = flows.incident[closed_from + below(rng, flows.first[vertex + 1] - closed_from)]
+    inside = detour.reached_in[far_end(flows, link, vertex)] == detour.counters.searches
+    if inside or flows.capacity[link] == 0:
+        return -1
+    spare = flows.spare_radios
+    full = min(spare[flows.radio[link, 0]], spare[flows.radio[link, 1]]) < 1
+    return -1 if full and uniform(rng) > _EVICTING else int(link)
+
+
+@kernel(inline=True)
+def open_crossing(detour: Detour, link: int) -> bool:
+    """Open a link, closing others for its radios. Say whether those could be had."""
+    flows = detour.flows
+    _touch(detour, link)
+    set_open(flows, link, True)
+    for end in range(2):
+        if flows.spare_radios[flows.radio[link, end]] < 0:
+            closing = link_to_close(flows, link, end, link, detour.rng)
+            if closing < 0:
+                return False
+            narrow(detour, closing, 0.0)
+    return True

@@ -15,12 +15,20 @@ from chanassign_search.engine.channel_state import (
     cheapest_channel,
     unassign,
 )
-from chanassign_search.engine.detours import Detour, finish, reroute
+from chanassign_search.engine.detours import (
+    Detour,
+    carry,
+    draw_crossing,
+    finish,
+    narrow,
+    open_crossing,
+)
 from chanassign_search.routing.flows import TINY, set_open
 from chanassign_standard.kernel_records import Records, new_records
 from chanassign_standard.kernel_rng import below, uniform
 
 _SLOWING = 0.4  # The chance that taking flow off a link slows it, and does not close it.
+_MOST_OPENED, _MOST_LOOKS, _MOST_DRAWS = 3, 4, 24  # Links, in search of a detour.
 
 
 class Search(NamedTuple):
@@ -80,12 +88,11 @@ def relieve(search: Search, link: int, slack: float) -> None:
         return
     else:
         limit = 0.0
-    if not reroute(detour, link, limit):
-        finish(detour, False)
-        return
-
-    count = 0
-    for other in detour.touched[: detour.counters.touched]:
+    count = _list_change(search, 0, link, NONE)
+    slack += unassign(channels, link) + search.price[link, level]
+    narrow(detour, link, limit)
+    kept = _reroute(search, slack)
+    for other in detour.touched[: detour.counters.touched * kept]:
         if abs(flows.flow[other]) < TINY and not flows.sticky[other]:
             flows.flow[other] = 0.0
             set_open(flows, other, False)
@@ -94,11 +101,36 @@ def relieve(search: Search, link: int, slack: float) -> None:
         if new != old:
             slack += search.price[other, old] if old != NONE else 0.0
             slack -= search.price[other, new] if new != NONE else 0.0
-            count = _list_change(search, count, other, new)
-    kept = _try_changes(search, count, slack)
+            if other == link:
+                search.changes[0].level = new
+            else:
+                count = _list_change(search, count, other, new)
+    kept = kept and _try_changes(search, count, slack)
     if not kept:
         _undo_changes(search, count)
     finish(detour, kept)
+
+
+@kernel(inline=True)
+def _reroute(search: Search, slack: float) -> bool:
+    """Find the flow a way, opening only links that some channel would take within the slack."""
+    detour, opened, looked = search.detour, 0, 0
+    while not carry(detour):
+        crossing = -1
+        for _ in range(_MOST_DRAWS * (opened < _MOST_OPENED)):
+            crossing = draw_crossing(detour)
+            if crossing >= 0:
+                level, looked = search.lowest[crossing], looked + 1
+                most = slack - search.price[crossing, level]
+                if cheapest_channel(search.channels, crossing, level, most, NONE) != NONE:
+                    break
+                crossing = -1
+                if looked >= _MOST_LOOKS:
+                    break
+        if crossing < 0 or not open_crossing(detour, crossing):
+            return False
+        opened += 1
+    return True
 
 
 @kernel(inline=True)
@@ -134,7 +166,7 @@ def _try_changes(search: Search, count: int, slack: float) -> bool:
     """Make the listed changes, and say whether `slack` paid for them."""
     channels = search.channels
     for change in search.changes[:count]:
-        if change.old_channel != NONE:
+        if channels.channel[change.link] != NONE:
             slack += unassign(channels, change.link)
     for change in search.changes[:count]:
         if change.level != NONE:

@@ -15,7 +15,6 @@ from chanassign_standard.kernel_rng import new_rng
 
 State = TypeVar("State")
 
-_REPLICAS = 4
 _FIRST_SLICE, _LONGEST_SLICE = 100_000, 2_000_000  # Of work, between two comparisons.
 
 
@@ -27,6 +26,8 @@ class Race(Generic[State]):
             copied. Each replica gets its own `rng`.
         advance: Does some work on a state, and returns how much.
         faults: Counts what is left to mend in a state.
+        size: The number of replicas.
+        context: For randomness, the clock and the cores.
 
     Attributes:
         best: The replica with the fewest faults. After changing it, call `regroup`.
@@ -37,10 +38,11 @@ class Race(Generic[State]):
         state: State,
         advance: Callable[[State, int], int],
         faults: Callable[[State], int],
+        size: int,
         context: Context,
     ) -> None:
         self.best, self._advance, self._faults, self._context = state, advance, faults, context
-        self._replicas, self._slice = [state], _FIRST_SLICE
+        self._size, self._replicas, self._slice = size, [state], _FIRST_SLICE
 
     def regroup(self) -> None:
         """Go on from the best replica alone."""
@@ -50,8 +52,8 @@ class Race(Generic[State]):
         """Search until the work is done or no fault is left. Return the work spent."""
         spent, context = 0, self._context
         while spent < work and self._faults(self.best) and not context.should_stop():
-            if self._slice > _FIRST_SLICE and len(self._replicas) < _REPLICAS:
-                copies = (_copy(self.best, new_rng(context.rng)) for _ in range(_REPLICAS - 1))
+            if self._slice > _FIRST_SLICE and len(self._replicas) < self._size:
+                copies = (_copy(self.best, new_rng(context.rng)) for _ in range(self._size - 1))
                 self._replicas = [self.best, *copies]
             share = int(min(self._slice, (work - spent) / len(self._replicas))) + 1
             spent += sum(context.in_parallel(partial(self._step, share), self._replicas))

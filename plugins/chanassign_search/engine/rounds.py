@@ -23,6 +23,7 @@ from chanassign_search.routing.flows import new_flows
 from chanassign_standard.kernel_rng import new_rng
 
 _MOST_UNUSED = 2000  # Candidates in a pool besides the links in use.
+_A_LOTTERY = 400  # Links. Up to here success is luck, and more replicas lose nothing by sharing.
 _TEMPERATURE = 0.26  # Where an overloaded link costs 1.
 _BIAS = 1.2  # The price of a link with the usual number of conflicts. Those with fewer cost less.
 _FULL = 1 - 1e-9  # For loads in double precision: leaves room for summing them in another order.
@@ -58,7 +59,7 @@ class Round:
             price=np.zeros(terms.usable.shape),
             changes=new_changes(len(ways)),
         )
-        self._race = Race(state, _until_valid, _overloaded, context)
+        self._race = Race(state, _until_valid, _overloaded, 4 if used <= _A_LOTTERY else 2, context)
         place = {number: place for place, number in enumerate(numbers.tolist())}
         annealing.enter(self.state, np.array([place.get(n, NONE) for n in draft.channel.tolist()]))
         self._set_prices(used)
