@@ -27,6 +27,7 @@ from chanassign.model.node import DEFAULT_RADIOS
 from chanassign.output import IMAGE_ENDINGS
 from chanassign.report.polar import Pattern, draw_pattern
 from chanassign.scaffold import create_package
+from chanassign.verification import physics_of
 
 _KINDS = f"One of: {', '.join(KINDS)}."
 
@@ -71,7 +72,9 @@ def _show_strategies(kind: str | None, as_json: bool, plugin: list[Path] | None)
 
 
 def antenna(
-    spec: Annotated[str, argument("SPEC", "An antenna, such as sector:beamwidth_deg=30.")],
+    spec: Annotated[
+        str, argument("SPEC", "An antenna, such as sector:beamwidth_deg=30; or a plan's file.")
+    ],
     output: Annotated[
         Path | None, flag("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf.")
     ] = None,
@@ -82,20 +85,30 @@ def antenna(
         float,
         flag(metavar="DEGREES", min=-360, max=360, help="From the array's axis to the partner."),
     ] = 90.0,
+    link: Annotated[
+        tuple[str, str] | None,
+        flag(metavar="SITE PARTNER", help="With a plan: the end to draw, with its settings."),
+    ] = None,
     plugin: options.Plugins = None,
 ) -> None:
     """Give an antenna's peak gain and beamwidth, and draw its pattern."""
-    stage = build_stage("antenna", spec, load_registry(plugin or ()))
-    frequency_mhz = chanassign.Radio().frequency_mhz
-    pattern = Pattern.of(partial(checked_gain, stage), beam_deg, elements, frequency_mhz)
+    registry, name, title = load_registry(plugin or ()), spec.partition(":")[0], spec
+    if link:
+        plan, name = chanassign.read_plan(spec), f"{link[0]} toward {link[1]}"
+        pattern, title = Pattern.in_plan(plan, physics_of(plan, registry), *link), name
+    elif spec.lower().endswith(".json") and name == spec:
+        raise InputError("say which end of which link to draw, with --link SITE PARTNER")
+    else:
+        gain = partial(checked_gain, build_stage("antenna", spec, registry))
+        pattern = Pattern.of(gain, beam_deg, elements, chanassign.Radio().frequency_mhz)
     if output:
         from chanassign.report.canvas import picture, printable
 
         if (ending := output.suffix.lower()) not in IMAGE_ENDINGS:
             raise InputError(f"cannot write {output}: {unknown('ending', ending, IMAGE_ENDINGS)}")
-        draw = partial(draw_pattern, pattern=pattern, title=printable(spec, 60))
+        draw = partial(draw_pattern, pattern=pattern, title=printable(title, 60))
         save(output, picture(draw, ending[1:]))
-    say(f"{stage.record.name}: {pattern}")
+    say(f"{name}: {pattern}")
 
 
 def new_plugin(

@@ -6,8 +6,12 @@ from typing import TYPE_CHECKING, Self
 import attrs
 import numpy as np
 
-from chanassign.model.arrays import FloatArray, to_db
+from chanassign.model.arrays import FloatArray, pair_places, to_db
 from chanassign.model.beams import Beams
+from chanassign.model.errors import InputError
+from chanassign.model.paths import bearing_deg
+from chanassign.model.physics import Physics
+from chanassign.model.plan import Plan, draft_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,6 +26,7 @@ class Pattern:
 
     direction_deg: FloatArray
     gain_dbi: FloatArray
+    others_deg: tuple[float, ...] = ()  # Toward the other sites on its channel.
 
     @classmethod
     def of(
@@ -41,6 +46,23 @@ class Pattern:
         )
         gain_dbi = np.maximum(to_db(gain(beams)[0]), -300)
         return cls(direction_deg=direction_deg, gain_dbi=gain_dbi)
+
+    @classmethod
+    def in_plan(cls, plan: Plan, physics: Physics, site: str, partner: str) -> Self:
+        """Sample one end of a plan's link, with its settings, starting at its partner."""
+        draft, own_id = draft_of(plan), plan.network.own_id
+        ends = [plan.network.index.get(own_id.get(name, ""), -1) for name in (site, partner)]
+        if min(ends) < 0 or (place := pair_places(np.array([ends]), draft.pairs)[0]) < 0:
+            raise InputError(f"the plan has no link between {site!r} and {partner!r}")
+        link, end = draft.links(plan.radio)[[place]], int(draft.pairs[place, 1] == ends[0])
+        beams = physics.beams(link, np.arange(0, 360, _STEP_DEG))
+        others = np.setdiff1d(draft.pairs[draft.channel == draft.channel[place]], ends)
+        toward_deg = bearing_deg(link.position_m[0, end], plan.network.positions_m[others])
+        return cls(
+            direction_deg=beams.direction_deg[end],
+            gain_dbi=np.maximum(to_db(physics.gain(beams)[end]), -300),
+            others_deg=tuple(toward_deg - link.axis_bearing_deg[0, end]),
+        )
 
     @property
     def peak_dbi(self) -> float:
@@ -67,6 +89,9 @@ def draw_pattern(figure: "Figure", pattern: Pattern, title: str) -> None:
     angle, gain_dbi = np.radians(pattern.direction_deg), pattern.gain_dbi.clip(top - _RANGE_DB)
     axes.fill(angle, gain_dbi, fc="#1e5fc722", ec="#1e5fc7", lw=1.6)
     axes.plot([angle[0]] * 2, [top - _RANGE_DB, top], "--", color="#6a737d", lw=1, label="partner")
+    if others := np.radians(pattern.others_deg).tolist():
+        rim = [top] * len(others)
+        axes.plot(others, rim, "o", c="#c62828", ms=4, clip_on=False, label="sites on its channel")
     rings = np.arange(top - _RANGE_DB + 10, top + 1, 10)
     axes.set_yticks(rings, [f"{ring:g} dBi" for ring in rings], size=8)
     axes.set_ylim(top - _RANGE_DB, top)

@@ -37,7 +37,7 @@ def kernel(
 
     def decorate(function: F) -> F:
         options = {"_nrt": allocates, "error_model": "numpy", "no_cfunc_wrapper": True}
-        function.kernel_options = options  # type: ignore[attr-defined]
+        function.kernel_options = options, inline  # type: ignore[attr-defined]
         with off_the_clock():
             numba = _numba()
             if inline:

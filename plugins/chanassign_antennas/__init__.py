@@ -1,6 +1,7 @@
-"""Fixed antennas, each aimed at its link's partner: a sector, or a pattern from a vendor's file."""
+"""Antennas beyond the paper's: a sector, a vendor's pattern, and an adaptive array."""
 
 from chanassign import Register, hookimpl
+from chanassign_antennas.adaptive import AdaptiveArray
 from chanassign_antennas.pattern import Pattern
 from chanassign_antennas.sector import Sector
 
@@ -10,3 +11,4 @@ def chanassign_antennas(register: Register) -> None:
     """Register the antennas."""
     register("sector", Sector)
     register("pattern", Pattern)
+    register("adaptive-array", AdaptiveArray)

@@ -5,6 +5,7 @@ from chanassign_coloring.anneal import Anneal
 from chanassign_coloring.classic import Rlf, SmallestLast
 from chanassign_coloring.dsatur import Dsatur
 from chanassign_coloring.exact import Exact
+from chanassign_coloring.memetic import Memetic
 
 
 @hookimpl
@@ -14,4 +15,5 @@ def chanassign_coloring(register: Register) -> None:
     register("rlf", Rlf)
     register("smallest-last", SmallestLast)
     register("anneal", Anneal)
+    register("memetic", Memetic)
     register("exact", Exact)

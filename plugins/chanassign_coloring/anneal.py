@@ -6,26 +6,18 @@ random graphs, and a tabu search that evicts links, which does best on those wit
 small problems, backtracking takes turns too, and may prove that no coloring is left to find.
 """
 
-import itertools
-from collections.abc import Iterator
-from typing import TypeAlias
-
 import attrs
 import numpy as np
 
 from chanassign import ColoringProblem, Colors, parameter
-from chanassign.toolkit import IntArray, total_loads
-from chanassign_coloring.dsatur import Dsatur
+from chanassign.toolkit import total_loads
+from chanassign_coloring.descent import TURN, Search, Task, descend, in_turns
 
 _HOTTEST, _COLDEST = 0.32, 0.12  # In units of one conflict.
 _TEMPERATURES = 32
 _WORK_PER_CHOICE = 240_000  # The budget, for each pair of a link and a channel.
 _MOST_WORK = 1_200_000_000
 _MOST_LINKS_TO_PROVE = 80
-_TURN = 2_000_000  # Work between two looks at the clock.
-
-# Yields the work of each turn, with the coloring once it is valid. It ends only if there is none.
-_Search: TypeAlias = Iterator[tuple[int, IntArray | None]]
 
 
 @attrs.frozen(kw_only=True)
@@ -35,63 +27,48 @@ class Anneal:
     effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
 
     def color(self, problem: ColoringProblem) -> Colors:
-        best, bound = Dsatur().color(problem), len(problem.clique)
-        cumulative = any(((row > 0) & (row < 1)).any() for row in problem.load)
-        work = self.effort * min(_WORK_PER_CHOICE * len(best) * int(best.max()), _MOST_WORK)
-        while (channels := int(best.max()) + 1) > bound:
-            problem.context.progress(f"coloring: {channels} channels; trying for one fewer")
-            start = _without_smallest_channel(best)
-            searches = [search(problem, start, cumulative) for search in (_evicting, _annealing)]
-            if len(best) <= _MOST_LINKS_TO_PROVE:
-                searches.append(_proving(problem, channels - 1))
-            work -= problem.load.size // 16  # For setting up.
-            for search in itertools.cycle(searches):
-                if work <= 0 or problem.context.should_stop():
-                    return Colors(channel=best, lower_bound=bound)
-                if (turn := next(search, None)) is None:
-                    return Colors(channel=best, lower_bound=channels)
-                work, found = work - turn[0], turn[1]
-                if found is not None:
-                    best = np.unique(found, return_inverse=True)[1]
-                    break
-        return Colors(channel=best, lower_bound=bound)
+        return descend(
+            problem,
+            lambda task: local_search(task, problem.context.rng),
+            lambda choices: self.effort * min(_WORK_PER_CHOICE * choices, _MOST_WORK),
+        )
 
 
-def _without_smallest_channel(channel: IntArray) -> IntArray:
-    smallest = np.bincount(channel).argmin()
-    return np.where(channel == smallest, -1, channel - (channel > smallest))
+def local_search(task: Task, rng: np.random.Generator) -> Search:
+    """Return the searches of `anneal`, taking turns."""
+    searches = [_evicting(task, rng), _annealing(task, rng)]
+    if len(task.start) <= _MOST_LINKS_TO_PROVE:
+        searches.append(_proving(task))
+    return in_turns(searches)
 
 
-def _evicting(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
+def _evicting(task: Task, rng: np.random.Generator) -> Search:
     from chanassign_coloring.eviction_kernel import admit_waiting, new_partial
 
-    state = new_partial(problem, start, cumulative)
+    state = new_partial(task, rng)
     while True:
-        yield admit_waiting(state, _TURN), state.channel if state.valid else None
+        yield admit_waiting(state, TURN), state.channel if state.valid else None
 
 
-def _annealing(problem: ColoringProblem, start: IntArray, cumulative: bool) -> _Search:
+def _annealing(task: Task, rng: np.random.Generator) -> Search:
     """Cool again and again, each time twice as slowly."""
     from chanassign_coloring.anneal_kernel import anneal, new_state
 
-    state = new_state(problem, start, cumulative)
-    dwell = _TURN
+    state, dwell = new_state(task, task.start, rng), 1
     while True:
         for temperature in np.geomspace(_HOTTEST, _COLDEST, _TEMPERATURES):
-            for _ in range(dwell // _TURN):
-                yield (
-                    anneal(state, temperature, _TURN),
-                    None if state.counters.faults else state.channel,
-                )
+            for _ in range(dwell):
+                spent = anneal(state, temperature, TURN)
+                yield spent, None if state.counters.faults else state.channel
         dwell *= 2
 
 
-def _proving(problem: ColoringProblem, channels: int) -> _Search:
+def _proving(task: Task) -> Search:
     from chanassign_coloring.proof_kernel import backtrack, new_tree
 
-    tree = new_tree(problem, channels)
+    tree = new_tree(task.problem, task.channels)
     while 0 <= tree.counters.depth < len(tree.channel):
-        yield backtrack(tree, _TURN), None
+        yield backtrack(tree, TURN), None
     while tree.counters.depth > 0:  # It found a coloring, which may have passed only by rounding.
-        valid = total_loads(problem.load, tree.channel).max() < 1
+        valid = total_loads(task.problem.load, tree.channel).max() < 1
         yield 0, tree.channel if valid else None

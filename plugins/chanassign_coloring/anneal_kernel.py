@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_coloring.descent import Task
 from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
 
@@ -36,13 +36,13 @@ class State(NamedTuple):
     rng: KernelRng
 
 
-def new_state(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> State:
+def new_state(task: Task, channel: IntArray, rng: np.random.Generator) -> State:
     """Start from `channel`, where −1 marks links that are yet to be placed."""
-    links, channels = len(channel), channel.max() + 1
+    problem, links, channels = task.problem, len(channel), task.channels
     state = State(
         load=problem.load,
         conflicts=problem.conflicts,
-        cumulative=cumulative,
+        cumulative=task.cumulative,
         channel=channel.copy(),
         members=np.zeros((channels, links), dtype=np.int32),
         size=np.zeros(channels, dtype=np.int64),
@@ -50,7 +50,7 @@ def new_state(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> 
         borne=np.zeros(links),
         overloaded=np.zeros(channels, dtype=np.int64),
         counters=new_counters(faults=0),
-        rng=new_rng(problem.context.rng),
+        rng=new_rng(rng),
     )
     _fill(state, np.argsort(channel < 0, kind="stable"))
     return state
@@ -80,9 +80,9 @@ def anneal(state: State, temperature: float, work: int) -> int:
             spent += 2
             if state.cumulative:
                 if relief < 0:
-                    relief = _relief(state, link) if state.overloaded[old] else 0.0
+                    relief = relief_of_leaving(state, link) if state.overloaded[old] else 0.0
                 if slack + relief >= 0:
-                    slack += relief - _burden(state, link, new)
+                    slack += relief - burden_of_joining(state, link, new)
                 spent += _WORK_PER_MEMBER * state.size[new]
             if slack >= 0:
                 _shift(state, link, old, -1)
@@ -113,7 +113,7 @@ def _overload(borne: float) -> float:
 
 
 @kernel(inline=True)
-def _relief(state: State, link: int) -> float:
+def relief_of_leaving(state: State, link: int) -> float:
     """Return the cost of overloads that the link's leaving would remove."""
     channel, relief = state.channel[link], _overload(state.borne[link])
     for other in state.members[channel, : state.size[channel]]:
@@ -124,7 +124,7 @@ def _relief(state: State, link: int) -> float:
 
 
 @kernel(inline=True)
-def _burden(state: State, link: int, channel: int) -> float:
+def burden_of_joining(state: State, link: int, channel: int) -> float:
     """Return the cost of overloads that the link's joining would add."""
     own = burden = 0.0
     for other in state.members[channel, : state.size[channel]]:
@@ -142,11 +142,17 @@ def _shift(state: State, link: int, channel: int, sign: int) -> None:
     clashes, conflicts = state.clashes[channel], state.conflicts[link]
     for other in range(len(clashes)):
         clashes[other] += np.int32(sign) * np.int32(conflicts[other])
+    shift_loads(state, link, channel, sign)
+
+
+@kernel(inline=True)
+def shift_loads(state: State, link: int, channel: int, sign: int) -> None:
+    """Do all of that but for the clashes."""
     state.channel[link] = channel
     if not state.cumulative:
         return
 
-    members = state.members[channel]
+    members, conflicts = state.members[channel], state.conflicts[link]
     if sign < 0:
         state.size[channel] -= 1
         for place in range(state.size[channel]):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_coloring.anneal_kernel import FULL, work_of_a_shift
+from chanassign_coloring.descent import Task
 from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
 
@@ -44,13 +44,14 @@ class Partial(NamedTuple):
         return not self.counters.waiting
 
 
-def new_partial(problem: ColoringProblem, channel: IntArray, cumulative: bool) -> Partial:
+def new_partial(task: Task, rng: np.random.Generator) -> Partial:
     """Start from a valid partial coloring."""
-    links, channels = len(channel), channel.max() + 1
+    problem, channel = task.problem, task.start
+    links, channels = len(channel), task.channels
     state = Partial(
         load=problem.load,
         conflicts=problem.conflicts,
-        cumulative=cumulative,
+        cumulative=task.cumulative,
         channel=channel.copy(),
         members=np.zeros((channels, links), dtype=np.int32),
         size=np.zeros(channels, dtype=np.int64),
@@ -60,7 +61,7 @@ def new_partial(problem: ColoringProblem, channel: IntArray, cumulative: bool) -
         barred_until=np.zeros((links, channels), dtype=np.int64),
         waiting=np.argsort(channel >= 0, kind="stable"),
         counters=new_counters(waiting=int((channel < 0).sum()), step=0),
-        rng=new_rng(problem.context.rng),
+        rng=new_rng(rng),
     )
     _fill(state)
     return state

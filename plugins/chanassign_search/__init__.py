@@ -3,6 +3,7 @@
 from chanassign import Method, Register, hookimpl
 from chanassign_search.fit.refiner import Fit
 from chanassign_search.joint import Joint
+from chanassign_search.nulls import Nulls
 from chanassign_search.routing.fast import Fast
 from chanassign_search.topology.least_loss import LeastLoss
 
@@ -23,12 +24,13 @@ def chanassign_routing(register: Register) -> None:
 def chanassign_refiners(register: Register) -> None:
     """Register the refiners."""
     register("joint", Joint)
+    register("nulls", Nulls)
     register("fit", Fit)
 
 
 @hookimpl
 def chanassign_methods(register: Register) -> None:
-    """Register the joint methods, each of which adds one freedom to the last."""
+    """Register the joint methods."""
     joint = Method(
         description="LAB-CA's hardware, with links and channels chosen together.",
         base="lab-ca",
@@ -48,6 +50,13 @@ def chanassign_methods(register: Register) -> None:
         refine=("joint:rates=true,rotate=true",),
         fit="fit:rotate=true",
     )
+    nulls = Method(
+        description="Like joint, with arrays that steer nulls at the links on their channel.",
+        base="joint",
+        antenna="adaptive-array",
+        refine=("joint:effort=0.1", "nulls"),
+    )
     register("joint", joint)
     register("joint-rates", rates)
     register("joint-full", full)
+    register("joint-nulls", nulls)

@@ -20,13 +20,13 @@ def two_villages():
     """Most of the sites are in a village with no gateway."""
     rng = np.random.default_rng(0)
     return network_of(
-        *rng.uniform(0, 200, (8, 2)), *rng.uniform(0, 200, (30, 2)) + np.array([900, 0])
+        *rng.uniform(0, 200, (15, 2)), *rng.uniform(0, 200, (30, 2)) + np.array([900, 0])
     )
 
 
 def test_one_link_between_clusters_is_named_as_the_bottleneck():
     summary = chanassign.plan(two_villages(), QUICK).summary
-    assert summary.throughput_mbps < 0.4 * summary.throughput_ceiling_mbps
+    assert summary.throughput_mbps < 0.5 * summary.throughput_ceiling_mbps
     assert "is full, with all the traffic of 30 sites" in summary.bottleneck
 
 

@@ -11,7 +11,7 @@ from chanassign.toolkit import total_loads
 from chanassign_coloring import anneal
 
 NAMES = ["max-degree", "min-degree", "random-start", "best-of-three", "dsatur"]
-NAMES += ["anneal:effort=0.05", "exact"]
+NAMES += ["anneal:effort=0.05", "memetic:effort=0.05", "exact"]
 
 
 def small_loads(links, seed):
@@ -51,6 +51,14 @@ def test_backtracking_and_the_milp_each_prove_what_no_clique_can(seed, monkeypat
 @given(load_matrices())
 def test_no_bound_exceeds_brute_force(load):
     assert chanassign.color(load, "anneal:effort=10").channels_lower_bound <= fewest_channels(load)
+
+
+def test_memetic_finds_a_hidden_coloring_that_dsatur_misses():
+    rng = np.random.default_rng(0)
+    hidden, edges = rng.integers(12, size=150), np.triu(rng.random((150, 150)) < 0.5)
+    graph = nx.from_numpy_array((edges | edges.T) & (hidden[:, None] != hidden))
+    assert chanassign.color(graph, "dsatur").channels > 16
+    assert chanassign.color(graph, "memetic:effort=0.05").channels == 12
 
 
 def test_exact_reports_its_gap_at_the_time_limit():

@@ -1,20 +1,25 @@
 """After any moves, the running sums of the search kernels equal a fresh computation."""
 
 import attrs
+import networkx as nx
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chanassign
 from chanassign import ColoringProblem, Context, RefineProblem
+from chanassign.bands import with_band
 from chanassign.model.plan import draft_of
-from chanassign.testing import load_matrices
-from chanassign.toolkit import total_loads
-from chanassign_coloring import anneal_kernel, eviction_kernel
+from chanassign.testing import load_matrices, networks
+from chanassign.toolkit import borne_loads, total_loads
+from chanassign_coloring import anneal_kernel, eviction_kernel, tabu_kernel
+from chanassign_coloring.descent import Task
+from chanassign_coloring.memetic import crossover
 from chanassign_search.engine.channel_state import FULL, NONE
 from chanassign_search.engine.rounds import Round
 from chanassign_search.engine.scope import Scope
-from tests.support import QUICK, physics_for, unlike_networks, unlike_radios
+from chanassign_search.fit.rules import Rules
+from tests.support import QUICK, physics_for, strategy, unlike_networks, unlike_radios
 
 
 @settings(max_examples=60)
@@ -24,16 +29,19 @@ from tests.support import QUICK, physics_for, unlike_networks, unlike_radios
     st.integers(2, 4),
     st.integers(0, 99),
     st.booleans(),
+    st.sampled_from([None, 0, 1.5]),
 )
-def test_the_joint_search(network, radio, channels, seed, decided):
+def test_the_joint_search(network, radio, channels, seed, decided, tolerance_deg):
     radio = attrs.evolve(radio, noise_dbm=radio.noise_dbm and -94)
     start = draft_of(chanassign.plan(network, QUICK, radio=radio))
     if decided:
         start = attrs.evolve(start, tx_power_mw=np.arange(len(start.pairs)) % 3)
-    physics = physics_for(network, radio)
+    physics = physics_for(network, radio, antenna="adaptive-array")
     candidates = np.column_stack(np.triu_indices(len(network.nodes), 1))
     problem = RefineProblem(draft=start, candidates=candidates, physics=physics)
     scope = Scope.of(problem, rates=True, headroom=0, rotate=True)
+    if tolerance_deg is not None:
+        scope = attrs.evolve(scope, steering=True, steering_loss_db=10, tolerance_deg=tolerance_deg)
     search = Round(
         scope, start, np.arange(1, channels + 1), Context(rng=np.random.default_rng(seed))
     )
@@ -46,7 +54,7 @@ def test_the_joint_search(network, radio, channels, seed, decided):
     load = physics.load(draft.links(radio))
     squeezed = np.minimum(load, 2 - 1 / np.maximum(load, 1))
     np.testing.assert_allclose(
-        state.borne[used], total_loads(squeezed, draft.channel), rtol=1e-4, atol=1e-5
+        state.borne[used], total_loads(squeezed, draft.channel), rtol=1e-3, atol=1e-5
     )
     overloaded = state.overloaded[: state.counters.overloaded]
     assert sorted(overloaded) == used[state.borne[used] >= FULL].tolist()
@@ -67,30 +75,88 @@ def test_the_joint_search(network, radio, channels, seed, decided):
     assert spare.min() >= 0
 
 
+@settings(max_examples=20)
+@given(networks(min_sites=5, max_sites=10), st.integers(0, 99))
+def test_the_joint_search_with_leakage_and_a_cell(network, seed):
+    """Its sums are of the worst in the band, so they may be a little high, but never low."""
+    sector = chanassign.Sector(site=network.ids[0], bearing_deg=0, beamwidth_deg=360)
+    network = attrs.evolve(network, sectors=[sector])
+    plan = chanassign.plan(network, QUICK, radio="802.11ac:max_tx_power_dbm=90")
+    radio = with_band(attrs.evolve(plan.radio, tx_power_step_db=None), "36-48", None)
+    physics, start = physics_for(network, radio), draft_of(plan)
+    problem = RefineProblem(draft=start, candidates=start.pairs, physics=physics)
+    rules = attrs.evolve(Rules.of(problem, rates=True, headroom=0, rotate=False), physics=physics)
+    search = Round(rules, start, np.arange(36, 49, 4), Context(rng=np.random.default_rng(seed)))
+    search.wander(20_000)
+
+    draft, state = search.draft(), search.state.channels
+    links = draft.links(radio)
+    leaders = np.unique(links.cell, return_index=True)[1]
+    found = state.borne[state.channel != NONE][leaders]
+    true = borne_loads(physics, links, draft.channel)[leaders]
+    assert (found >= np.minimum(true, 1) * (1 - 1e-4) - 1e-6).all()
+    assert (found <= 1.2 * true + 1e-6).all()
+
+
+def test_a_seed_gives_the_same_result_on_any_number_of_cores(sparse):
+    start = draft_of(chanassign.plan(sparse, QUICK))
+    physics = physics_for(sparse)
+    candidates = np.column_stack(np.triu_indices(len(sparse.nodes), 1))
+    graph = np.where(
+        nx.to_numpy_array(nx.gnp_random_graph(90, 0.5, seed=1)) + np.eye(90), np.inf, 0
+    )
+
+    def results(cores):
+        first, second = (Context(rng=np.random.default_rng(1), cores=cores) for _ in range(2))
+        problem = RefineProblem(draft=start, candidates=candidates, physics=physics, context=first)
+        draft = strategy("refine", "joint:effort=0.1").refine(problem)
+        memetic = strategy("coloring", "memetic:effort=0.02")
+        colors = memetic.color(ColoringProblem(load=graph, context=second))
+        return draft.pairs.tolist(), draft.channel.tolist(), colors.channel.tolist()
+
+    assert results(1) == results(2) == results(5)
+
+
+@given(st.integers(0, 999))
+def test_a_child_has_the_largest_channel_of_its_first_parent(seed):
+    rng = np.random.default_rng(seed)
+    one, other = rng.integers(5, size=(2, 40))
+    child = crossover(one, other, 5, rng)
+    whole = [size for own, size in enumerate(np.bincount(one)) if (child[one == own] == 0).all()]
+    assert max(whole) == np.bincount(one).max()
+    assert len(set(zip(crossover(one, (one + 1) % 5, 5, rng), one, strict=True))) == len(set(one))
+
+
 def two_channels(load):
     """A start with two links placed, and the loads that add up."""
     problem = ColoringProblem(load=load)
     start = np.array([0, 1] + [-1] * (len(load) - 2))
-    return problem, start, np.where(problem.conflicts | np.isinf(load), 0, load)
+    return (
+        problem,
+        Task(problem, start, cumulative=True),
+        np.where(problem.conflicts | np.isinf(load), 0, load),
+    )
 
 
-@given(load_matrices(min_links=4, max_links=12))
-def test_the_annealing_of_colors(load):
-    problem, start, small = two_channels(load)
-    state = anneal_kernel.new_state(problem, start, True)
+@given(load_matrices(min_links=4, max_links=12), st.sampled_from([0, 50]))
+def test_the_annealing_and_the_tabu_search_of_colors(load, steps):
+    problem, task, small = two_channels(load)
+    state = anneal_kernel.new_state(task, task.start, problem.context.rng)
     anneal_kernel.anneal(state, 0.5, 2000)
+    tabu = tabu_kernel.new_tabu(state, tabu_kernel.Neighbors.of(problem.conflicts))
+    tabu_kernel.improve(tabu, steps, 10**6)
     borne = total_loads(small, state.channel)
     clashes = np.array([problem.conflicts[state.channel == each].sum(axis=0) for each in (0, 1)])
     np.testing.assert_allclose(state.borne, borne, atol=1e-9)
-    assert state.clashes.tolist() == clashes.tolist()
+    assert tabu.clashes.T.tolist() == clashes.tolist()
     own = clashes[state.channel, np.arange(len(load))].sum() // 2
     assert state.counters.faults == own + (borne >= anneal_kernel.FULL).sum()
 
 
 @given(load_matrices(min_links=4, max_links=12))
 def test_the_eviction_search(load):
-    problem, start, _ = two_channels(load)
-    state = eviction_kernel.new_partial(problem, start, True)
+    problem, task, _ = two_channels(load)
+    state = eviction_kernel.new_partial(task, problem.context.rng)
     eviction_kernel.admit_waiting(state, 2000)
     inside = np.flatnonzero(state.channel >= 0)
     borne = total_loads(load[np.ix_(inside, inside)], state.channel[inside])

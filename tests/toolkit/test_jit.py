@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import saved
+import chanassign
+from tests.support import VILLAGE, in_a_process, saved
 
 PARTS = """
     from typing import NamedTuple
@@ -76,3 +77,15 @@ def test_a_damaged_cache_costs_one_compilation():
 def test_a_kernel_runs_where_no_cache_can_be_written():
     blocked = str(Path(saved("__pycache__", "a file, where a folder is wanted")).resolve())
     assert [run(HOME=blocked, XDG_CACHE_HOME=blocked) for _ in range(2)] == [(42, True)] * 2
+
+
+def test_a_first_small_plan_compiles_one_kernel_and_is_the_same_plan(tmp_path):
+    flags = "plan", VILLAGE, "-m", "joint:refine.effort=0.1", "-o", "plan.json"
+    cold = in_a_process(*flags, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
+    assert (cold.status, [p.name.split(".")[1] for p in tmp_path.rglob("*.kernel")]) == (
+        0,
+        ["anneal"],
+    )
+    chanassign.plan(chanassign.generate(600), "joint:refine.effort=0.001")  # Compiles the others.
+    warm = chanassign.plan(chanassign.read_network(VILLAGE), flags[3])
+    assert chanassign.read_plan("plan.json").links == warm.links

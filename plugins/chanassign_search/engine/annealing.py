@@ -7,6 +7,7 @@ A link that stays overloaded gains weight, until moving its overload elsewhere p
 import numpy as np
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
+from chanassign_search.engine.arrays import Arrays
 from chanassign_search.engine.channel_state import (
     NONE,
     ChannelState,
@@ -14,17 +15,26 @@ from chanassign_search.engine.channel_state import (
     cheapest_channel,
     unassign,
 )
-from chanassign_search.engine.loads import Beams, mutual, tune
-from chanassign_search.engine.moves import Search, level_for_flow, relieve, retune, turn_array
+from chanassign_search.engine.loads import mutual, tune
+from chanassign_search.engine.moves import (
+    Search,
+    level_for_flow,
+    relieve,
+    resteer,
+    retune,
+    settle,
+    turn_array,
+)
 from chanassign_search.routing.flows import set_open
-from chanassign_standard.kernel_rng import allowance, below, uniform
+from chanassign_standard.kernel_rng import KernelRng, allowance, below, uniform
 
 # Tuned on generated networks with seeds from 1000. The benchmarks use seeds below that.
 # Each chance applies when those before it in its group were not taken.
 _ANYWHERE = 0.12  # Where a move starts: at any link,
 _ITSELF = 0.26  # at an overloaded link,
 _OWN_CHANNEL = 0.3  # or at one that loads it on its own channel. Else, on another channel.
-_RETUNING = 0.45  # What a move does: retune,
+_STEERING = 0.7  # What a move does: steer, where arrays are adaptive,
+_RETUNING = 0.45  # retune,
 _TURNING = 0.55  # or turn an array. Else, take flow off the link.
 _CALM = 0.3  # The share of the temperature that applies away from overloads.
 _WEIGHT_STEP, _FORGETTING = 0.27, 0.007
@@ -36,16 +46,22 @@ _WORK_OF_A_MOVE = 10  # Besides what its parts count.
 @kernel()
 def anneal(search: Search, temperature: float, work: int, until_valid: bool) -> int:
     """Make moves until the work is done, or the plan is valid. Return the work spent."""
-    channels, rng = search.channels, search.channels.rng
-    counters, period = channels.counters, _WEIGHING_PERIOD * max(channels.size.sum(), _FEWEST_LINKS)
+    channels, move, rng = search.channels, search.move, search.channels.rng
+    counters, links = channels.counters, 0
+    for size in channels.size:
+        links += size
+    period = _WEIGHING_PERIOD * max(links, _FEWEST_LINKS)
     counters.work = search.detour.counters.work = spent = 0
     while spent < work and (counters.overloaded or not until_valid):
         link, near_overload = _pick(channels)
         slack = allowance(rng, temperature if near_overload else temperature * _CALM)
-        if uniform(rng) < _RETUNING:
-            retune(channels, link, slack)
-        elif not _maybe_turn(search, channels.loads.beams, link, slack):
-            relieve(search, link, slack)
+        if _draws(channels.loads.arrays, rng, _STEERING):
+            resteer(move, channels, link)
+        elif uniform(rng) < _RETUNING:
+            retune(move, channels, link)
+        elif not _maybe_turn(search, search.turns, link):
+            slack = relieve(search, link, slack)
+        settle(move, channels, search.detour, slack)
         counters.work += _WORK_OF_A_MOVE
         spent = counters.work + search.detour.counters.work
         if spent - counters.weighed > period:
@@ -99,18 +115,25 @@ def count_conflicts(channels: ChannelState, used: int, conflicts: FloatArray) ->
 
 
 @kernel(inline=True)
-def _maybe_turn(search: Search, beams: Beams | None, link: int, slack: float) -> bool:
-    if beams is None:
+def _draws(arrays: Arrays | None, rng: KernelRng, chance: float) -> bool:
+    return arrays is not None and uniform(rng) < chance
+
+
+@kernel(inline=True)
+def _maybe_turn(search: Search, turns: IntArray | None, link: int) -> bool:
+    if turns is None:
         return False
     turning = uniform(search.channels.rng) < _TURNING
     if turning:
-        turn_array(search, link, slack)
+        turn_array(search, link)
     return turning
 
 
 @kernel(inline=True)
 def _assign_anywhere(channels: ChannelState, link: int, level: int) -> None:
-    assign(channels, link, level, max(0, cheapest_channel(channels, link, level, np.inf, NONE)))
+    assign(
+        channels, link, level, max(0, cheapest_channel(channels, link, level, np.inf, NONE, NONE))
+    )
 
 
 @kernel(inline=True)

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
+from chanassign_search.engine.arrays import BEST, IN_FORCE, Arrays, copy_weights
 from chanassign_search.engine.loads import Leakage, Loads, leaked, mutual, tune
+from chanassign_search.engine.steering import steer
 from chanassign_standard.kernel_records import Record, new_counters
 from chanassign_standard.kernel_rng import KernelRng, below, uniform
 
@@ -105,22 +107,40 @@ def unassign(state: ChannelState, link: int) -> float:
 
 
 @kernel(inline=True)
-def cheapest_channel(state: ChannelState, link: int, level: int, most: float, avoid: int) -> int:
+def cheapest_channel(
+    state: ChannelState, link: int, level: int, most: float, avoid: int, only: int
+) -> int:
     """Return the channel where an unassigned link costs least, give or take a little noise.
 
-    Return `NONE` if every one but `avoid` costs more than `most`.
+    Return `NONE` if every one but `avoid`, or the `only` one, costs more than `most`. Adaptive
+    arrays are left steered for that channel, or as they were.
     """
     tune(state.loads, link, level)
+    copy_weights(state.loads.arrays, link, IN_FORCE, BEST)
     channels, best = state.counters.channels, NONE
-    first = below(state.rng, channels)
-    for offset in range(channels):
+    first = below(state.rng, channels) if only == NONE else only
+    for offset in range(channels if only == NONE else 1):
         channel = first + offset - channels * (first + offset >= channels)
-        if channel != avoid:
+        if channel != avoid and _prepare(state, state.loads.arrays, link, level, channel):
             noise = _NOISE * uniform(state.rng) if best != NONE else 0.0
             cost = cost_of_joining(state, link, level, channel, most + noise)
             if cost < most + noise:
                 best, most = channel, min(most, cost - _NOISE * uniform(state.rng))
+                copy_weights(state.loads.arrays, link, IN_FORCE, BEST)
+    copy_weights(state.loads.arrays, link, BEST, IN_FORCE)
     return best
+
+
+@kernel(inline=True)
+def _prepare(
+    state: ChannelState, arrays: Arrays | None, link: int, level: int, channel: int
+) -> bool:
+    """Steer any adaptive arrays of an unassigned link for a channel. False if it is no use."""
+    if arrays is None:
+        return True
+    members = state.members[channel, : state.size[channel]]
+    state.counters.work += len(members)
+    return steer(state.loads, arrays, link, level, members, state.borne, state.weight, state.rng)
 
 
 @kernel(inline=True)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
+from chanassign_search.engine.arrays import Arrays, array_coupling, mount, power_and_budget_mw
 from chanassign_standard.kernel_records import Records
 
 Singles: TypeAlias = NDArray[np.float32]
@@ -48,6 +49,7 @@ class Loads(NamedTuple):
     first_mounting: IntArray  # By link.
     factors: Records  # By mounting and level: `power` and `sensitivity`.
     beams: Beams | None
+    arrays: Arrays | None  # In place of `factors` and `beams`, where weights are chosen too.
     leakage: Leakage | None
     # What is in force, which the search changes:
     turn: IntArray  # By site.
@@ -58,15 +60,13 @@ class Loads(NamedTuple):
 @kernel(inline=True)
 def tune(loads: Loads, link: int, level: int) -> None:
     """Set a link to a level, and to the turns in force at its ends."""
-    mounting = loads.first_mounting[link] + _mount(loads, loads.beams, link)
-    factors = loads.factors[mounting, level]
-    loads.power[link], loads.sensitivity[link] = factors.power, factors.sensitivity
+    _tune(loads, loads.arrays, link, level)
 
 
 @kernel(inline=True)
 def mutual(loads: Loads, link: int, other: int) -> tuple[float, float]:
     """Return the load on `link` from `other`, and the load on `other` from `link`."""
-    coupling = _coupling(loads, loads.beams, link, other)
+    coupling = _coupling(loads, loads.beams, loads.arrays, link, other)
     taken, given = loads.base[link, other, 0] * coupling, loads.base[link, other, 1] * coupling
     return _scaled(loads, link, other, taken, given)
 
@@ -76,20 +76,34 @@ def leaked(
     loads: Loads, leakage: Leakage, link: int, other: int, share: float
 ) -> tuple[float, float]:
     """Like `mutual`, between two channels that leak this share into each other."""
-    coupling = _coupling(loads, loads.beams, link, other)
+    coupling = _coupling(loads, loads.beams, loads.arrays, link, other)
     taken = max(leakage.base[link, other, 0] * coupling, leakage.at_site[link, other, 0])
     given = max(leakage.base[link, other, 1] * coupling, leakage.at_site[link, other, 1])
     return _scaled(loads, link, other, share * taken, share * given)
 
 
 @kernel()
-def calibrate(loads: Loads, base: Singles) -> None:
-    """Divide a table by the couplings now, so that the loads now are what the plugin gave."""
+def calibrate(loads: Loads, base: Singles, level: IntArray) -> None:
+    """Divide a table by the other factors, so that at these levels it gives what the plugin did."""
+    for link in range(len(base)):
+        tune(loads, link, level[link])
     for link in range(len(base)):
         for other in range(len(base)):
-            coupling = _coupling(loads, loads.beams, link, other)
-            base[link, other, 0] /= coupling
-            base[link, other, 1] /= coupling
+            coupling = _coupling(loads, loads.beams, loads.arrays, link, other)
+            base[link, other, 0] /= coupling * loads.sensitivity[link] * loads.power[other]
+            base[link, other, 1] /= coupling * loads.sensitivity[other] * loads.power[link]
+
+
+@kernel(inline=True)
+def _tune(loads: Loads, arrays: Arrays | None, link: int, level: int) -> None:
+    if arrays is not None:
+        mount(arrays, loads.turn, link)
+        loads.power[link], budget_mw = power_and_budget_mw(arrays, link, level)
+        loads.sensitivity[link] = 1 / budget_mw
+    else:
+        mounting = loads.first_mounting[link] + _mount(loads, loads.beams, link)
+        factors = loads.factors[mounting, level]
+        loads.power[link], loads.sensitivity[link] = factors.power, factors.sensitivity
 
 
 @kernel(inline=True)
@@ -117,8 +131,12 @@ def _squeezed(load: float) -> float:
 
 
 @kernel(inline=True)
-def _coupling(loads: Loads, beams: Beams | None, link: int, other: int) -> float:
+def _coupling(
+    loads: Loads, beams: Beams | None, arrays: Arrays | None, link: int, other: int
+) -> float:
     """Return both gains times the path gain, for the strongest of the four pairs of ends."""
+    if arrays is not None:
+        return np.float64(max(array_coupling(arrays, link, other), _LEAST_COUPLING))
     if beams is None:
         return np.float64(1.0)
     strongest = np.float32(0.0)

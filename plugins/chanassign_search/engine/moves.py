@@ -1,13 +1,17 @@
-"""The moves of the search. Each is given `slack`, the rise in cost that it may cause.
+"""The moves of the search.
 
-A move lists the links that it changes, with their new levels. `_try_changes` takes those off their
-channels and puts each on its cheapest; if that costs more than the slack, `_undo_changes` puts them
-back. A link's level follows its flow, and an idle link closes.
+A move only proposes: it lists the links that it changes, with their new levels. `settle` then takes
+those off their channels and puts each on its cheapest. If that costs more than the *slack*, the
+rise in cost that the move may cause, it undoes everything. A link's level follows its flow, and an
+idle link closes.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign_search.engine.arrays import BEFORE, IN_FORCE, copy_weights
 from chanassign_search.engine.channel_state import (
     NONE,
     ChannelState,
@@ -24,11 +28,19 @@ from chanassign_search.engine.detours import (
     open_crossing,
 )
 from chanassign_search.routing.flows import TINY, set_open
-from chanassign_standard.kernel_records import Records, new_records
+from chanassign_standard.kernel_records import Record, Records, new_counters, new_records
 from chanassign_standard.kernel_rng import below, uniform
 
 _SLOWING = 0.4  # The chance that taking flow off a link slows it, and does not close it.
 _MOST_OPENED, _MOST_LOOKS, _MOST_DRAWS = 3, 4, 24  # Links, in search of a detour.
+
+
+class Move(NamedTuple):
+    """What is proposed, and what it would replace."""
+
+    changes: Records
+    # Changes `listed`; a channel to `avoid`, or the `only` one; a turned `site`'s `old_turn`.
+    terms: Record
 
 
 class Search(NamedTuple):
@@ -40,59 +52,83 @@ class Search(NamedTuple):
     usable: BoolArray  # By link and level.
     lowest: IntArray  # By link: its lowest level.
     price: FloatArray  # By link and level: the cost of being in the plan at all.
-    changes: Records  # What the present move changes.
+    move: Move
+    turns: IntArray | None  # By site: how many bearings it is offered. `None` if none may turn.
 
 
-def new_changes(links: int) -> Records:
+def new_move(links: int) -> Move:
     """Return room for a change to every link."""
-    return new_records(links, "link", "level", "old_level", "old_channel")
+    return Move(
+        new_records(links, "link", "level", "old_level", "old_channel"),
+        new_counters(listed=0, avoid=NONE, only=NONE, site=NONE, old_turn=0),
+    )
 
 
 @kernel(inline=True)
-def retune(channels: ChannelState, link: int, slack: float) -> None:
+def retune(move: Move, channels: ChannelState, link: int) -> None:
     """Move a link to another channel."""
-    old, level = channels.channel[link], channels.level[link]
-    new = cheapest_channel(channels, link, level, slack + unassign(channels, link), old)
-    assign(channels, link, level, old if new == NONE else new)
+    _propose(move, channels, link, channels.level[link])
+    move.terms.avoid = channels.channel[link]
 
 
 @kernel(inline=True)
-def turn_array(search: Search, link: int, slack: float) -> None:
+def resteer(move: Move, channels: ChannelState, link: int) -> None:
+    """Have a link join its own channel again, which gives its arrays new weights."""
+    _propose(move, channels, link, channels.level[link])
+    move.terms.only = channels.channel[link]
+
+
+@kernel(inline=True)
+def turn_array(search: Search, link: int) -> None:
     """Mount the array at one end of a link at another of its bearings."""
-    channels, flows, loads = search.channels, search.detour.flows, search.channels.loads
-    end = below(channels.rng, 2)
+    channels, flows, move = search.channels, search.detour.flows, search.move
+    end, turn = below(channels.rng, 2), channels.loads.turn
     site, vertex = flows.sites[link, end], flows.ends[link, end]
-    if loads.offered[site] == 1:
+    turns = channels.loads.offered[site]
+    if turns == 1:
         return
-    count = 0
     for other in flows.incident[flows.first[vertex] :][: flows.open_count[vertex]]:
         here = flows.sites[other, 0] == site or flows.sites[other, 1] == site
-        if here and not _is_listed(search, count, other):  # One between gateways comes twice.
-            count = _list_change(search, count, other, channels.level[other])
-    old = loads.turn[site]
-    turns = loads.offered[site]
-    loads.turn[site] = (old + 1 + below(channels.rng, turns - 1)) % turns
-    if not _try_changes(search, count, slack):
-        loads.turn[site] = old
-        _undo_changes(search, count)
+        if here and not _is_listed(move, other):  # One between gateways comes twice.
+            _propose(move, channels, other, channels.level[other])
+    move.terms.site, move.terms.old_turn = site, turn[site]
+    turn[site] = (turn[site] + 1 + below(channels.rng, turns - 1)) % turns
 
 
 @kernel(inline=True)
-def relieve(search: Search, link: int, slack: float) -> None:
-    """Close a link, or take enough flow off it to run at a lower level."""
-    channels, detour, flows = search.channels, search.detour, search.detour.flows
+def relieve(search: Search, link: int, slack: float) -> float:
+    """Close a link, or take enough flow off it for a lower level. Return the slack that is left."""
+    channels, detour, flows, move = search.channels, search.detour, search.detour.flows, search.move
     lowest, level = search.lowest[link], channels.level[link]
     if level > lowest and (flows.locked[link] or uniform(channels.rng) < _SLOWING):
         limit = search.capacity[lowest + below(channels.rng, level - lowest)]
     elif flows.locked[link]:
-        return
+        return slack
     else:
         limit = 0.0
-    count = _list_change(search, 0, link, NONE)
+    _propose(move, channels, link, NONE)
     slack += unassign(channels, link) + search.price[link, level]
     narrow(detour, link, limit)
-    kept = _reroute(search, slack)
-    for other in detour.touched[: detour.counters.touched * kept]:
+
+    # Open only links that some channel would take. Most would not, and asking is cheap.
+    looked = 0
+    for opened in range(_MOST_OPENED + 1):
+        if carry(detour):
+            break
+        crossing = NONE
+        for _ in range(_MOST_DRAWS * (opened < _MOST_OPENED)):
+            drawn = draw_crossing(detour)
+            if drawn >= 0:
+                level, looked = search.lowest[drawn], looked + 1
+                most = slack - search.price[drawn, level]
+                if cheapest_channel(channels, drawn, level, most, NONE, NONE) != NONE:
+                    crossing = drawn
+                if crossing != NONE or looked >= _MOST_LOOKS:
+                    break
+        if crossing == NONE or not open_crossing(detour, crossing):
+            return -np.inf
+
+    for other in detour.touched[: detour.counters.touched]:
         if abs(flows.flow[other]) < TINY and not flows.sticky[other]:
             flows.flow[other] = 0.0
             set_open(flows, other, False)
@@ -102,35 +138,37 @@ def relieve(search: Search, link: int, slack: float) -> None:
             slack += search.price[other, old] if old != NONE else 0.0
             slack -= search.price[other, new] if new != NONE else 0.0
             if other == link:
-                search.changes[0].level = new
+                move.changes[0].level = new
             else:
-                count = _list_change(search, count, other, new)
-    kept = kept and _try_changes(search, count, slack)
-    if not kept:
-        _undo_changes(search, count)
-    finish(detour, kept)
+                _propose(move, channels, other, new)
+    return slack
 
 
 @kernel(inline=True)
-def _reroute(search: Search, slack: float) -> bool:
-    """Find the flow a way, opening only links that some channel would take within the slack."""
-    detour, opened, looked = search.detour, 0, 0
-    while not carry(detour):
-        crossing = -1
-        for _ in range(_MOST_DRAWS * (opened < _MOST_OPENED)):
-            crossing = draw_crossing(detour)
-            if crossing >= 0:
-                level, looked = search.lowest[crossing], looked + 1
-                most = slack - search.price[crossing, level]
-                if cheapest_channel(search.channels, crossing, level, most, NONE) != NONE:
-                    break
-                crossing = -1
-                if looked >= _MOST_LOOKS:
-                    break
-        if crossing < 0 or not open_crossing(detour, crossing):
-            return False
-        opened += 1
-    return True
+def settle(move: Move, channels: ChannelState, detour: Detour, slack: float) -> None:
+    """Make the proposed changes if `slack` pays for them, and otherwise undo the move."""
+    terms, changes = move.terms, move.changes[: move.terms.listed]
+    for undoing in (False, True):  # One loop for both, which halves the code to compile.
+        for change in changes:
+            if channels.channel[change.link] != NONE:
+                gain = unassign(channels, change.link)
+                slack += gain if slack > -np.inf else 0.0
+        if undoing and terms.site != NONE:
+            channels.loads.turn[terms.site] = terms.old_turn
+        for change in changes:
+            link, level, channel = change.link, change.old_level, change.old_channel
+            if undoing and channel != NONE:
+                copy_weights(channels.loads.arrays, link, BEFORE, IN_FORCE)
+            elif undoing or change.level == NONE or slack == -np.inf:
+                continue
+            else:
+                level = change.level
+                channel = cheapest_channel(channels, link, level, slack, terms.avoid, terms.only)
+            slack = -np.inf if channel == NONE else slack - assign(channels, link, level, channel)
+        if undoing or slack >= 0:
+            finish(detour, not undoing)
+            break
+    terms.listed, terms.avoid, terms.only, terms.site = 0, NONE, NONE, NONE
 
 
 @kernel(inline=True)
@@ -145,44 +183,18 @@ def level_for_flow(search: Search, link: int) -> int:
 
 
 @kernel(inline=True)
-def _list_change(search: Search, count: int, link: int, level: int) -> int:
-    """Add to the `count` changes so far, and return their new number. Level `NONE` removes."""
-    change, channels = search.changes[count], search.channels
+def _propose(move: Move, channels: ChannelState, link: int, level: int) -> None:
+    """Add a change. Level `NONE` removes the link."""
+    change = move.changes[move.terms.listed]
     change.link, change.level = link, level
     change.old_level, change.old_channel = channels.level[link], channels.channel[link]
-    return count + 1
+    copy_weights(channels.loads.arrays, link, IN_FORCE, BEFORE)
+    move.terms.listed += 1
 
 
 @kernel(inline=True)
-def _is_listed(search: Search, count: int, link: int) -> bool:
+def _is_listed(move: Move, link: int) -> bool:
     listed = False
-    for change in search.changes[:count]:
+    for change in move.changes[: move.terms.listed]:
         listed |= change.link == link
     return listed
-
-
-@kernel(inline=True)
-def _try_changes(search: Search, count: int, slack: float) -> bool:
-    """Make the listed changes, and say whether `slack` paid for them."""
-    channels = search.channels
-    for change in search.changes[:count]:
-        if channels.channel[change.link] != NONE:
-            slack += unassign(channels, change.link)
-    for change in search.changes[:count]:
-        if change.level != NONE:
-            channel = cheapest_channel(channels, change.link, change.level, slack, NONE)
-            if channel == NONE:
-                return False
-            slack -= assign(channels, change.link, change.level, channel)
-    return slack >= 0
-
-
-@kernel(inline=True)
-def _undo_changes(search: Search, count: int) -> None:
-    channels = search.channels
-    for change in search.changes[:count]:
-        if channels.channel[change.link] != NONE:
-            unassign(channels, change.link)
-    for change in search.changes[:count]:
-        if change.old_channel != NONE:
-            assign(channels, change.link, change.old_level, change.old_channel)

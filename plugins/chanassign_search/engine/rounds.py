@@ -10,10 +10,11 @@ import numpy as np
 from chanassign import Context, Draft, Ways
 from chanassign.toolkit import IntArray, borne_loads, pair_places
 from chanassign_search.engine import annealing
+from chanassign_search.engine.array_tables import take_weights, weights_setting
 from chanassign_search.engine.cells import fold_terms, leaders, shares_of_airtime
 from chanassign_search.engine.channel_state import NONE, new_channel_state
 from chanassign_search.engine.detours import new_detour
-from chanassign_search.engine.moves import Search, new_changes
+from chanassign_search.engine.moves import Search, new_move
 from chanassign_search.engine.replicas import Race
 from chanassign_search.engine.scope import Scope, fair_rate_mbps, ways_of
 from chanassign_search.engine.tables import new_loads
@@ -42,6 +43,9 @@ class Round:
         self._terms = terms = fold_terms(scope.terms(ways, numbers), ways, level)
         loads, self._bearing_deg = new_loads(scope, ways, level, context.rng)
 
+        if loads.arrays is not None:
+            take_weights(loads.arrays, draft)
+
         capacity = scope.capacity_mbps / self._unit_mbps
         most = np.where(terms.highest < 0, 0.0, capacity[terms.highest])
         shares = shares_of_airtime(scope.built(draft), draft.flow_mbps) / self._unit_mbps
@@ -57,7 +61,8 @@ class Round:
             usable=terms.usable,
             lowest=np.minimum(terms.lowest, terms.highest).clip(0),
             price=np.zeros(terms.usable.shape),
-            changes=new_changes(len(ways)),
+            move=new_move(len(ways)),
+            turns=loads.offered if loads.offered.max() > 1 else None,
         )
         self._race = Race(state, _until_valid, _overloaded, 4 if used <= _A_LOTTERY else 2, context)
         place = {number: place for place, number in enumerate(numbers.tolist())}
@@ -113,7 +118,7 @@ class Round:
     def draft(self) -> Draft:
         """Return the draft as it stands."""
         channels, flows = self.state.channels, self.state.detour.flows
-        turn, chosen = channels.loads.turn, channels.channel != NONE
+        turn, arrays, chosen = channels.loads.turn, channels.loads.arrays, channels.channel != NONE
         network = turned(
             self._ways.network, self._bearing_deg[np.arange(len(turn)), turn], turn > 0
         )
@@ -122,6 +127,7 @@ class Round:
             self._scope.rate_mbps[channels.level[chosen]],
             self._numbers[channels.channel[leaders(self._ways.cell)[chosen]]],
             flows.flow[chosen] * self._unit_mbps,
+            **({} if arrays is None else weights_setting(arrays, chosen)),
         )
 
 

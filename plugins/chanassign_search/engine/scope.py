@@ -17,6 +17,8 @@ from chanassign.toolkit import (
     served_demand,
 )
 
+WEIGHTS, TOLERANCE = "weights", "tolerance_deg"  # The settings of an adaptive array.
+
 _OURS = ("joint", "nulls", "fit")
 
 
@@ -61,6 +63,8 @@ class Scope:
         locked: Shape (links, 2): links that must stay.
         decided: Has the powers and settings that links keep. Any other link has none.
         thorough: In a band, look at every frequency, and not only at the two ends.
+        steering: Adaptive arrays get weights, which may cost a link up to `steering_loss_db`.
+        tolerance_deg: The setting of that name, for every link.
     """
 
     physics: Physics
@@ -73,6 +77,9 @@ class Scope:
     locked: IntArray
     decided: Draft
     thorough: bool = False
+    steering: bool = False
+    steering_loss_db: float = 0.0
+    tolerance_deg: float = 0.0
 
     @classmethod
     def of(cls, problem: RefineProblem, *, rates: bool, headroom: float, rotate: bool) -> Self:
@@ -121,7 +128,12 @@ class Scope:
         return fee
 
     def draft(
-        self, ways: Ways, rate_mbps: ArrayLike, channel: ArrayLike, flow_mbps: ArrayLike = 0.0
+        self,
+        ways: Ways,
+        rate_mbps: ArrayLike,
+        channel: ArrayLike,
+        flow_mbps: ArrayLike = 0.0,
+        **settings: FloatArray,
     ) -> Draft:
         """Return these links with their powers and settings. A negative flow turns its link."""
         draft = Draft(
@@ -131,6 +143,9 @@ class Scope:
             rate_mbps=np.broadcast_to(rate_mbps, len(ways)),
             channel=np.broadcast_to(channel, len(ways)),
         ).with_decisions_of(self.decided)
+        if self.tolerance_deg:
+            settings[TOLERANCE] = np.full((len(ways), 2, 1), self.tolerance_deg)
+        draft = attrs.evolve(draft, settings={**draft.settings, **settings})
         draft = draft.with_flows(np.broadcast_to(flow_mbps, len(ways)), keep=True)
         return attrs.evolve(draft, sector=ways.sector)  # A pair may be there in several ways.
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from chanassign import LinkBudget, LinkSet, Physics, Ways
 from chanassign.toolkit import FloatArray, IntArray, from_db
+from chanassign_search.engine.array_tables import new_arrays
 from chanassign_search.engine.cells import fold_loads
 from chanassign_search.engine.loads import Beams, Leakage, Loads, Singles, calibrate
 from chanassign_search.engine.scope import Scope
@@ -54,14 +55,16 @@ def new_loads(
         links = attrs.evolve(links, rate_mbps=scope.rate_mbps[level])
 
     bearing_deg, offered = offer_turns(scope, network, links, rng)
-    partner_gain, beams = np.repeat(budget.gain[:, :, None], offered.max(), axis=2), None
-    if offered.max() > 1:
+    arrays = new_arrays(scope, physics, links, bearing_deg, offered) if scope.steering else None
+    tabled = np.ones_like(offered) if scope.steering else offered  # The turns in `factors`.
+    partner_gain, beams = np.repeat(budget.gain[:, :, None], tabled.max(), axis=2), None
+    if tabled.max() > 1:
         first = (offered[pairs].cumsum() - offered[pairs].ravel()).reshape(-1, 2)
         reach = np.empty((offered[pairs].sum(), len(network.nodes)), dtype=np.float32)
         fill_beams(reach, partner_gain, first, physics, links, bearing_deg, offered)
         beams = Beams(first, reach, first.copy())
     band = Band(physics, links, scope.thorough)
-    first_mounting, factors = _factors(scope, band, partner_gain, offered[pairs], level)
+    first_mounting, factors = _factors(scope, band, partner_gain, tabled[pairs], level)
     loads = Loads(
         sites=np.array(pairs, order="C"),
         base=band.loads(),
@@ -69,21 +72,25 @@ def new_loads(
         first_mounting=first_mounting,
         factors=factors,
         beams=beams,
+        arrays=arrays,
         leakage=band.leakage(),
         turn=np.zeros(len(network.nodes), dtype=np.int64),
         power=np.ones(len(pairs)),
         sensitivity=np.ones(len(pairs)),
     )
-    for tables in (loads, loads.leakage) if beams is not None else ():
+    for tables in (loads, loads.leakage) if beams or arrays else ():
         if tables is not None:
-            calibrate(loads, tables.base)
+            calibrate(loads, tables.base, level)
     return _sealed(loads), bearing_deg
 
 
 def _sealed(loads: Loads) -> Loads:
     """Make the large tables read-only, so that replicas share them."""
     reach = [] if loads.beams is None else [loads.beams.reach]
-    for table in (loads.base, loads.factors, *reach, *(loads.leakage or ())):
+    gains = (
+        [] if (arrays := loads.arrays) is None else [arrays.phase, arrays.path_gain, arrays.fixed]
+    )
+    for table in (loads.base, loads.factors, *reach, *gains, *(loads.leakage or ())):
         table.flags.writeable = False
     return loads
 

@@ -1,0 +1,58 @@
+"""The antenna `adaptive-array`."""
+
+import attrs
+import numpy as np
+
+from chanassign import Beams
+from chanassign.toolkit import FloatArray
+
+_DIPOLE_GAIN = 1.64
+_FLOOR = 0.01  # Stands for imperfect hardware: no null is deeper.
+
+
+@attrs.frozen(kw_only=True)
+class AdaptiveArray:
+    """A row of dipoles with any weights, so that it can put nulls where they help.
+
+    With weights w of unit length, on elements half a wavelength apart, the gain at φ from the axis
+    is max(1.64·|Σₖ conj(wₖ)·exp(jπk·cos φ)|², 0.01). It reads two settings:
+
+    - `weights` has each element's real and imaginary part in turn. With none, it points at the
+      partner, as `linear-array` does.
+    - `tolerance_deg` is how far off the array may be mounted. The gain is then the worst of that
+      far to each side and of none: the least toward the partner, and the most elsewhere.
+    """
+
+    def gain(self, beams: Beams) -> FloatArray:
+        weights, tolerance_deg = _weights(beams), beams.setting("tolerance_deg")
+        if not tolerance_deg.any():
+            return _gain(weights, beams.direction_deg)
+        gains = [_gain(weights, beams.direction_deg + side * tolerance_deg) for side in (-1, 0, 1)]
+        least, most = np.min(gains, axis=0), np.max(gains, axis=0)
+        return np.asarray(np.where(beams.offset_deg == 0, least, most))
+
+
+def _weights(beams: Beams) -> np.ndarray:
+    """Shape (beams, elements), of unit length, and 0 beyond each array's own elements."""
+    size = int(beams.elements.max(initial=1))
+    there, parts = np.arange(size) < beams.elements, beams.setting("weights", 2 * size)
+    parts *= there.repeat(2, axis=1)
+    largest = np.abs(parts).max(axis=1, keepdims=True)
+    parts /= np.where(largest > 0, largest, 1.0)
+    pointing = _phase(beams.beam_deg) ** np.arange(size) * there
+    weights = np.where(largest > 0, parts[:, ::2] + 1j * parts[:, 1::2], pointing)
+    return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))
+
+
+def _phase(direction_deg: FloatArray) -> np.ndarray:
+    """From one element to the next."""
+    return np.asarray(np.exp(1j * np.pi * np.cos(np.radians(direction_deg))))
+
+
+def _gain(weights: np.ndarray, direction_deg: FloatArray) -> FloatArray:
+    phase = _phase(direction_deg)
+    field = np.zeros_like(phase)
+    for weight in weights.conj().T[::-1]:
+        field *= phase
+        field += weight[:, None]
+    return np.asarray(np.maximum(_DIPOLE_GAIN * (field.real**2 + field.imag**2), _FLOOR))
