@@ -88,6 +88,8 @@ def read_table(
             records.append(Record(where=where, cells=cells))
             if len(records) > MOST_ROWS:
                 raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows")
+        if records and values.is_total(next(iter(row.values()))):
+            notices.append(f"Passed over a row of totals: {records.pop().where}.")
         if not records:
             raise InputError("it has a header, but no rows")
     for text in notices:

@@ -4,6 +4,7 @@ import chanassign
 from tests.benchmarks.common import real_network, show
 
 METHODS = ["lab-ca", "oap-ca", "lab-ca:coloring=anneal", "joint", "joint-rates", "joint-full"]
+METHODS += ["joint-nulls", "joint-nulls:refine.rates=true,refine.rotate=true"]
 
 
 def run(options):

@@ -1,4 +1,7 @@
+import re
 import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import chanassign
 from chanassign.report.tables import Table
@@ -20,3 +23,14 @@ def real_network(options, name):
         print(f"Left out {name}: give --data.\n")
         return None
     return chanassign.read_network(options.data / "networks" / name)
+
+
+def peak_gb():
+    """The most memory that this process has used. Needs Linux."""
+    status = Path("/proc/self/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e9
+
+
+def in_a_new_process(function, *arguments):
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        return pool.submit(function, *arguments).result()

@@ -8,6 +8,7 @@ METHODS = [
     "oap-ca",
     "joint",
     "joint-rates",
+    "joint-nulls",
     "lab-ca:interference=protocol",
     "lab-ca:interference=protocol,interference.range_factor=0.1",
 ]

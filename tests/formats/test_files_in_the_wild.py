@@ -138,3 +138,22 @@ def test_a_damaged_file_is_read_or_refused(name):
                 assert np.isfinite(chanassign.read_network(path).positions_m).all()
 
     check()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,x,y,Height (ft)\ntext,m,m,-\na,0,0,40\nb,90,0,\n",
+        "id,x,y,Height\uff08ft\uff09\na,0,0,40\nb,90,0,\n",
+        "```csv\nid,x,y,height\na,0,0,40 ft\nb,90,0,\n```\n",
+        "from,from x,from y,from height (ft),to,to x,to y\na,0,0,40,b,90,0\na,0.0,0,40.0,b,90,0\n",
+    ],
+)
+def test_feet_are_feet_however_the_table_says_so(text):
+    network = chanassign.read_network(saved("sites.csv", text))
+    assert [(node.id, node.height_m) for node in network.nodes] == [("a", 12.192), ("b", 3)]
+
+
+def test_a_row_of_units_may_not_contradict_the_header():
+    with pytest.raises(chanassign.InputError, match="is in ft, but the row of units says m"):
+        chanassign.read_network(saved("a.csv", "id,x,y,Height (ft)\n,m,m,m\na,0,0,9\nb,90,0,9\n"))

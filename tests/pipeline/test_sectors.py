@@ -192,6 +192,7 @@ def test_a_table_of_sectors():
     assert sector.gain_dbi == pytest.approx(10 + 10 * math.log10(3))
     assert "1 sector (not in service: B" in network.notices[-1]
     assert [link.sector for link in built(network).links] == ["A", None, None]
+    assert read(SECTORS + "Total,,315,210,\n").sectors == network.sectors
     assert read("Mast;Azimuth;Beam width (°)\nMAST;45,0;120\n").sectors[0].bearing_deg == 45
 
 

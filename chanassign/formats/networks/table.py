@@ -75,7 +75,7 @@ def _add_pairs(table: Table, listing: Listing) -> None:
     """Add each site once. One with no name is known by its position."""
     ends = _two_sites(table.headers)
     numeric = [header for end in ends for field, header in end.items() if field in _NUMBERS]
-    sites: dict[tuple[str, ...], tuple[str, dict[str, object]]] = {}
+    sites: dict[tuple[object, ...], tuple[str, dict[str, object]]] = {}
     for where, row in table.body(
         [h for end in ends for h in end.values()], numeric, listing.notices
     ):
@@ -86,12 +86,13 @@ def _add_pairs(table: Table, listing: Listing) -> None:
                 for field, header in end.items()
                 if not values.is_blank(row[header])
             }
-            key = tuple(values.name(cells[field]) for field in ("id", *_PLACES) if field in cells)
+            key = tuple(_value(cells[field]) for field in _PLACES if field in cells)
+            key += (values.name(cells["id"]),) if "id" in cells else ()
             site = sites.setdefault(key, (where, {"id": len(sites) + 1}))[1]
             names.append(cells.get("id", site["id"]))
             for field, cell in cells.items():
                 header = f"{field} ({unit})" if (unit := _unit(table, end[field])) else field
-                if field != "id" and site.setdefault(header, cell) != cell:
+                if field != "id" and _value(site.setdefault(header, cell)) != _value(cell):
                     listing.notices.append(
                         f"{where} gives {names[-1]} another {field}; the first is used."
                     )
@@ -106,6 +107,14 @@ def _add_pairs(table: Table, listing: Listing) -> None:
     for where, site in sites.values():
         if len(site) > 1 or site["id"] not in placed:
             listing.add_site(where, site)
+
+
+def _value(cell: object) -> object:
+    """Let two spellings of one number be equal."""
+    try:
+        return values.Notation().number(cell)
+    except InputError:
+        return values.name(cell)
 
 
 def _unit(table: Table, header: str) -> str:

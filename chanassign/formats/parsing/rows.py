@@ -16,7 +16,6 @@ from chanassign.hooks.spec_syntax import parse_spec, with_files_located
 from chanassign.model.errors import InputError, counted, listed
 from chanassign.model.node import DEFAULT_HEIGHT_M, Node
 
-_TOTALS = {"total", "totals", "grand total", "sum", "summe"}
 _NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg", "ground_m", "demand_weight")
 
 
@@ -39,7 +38,7 @@ def read_rows(listing: Listing) -> list[Row]:
     for number, (record, role) in enumerate(zip(listing.sites, roles, strict=True), start=1):
         name = record.read("id", values.name)
         position: dict[str, float] | str = "a row of totals"
-        if number < len(listing.sites) or str(name).casefold() not in _TOTALS:
+        if number < len(listing.sites) or not values.is_total(name):
             position = "a demand point" if "demand" in role else frame.position(record)
         if isinstance(position, str):
             listing.skip(f"site {name or number}", record.where, position)

@@ -10,7 +10,13 @@ import attrs
 
 from chanassign.formats.parsing import values
 from chanassign.formats.parsing.fields import squeezed
-from chanassign.formats.parsing.units import unit_alone
+from chanassign.formats.parsing.units import (
+    counts_backward,
+    is_length,
+    meters_in,
+    split_header,
+    unit_alone,
+)
 from chanassign.model.errors import InputError, counted, listed
 
 Rows: TypeAlias = Iterator[tuple[str, Sequence[object]]]  # Each row's place, and its cells.
@@ -93,9 +99,16 @@ class Table:
             return "comments"
         units = {header: unit for header, cell in filled.items() if (unit := unit_alone(cell))}
         if first and not has_numbers and any(map(unit_alone, numbers)):
-            self.units |= units
+            self.units |= {header: self._agreed(header, unit) for header, unit in units.items()}
             return "a row of units"
-        return None
+        return "a code fence" if len(filled) == 1 and str(cells[0]).startswith("```") else None
+
+    def _agreed(self, header: str, unit: str) -> str:
+        """A header's own unit holds. A row of units may only repeat a length."""
+        own = split_header(header)[1]
+        if is_length(own) and is_length(unit) and meters_in(own) != meters_in(unit):
+            raise InputError(f"the column {header!r} is in {own}, but the row of units says {unit}")
+        return own if is_length(own) or counts_backward(own) else unit
 
 
 def find_table(rows: Rows, recognize: Recognizer) -> Table | None:

@@ -21,6 +21,7 @@ _AT_THE_END = re.compile(
     rf"(.*?\w)(?: ?[(\[] ?(?:in )?({_UNIT}) ?[)\]]|(?:[ _,/]+(?:in[ _])?| ?(?=°))({_UNIT}))"
 )
 _ALONE = re.compile(rf"[(\[]? ?({_UNIT}|y(?:es)?/no?|text|count|-) ?[)\]]?")
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # From full-width forms.
 _AFTER_A_NUMBER = re.compile(rf"(.*\d) ?({_LENGTH})", re.I)
 
 
@@ -59,4 +60,4 @@ def counts_backward(unit: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFC", text).translate(_NARROW).casefold().split())

@@ -17,6 +17,8 @@ _YES |= {"ja", "wahr", "oui", "vrai", "si", "sí", "verdadero", "sim", "vero"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "-", "nein", "falsch", "non", "faux", "falso", "não"}
 _PLACEHOLDERS = {"n/a", "na", "nan", "null", "none", "unknown", "unassigned", "tbd", "-", "?"}
 
+_TOTALS = {"total", "totals", "grand total", "sum", "summe"}
+
 _ERROR_CELL = re.compile(
     r"#(N/[ADB]|N[VA]|NV|(REF|RIF|DIV/0|VALUE|VALEUR|VALOR|VALORE|WERT|BEZUG|ZAHL|NUM|NULL|SPILL|CALC"
     r"|ERROR|¡\w+)!|(NAME|NOM|NOME|¿NOMBRE)\?|#{2,})|Err:\d{3}"
@@ -41,6 +43,11 @@ def is_blank(value: object) -> bool:
 def is_placeholder(value: object) -> bool:
     """Say whether a value is what programs write where they have none."""
     return str(value).strip().casefold() in _PLACEHOLDERS
+
+
+def is_total(value: object) -> bool:
+    """Say whether a cell is the label of a row of totals."""
+    return str(value).strip().casefold() in _TOTALS
 
 
 def is_error(value: object) -> bool:

@@ -1,0 +1,37 @@
+"""Real site lists: clusters, sites out of reach, and sectors."""
+
+import chanassign
+from tests.benchmarks.common import real_network, show
+from tests.support import DISH
+
+
+def row(name, plan):
+    summary, sites = plan.summary, len(plan.network.nodes)
+    throughput = f"{summary.throughput_mbps:.0f} of {summary.throughput_ceiling_mbps:.0f}"
+    served = f"{sites - len(plan.unreachable)} of {sites}"
+    return [name, plan.method, served, summary.links, summary.channels, throughput]
+
+
+def run(options):
+    if options.data is None:
+        print("Left out: give --data.")
+        return
+    rows = [
+        row(name, chanassign.plan(real_network(options, name), time_limit_s=60))
+        for name in ("nyc-district.csv", "nyc-all.csv", "aredn.geojson")
+    ]
+    for name in ("freifunk-meshviewer.json", "aredn.geojson"):
+        network = real_network(options, name)
+        plan = chanassign.plan(network, "joint-rates", antenna=DISH, max_power_dbm=27)
+        rows.append(row(f"{name}, dishes, 27 dBm", plan))
+    folder = options.data / "networks"
+    built = {"topology": "existing", "routing": "all-links", "propagation": "free-space"}
+    city = chanassign.read_network(
+        folder / "nyc-all.csv",
+        links=folder / "nyc-all-links.csv",
+        sectors=folder / "nyc-all-sectors.csv",
+    )
+    for method in ("lab-ca:coloring=anneal", "joint"):
+        plan = chanassign.plan(city, method, antenna=DISH, **built)
+        rows.append(row("nyc-all.csv as built, with sectors", plan))
+    show(["sites", "method", "served", "links", "channels", "Mbit/s"], rows)

@@ -1,0 +1,126 @@
+"""Profiles beside a plain NumPy loop, and towns on real ground."""
+
+import zipfile
+
+import networkx as nx
+import numpy as np
+
+import chanassign
+from chanassign.toolkit import to_db
+from tests.benchmarks.common import in_a_new_process, peak_gb, show, timed
+from tests.support import DISH, physics_for
+
+RADIUS_KM, WAVELENGTH_M = 6371 * 4 / 3, 0.2998 / 5.805
+
+
+def heights_m(tile, lat, lon):
+    from scipy.ndimage import map_coordinates
+
+    return map_coordinates(tile, [(42 - lat) * 1200, (lon - 1) * 1200], order=1)
+
+
+def knife_edge_db(tile, one, other, length_km):
+    """One profile, and only the first of the method's three parts."""
+    along = np.linspace(0, 1, max(2, int(np.ceil(length_km / 0.03))) + 1)
+    lat, lon = one.lat + along * (other.lat - one.lat), one.lon + along * (other.lon - one.lon)
+    ground_m, x_km = heights_m(tile, lat, lon), along[1:-1] * length_km
+    tx_m = ground_m[0] + one.height_m
+    rx_m = ground_m[-1] + other.height_m
+    rest_km = length_km - x_km
+    above_m = ground_m[1:-1] + 500 * x_km * rest_km / RADIUS_KM - tx_m - (rx_m - tx_m) * along[1:-1]
+    if above_m.max() < 0:
+        nu = (above_m * np.sqrt(0.002 * length_km / (WAVELENGTH_M * x_km * rest_km))).max()
+    else:
+        slopes = (above_m / x_km).max() * (above_m / rest_km).max()
+        nu = np.sqrt(0.002 * length_km * slopes / WAVELENGTH_M)
+    edge_db = 6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1) if nu > -0.78 else 0.0
+    return edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * length_km)
+
+
+def network_of(lat, lon, masts):
+    graph = nx.Graph()
+    for number, place in enumerate(zip(lat, lon, strict=True)):
+        height_m, radios = (20, 8) if number < masts else (8, 3)
+        position = dict(zip(("lat", "lon"), map(float, place), strict=True))
+        graph.add_node(
+            f"s{number}", **position, height_m=height_m, radios=radios, gateway=not number
+        )
+    return chanassign.read_network(graph)
+
+
+def scattered(tile, seed, masts, farms, side_deg):
+    """Each mast is on the highest of 200 random places, and the farms are anywhere."""
+    rng = np.random.default_rng(seed)
+    lat, lon = rng.uniform([41.3, 1.1], [41.95 - side_deg, 1.9 - side_deg])[
+        :, None, None
+    ] + rng.uniform(0, side_deg, (2, masts + farms, 200))
+    best = heights_m(tile, lat, lon).argmax(axis=1) * (np.arange(masts + farms) < masts)
+    return lat[np.arange(len(best)), best], lon[np.arange(len(best)), best]
+
+
+def town(tile, spec, seed):
+    """10 masts, and 50 farms that each see two of them."""
+    lat, lon = scattered(tile, seed, 10, 600, 0.13)
+    every = network_of(lat, lon, 10)
+    free, real = (
+        physics_for(every, propagation=each).path_gains(range(10), 5805) + 1e-300
+        for each in ("free-space", spec)
+    )
+    seen = (to_db(free / real) < 1)[:, 10:].sum(axis=0) >= 2
+    kept = np.append(np.arange(10), 10 + np.flatnonzero(seen)[:50])
+    return network_of(lat[kept], lon[kept], 10)
+
+
+def row(name, network, method, spec):
+    world = {"antenna": DISH, "max_power_dbm": 27, "propagation": spec}
+    plan, seconds = timed(chanassign.plan, network, method, **world)
+    summary, served = plan.summary, len(network.nodes) - len(plan.unreachable)
+    throughput = f"{summary.throughput_mbps:.0f} of {summary.throughput_ceiling_mbps:.0f}"
+    figures = summary.channels, throughput, f"{seconds:.1f}", f"{peak_gb():.1f}"
+    return [name, f"{served} of {len(network.nodes)}", *figures]
+
+
+def profiles(tile, spec, network):
+    physics_for(network_of([41.5, 41.51], [1.5, 1.5], 1), propagation=spec).path_gains([0], 5805)
+    pairs = np.column_stack(np.triu_indices(len(network.nodes), 1))
+    links = chanassign.LinkSet.between(network, pairs, rate_mbps=54, frequency_mhz=5805)
+    gain, ours_s = timed(physics_for(network, propagation=spec).link_path_gain, links)
+    some, nodes = np.arange(0, len(pairs), 100), network.nodes
+    ends = zip(pairs[some], links[some].length_m / 1000, strict=True)
+    plain_db, plain_s = timed(
+        lambda: [knife_edge_db(tile, nodes[a], nodes[b], km) for (a, b), km in ends]
+    )
+    free = physics_for(network, propagation="free-space").link_path_gain(links[some])
+    assert np.median(np.abs(to_db(free / gain[some]) - plain_db)) < 0.5
+    ours, plain = len(pairs) / ours_s, len(some) / plain_s
+    show(
+        ["profiles a second", "ours", "a NumPy loop", "faster"],
+        [
+            [
+                f"{links.length_m.mean() / 1000:.0f} km on average",
+                f"{ours:,.0f}",
+                f"{plain:,.0f}",
+                f"{ours / plain:.0f}×",
+            ]
+        ],
+    )
+
+
+def run(options):
+    if options.data is None:
+        print("Left out: give --data.")
+        return
+    path = options.data / "terrain" / "N41E001.hgt.zip"
+    with zipfile.ZipFile(path) as archive:
+        raw = archive.read(next(name for name in archive.namelist() if name.endswith(".hgt")))
+    tile, spec = np.frombuffer(raw, ">i2").reshape(1201, 1201).clip(0) * 1.0, f"terrain:file={path}"
+    large = network_of(*scattered(tile, 0, 100, 900, 0.25), 100)
+    profiles(tile, spec, large)
+    towns = [
+        ("hill-town.csv", chanassign.read_network(options.data / "networks" / "hill-town.csv"))
+    ]
+    towns += [(f"town {seed}", town(tile, spec, seed)) for seed in range(1, 5)]
+    rows = [in_a_new_process(row, *each, "joint", spec) for each in towns]
+    method = "lab-ca:routing=fast,topology=least-loss"
+    rows.append(in_a_new_process(row, "1,000 sites", large, method, spec))
+    show(["network", "sites served", "channels", "Mbit/s", "seconds", "peak GB"], rows)
