@@ -10,7 +10,7 @@ import chanassign
 import chanassign.testing
 import chanassign.toolkit
 from chanassign.cli import app
-from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS
+from chanassign.formats.parsing.fields import LINK_FIELDS, SECTOR_FIELDS, SITE_FIELDS
 from chanassign.hooks.hookspecs import KINDS, Hooks
 from tests.support import ROOT
 from tests.test_api import members
@@ -23,7 +23,7 @@ def page(name):
 
 
 def quoted(text):
-    return set(re.findall(r"`([\w-]+)", text))
+    return set(re.findall(r"`([\w-]+(?:\.11\w+)?)", text))
 
 
 def blocks(name, language):
@@ -35,10 +35,11 @@ def test_the_hook_reference_matches_the_specs():
     assert set(re.findall(r"`(chanassign_\w+)`", text)) == {n for n in vars(Hooks) if n[0] != "_"}
     for kind in KINDS.values():
         if kind.method:
-            method = getattr(getattr(chanassign, kind.name.title()), kind.method)
-            argument = [*inspect.signature(method).parameters.values()][1].annotation.__name__
-            assert f"| {kind.name} | `{kind.hook}` | `{kind.method}` | `{argument}` |" in text
-            assert f"\n| `{argument}` |" in text
+            protocol = getattr(chanassign, kind.name.title().replace("Radio", "RadioType"))
+            _, *arguments = inspect.signature(getattr(protocol, kind.method)).parameters.values()
+            cell = "".join(f" `{each.annotation.__name__}`" for each in arguments)
+            assert f"| {kind.name} | `{kind.hook}` | `{kind.method}` |{cell} |" in text
+            assert not cell or f"\n|{cell} |" in text
     for name, listed in re.findall(r"^\| `([A-Z]\w+)` \|(.*?)\|", text, re.M):
         assert quoted(listed) == {
             m for cls in getattr(chanassign, name).__mro__ for m in members(cls)
@@ -52,7 +53,7 @@ def test_everything_that_users_can_name_is_documented():
     built_in = {s["name"] for s in chanassign.strategies() if s["package"] == "chanassign"}
     assert built_in <= quoted(page("docs/strategies.md"))
     assert set(typer.main.get_command(app).commands) <= quoted(page("docs/commands.md"))
-    assert {*SITE_FIELDS, *LINK_FIELDS} <= quoted(page("docs/formats.md"))
+    assert {*SITE_FIELDS, *LINK_FIELDS, *SECTOR_FIELDS} <= quoted(page("docs/formats.md"))
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
@@ -62,7 +63,9 @@ def test_links_lead_somewhere(path):
         assert found.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", page(found), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/api.md"])

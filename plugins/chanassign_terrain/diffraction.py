@@ -8,6 +8,7 @@ Distances are in kilometers and heights in meters, as in the recommendation.
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,6 +18,9 @@ EARTH_RADIUS_KM = 6371 * 4 / 3
 CLEAR_OF_CLUTTER_KM = 0.05 - 1e-9  # Nearer than this to an end, nothing stands on the ground.
 
 _LIGHT_M_PER_NS = 0.2998
+
+# The steepest slope to an obstacle from each end, and the signed square of the nearest approach.
+_Worst: TypeAlias = tuple[float, float, float]
 
 
 @kernel(inline=True)
@@ -35,13 +39,18 @@ def summarize(
     tx_altitude_m, rx_altitude_m = ground_m[0] + tx_m, ground_m[-1] + rx_m
     tx_base_m, rx_base_m = _smooth_surface(x_km, ground_m, tx_altitude_m, rx_altitude_m)
     over_tx_m, over_rx_m = tx_altitude_m - tx_base_m, rx_altitude_m - rx_base_m
-    real = _knife_edge(x_km, top_m, 1.0, tx_altitude_m, rx_altitude_m, radius_km)
-    return (
-        real,
-        _knife_edge(x_km, top_m, 0.0, over_tx_m, over_rx_m, radius_km),
-        over_tx_m,
-        over_rx_m,
-    )
+    length_km, bulge = x_km[-1], 500 / radius_km
+    real_slope = (rx_altitude_m - tx_altitude_m) / length_km
+    smooth_slope = (over_rx_m - over_tx_m) / length_km
+    real = smooth = (-np.inf, -np.inf, -np.inf)
+    for at in range(1, len(x_km) - 1):
+        before, after = x_km[at], length_km - x_km[at]
+        bulge_m, per_km2 = bulge * before * after, 1 / (before * after)
+        above_m = top_m[at] + bulge_m - tx_altitude_m - real_slope * before
+        real = _worst_so_far(real, above_m, before, after, per_km2)
+        above_m = bulge_m - over_tx_m - smooth_slope * before
+        smooth = _worst_so_far(smooth, above_m, before, after, per_km2)
+    return _knife_edge(real, length_km), _knife_edge(smooth, length_km), over_tx_m, over_rx_m
 
 
 @kernel(inline=True)
@@ -62,23 +71,23 @@ def loss_db(
 
 
 @kernel(inline=True)
-def _knife_edge(
-    x_km: FloatArray,
-    height_m: FloatArray,
-    relief: float,
-    tx_m: float,
-    rx_m: float,
-    radius_km: float,
-) -> float:
-    """Return ν·√λ of the equivalent edge. With a `relief` of 0, every height counts as 0."""
-    length_km, bulge, slope = x_km[-1], 500 / radius_km, (rx_m - tx_m) / x_km[-1]
-    from_tx = from_rx = closest = -np.inf
-    for at in range(1, len(x_km) - 1):
-        before, after = x_km[at], length_km - x_km[at]
-        above_m = relief * height_m[at] + bulge * before * after - tx_m - slope * before
-        share = above_m / (before * after)
-        from_tx, from_rx = max(from_tx, share * after), max(from_rx, share * before)
-        closest = max(closest, share * abs(above_m))
+def _worst_so_far(
+    worst: _Worst, above_m: float, before_km: float, after_km: float, per_km2: float
+) -> _Worst:
+    """Take in a point that stands this far above the ray. `per_km2` is 1 ÷ both distances."""
+    share = above_m * per_km2
+    from_tx, from_rx, closest = share * after_km, share * before_km, share * abs(above_m)
+    return (
+        from_tx if from_tx > worst[0] else worst[0],
+        from_rx if from_rx > worst[1] else worst[1],
+        closest if closest > worst[2] else worst[2],
+    )
+
+
+@kernel(inline=True)
+def _knife_edge(worst: _Worst, length_km: float) -> float:
+    """Return ν·√λ of the equivalent edge."""
+    from_tx, from_rx, closest = worst
     if closest < 0:  # The ray is clear.
         return -math.sqrt(-0.002 * length_km * closest)
     return math.sqrt(0.002 * length_km * from_tx * from_rx)  # Where the two horizon rays cross.

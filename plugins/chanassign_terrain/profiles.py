@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
+from chanassign_standard.kernel_records import Record
 from chanassign_terrain.diffraction import CLEAR_OF_CLUTTER_KM, loss_db, summarize
 from chanassign_terrain.mosaic import Mosaic
 
@@ -49,13 +50,16 @@ def summarize_paths(
         ground_m = scratch.ground_m[:count]
         top_m = scratch.top_m[:count]
         known = _sample(ground, path, ground_m)
+        step_km = length_km[path] / steps[path]
         for at in range(count):
-            x_km[at], top_m[at] = at * length_km[path] / steps[path], 0.0
-        if clutter is not None:
+            x_km[at] = at * step_km
+        if clutter is None:
+            top_m = ground_m
+        else:
             _sample(clutter, path, top_m)
-        for at in range(count):
-            clear = min(x_km[at], length_km[path] - x_km[at]) < CLEAR_OF_CLUTTER_KM
-            top_m[at] = ground_m[at] + (0.0 if clear else top_m[at])
+            for at in range(count):
+                clear = min(x_km[at], length_km[path] - x_km[at]) < CLEAR_OF_CLUTTER_KM
+                top_m[at] = ground_m[at] + (0.0 if clear else top_m[at])
         summary = summarize(x_km, ground_m, top_m, masts_m[path, 0], masts_m[path, 1], radius_km)
         for place in range(4):
             summaries[path, place] = summary[place] if known else np.nan
@@ -96,14 +100,49 @@ def _sample(layer: Layer, path: int, heights_m: FloatArray) -> bool:
     bend_x = 2 * (start[0] + end[0]) - 4 * middle[0]
     bend_y = 2 * (start[1] + end[1]) - 4 * middle[1]
     run_x, run_y = end[0] - start[0] - bend_x, end[1] - start[1] - bend_y
-    tile, total_m, step = 0, 0.0, 1 / (len(heights_m) - 1)
-    for at in range(len(heights_m)):
-        along = at * step
-        x = start[0] + along * (run_x + along * bend_x)
-        y = start[1] + along * (run_y + along * bend_y)
-        heights_m[at], tile = _height_m(layer.mosaic, x, y, tile, layer.elsewhere_m)
-        total_m += heights_m[at]
+    x, y, tiles, step = start[0], start[1], layer.mosaic.tiles, 1 / (len(heights_m) - 1)
+    total_m = np.nan
+    if len(tiles) and _holds(tiles[0], x, y, run_x, run_y, bend_x, bend_y):  # Nearly always.
+        tile, total_m = tiles[0], 0.0
+        left, top, per_x, per_y, columns = tile.x, tile.y, tile.per_x, tile.per_y, tile.columns
+        for at in range(len(heights_m)):
+            along = at * step
+            column = (x + along * (run_x + along * bend_x) - left) * per_x
+            row = (y + along * (run_y + along * bend_y) - top) * per_y
+            heights_m[at] = _bilinear(layer.mosaic, 0, columns, column, row, int(column), int(row))
+            total_m += heights_m[at]
+    if math.isnan(total_m):
+        likely, total_m = 0, 0.0
+        for at in range(len(heights_m)):
+            along = at * step
+            here = x + along * (run_x + along * bend_x), y + along * (run_y + along * bend_y)
+            heights_m[at], likely = _height_m(layer.mosaic, *here, likely, layer.elsewhere_m)
+            total_m += heights_m[at]
     return not math.isnan(total_m)
+
+
+@kernel(inline=True)
+def _holds(
+    tile: Record, x: float, y: float, run_x: float, run_y: float, bend_x: float, bend_y: float
+) -> bool:
+    """Say whether a parabola is well inside a tile. It lies within these three points' triangle."""
+    inside = True
+    for run, bend in ((0.0, 0.0), (0.5, 0.0), (1.0, 1.0)):
+        column = (x + run * run_x + bend * bend_x - tile.x) * tile.per_x
+        row = (y + run * run_y + bend * bend_y - tile.y) * tile.per_y
+        inside &= 0.5 < column < tile.columns - 1.5 and 0.5 < row < tile.rows - 1.5
+    return inside
+
+
+@kernel(inline=True)
+def _bilinear(
+    mosaic: Mosaic, first: int, columns: int, column: float, row: float, left: int, top: int
+) -> float:
+    at, right, down = np.uint64(first + top * columns + left), column - left, row - top
+    below, one, heights = at + np.uint64(columns), np.uint64(1), mosaic.heights_m
+    upper = heights[at] + right * (heights[at + one] - heights[at])
+    lower = heights[below] + right * (heights[below + one] - heights[below])
+    return float(upper + down * (lower - upper))
 
 
 @kernel(inline=True)
@@ -123,13 +162,7 @@ def _height_m(
         ):
             column, row = min(max(column, 0.0), last_column), min(max(row, 0.0), last_row)
             left, top = min(int(column), last_column - 1), min(int(row), last_row - 1)
-            at = np.uint64(tile.first + top * tile.columns + left)
-            right = column - left
-            down = row - top
-            below, one, heights = at + np.uint64(tile.columns), np.uint64(1), mosaic.heights_m
-            upper = heights[at] + right * (heights[at + one] - heights[at])
-            lower = heights[below] + right * (heights[below + one] - heights[below])
-            height_m = upper + down * (lower - upper)
+            height_m = _bilinear(mosaic, tile.first, tile.columns, column, row, left, top)
             if not math.isnan(height_m):
                 return height_m, place
     return height_m, likely

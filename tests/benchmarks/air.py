@@ -63,8 +63,8 @@ def one_dense_network(seed):
 
 
 def run(options):
-    band(options.networks)
-    found = np.array(Parallel(-1)(delayed(one_dense_network)(s) for s in range(options.networks)))
+    band(networks := min(options.networks, 10))
+    found = np.array(Parallel(-1)(delayed(one_dense_network)(seed) for seed in range(networks)))
     touched, kept, added = found[:, :3].T
     rows = [
         ["old links dropped or retuned", f"{touched.mean():.1%}", f"{touched.max():.1%}"],

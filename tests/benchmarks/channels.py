@@ -1,7 +1,7 @@
 """Channels that each method needs. `compare` fails any run whose plan does not verify."""
 
 import chanassign
-from tests.benchmarks.common import real_network, show
+from tests.benchmarks.common import show
 
 METHODS = ["lab-ca", "oap-ca", "lab-ca:coloring=anneal", "joint", "joint-rates", "joint-full"]
 METHODS += ["joint-nulls", "joint-nulls:refine.rates=true,refine.rotate=true"]
@@ -24,9 +24,3 @@ def run(options):
                 ]
             )
         show([scenario, "channels", "at the bound", "Mbit/s", "seconds"], rows)
-
-    rows = []
-    for name in ("guifi-valley.csv", "nyc-district.csv"):
-        if network := real_network(options, name):
-            rows.append([name, *(r["channels"] for r in chanassign.compare(METHODS, network).rows)])
-    show(["channels", *METHODS], rows)

@@ -1,8 +1,11 @@
 """Real site lists: clusters, sites out of reach, and sectors."""
 
 import chanassign
+from tests.benchmarks.channels import METHODS
 from tests.benchmarks.common import real_network, show
 from tests.support import DISH
+
+SMALL = "guifi-valley.csv", "nyc-district.csv"
 
 
 def row(name, plan):
@@ -12,10 +15,19 @@ def row(name, plan):
     return [name, plan.method, served, summary.links, summary.channels, throughput]
 
 
+def by_method(options):
+    networks = [real_network(options, name) for name in SMALL]
+    rows = chanassign.compare(METHODS[:-1], networks).rows
+    cells = [f"{each['channels']} at {each['throughput_mbps']:.0f}" for each in rows]
+    table = [[name, *cells[at :: len(METHODS) - 1]] for at, name in enumerate(METHODS[:-1])]
+    show(["channels at Mbit/s", *SMALL], table)
+
+
 def run(options):
     if options.data is None:
         print("Left out: give --data.")
         return
+    by_method(options)
     rows = [
         row(name, chanassign.plan(real_network(options, name), time_limit_s=60))
         for name in ("nyc-district.csv", "nyc-all.csv", "aredn.geojson")

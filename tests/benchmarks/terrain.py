@@ -4,37 +4,47 @@ import zipfile
 
 import networkx as nx
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 import chanassign
 from chanassign.toolkit import to_db
+from chanassign_terrain.diffraction import EARTH_RADIUS_KM, loss_db
 from tests.benchmarks.common import in_a_new_process, peak_gb, show, timed
 from tests.support import DISH, physics_for
 
-RADIUS_KM, WAVELENGTH_M = 6371 * 4 / 3, 0.2998 / 5.805
-
 
 def heights_m(tile, lat, lon):
-    from scipy.ndimage import map_coordinates
-
     return map_coordinates(tile, [(42 - lat) * 1200, (lon - 1) * 1200], order=1)
 
 
-def knife_edge_db(tile, one, other, length_km):
-    """One profile, and only the first of the method's three parts."""
+def knife_edge(x_km, above_m, length_km):
+    rest_km = length_km - x_km
+    if above_m.max() < 0:
+        return (above_m * np.sqrt(0.002 * length_km / (x_km * rest_km))).max()
+    return np.sqrt(0.002 * length_km * (above_m / x_km).max() * (above_m / rest_km).max())
+
+
+def one_loss_db(tile, one, other, length_km):
+    """One profile in NumPy. The last few scalar formulas are ours, run uncompiled."""
     along = np.linspace(0, 1, max(2, int(np.ceil(length_km / 0.03))) + 1)
     lat, lon = one.lat + along * (other.lat - one.lat), one.lon + along * (other.lon - one.lon)
-    ground_m, x_km = heights_m(tile, lat, lon), along[1:-1] * length_km
-    tx_m = ground_m[0] + one.height_m
-    rx_m = ground_m[-1] + other.height_m
-    rest_km = length_km - x_km
-    above_m = ground_m[1:-1] + 500 * x_km * rest_km / RADIUS_KM - tx_m - (rx_m - tx_m) * along[1:-1]
-    if above_m.max() < 0:
-        nu = (above_m * np.sqrt(0.002 * length_km / (WAVELENGTH_M * x_km * rest_km))).max()
-    else:
-        slopes = (above_m / x_km).max() * (above_m / rest_km).max()
-        nu = np.sqrt(0.002 * length_km * slopes / WAVELENGTH_M)
-    edge_db = 6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1) if nu > -0.78 else 0.0
-    return edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * length_km)
+    ground_m, x_km, inner = heights_m(tile, lat, lon), along * length_km, np.s_[1:-1]
+    tx_m, rx_m = ground_m[0] + one.height_m, ground_m[-1] + other.height_m
+    over_m = (ground_m - tx_m - (rx_m - tx_m) * along)[inner]
+
+    area = (np.diff(x_km) * (ground_m[1:] + ground_m[:-1])).sum()
+    arms = ground_m[1:] * (2 * x_km[1:] + x_km[:-1]) + ground_m[:-1] * (x_km[1:] + 2 * x_km[:-1])
+    moment = (np.diff(x_km) * arms).sum()
+    base_m = np.array([2 * area * length_km - moment, moment - area * length_km]) / length_km**2
+    if over_m.max() > 0:
+        slopes = np.array([(over_m / each[inner]).max() for each in (x_km, length_km - x_km)])
+        base_m -= over_m.max() * slopes / slopes.sum()
+    low_tx_m, low_rx_m = np.array([tx_m, rx_m]) - np.minimum(base_m, ground_m[[0, -1]])
+
+    bulge_m = (500 * x_km * (length_km - x_km) / EARTH_RADIUS_KM)[inner]
+    smooth_m = bulge_m - low_tx_m - (low_rx_m - low_tx_m) * along[inner]
+    edges = (knife_edge(x_km[inner], each, length_km) for each in (over_m + bulge_m, smooth_m))
+    return loss_db((*edges, low_tx_m, low_rx_m), length_km, 5.805, EARTH_RADIUS_KM, 0.0, False)
 
 
 def network_of(lat, lon, masts):
@@ -88,10 +98,10 @@ def profiles(tile, spec, network):
     some, nodes = np.arange(0, len(pairs), 100), network.nodes
     ends = zip(pairs[some], links[some].length_m / 1000, strict=True)
     plain_db, plain_s = timed(
-        lambda: [knife_edge_db(tile, nodes[a], nodes[b], km) for (a, b), km in ends]
+        lambda: [one_loss_db(tile, nodes[a], nodes[b], km) for (a, b), km in ends]
     )
     free = physics_for(network, propagation="free-space").link_path_gain(links[some])
-    assert np.median(np.abs(to_db(free / gain[some]) - plain_db)) < 0.5
+    assert np.median(np.abs(to_db(free / gain[some]) - plain_db)) < 0.1
     ours, plain = len(pairs) / ours_s, len(some) / plain_s
     show(
         ["profiles a second", "ours", "a NumPy loop", "faster"],

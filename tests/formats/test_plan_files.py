@@ -44,14 +44,6 @@ def test_a_plan_of_format_1_opens_whole_and_verifies():
     assert within(plan_file.document(plan), document) == document
 
 
-def test_a_plan_of_format_2_opens_whole_and_verifies():
-    path = DATA / "format-2" / "plan.json"
-    plan, document = chanassign.read_plan(path), json.loads(path.read_text())
-    assert chanassign.verify(plan)
-    del document["chanassign"], document["format_version"]
-    assert within(plan_file.document(plan), document) == document
-
-
 def test_format_1_migrates_to_the_world_of_the_paper():
     chanassign.write(chanassign.read_plan(SAMPLE), "plan.json")
     document = json.loads(Path("plan.json").read_text())

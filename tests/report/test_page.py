@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import chanassign
-from tests.support import QUICK, with_node
+from tests.support import DATA, QUICK, with_node
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
@@ -95,3 +95,16 @@ def test_the_map_pans_and_zooms(page):
     page.click("#fit")
     assert len(set(views)) == 3
     assert drawing(page) == views[0]
+
+
+def test_a_link_over_terrain_shows_its_profile_its_sector_and_its_leakage(browser):
+    plan = chanassign.read_plan(DATA / "format-2" / "island.json")
+    chanassign.write(plan, "island.html")
+    page, trouble = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.goto(Path("island.html").resolve().as_uri())
+    place, link = next((n, k) for n, k in enumerate(plan.links) if k.sector and k.leakage_share)
+    page.locator("#links tbody tr").nth(place).click()
+    details = page.inner_text("#details")
+    assert all(part in details for part in ("Fresnel zone", link.sector, "leaking from channel"))
+    assert (page.locator("#details svg, #details canvas").count(), trouble) == (1, [])

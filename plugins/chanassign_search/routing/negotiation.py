@@ -66,14 +66,15 @@ def negotiate(
         context: For randomness and the clock.
         locked: Ways whose pairs must be joined.
         preferred: Ways that are built already, and stay if they can.
-        radios: How many each site may use. Default: all that it has.
+        radios: How many each site may use, if not all. Such a try is given up sooner.
     """
     network, candidates, none = ways.network, ways.pairs, np.zeros(len(ways), dtype=np.bool_)
     locked, preferred = (none if each is None else each for each in (locked, preferred))
     unit = least_weight(network)
     flows = new_flows(ways, ways.capacity / fair_rate / unit, locked, preferred)
-    if radios is not None:
-        flows.spare_radios[:-1] = radios
+    patience = _PATIENCE
+    if radios is not None and (radios < network.radios).any():
+        flows.spare_radios[:-1], patience = radios, _PATIENCE // 10
     sources = served_sources(network, candidates)
     flows.excess[sources] = network.demand_weights[sources] / unit
     flows.excess[network.is_gateway.argmax()] = -flows.excess.sum()
@@ -97,7 +98,7 @@ def negotiate(
     while crowded := int(np.count_nonzero(flows.spare_radios < 0)) + _crowded_cells(ways, flows):
         fewest, waited = (crowded, 0) if crowded < fewest else (fewest, waited + 1)
         grace -= crowded * context.should_stop()
-        if waited > _PATIENCE or grace < 0:
+        if waited > patience or grace < 0:
             return None
         _relieve_crowded_sites(flows, prices)
         if prices.cells is not None:

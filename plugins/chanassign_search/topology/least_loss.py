@@ -16,9 +16,9 @@ _TRIED = 3  # Links that are asked whether they close, for each that a site want
 class LeastLoss:
     """Links that can close, by path loss, with enough ways toward the gateways to fill them."""
 
-    min_neighbors: int = parameter(3, help="Neighbors to pick with fewer radios.", at_least=1)
+    min_neighbors: int = parameter(10, help="Neighbors to pick with fewer radios.", at_least=1)
     spare: float = parameter(
-        2.0, help="Offer this many times the links that a cut needs.", at_least=1, at_most=100
+        4.0, help="Offer this many times the links that a cut needs.", at_least=1, at_most=100
     )
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
