@@ -34,14 +34,12 @@ def relocated(record: StageRecord, folders: Sequence[Path]) -> dict[str, Any]:
         found = (place for place in _places(Path(text), record, folders) if os.path.lexists(place))
         return text if os.path.lexists(text) else str(next(found, text))
 
-    return {
-        name: value
-        if not isinstance(value, str)
-        else locate(value)
-        if name == "file" or name.endswith("_file")
-        else with_files_located(value, locate)
-        for name, value in record.parameters.items()
-    }
+    def moved(name: str, text: str) -> str:
+        is_a_path = name == "file" or name.endswith("_file")
+        return locate(text) if is_a_path else with_files_located(text, locate)
+
+    parameters = record.parameters.items()
+    return {name: moved(name, each) if isinstance(each, str) else each for name, each in parameters}
 
 
 def _places(path: Path, record: StageRecord, folders: Sequence[Path]) -> Iterator[Path]:

@@ -3,6 +3,8 @@
 A source sends its `demand_weight` times the fair rate.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,12 +12,20 @@ from chanassign.model.arrays import BoolArray, FloatArray, IntArray
 from chanassign.model.cuts import LARGEST_CAPACITY, exact_rate, weighted_rate
 from chanassign.model.network import Network
 
+_MOST_REMEMBERED = 100_000  # Pairs.
+
 
 def clusters(network: Network, pairs: IntArray) -> IntArray:
     """Label each node with the group of nodes that `pairs` join it to."""
+    label = _labels if len(pairs) <= _MOST_REMEMBERED else _labels.__wrapped__
+    return label(len(network.nodes), np.asarray(pairs, dtype=np.int64).tobytes()).copy()
+
+
+@lru_cache(maxsize=4)  # Stage after stage asks about the same candidates and routes.
+def _labels(size: int, packed: bytes) -> IntArray:
     from scipy.sparse import coo_array, csgraph
 
-    size = len(network.nodes)
+    pairs = np.frombuffer(packed, dtype=np.int64).reshape(-1, 2)
     graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(size, size))
     return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
 

@@ -65,6 +65,7 @@ class Terrain(FreeSpace):
         from chanassign_terrain.world import heights_m
 
         world = self._world(network)
+        world.cores = context.cores
         if world.ground.filled:
             voids = counted(world.ground.filled, "void sample")
             context.notice(f"Filled {voids} of the terrain from those around.")

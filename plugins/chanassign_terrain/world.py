@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from chanassign import InputError
+from chanassign import Context, InputError
 from chanassign.toolkit import FloatArray, IntArray, listed
 from chanassign_terrain import profiles
 from chanassign_terrain.mosaic import Surface, load_surface
@@ -12,11 +12,17 @@ from chanassign_terrain.rasters import WHERE_TO_GET, tile_name
 from chanassign_terrain.voids import LARGEST_VOID_KM2
 
 _WIDEST_STEP_M = 30.0
-_BLOCK = 50_000  # Paths that are set up at a time.
+_BLOCK = 5000  # Paths that are set up at a time.
 
 
 class World:
-    """The rasters under some sites, and what is known of the paths between them."""
+    """The rasters under some sites, and what is known of the paths between them.
+
+    Attributes:
+        cores: How many may draw profiles.
+    """
+
+    cores = 1
 
     def __init__(
         self,
@@ -55,10 +61,13 @@ class World:
         place = high * (high - 1) // 2 + low
         new = np.flatnonzero(self._summaries[place, 2] == 0)
         new = new[np.unique(place[new], return_index=True)[1]]
-        for some in (new[top : top + _BLOCK] for top in range(0, len(new), _BLOCK)):
-            self._summaries[place[some]] = self._summarize(
-                np.column_stack([low[some], high[some]]), length_m[some]
-            )
+        pairs = np.column_stack([low, high])
+
+        def draw(some: IntArray) -> None:
+            self._summaries[place[some]] = self._summarize(pairs[some], length_m[some])
+
+        blocks = [new[top : top + _BLOCK] for top in range(0, len(new), _BLOCK)]
+        Context(cores=self.cores).in_parallel(draw, blocks)
         losses = np.empty(len(place))
         profiles.losses_db(
             self._summaries[place], length_m / 1000, ghz, self._radius_km, vertical, losses

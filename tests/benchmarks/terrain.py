@@ -10,7 +10,7 @@ import chanassign
 from chanassign.toolkit import to_db
 from chanassign_terrain.diffraction import EARTH_RADIUS_KM, loss_db
 from tests.benchmarks.common import in_a_new_process, peak_gb, show, timed
-from tests.support import DISH, physics_for
+from tests.support import DATA, DISH, physics_for
 
 
 def heights_m(tile, lat, lon):
@@ -94,6 +94,7 @@ def profiles(tile, spec, network):
     physics_for(network_of([41.5, 41.51], [1.5, 1.5], 1), propagation=spec).path_gains([0], 5805)
     pairs = np.column_stack(np.triu_indices(len(network.nodes), 1))
     links = chanassign.LinkSet.between(network, pairs, rate_mbps=54, frequency_mhz=5805)
+    chanassign.strategy("propagation", spec).read_files(network, chanassign.Context())
     gain, ours_s = timed(physics_for(network, propagation=spec).link_path_gain, links)
     some, nodes = np.arange(0, len(pairs), 100), network.nodes
     ends = zip(pairs[some], links[some].length_m / 1000, strict=True)
@@ -126,9 +127,7 @@ def run(options):
     tile, spec = np.frombuffer(raw, ">i2").reshape(1201, 1201).clip(0) * 1.0, f"terrain:file={path}"
     large = network_of(*scattered(tile, 0, 100, 900, 0.25), 100)
     profiles(tile, spec, large)
-    towns = [
-        ("hill-town.csv", chanassign.read_network(options.data / "networks" / "hill-town.csv"))
-    ]
+    towns = [("hill-town.csv", chanassign.read_network(DATA / "hill-town.csv"))]
     towns += [(f"town {seed}", town(tile, spec, seed)) for seed in range(1, 5)]
     rows = [in_a_new_process(row, *each, "joint", spec) for each in towns]
     method = "lab-ca:routing=fast,topology=least-loss"
