@@ -141,7 +141,7 @@ def relieve(search: Search, link: int, slack: float) -> float:
                 move.changes[0].level = new
             else:
                 _propose(move, channels, other, new)
-    return slack
+    return float(slack)
 
 
 @kernel(inline=True)
