@@ -13,7 +13,7 @@ from chanassign.cli import options
 from chanassign.cli.config import assignments
 from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.options import argument, flag
-from chanassign.experiments.comparing import DEFAULT_NETWORKS
+from chanassign.experiments.comparing import DEFAULT_NETWORKS, labeled_sites
 from chanassign.experiments.scenarios import drawn
 from chanassign.formats.saving import check_writable, json_bytes, save
 from chanassign.model.errors import counted
@@ -27,6 +27,8 @@ Networks = Annotated[int, flag(metavar="N", help="How many networks to generate.
 Scenario = Annotated[str | None, flag(metavar="SPEC", help="See `chanassign list scenario`.")]
 Jobs = Annotated[int | None, flag(metavar="N", help="Worker processes. Default: one a core.")]
 Scheduler = Annotated[str | None, flag(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+_OF_SITE_FILES = ("gateway", "links", "sectors", "cell_airtime", "column", "encoding", "crs")
 
 
 def generate(
@@ -81,7 +83,14 @@ def compare(
     save_plans: Annotated[
         bool, flag("--save-plans", help="Keep each plan in DIR/plans, also for later measures.")
     ] = False,
+    gateway: options.Gateways = None,
+    links: options.Links = None,
+    sectors: options.Sectors = None,
+    cell_airtime: options.CellAirtime = None,
+    column: options.Columns = None,
     keep_column: options.KeepColumns = None,
+    encoding: options.Encoding = None,
+    crs: options.Crs = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     config: options.Config = None,
@@ -94,13 +103,28 @@ def compare(
         raise chanassign.InputError(f"give an experiment file as --config {toml[0]}")
     if save_plans and output is None:
         raise chanassign.InputError("--save-plans needs a folder for them: give it with -o")
+    for name in () if sites else _OF_SITE_FILES:
+        if context.params[name]:
+            raise chanassign.InputError(f"--{name.replace('_', '-')} needs a file of sites")
+    own = {
+        label: chanassign.read_network(
+            path,
+            links=links,
+            columns=assignments(context, "column", column),
+            encoding=encoding,
+            keep_columns=keep_column or (),
+            sectors=sectors or (),
+            crs=crs,
+        ).equipped(gateways=gateway or (), cell_airtime=cell_airtime)
+        for label, path in labeled_sites(sites or ()).items()
+    }
     settings = assignments(context, "set", setting)
     flags = {"max_power_dbm": max_power_dbm, "regdb": regdb and str(regdb)}
     settings |= {key: value for key, value in flags.items() if value is not None}
     with _resumable(output):
         result = chanassign.compare(
             method or (),
-            sites or (),
+            own,
             scenario=scenario,
             radios=radios,
             networks=networks,
@@ -111,7 +135,6 @@ def compare(
             save_plans=save_plans,
             settings=settings,
             sweep=assignments(context, "sweep", sweep),
-            keep_columns=keep_column or (),
             seed=seed,
             time_limit_s=time_limit,
             jobs=jobs,

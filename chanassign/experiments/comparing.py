@@ -20,6 +20,7 @@ from chanassign.experiments.pools import open_pool
 from chanassign.experiments.runner import Result, Runner
 from chanassign.experiments.store import Store
 from chanassign.experiments.worker import has_plugins
+from chanassign.formats.reading import read_network
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.registry import PluginPaths, load_registry, plugin_files
 from chanassign.hooks.stage import Stage
@@ -46,7 +47,7 @@ _COLUMNS = (
 
 def compare(
     methods: Iterable[str] | Mapping[str, str | Mapping[str, object]],
-    sites: Iterable[str | Path | Network] = (),
+    sites: Iterable[str | Path | Network] | Mapping[str, str | Path | Network] = (),
     *,
     scenario: object = None,
     radios: int | str | None = None,
@@ -71,7 +72,7 @@ def compare(
     Args:
         methods: Specs; the first is the baseline. Or labels, each with a spec or with a method
             and the stages to replace: `{"mine": {"method": "lab-ca", "coloring": function}}`.
-        sites: Files or networks. Without them, networks are generated.
+        sites: Files or networks, or labels with one each. Without them, networks are generated.
         scenario: A spec such as `dense`, an object or a function. Default: `sparse`.
         radios: A number, or a range for generated networks. Default: `2-6`, or as the files say.
         networks: How many to generate.
@@ -103,8 +104,12 @@ def compare(
     }
     design = Design(
         methods=_labeled(methods),
-        sites=[sites] if isinstance(sites, str | Path | Network) else list(sites),
-        keep_columns=keep_columns,
+        sites={
+            name: each
+            if isinstance(each, Network)
+            else read_network(each, keep_columns=keep_columns)
+            for name, each in labeled_sites(sites).items()
+        },
         networks=networks,
         settings={**(settings or {}), **{k: v for k, v in shorthand.items() if v is not None}},
         sweep=dict(sweep or {}),
@@ -152,6 +157,22 @@ def conduct(
     if folder is not None:
         save_runs(comparison, folder)
     return comparison
+
+
+def labeled_sites(sites: Any) -> dict[str, Any]:
+    """Label each file by its name, or by its path where two share a name. Number the networks."""
+    if isinstance(sites, Mapping):
+        return {str(label): each for label, each in sites.items()}
+    given = [sites] if isinstance(sites, str | Path | Network) else list(sites)
+    paths = [Path(each) for each in given if not isinstance(each, Network)]
+    by_name = len({path.name for path in paths}) == len(set(paths))
+
+    def label(number: int, each: str | Path | Network) -> str:
+        if isinstance(each, Network):
+            return f"network-{number}"
+        return Path(each).name if by_name else str(each)
+
+    return {label(number, each): each for number, each in enumerate(given, start=1)}
 
 
 def _labeled(methods: Any) -> dict[str, dict[str, Any]]:

@@ -2,12 +2,10 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import attrs
 
-from chanassign.formats.reading import read_network
 from chanassign.hooks.checks.bench import checked_network
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
@@ -84,8 +82,7 @@ class Design:
     """Every method on every network, at every combination of the swept settings."""
 
     methods: Mapping[str, Mapping[str, Any]]
-    sites: Sequence[str | Path | Network] = ()
-    keep_columns: Sequence[str] = ()
+    sites: Mapping[str, Network] = attrs.Factory(dict)
     networks: int = attrs.field(validator=Range(at_least=1, at_most=10**6, whole=True))
     settings: Mapping[str, Any] = attrs.Factory(dict)
     sweep: Mapping[str, Sequence[Any]] = attrs.Factory(dict)
@@ -103,7 +100,6 @@ class Design:
 
     def runs(self, registry: Registry) -> Iterator[Run]:
         """Yield the runs. Any mistake in the design is raised here, before the first one starts."""
-        files = _named_networks(self.sites, self.keep_columns)
         for values in itertools.product(*self.sweep.values()):
             point = dict(zip(self.sweep, values, strict=True))
             settings = {**self.settings, **point}
@@ -114,7 +110,7 @@ class Design:
             scenario = _take_scenario(settings, registry)
             recipes = self._recipes(settings, scenario.offered, registry)
             radios = {name: conditions.radio(recipe) for name, recipe in recipes.items()}
-            for name, network, seed in self._networks(files, scenario, conditions, registry):
+            for name, network, seed in self._networks(scenario, conditions, registry):
                 for method_name, recipe in recipes.items():
                     yield Run(
                         point=point,
@@ -166,19 +162,16 @@ class Design:
         return recipes
 
     def _networks(
-        self,
-        files: Mapping[str, Network],
-        scenario: _Scenario,
-        conditions: Conditions,
-        registry: Registry,
+        self, scenario: _Scenario, conditions: Conditions, registry: Registry
     ) -> Iterator[tuple[str, Network, int]]:
         settings = dict(scenario.settings)
-        if files:
+        if self.sites:
             if scenario.choice is not None or "nodes" in settings:
                 raise InputError("give either site files or a scenario, not both")
             if settings:
                 NOTICES.warning(f"Site files are used as they are, whatever {listed(settings)}.")
-            yield from ((name, conditions.equip(each), self.seed) for name, each in files.items())
+            for name, network in self.sites.items():
+                yield name, conditions.equip(network), self.seed
             return
         if conditions.radios is not None and "radios" in scenario.offered:
             settings["radios"] = conditions.radios
@@ -201,20 +194,3 @@ def _take_scenario(settings: dict[str, Any], registry: Registry) -> _Scenario:
     return _Scenario(
         choice, {key.removeprefix("scenario."): settings.pop(key) for key in own}, offered
     )
-
-
-def _named_networks(
-    sites: Sequence[str | Path | Network], keep_columns: Sequence[str]
-) -> dict[str, Network]:
-    """Name each file by its own name, or by its path where two files share a name."""
-    paths = [Path(site) for site in sites if not isinstance(site, Network)]
-    by_name = len({path.name for path in paths}) == len(set(paths))
-    named = {}
-    for number, site in enumerate(sites, start=1):
-        if isinstance(site, Network):
-            named[f"network-{number}"] = site
-        else:
-            named[Path(site).name if by_name else str(site)] = read_network(
-                site, keep_columns=keep_columns
-            )
-    return named

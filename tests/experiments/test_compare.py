@@ -177,3 +177,24 @@ def test_a_plan_that_fitting_reworked_is_marked():
     assert [row["reworked"] for row in result.rows] == [True, False]
     assert "slowed" in result.rows[0]["notices"]
     assert "in 1 of 2 plans, a search reworked" in str(result)
+
+
+def test_the_command_reads_sites_as_plan_does(cli):
+    sites = saved("sites.csv", "name,east,north,radios\nmast,0,0,1\na,100,10,1\nb,100,-10,1\n")
+    sectors = saved("sectors.csv", "site,bearing_deg,beamwidth_deg\nmast,90,90\n")
+    flags = ["-m", QUICK, "--sectors", sectors, "--cell-airtime", 0.5, "--gateway", "mast"]
+    flags += ["--column", "x_m=east", "--column", "y_m=north"]
+    assert cli("plan", sites, *flags, "-o", "plan.json").status == 0
+    assert cli("compare", sites, *flags, "--jobs", 1, "--save-plans", "-o", "out").status == 0
+    result = chanassign.read_comparison("out")
+    assert result.rows[0]["network"] == "sites.csv"
+    assert result.plan(result.rows[0]).links == chanassign.read_plan("plan.json").links
+    assert any(link.sector for link in result.plan(result.rows[0]).links)
+
+    status, _, err = cli("compare", "-m", QUICK, "--sectors", sectors)
+    assert (status, "--sectors needs a file of sites" in err) == (2, True)
+
+
+def test_networks_can_be_labeled(village):
+    result = chanassign.compare([QUICK], {"as built": village, "file": VILLAGE}, jobs=1)
+    assert [row["network"] for row in result.rows] == ["as built", "file"]
