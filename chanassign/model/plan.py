@@ -58,7 +58,7 @@ class Summary:
     """A plan's measures.
 
     Attributes:
-        channels_lower_bound: No coloring of these links, at these rates and bearings, uses fewer.
+        channels_lower_bound: No coloring of these links, as they are set up, uses fewer.
         throughput_upper_bound_mbps: No routing over the candidate links carries more.
         conflict_density: The share of load entries of at least 1, the diagonal included.
         worst_sir_margin_db: The least SIR above requirement; `None` if no channel is shared.

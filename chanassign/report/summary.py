@@ -47,8 +47,11 @@ def measure_lines(figures: Mapping[str, float | None]) -> list[tuple[str, str]]:
 
 def _channels(plan: Plan) -> str:
     used, bound = plan.summary.channels, plan.summary.channels_lower_bound
-    claim = "optimal for these routes" if used == bound else "for these routes"
-    return f"{used} (lower bound {bound}{':' * (used == bound)} {claim})"
+    fixed = ["routes"]
+    fixed += ["powers"] * any(link.decided_power_mw for link in plan.links)
+    fixed += ["settings"] * any(link.settings for link in plan.links)
+    claim = f"{': optimal' * (used == bound)} for these {' and '.join(fixed)}"
+    return f"{used} (lower bound {bound}{claim})"
 
 
 def _throughput(plan: Plan) -> str:

@@ -10,6 +10,7 @@ import pytest
 
 import chanassign
 from chanassign import Draft, Radio, StrategyError
+from chanassign.report.summary import summary_lines
 from chanassign.toolkit import to_db
 from tests.support import QUICK
 
@@ -54,6 +55,8 @@ def test_decisions_are_stored_used_and_shown(network):
     assert chanassign.read_plan("plan.json") == plan
     first = next(csv.DictReader(Path("radios.csv").read_text().splitlines()))
     assert first["setting_site"] == "[1 0.5]"
+    assert dict(summary_lines(plain))["Channels"].endswith("for these routes)")
+    assert dict(summary_lines(plan))["Channels"].endswith("routes and powers and settings)")
 
 
 @pytest.mark.parametrize(
