@@ -24,7 +24,7 @@ def test_every_idea_has_a_command():
 
 @pytest.mark.parametrize("idea", COMMANDS)
 def test_an_idea_conforms_compares_and_verifies_in_a_new_process(cli, idea):
-    assert cli("check-plugin", idea, "--plugin", idea).status == 0
+    assert cli("check-plugin", idea).status == 0
 
     command = COMMANDS[idea]
     method = command[len(command) - command[::-1].index("-m")]

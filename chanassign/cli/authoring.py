@@ -122,17 +122,20 @@ def new_plugin(
 
 
 def check_plugin(
-    name: Annotated[str, argument("NAME", "A strategy's spec, or a package to check all of.")],
+    name: Annotated[str, argument("NAME", "A strategy's spec, or a package or .py file.")],
     kind: Annotated[str | None, flag("--kind", metavar="KIND", help=_KINDS)] = None,
     plugin: options.Plugins = None,
 ) -> None:
     """Run the conformance suite, and show the smallest case of each failure."""
     from chanassign.testing import check_strategy
 
-    failed = 0
-    for its_kind, spec in _meant(name, kind, load_registry(plugin or ())):
+    failed, files = 0, list(plugin or ())
+    if name.endswith(".py") and Path(name).is_file():
+        files += [Path(name)] * all(file.name != name for file in files)
+        name = Path(name).name
+    for its_kind, spec in _meant(name, kind, load_registry(files)):
         with progress():
-            checks = check_strategy(its_kind, spec, plugins=plugin or ())
+            checks = check_strategy(its_kind, spec, plugins=files)
         say(f"{its_kind} {spec}")
         for check in checks:
             say(textwrap.indent(str(check), "  "))

@@ -52,6 +52,17 @@ def networks(
 
 
 @st.composite
+def with_demands(draw: st.DrawFn, network: Network, *, relays: bool) -> Network:
+    """Draw a weight for each site. The last is never a relay, so there is always some traffic."""
+    weights = [draw(st.sampled_from([1.0, 2.5, *[0.0] * relays])) for _ in network.nodes[:-1]]
+    nodes = [
+        attrs.evolve(node, demand_weight=weight)
+        for node, weight in zip(network.nodes, [*weights, 1.0], strict=True)
+    ]
+    return attrs.evolve(network, nodes=nodes)
+
+
+@st.composite
 def load_matrices(draw: st.DrawFn, min_links: int = 1, max_links: int = 8) -> FloatArray:
     """Draw a load matrix, often with sums of exactly 1. Its diagonal is infinite."""
     links = draw(st.integers(min_links, max_links))

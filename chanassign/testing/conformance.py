@@ -178,7 +178,8 @@ def _shown(value: object) -> str:
         value = "\n".join(
             f"{node.id}: at ({node.x_m:g}, {node.y_m:g}), {node.radios} radios, "
             f"{node.height_m:g} m over ground at {node.ground_m:g} m, "
-            f"axis {node.axis_bearing_deg:g}{', gateway' * node.gateway}"
+            f"axis {node.axis_bearing_deg:g}, "
+            f"{'gateway' if node.gateway else f'demand {node.demand_weight:g}'}"
             for node in value.nodes
         )
     return textwrap.indent(str(value), "  ")

@@ -178,6 +178,12 @@ def _of_networks(
     return st.fixed_dictionaries({"network": cases.networks(hilly=True, **sizes), **(more or {})})
 
 
+def _of_unlike_sites(*, relays: bool, **sizes: int) -> st.SearchStrategy[dict[str, Any]]:
+    networks = cases.networks(hilly=True, **sizes)
+    weighted = networks.flatmap(partial(cases.with_demands, relays=relays))
+    return st.fixed_dictionaries({"network": weighted})
+
+
 SUITES = {
     "method": Suite(cases=_of_networks(), argument=lambda network: network, ask=_plan_or_refusal),
     "antenna": Suite(
@@ -214,7 +220,8 @@ SUITES = {
         ask=results.checked_candidates,
     ),
     "routing": Suite(
-        cases=_of_networks(max_sites=5, min_radios=1),
+        # No relays, since a routing written for 1.0 may take every site for a source.
+        cases=_of_unlike_sites(relays=False, max_sites=5, min_radios=1),
         argument=_routing_problem,
         ask=_routes_or_refusal,
         own_checks={"truthful claims": _true_rate_bound},
@@ -243,6 +250,8 @@ SUITES = {
         own_checks={"can be planned": _can_be_planned},
     ),
     "measure": Suite(
-        cases=_of_networks(max_sites=6), argument=_measure_problem, ask=bench.checked_figures
+        cases=_of_unlike_sites(relays=True, max_sites=6),
+        argument=_measure_problem,
+        ask=bench.checked_figures,
     ),
 }

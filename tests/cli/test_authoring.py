@@ -48,6 +48,12 @@ def test_check_plugin_fails_with_the_smallest_case(cli):
     assert "Smallest failing case" in out
 
 
+def test_check_plugin_takes_a_file(cli):
+    plugin = saved("ideas/mine.py", coloring_plugin("return [0] * len(problem.load)"))
+    status, out, _ = cli("check-plugin", plugin)
+    assert (status, out.splitlines()[0]) == (1, "coloring idea")
+
+
 @pytest.mark.filterwarnings("always::chanassign.PluginWarning")
 def test_a_plugin_that_does_not_load_fails_its_check_and_is_listed(cli):
     plugin = saved("idea.py", "import nonesuch_for_listing")

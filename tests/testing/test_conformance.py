@@ -162,3 +162,14 @@ def test_the_failing_case_is_the_smallest():
     assert failed.case["load"].tolist() == [[np.inf, 0], [0, np.inf]]
     with pytest.raises(AssertionError, match="claims that 2 channels are needed, but 1 will do"):
         assert_conforms("coloring", boasts_of_channels)
+
+
+def divided_by_each_demand(problem):
+    nodes = problem.plan.network.nodes
+    return {"per_unit": sum(1 / node.demand_weight for node in nodes if not node.gateway)}
+
+
+def test_a_measure_is_tried_on_relays():
+    failed = [each for each in check_strategy("measure", divided_by_each_demand) if not each.passed]
+    assert "ZeroDivisionError" in str(failed[0])
+    assert "demand 0" in str(failed[0])
