@@ -6,10 +6,11 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import FloatArray
+from chanassign.model.arrays import BoolArray, FloatArray
 from chanassign.model.links import LinkSet
 from chanassign.model.physics import Physics
 from chanassign.model.radio import Channel, Radio
+from chanassign.model.ways import Ways
 
 
 def excess_db(
@@ -21,14 +22,18 @@ def excess_db(
     """Shape (rates, links): how far each link is over its limits, on the channel that suits it.
 
     A link can run where this is at most 0. It is infinite where no signal arrives, or noise leaves
-    no budget. The channels are by default the band's; with none, only the radio's limits count.
+    no budget. The channels are by default those of the band that the link's pins and sites allow;
+    with none, only the radio's limits count.
     """
     least_db = np.full((np.size(rate_mbps), len(links)), np.inf)
     among = physics.radio.band if channels is None else channels
     loosest_first = sorted(among, key=lambda each: -(each.max_eirp_dbm or np.inf))
-    for channel in loosest_first if among else (None,):
-        if not len(rows := np.flatnonzero((least_db > 0).any(axis=0))):
-            break
+    allowed = np.ones((len(links), len(among) or 1), dtype=np.bool_)
+    if among and channels is None:
+        allowed = _allowed(physics.radio, links, loosest_first)
+    for channel, may in zip(loosest_first or (None,), allowed.T, strict=True):
+        if not len(rows := np.flatnonzero(may & (least_db > 0).any(axis=0))):
+            continue
         frequency_mhz = np.full(len(rows), (channel or physics.radio).frequency_mhz)
         tuned = attrs.evolve(links[rows], frequency_mhz=frequency_mhz)
         budget = physics.link_budget(tuned).at_rates(rate_mbps)
@@ -51,3 +56,12 @@ def best_rates_mbps(physics: Physics, links: LinkSet) -> FloatArray:
     closes = excess_db(physics, links, rates) <= 0
     best = (closes * np.arange(1, len(rates) + 1)[:, None]).max(axis=0)
     return np.asarray(np.append(0.0, rates)[best])
+
+
+def _allowed(radio: Radio, links: LinkSet, channels: Sequence[Channel]) -> BoolArray:
+    """Shape (links, channels). Rules that leave a link none are for the refiner to name."""
+    if links.network is None:
+        return np.ones((len(links), len(channels)), dtype=np.bool_)
+    ways = Ways.of(links.network, links.nodes, links.sector)
+    barred = ways.barred(radio, [each.number for each in channels])
+    return np.asarray(~barred | barred.all(axis=1, keepdims=True))

@@ -1,7 +1,7 @@
 """The ways to join two sites: with a radio of its own at each end, or on a sector at one."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Self
 
 import attrs
@@ -22,6 +22,7 @@ from chanassign.model.cells import cell_numbers
 from chanassign.model.flow import fair_flow, fair_rate_bound
 from chanassign.model.network import Network
 from chanassign.model.paths import bearing_deg
+from chanassign.model.radio import Radio
 
 OWN = -1  # In place of a sector's index.
 
@@ -116,6 +117,29 @@ class Ways:
     def airtime(self) -> FloatArray:
         """Shape (ways,): the share of the time that each one's cell can use."""
         return np.array([*(each.airtime for each in self.network.sectors), 1.0])[self.sector]
+
+    @property
+    def pin(self) -> IntArray:
+        """Shape (ways,): the channel that each one's pair is pinned to, or 0."""
+        pins = [link for link in self.network.links if link.channel]
+        channel = np.array([*(link.channel for link in pins), 0])
+        return np.asarray(channel[pair_places(self.pairs, self.network.pairs(pins))])
+
+    def barred(self, radio: Radio, numbers: ArrayLike) -> BoolArray:
+        """Shape (ways, numbers): what pins, exclusions and the control channel rule out."""
+
+        @cache
+        def among(channels: tuple[int, ...]) -> BoolArray:
+            return np.isin(ints(numbers), [*radio.overlapping(channels)])
+
+        control = () if radio.control_channel is None else (radio.control_channel,)
+        at_site = np.array([among(node.excluded_channels) for node in self.network.nodes])
+        barred: BoolArray = at_site[self.pairs].any(axis=1) | among(control)
+        of_sector = np.array([*(each.channel or 0 for each in self.network.sectors), 0])
+        for pins in (self.pin, of_sector[self.sector]):
+            for pin in np.unique(pins[pins > 0]).tolist():
+                barred[pins == pin] |= ~np.isin(ints(numbers), [*radio.pinned_to(pin)])
+        return barred
 
     def busy(self, flow: FloatArray) -> FloatArray:
         """Shape (ways,): the share of its airtime that each one's cell needs for these flows."""

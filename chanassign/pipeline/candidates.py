@@ -12,7 +12,7 @@ from chanassign.model.errors import InputError, NoPlanError, counted, listed
 from chanassign.model.network import Network
 from chanassign.model.ways import Ways
 from chanassign.pipeline.survey import Survey
-from chanassign.pipeline.unreachable import lack, shortfall_db
+from chanassign.pipeline.unreachable import lacks
 
 _MOST_WIDENINGS = 4  # In search of installed links.
 
@@ -44,10 +44,8 @@ def closing(candidates: IntArray, survey: Survey, context: Context) -> Ways:
     if not len(dead := candidates[pair_places(candidates, ways.pairs) < 0]):
         return ways
     if len(pinned := dead[pair_places(dead, _pins(network)) >= 0]):
-        lacks = map(lack, network.lengths_m(pinned), shortfall_db(survey.physics, network, pinned))
-        reasons = (
-            f"{name} {text}" for name, text in zip(network.link_names(pinned), lacks, strict=True)
-        )
+        named = zip(network.link_names(pinned), lacks(survey.physics, pinned), strict=True)
+        reasons = map(" ".join, named)
         raise NoPlanError(f"no plan exists with these pins: {listed(reasons, 4)}")
     signal = survey.has_signal(dead)
     for some, why in (

@@ -1,11 +1,13 @@
 """Say which sites a plan leaves out, and what each lacks."""
 
+from collections.abc import Iterator
+
+import attrs
 import numpy as np
 
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray, pair_places
 from chanassign.model.errors import counted, listed
 from chanassign.model.links import LinkSet
-from chanassign.model.network import Network
 from chanassign.model.physics import Physics
 from chanassign.model.reach import excess_db, usable_rates_mbps
 from chanassign.model.ways import Ways
@@ -27,26 +29,42 @@ def left_out(physics: Physics, joined: BoolArray, candidates: IntArray) -> str:
             for some in np.array_split(lost, 1 + len(lost) // _BLOCK)
         ]
     )
-    short_db = shortfall_db(physics, network, pairs.reshape(-1, 2)).reshape(len(lost), -1)
+    short_db = _shortfall_db(physics, pairs.reshape(-1, 2)).reshape(len(lost), -1)
     best, short_db = pairs[range(len(lost)), short_db.clip(0).argmin(axis=1)], short_db.min(axis=1)
     offered, reasons = pair_places(best, candidates) >= 0, []
-    for (site, other), length_m, each_db, tried in zip(
-        best, network.lengths_m(best), short_db, offered, strict=True
+    for (site, other), why, each_db, tried in zip(
+        best, lacks(physics, best), short_db, offered, strict=True
     ):
-        why = lack(length_m, each_db)
         if each_db <= 0:
             why = "would close, but " + ("no radio is free" if tried else "is no candidate")
         reasons.append(f"{network.ids[site]} (its best link, to {network.ids[other]}, {why})")
-    advice = " Antennas with more gain, higher masts or a relay site would help." * bool(
-        short_db.max() > 0
-    )
+    weak = _without_a_minimum_db(physics, best) > 0
+    advice = " Antennas with more gain, higher masts or a relay site would help." * bool(weak.any())
+    loud = ~weak & (short_db > 0)
+    advice += " Where the lowest power is too much, use less gain." * bool(loud.any())
     advice += " The topology 'least-loss' offers more." * bool((~offered & (short_db <= 0)).any())
     return f"{heading}: {'; '.join(reasons)}.{advice}"
 
 
-def shortfall_db(physics: Physics, network: Network, pairs: IntArray) -> FloatArray:
+def lacks(physics: Physics, pairs: IntArray) -> Iterator[str]:
+    """Say what each link that cannot close lacks."""
+    for length_m, short_db, quiet_db in zip(
+        physics.network.lengths_m(pairs),
+        _shortfall_db(physics, pairs),
+        _without_a_minimum_db(physics, pairs),
+        strict=True,
+    ):
+        if short_db == np.inf:
+            yield "has no signal, or too little for the radio's noise"
+        else:
+            loud = ", even at the radio's lowest power" * bool(quiet_db <= 0)
+            yield f"is {short_db:.1f} dB over the power limit at {length_m:,.0f} m{loud}"
+
+
+def _shortfall_db(physics: Physics, pairs: IntArray) -> FloatArray:
     """Shape (pairs,): how far each link is over its limits, in its best way, at any rate."""
-    radio, ways = physics.radio, Ways.between(network, pairs)
+    radio, network = physics.radio, physics.network
+    ways = Ways.between(network, pairs)
     links = LinkSet.between(
         network,
         ways.pairs,
@@ -60,11 +78,10 @@ def shortfall_db(physics: Physics, network: Network, pairs: IntArray) -> FloatAr
     return least_db
 
 
-def lack(length_m: float, short_db: float) -> str:
-    """Say what a link that cannot close lacks."""
-    if short_db == np.inf:
-        return "has no signal, or too little for the radio's noise"
-    return f"is {short_db:.1f} dB over the power limit at {length_m:,.0f} m"
+def _without_a_minimum_db(physics: Physics, pairs: IntArray) -> FloatArray:
+    """Shape (pairs,): the shortfall, if the radio could turn its power down without end."""
+    radio = attrs.evolve(physics.radio, min_tx_power_dbm=None)
+    return _shortfall_db(attrs.evolve(physics, radio=radio), pairs)
 
 
 def _least_loss(physics: Physics, sites: IntArray, joined: BoolArray) -> IntArray:

@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given
@@ -87,3 +88,26 @@ def test_a_plan_that_nobody_could_build_says_what_to_add():
     assert "--max-power-dbm" in notices
     assert "radio horizon" in notices
     assert chanassign.plan(network_of((0, 0), (100, 0)), QUICK).notices == ()
+
+
+@pytest.mark.parametrize("rule", ["pin", "exclusions"])
+def test_reach_counts_only_the_channels_that_a_link_may_use(rule):
+    """The far sites could join the sector on 149. Without that, the mast has a radio for one."""
+    homes = (100, 500), (-200, 700), (0, 6000), (1500, 6000)
+    network = network_of((0, 0), *homes, radios=1, height_m=20)
+    sector = chanassign.Sector(site="a", bearing_deg=0, beamwidth_deg=90)
+    if rule == "pin":
+        sector = attrs.evolve(sector, channel=100)
+    else:
+        network = with_node(network, "a", excluded_channels=range(149, 178))
+    world = {"antenna": DISH, "channels": "nz-5ghz-outdoor", "radio": "802.11ac"}
+    plan = chanassign.plan(attrs.evolve(network, sectors=[sector]), QUICK, **world)
+    assert plan.unreachable in [("d",), ("e",)]
+    assert plan.summary.throughput_gap == 0
+
+
+def test_too_much_gain_is_not_mistaken_for_too_little():
+    world = {"antenna": "sector:beamwidth_deg=5,gain_dbi=29", "channels": "es-5ghz-outdoor"}
+    with pytest.raises(chanassign.NoPlanError, match=r"lowest power.*use less gain") as error:
+        chanassign.plan(network_of((0, 0), (0, 500)), QUICK, radio="802.11ac", **world)
+    assert "more gain" not in str(error.value)

@@ -17,7 +17,7 @@ from chanassign.toolkit import (
     pair_places,
     served_sources,
 )
-from chanassign_search.fit.rules import Rules, control, link_pins
+from chanassign_search.fit.rules import Rules
 
 
 class _Pin(NamedTuple):
@@ -34,7 +34,7 @@ def check_pins(rules: Rules) -> None:
         _Pin(name, int(number), tuple(pair), int(sector))
         for name, number, pair, sector in zip(
             network.link_names(ways.pairs),
-            link_pins(network, ways.pairs),
+            ways.pin,
             ways.pairs,
             ways.sector,
             strict=True,
@@ -64,7 +64,7 @@ def check_pins(rules: Rules) -> None:
 def interfering_pins(rules: Rules) -> list[str]:
     """Name the pinned links that interfere with each other even at the lowest rate."""
     network, radio, ways = rules.ways.network, rules.physics.radio, _pinned(rules)
-    choices = [radio.pinned_to(pin) for pin in link_pins(network, ways.pairs).tolist()]
+    choices = [radio.pinned_to(pin) for pin in ways.pin.tolist()]
     fixed = np.array([len(each) == 1 for each in choices], dtype=np.bool_)
     if not fixed.any():
         return []
@@ -108,12 +108,13 @@ def _obstacle(excess_db: float, length_m: float) -> str:
 
 
 def _pinned(rules: Rules) -> Ways:
-    return rules.ways[link_pins(rules.ways.network, rules.ways.pairs) > 0]
+    return rules.ways[rules.ways.pin > 0]
 
 
 def _alone(rules: Rules, pin: _Pin) -> Iterator[str]:
     radio = rules.physics.radio
-    allowed = radio.pinned_to(pin.number) - radio.overlapping(control(radio))
+    control = [radio.control_channel] if radio.control_channel else []
+    allowed = radio.pinned_to(pin.number) - radio.overlapping(control)
     if not allowed:
         yield f"{pin.name} is pinned to {pin.number}, which is not a data channel"
     for node in (rules.ways.network.nodes[site] for site in pin.sites):
