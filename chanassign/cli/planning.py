@@ -175,6 +175,9 @@ def replan(
     keep_column: options.KeepColumns = None,
     encoding: options.Encoding = None,
     crs: options.Crs = None,
+    propagation: Annotated[
+        str | None, flag(metavar="SPEC", help="In place of the old plan's, as after a survey.")
+    ] = None,
     files: options.Files = None,
     plugin: options.Plugins = None,
     seed: Annotated[int | None, flag(metavar="N", help="Default: the old plan's.")] = None,
@@ -203,6 +206,7 @@ def replan(
             time_limit_s=time_limit,
             plugins=plugin or (),
             require_all=require_all,
+            propagation=propagation,
         )
     _finish(new, old.notices if new is old else network.notices, output or (), plugin or ())
     work, aims = chanassign.changes(old, new), (aims_deg(old), aims_deg(new))
@@ -212,7 +216,7 @@ def replan(
     for node, axis_deg in zip(new.network.nodes, true_axis_bearings_deg(new.network), strict=True):
         is_new = old.network.own_id.keys().isdisjoint((node.id, *node.merged_ids))
         if is_new and node.id not in new.unreachable:
-            say(f"New site {node.id}: mount its array along {axis_deg:g}°.")
+            say(f"New site {node.id}: if it has an array, mount it along {axis_deg:g}°.")
 
 
 def _begin(network: chanassign.Network, outputs: Sequence[Path]) -> None:

@@ -18,7 +18,7 @@ from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, Summary
 from chanassign.model.reach import best_rates_mbps
 from chanassign.pipeline.bottleneck import bottleneck
-from chanassign.pipeline.concessions import channel_warnings, link_warnings
+from chanassign.pipeline.concessions import channel_warnings, idle_sectors, link_warnings
 from chanassign.pipeline.routes import Routed
 from chanassign.pipeline.session import Session
 from chanassign.verification import verify_with
@@ -109,6 +109,7 @@ def assemble(
                 *session.journal.notices,
                 *link_warnings(draft, best_mbps, derived.budget.tx_power_mw, physics),
                 *channel_warnings(draft, radio),
+                *idle_sectors(draft),
             ),
             seconds=session.seconds,
             strategies={stage.record.stage: stage.strategy for stage in recipe.active},

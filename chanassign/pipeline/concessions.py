@@ -9,8 +9,9 @@ from chanassign.model.arrays import BoolArray, FloatArray, pair_places, to_db
 from chanassign.model.draft import Draft
 from chanassign.model.errors import counted, listed
 from chanassign.model.physics import Physics
+from chanassign.model.plan import Plan
 from chanassign.model.radio import Radio
-from chanassign.pipeline.decisions import dropped
+from chanassign.pipeline.decisions import dropped, undecided
 
 _MOST_NAMED = 4
 _MOST_REAL_DBM = 30.0  # A watt.
@@ -32,10 +33,23 @@ def lost_decisions(before: Draft, after: Draft, subject: str) -> Iterator[str]:
         yield from _about_links(f"{subject} dropped {what}, or the link itself, on", before, links)
 
 
+def left_undone(old: Plan, installed: Draft, draft: Draft) -> Iterator[str]:
+    """Yield a notice for what the old plan had from refiners and measures that a replan skips."""
+    added = pair_places(draft.pairs, installed.pairs) < 0
+    for what, links in undecided(installed, draft):
+        words = f"A replan runs only the refiner that fits, and so does not give {what} to"
+        yield from _about_links(words, draft, links & added)
+    if old.measures:
+        yield f"The old plan's measures are not carried over: {listed(old.measures)}."
+
+
 def reworkings(problem: RefineProblem, fitted: Draft) -> Iterator[str]:
     """Yield a notice for each way in which fitting made the plan another than it was given."""
     given, replanning = problem.draft, problem.installed is not None
-    purpose = "To keep to the old plan" if replanning else "To fit the channels and power limits"
+    purpose = "To fit the channels and power limits"
+    if replanning:
+        limited = problem.physics.radio.is_limited
+        purpose = "To keep to the old plan" + " and fit the channels and power limits" * limited
     hurried = given.throughput_mbps > fitted.throughput_mbps and problem.context.should_stop()
     yield from lost_throughput(given, fitted, purpose + " in the time allowed" * hurried)
 
@@ -69,6 +83,18 @@ def channel_warnings(draft: Draft, radio: Radio) -> Iterator[str]:
         )
 
 
+def idle_sectors(draft: Draft) -> Iterator[str]:
+    """Yield a notice for the sectors that no link uses."""
+    used = set(() if draft.sector is None else draft.sector.tolist())
+    idle = [
+        each.id + f" (pinned to {each.channel})" * bool(each.channel)
+        for index, each in enumerate(draft.network.sectors)
+        if index not in used
+    ]
+    if idle:
+        yield f"No link uses {counted(len(idle), 'sector')}, to be left off: {listed(idle)}."
+
+
 def link_warnings(
     draft: Draft, best_mbps: FloatArray, power_mw: FloatArray, physics: Physics
 ) -> Iterator[str]:
@@ -79,7 +105,9 @@ def link_warnings(
     limited = [each.number for each in radio.band if each.max_tx_power_dbm or each.max_eirp_dbm]
     if radio.max_tx_power_dbm is None:
         loud = (to_db(power_mw) > _MOST_REAL_DBM) & ~np.isin(draft.channel, limited)
-        words = f"No real radio gives the power, up to {to_db(power_mw.max()):.0f} dBm, of"
+        words = (
+            f"The power, up to {to_db(power_mw.max()):.0f} dBm, is more than any real radio's on"
+        )
         for notice in _about_links(words, draft, loud):
             yield f"{notice} Give your radios' limit with --max-power-dbm, and their --antenna."
     if physics.terrain_m is None:

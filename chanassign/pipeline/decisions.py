@@ -73,6 +73,14 @@ def dropped(given: Draft, draft: Draft) -> Iterator[tuple[str, BoolArray]]:
             yield name, np.asarray(before.any(axis=1) & ~kept)
 
 
+def undecided(given: Draft, draft: Draft) -> Iterator[tuple[str, BoolArray]]:
+    """Yield each decision that some links of `given` have, and which links of `draft` lack it."""
+    now = _by_name(draft)
+    for name, before in _by_name(given).items():
+        if before.any():
+            yield name, np.asarray(~now.get(name, np.zeros((len(draft.pairs), 1))).any(axis=1))
+
+
 def _by_name(draft: Draft) -> dict[str, FloatArray]:
     """Return a row for each link."""
     decisions = {f"the setting {name!r}": values for name, values in draft.settings.items()}

@@ -7,7 +7,7 @@ from chanassign.hooks.checks.physics import PHYSICAL_STAGES
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.hooks.recipe import recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.hooks.stage import FALLBACK, SITE_ANTENNA
+from chanassign.hooks.stage import FALLBACK, SITE_ANTENNA, build_stage
 from chanassign.model.arrays import adds_to, unique_pairs
 from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError, listed
@@ -16,6 +16,7 @@ from chanassign.model.network import Network
 from chanassign.model.plan import Plan, decisions_of
 from chanassign.pipeline.assembly import assemble, recolored
 from chanassign.pipeline.candidates import still_eligible
+from chanassign.pipeline.concessions import left_undone
 from chanassign.pipeline.installed import as_installed, differences, is_unchanged
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.routes import route_key, with_gateway
@@ -33,21 +34,29 @@ def replan(
     time_limit_s: float | None = None,
     plugins: PluginPaths = (),
     require_all: bool = False,
+    propagation: object = None,
 ) -> Plan:
     """Plan `network` with the strategies and radio of `old`, changing as little as possible.
 
     Sites are matched by id. One that is in both keeps the hardware, bearing, ground and kept
     columns that it has in `old`, unless `network` gives others. Demand is always as `network` has
     it. If `network` has no gateway, no links or no sectors, those of `old` stay.
+
+    `propagation` replaces the old plan's, as for `plan`: give it after a survey, or when the files
+    that it reads have changed. Of the refiners, only the method's `fit` runs.
     """
     fallback = [FALLBACK] * any(record.stage == FALLBACK for record in old.stages)
     registry = load_registry(plugins)
     recipe = recipe_of(old, (*PHYSICAL_STAGES, "topology", *fallback, "routing", "fit"), registry)
-    if faults := verify(old, plugins=plugins).faults:
-        raise InputError(f"the old plan does not pass verification: {listed(faults, 3)}")
+    _check(old, plugins, new_world=propagation is not None)
+    if propagation is not None:
+        new_stage = build_stage("propagation", propagation, registry)
+        stages = (new_stage if each is recipe["propagation"] else each for each in recipe.stages)
+        recipe = attrs.evolve(recipe, stages=tuple(stages))
 
     network = with_gateway(as_installed(network, old))
-    if is_unchanged(network, old.network) and not (require_all and old.unreachable):
+    asked_anew = propagation is not None or (require_all and old.unreachable)
+    if is_unchanged(network, old.network) and not asked_anew:
         return old
     network = attrs.evolve(network, notices=(*network.notices, *differences(network, old.network)))
     recipe = with_site_antennas(recipe, network, registry, old.stages)
@@ -59,6 +68,16 @@ def replan(
     ran = {record.stage: record for record in new.stages}
     kept = (ran.get(each.stage, each) for each in old.stages if each.stage != SITE_ANTENNA)
     return attrs.evolve(new, stages=(*kept, *(r for r in new.stages if r.stage == SITE_ANTENNA)))
+
+
+def _check(old: Plan, plugins: PluginPaths, *, new_world: bool) -> None:
+    """Refuse an old plan with faults, unless they come from data that are now replaced."""
+    faults = verify(old, plugins=plugins).faults
+    new_data = any(fault.kind == "files" for fault in faults)
+    if faults and not (new_data and new_world):
+        advice = ". To replan with the new data, give --propagation" * new_data
+        shown = listed(faults[:1] if new_data else faults, 3)
+        raise InputError(f"the old plan does not pass verification: {shown}{advice}")
 
 
 def _follow(old: Plan, start: Start, session: Session) -> Plan:
@@ -88,6 +107,8 @@ def _follow(old: Plan, start: Start, session: Session) -> Plan:
             context=context,
         )
         draft = checked_refinement(recipe["fit"], problem, routed.unreachable, real_channels=True)
+        for notice in left_undone(old, installed, draft):
+            context.notice(notice)
     if adds_to(routed.candidates, draft.pairs):  # The routing's bound did not allow for those.
         used = unique_pairs(np.vstack([routed.candidates, draft.pairs]))
         bound = survey.ways(used).fair_rate_bound() * served_demand(network, used)

@@ -208,8 +208,10 @@ def _check_radios_suffice(network: Network, candidates: IntArray) -> None:
     radios += int((network.radios[relays] - 2).clip(0).sum())  # A relay needs a link of its own.
     if radios < 2 * served.sum():
         single = [network.ids[n] for n in np.flatnonzero(served & (network.radios == 1))]
+        names = listed(network.ids[n] for n in np.flatnonzero(relays))
+        spare = f", with all but two at each relay ({names})" * bool(names)
         raise NoPlanError(
             f"no plan exists: {served.sum():,} sources need {2 * served.sum():,} radios between "
-            f"them and the gateways, and have {radios:,}. These sites have one radio, so they "
-            f"cannot relay: {listed(single)}."
+            f"them and the gateways, and have {radios:,}{spare}. These sites have one radio, so "
+            f"they cannot relay: {listed(single)}."
         )

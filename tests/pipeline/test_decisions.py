@@ -97,6 +97,15 @@ def test_replanning_keeps_them(network):
     assert len(labeled(new)) >= len(old.links) / 2
 
 
+def test_replanning_says_that_new_links_have_none_and_that_measures_are_gone(network):
+    fewer = attrs.evolve(network, nodes=network.nodes[:-1])
+    new = chanassign.replan(
+        chanassign.plan(fewer, QUICK, refine=label_ends, measures=["hops"]), network
+    )
+    assert said(new, "does not give the setting 'site' to")
+    assert said(new, "not carried over: mean_hops")
+
+
 def reverse_order(problem):
     names = ("pairs", "flow_mbps", "rate_mbps", "channel")
     return attrs.evolve(problem.draft, **{n: getattr(problem.draft, n)[::-1] for n in names})

@@ -99,7 +99,7 @@ def test_reach_counts_only_the_channels_that_a_link_may_use(rule):
     if rule == "pin":
         sector = attrs.evolve(sector, channel=100)
     else:
-        network = with_node(network, "a", excluded_channels=range(149, 178))
+        network = with_node(network, "a", excluded_channels=[*range(36, 49), *range(149, 178)])
     world = {"antenna": DISH, "channels": "nz-5ghz-outdoor", "radio": "802.11ac"}
     plan = chanassign.plan(attrs.evolve(network, sectors=[sector]), QUICK, **world)
     assert plan.unreachable in [("d",), ("e",)]

@@ -211,6 +211,13 @@ def test_bad_sectors_name_their_row(sectors, links, message):
         read(sectors, links)
 
 
+def test_an_idle_sector_is_named_and_so_are_sectors_that_an_export_lacks():
+    plan = built(with_sector(one_cell(), bearing_deg=270, id="west", channel=7))
+    assert "No link uses 1 sector, to be left off: west (pinned to 7)." in plan.notices
+    chanassign.write(plan, "plan.graphml")
+    assert "no --sectors are given" in " ".join(chanassign.read_network("plan.graphml").notices)
+
+
 def test_a_sector_at_an_unknown_site_is_named():
     assert "(row 4)" in read(SECTORS + "tower,C,0,90,\n").notices[-1]
 

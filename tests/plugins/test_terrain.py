@@ -225,6 +225,26 @@ def test_a_plan_finds_its_ground_after_a_move_and_says_when_it_differs(cli):
     assert "the ground is not the same" in result.out + result.err
 
 
+def test_a_replan_takes_a_new_survey_only_when_asked(cli):
+    sites = saved("sites.csv", "id,x_m,y_m,gateway\na,0,0,yes\nb,100,0,\nc,0,100,\n")
+    flags = (
+        "--propagation",
+        f"measured:file={saved('a.csv', 'source,target,loss_db' + chr(10) + 'a,b,90')}",
+    )
+    assert cli("plan", sites, "-m", QUICK, *flags, "-o", "old.json").status == 0
+    saved("a.csv", "source,target,loss_db\na,b,100")
+    status, _, err = cli("replan", "old.json", sites)
+    assert (status, "give --propagation" in err) == (2, True)
+
+    assert cli("replan", "old.json", sites, *flags, "-o", "new.json").status == 0
+    assert cli("verify", "new.json").status == 0
+    old, new = (
+        next(link for link in chanassign.read_plan(name).links if link.name == "b -> a")
+        for name in ("old.json", "new.json")
+    )
+    assert new.tx_power_mw == pytest.approx(10 * old.tx_power_mw)
+
+
 def test_measured_losses_replace_the_models_for_their_pairs():
     network = network_of((0, 0), (100, 0), (0, 100))
     spec = f"measured:file={saved('a.csv', SURVEY)}"

@@ -19,6 +19,7 @@ from chanassign_search.fit.rules import Rules
 from chanassign_standard.routing import any_tree_carries
 
 _BISECTIONS = 6
+_NARROW_MHZ = 20
 _CLOSE_ENOUGH = 0.01  # Of the fair rate.
 _GENTLE_SHARE, _STEP_SHARE = 0.05, 0.15  # Of the work.
 _GRACE = 2e7  # The work allowed after a stop, if there is no plan yet: under a second.
@@ -97,8 +98,10 @@ class Fallbacks:
             raise NoPlanError(
                 f"no plan was found{in_time} on {counted(len(radio.band), 'channel')}: the fewest "
                 f"found is {needed}, at the lowest rate and with the least traffic. Fewer would do "
-                "with more elements in each array (--extra-elements), narrower antennas, chosen "
-                "bearings (-m joint-full), or shorter links."
+                "with narrower beams, with shorter links, or for arrays with more elements "
+                "(--extra-elements) or chosen bearings (-m joint-full)."
+                + " Narrower channels would be more."
+                * (radio.width_mhz > _NARROW_MHZ)
             )
         numbers = channel_numbers(radio, self.kept, self.channels + extra)
         tried = self._try(rules, renumbered(fewest, numbers), least_mbps, extra, _STEP_SHARE)
