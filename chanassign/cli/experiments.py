@@ -28,7 +28,16 @@ Scenario = Annotated[str | None, flag(metavar="SPEC", help="See `chanassign list
 Jobs = Annotated[int | None, flag(metavar="N", help="Worker processes. Default: one a core.")]
 Scheduler = Annotated[str | None, flag(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
-_OF_SITE_FILES = ("gateway", "links", "sectors", "cell_airtime", "column", "encoding", "crs")
+_OF_SITE_FILES = (
+    "gateway",
+    "links",
+    "sectors",
+    "cell_airtime",
+    "column",
+    "keep_column",
+    "encoding",
+    "crs",
+)
 
 
 def generate(

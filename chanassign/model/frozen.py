@@ -18,3 +18,20 @@ class FrozenDict(dict[str, V]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
+
+
+class Caseless(FrozenDict[V]):
+    """One whose keys are also found in another case, as headers are."""
+
+    def __missing__(self, key: str) -> V:
+        for name, value in self.items():
+            if name.casefold() == str(key).casefold():
+                return value
+        raise KeyError(key)
+
+    def __contains__(self, key: object) -> bool:
+        return str(key).casefold() in map(str.casefold, self)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """Return the value of a key in any case, or the default."""
+        return self[key] if key in self else default  # noqa: SIM401 (that would recurse)

@@ -7,14 +7,14 @@ from typing import Any, Self
 import attrs
 
 from chanassign.model.errors import InputError
-from chanassign.model.frozen import FrozenDict
+from chanassign.model.frozen import Caseless
 from chanassign.model.validators import FINITE, Range
 
 DEFAULT_RADIOS = 4
 DEFAULT_HEIGHT_M = 3.0
 DEFAULT_AXIS_BEARING_DEG = 90.0
 
-_NOTHING_EXTRA: Mapping[str, str] = FrozenDict()
+_NOTHING_EXTRA: Mapping[str, str] = Caseless()
 _COORDINATE = Range(at_least=-1e8, at_most=1e8)
 
 
@@ -53,7 +53,7 @@ class Node:
         demand_weight: The site sends this many times the fair rate. With 0 it is a relay, which
             is used only if that helps.
         antenna: The spec of an antenna that the site has in place of the method's.
-        extra: Columns that were kept from the input: each header, and its text.
+        extra: Columns that were kept from the input: each header, in any case, and its text.
     """
 
     id: str = attrs.field(validator=attrs.validators.instance_of(str))
@@ -134,7 +134,7 @@ class Node:
                 axis_north_deg=axis_north_deg,
                 demand_weight=demand_weight,
                 antenna=antenna,
-                extra=FrozenDict(extra),
+                extra=Caseless(extra),
                 **values,
             )
         except InputError as error:

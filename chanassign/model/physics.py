@@ -21,7 +21,10 @@ _CHUNK_ENTRIES = 32_768  # Entries in one array operation: keeps temporaries in 
 
 @attrs.frozen(kw_only=True, eq=False)
 class LinkPairs:
-    """What an interference model is asked: the load that each source puts on each victim."""
+    """What an interference model is asked: the load that each source puts on each victim.
+
+    The answer has the shape (victims, sources). A link may be among both.
+    """
 
     victims: LinkSet
     sources: LinkSet

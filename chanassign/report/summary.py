@@ -16,13 +16,12 @@ def summary_lines(plan: Plan) -> list[tuple[str, str]]:
     unreachable = f", {len(plan.unreachable):,} unreachable" * bool(plan.unreachable)
     relays = sum(not node.gateway and not node.demand_weight for node in network.nodes)
     gateways += f", {counted(relays, 'relay')}" * bool(relays)
-    margin_db = summary.worst_sir_margin_db
     lines = [
         ("Method", plan.method),
         ("Network", f"{sites} ({gateways}{unreachable}), {counted(summary.links, 'link')}"),
         ("Channels", _channels(plan)),
         ("Throughput", _throughput(plan)),
-        ("Worst SIR margin", "no channel is shared" if margin_db is None else _decibels(margin_db)),
+        ("Worst SIR margin", _worst_margin(plan)),
         ("Highest power", _highest_power(plan)),
     ]
     lines[4:4] = _limits_of_throughput(plan)
@@ -103,5 +102,8 @@ def _highest_power(plan: Plan) -> str:
     return f"{to_db(link.tx_power_mw):.1f} dBm, on {link.name} ({length_m:,.0f} m)"
 
 
-def _decibels(value: float) -> str:
-    return f"{value:.2f} dB" if abs(value) >= 0.01 else f"{value:.1g} dB"
+def _worst_margin(plan: Plan) -> str:
+    if (margin_db := plan.summary.worst_sir_margin_db) is None:
+        return "no channel is shared"
+    text = f"{margin_db:.2f} dB" if abs(margin_db) >= 0.01 else f"{margin_db:.1g} dB"
+    return text + " (by the gains alone, not the plan's interference model)" * (margin_db < 0)

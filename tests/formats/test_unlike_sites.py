@@ -93,3 +93,14 @@ def test_a_sites_pattern_file_is_found_beside_the_sites_and_kept_in_the_plan(cli
     assert cli("replan", "p.json", later, "-o", "new.json").status == 0
     old, new = (described(chanassign.read_plan(name).network) for name in ("p.json", "new.json"))
     assert new == [old[0], (*old[2][:3], {"Roof": "thatched"})]
+
+
+def test_a_plugin_finds_a_kept_column_however_the_flag_was_typed():
+    sites = saved("sites.csv", "id,x_m,y_m,Roof\na,0,0,tin\nb,90,0,tile\n")
+    for typed in ("Roof", "roof"):
+        chanassign.write(
+            chanassign.plan(chanassign.read_network(sites, keep_columns=[typed]), QUICK), "a.json"
+        )
+        extra = chanassign.read_plan("a.json").network.nodes[0].extra
+        assert (extra["Roof"], extra.get("roof"), "ROOF" in extra) == ("tin", "tin", True)
+        assert (extra.get("wall", "none"), "wall" in extra) == ("none", False)
