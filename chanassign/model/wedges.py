@@ -1,5 +1,7 @@
 """A plan's sectors with their links, in the shape in which every picture draws them."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -9,6 +11,7 @@ from chanassign.model.sector import Sector
 
 _STEP_DEG = 4
 _REACH = 0.5  # Of a typical link's length. Longer wedges would hide each other.
+_LEAST = 0.4  # Of the reach of the whole plan's typical link.
 
 
 @attrs.frozen
@@ -38,8 +41,12 @@ class Wedge:
 def wedges(plan: Plan) -> list[Wedge]:
     """Return one for each sector, in their order."""
     network, found = plan.network, []
+
+    def reach_m(links: Sequence[Link]) -> float:
+        return _REACH * float(np.median(network.lengths_m(network.pairs(links))))
+
+    least_m = _LEAST * reach_m(plan.links) if network.sectors else 0.0
     for sector in network.sectors:
         links = [link for link in plan.links if link.sector == sector.id]
-        typical_m = float(np.median(network.lengths_m(network.pairs(links or plan.links))))
-        found.append(Wedge(sector, links, typical_m * _REACH * (1 if links else 0.4)))
+        found.append(Wedge(sector, links, max(reach_m(links), least_m) if links else least_m))
     return found

@@ -1,7 +1,7 @@
 """A map of a plan. Crowded parts are drawn again, enlarged, beside it."""
 
 import math
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -38,6 +38,11 @@ class _View:
     side_m: float
     side_in: float
 
+    @classmethod
+    def around(cls, points_m: FloatArray, side_in: float) -> Self:
+        low, high = points_m.min(axis=0), points_m.max(axis=0)
+        return cls((low + high) / 2, 1.16 * float((high - low).max()), side_in)
+
     def shows(self, points_m: FloatArray) -> BoolArray:
         return np.asarray(np.abs(points_m - self.center_m).max(axis=-1) < 0.48 * self.side_m)
 
@@ -46,8 +51,7 @@ def draw_map(figure: Figure, plan: Plan, physics: Physics | None = None) -> None
     """Draw links colored and labeled by channel, with gateways, sectors, relief and a scale bar."""
     positions_m = plan.network.positions_m
     segments_m = positions_m[plan.network.pairs(plan.links)]
-    low, high = positions_m.min(axis=0), positions_m.max(axis=0)
-    whole = _View((low + high) / 2, 1.16 * float((high - low).max()), _MAP_IN)
+    whole = _View.around(positions_m, _MAP_IN)
     details, unlabeled = _details(segments_m, whole)
 
     width = _MAP_IN + 2 * _MARGIN_IN + (details[0].side_in + _GAP_IN if details else 0)
@@ -89,6 +93,7 @@ def _key(plan: Plan) -> str:
         "○ relay": _relays(plan).any(),
         "× unreachable": plan.unreachable,
         "wedges are sectors": plan.network.sectors,
+        "gray ones idle": any(not wedge.links for wedge in wedges(plan)),
     }
     return "; ".join(words for words, shown in marks.items() if shown)
 
@@ -104,6 +109,9 @@ def _details(segments_m: FloatArray, whole: _View) -> tuple[list[_View], int]:
     side_in = (_MAP_IN - (_DETAILS - 1) * _GAP_IN) / _DETAILS
     missing = set(range(len(segments_m))) - _labels(segments_m, whole).keys()
     details: list[_View] = []
+    if (linked := _View.around(segments_m.reshape(-1, 2), side_in)).side_m < whole.side_m / 3:
+        details.append(linked)  # Far sites with no link have shrunk all the rest.
+        missing -= _labels(segments_m, linked).keys()
     while len(details) < _DETAILS and len(missing) > 2 * (not details):
         middles_m = segments_m[sorted(missing)].mean(axis=1)
         tree, options = KDTree(middles_m), []

@@ -35,6 +35,12 @@ def test_a_crowd_is_enlarged_until_it_has_labels():
     assert not any("No room" in text for text in found)
 
 
+def test_a_far_site_out_of_reach_leaves_the_rest_in_an_enlargement():
+    network = network_of((0, 0), (100, 0), (0, 100), (9000, 9000))
+    found = texts(chanassign.plan(network, QUICK, max_power_dbm=20))
+    assert {"A", "a", "b", "c", "d"} <= set(found)
+
+
 @pytest.mark.parametrize(
     ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
