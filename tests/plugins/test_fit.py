@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import attrs
 import numpy as np
 import pytest
@@ -93,3 +95,25 @@ def test_pins_that_contradict_are_named(pins, message):
     network = network_of((0, 0), (60, 0), (0, 5), (60, 5), links=pins)
     with pytest.raises(NoPlanError, match=message):
         chanassign.plan(with_node(network, "d", excluded_channels=[48]), "oap-ca", channels="36-48")
+
+
+def test_tries_that_fail_leave_time_to_find_the_best_rate_that_fits(sparse, monkeypatch):
+    """On a clock that moves only when a try fails, and then by all the time that it was given."""
+    from chanassign_search.fit import fallbacks
+
+    clock, real = SimpleNamespace(now_s=0.0), fallbacks.attempt
+
+    def slow_to_fail(*arguments):
+        tried = real(*arguments)
+        clock.now_s += 0 if tried.fits else arguments[-1].seconds_left() + 1e-6
+        return tried
+
+    options = {"method": f"{QUICK},fit.effort=0.2", "channels": "36-56"}
+    unhurried = chanassign.plan(sparse, **options).summary
+    monkeypatch.setattr(fallbacks, "attempt", slow_to_fail)
+    monkeypatch.setattr(
+        "chanassign.model.context.time", SimpleNamespace(perf_counter=lambda: clock.now_s)
+    )
+    hurried = chanassign.plan(sparse, **options, time_limit_s=1000).summary
+    assert unhurried.throughput_gap > 0
+    assert hurried.throughput_mbps > 0.9 * unhurried.throughput_mbps

@@ -5,6 +5,8 @@ slowed or replaced. Then abstract channels grow in number, while a real band, wh
 up throughput. Interference is never among the things given up.
 """
 
+from typing import Self
+
 import attrs
 import numpy as np
 
@@ -45,9 +47,9 @@ class Fallbacks:
         """Return a valid draft at `fair_mbps`, or at the highest rate below it that was found."""
         gentle, close = attrs.evolve(self.rules, kept=self.kept), self.kept
         if self.rules.physics.radio.band:
-            tried = self._try(gentle, close, fair_mbps, 0, _GENTLE_SHARE)
+            tried = self._within(0.25)._try(gentle, close, fair_mbps, 0, _GENTLE_SHARE)
             if not tried.fits:
-                tried = self._try(self.rules, tried.draft, fair_mbps, 0, 0.6)
+                tried = self._within(0.4)._try(self.rules, tried.draft, fair_mbps, 0, 0.6)
             return tried.draft if tried.fits else self._slower(tried.draft, fresh, fair_mbps, 0)
 
         extra = 0
@@ -57,6 +59,13 @@ class Fallbacks:
                 return self._slower(close, fresh, fair_mbps, extra + 2)
             extra = 2 * extra + 1
         return tried.draft
+
+    def _within(self, share: float) -> Self:
+        """Limit a try to a share of the time left: one that fails would otherwise take it all."""
+        if self.context.time_limit_s is None:
+            return self
+        context = attrs.evolve(self.context, time_limit_s=share * self.context.seconds_left())
+        return attrs.evolve(self, context=context)
 
     def _slower(self, failed: Draft, fresh: Draft, high_mbps: float, extra: int) -> Draft:
         """Find that anything fits at all, and then bisect the fair rate."""
@@ -74,7 +83,7 @@ class Fallbacks:
             if low_mbps > high_mbps * (1 - _CLOSE_ENOUGH) or self.context.should_stop():
                 break
             middle_mbps = (low_mbps + high_mbps) / 2
-            tried = self._try(self.rules, failed, middle_mbps, extra, _STEP_SHARE)
+            tried = self._within(0.4)._try(self.rules, failed, middle_mbps, extra, _STEP_SHARE)
             if tried.fits:
                 best = self.rules.at_best_flow(tried.draft)
             else:
