@@ -105,7 +105,7 @@ class _Router:
             chosen = ways[Ways.of(self.network, routes.pairs, routes.sector).places(ways)]
             if may_leave_out:
                 lost = ~joined_sites(self.network, chosen.pairs) & (self.network.demand_weights > 0)
-                ways = ways[~lost[ways.pairs].any(axis=1)]
+                ways = ways[~lost[ways.pairs].any(axis=1) | (ways.pin > 0)]
             if routes.keep_all:
                 ways = attrs.evolve(ways, network=with_radios_for(chosen))
             rate, flow = chosen.fair_flow()
@@ -143,7 +143,7 @@ class _Router:
         reason = "no plan exists: no candidate link joins a site to a gateway"
         if not self.survey.out_of_reach:
             return NoPlanError(reason)
-        if not self.survey.has_signal(candidates).any():
+        if len(candidates) and not self.survey.has_signal(candidates).any():
             return NoPlanError(f"{reason}: the antenna or the path gives no signal on any")
         return NoPlanError(
             f"{reason}. {left_out(self.survey.physics, self.network.is_gateway, candidates)}"

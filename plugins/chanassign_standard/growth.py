@@ -51,8 +51,9 @@ def servable(problem: RoutingProblem) -> RoutingProblem:
 class _Tree:
     def __init__(self, ways: Ways, cost: list[float]) -> None:
         network, self._cost = ways.network, cost
-        self._pairs, self._own = ways.pairs.tolist(), ways.own_ends.tolist()
-        self._spare = network.radios.tolist()
+        pinned = ways.pin > 0  # They are built in any case, so their radios are spent.
+        self._pairs, self._own = ways.pairs.tolist(), (ways.own_ends & ~pinned[:, None]).tolist()
+        self._spare = (network.radios - ways[pinned].radios_used).clip(0).tolist()
         self._has_sector = np.isin(np.arange(len(network.nodes)), network.sector_sites)
         self._around: list[list[int]] = [[] for _ in network.nodes]
         for way in np.argsort(cost, kind="stable").tolist():

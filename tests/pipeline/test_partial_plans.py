@@ -111,3 +111,25 @@ def test_too_much_gain_is_not_mistaken_for_too_little():
     with pytest.raises(chanassign.NoPlanError, match=r"lowest power.*use less gain") as error:
         chanassign.plan(network_of((0, 0), (0, 500)), QUICK, radio="802.11ac", **world)
     assert "more gain" not in str(error.value)
+
+
+def test_a_pinned_link_is_not_among_what_is_left_out():
+    """The gateway's one radio could serve the two sites to the east, but is pinned to the west."""
+    network = network_of((0, 0), (-150, 0), (150, 0), (300, 0), (9000, 0), radios=2)
+    network = with_node(with_node(network, "a", radios=1), "b", radios=1)
+    pinned = attrs.evolve(
+        network, links=[chanassign.ExistingLink(source="a", target="b", channel=3)]
+    )
+    with pytest.raises(
+        chanassign.NoPlanError, match=r"pinned links \(a - b\) leave too few radios"
+    ):
+        chanassign.plan(pinned, QUICK, max_power_dbm=15)  # At this power, all three are in reach.
+    plan = chanassign.plan(pinned, QUICK, max_power_dbm=7)
+    assert (plan.unreachable, [link.channel for link in plan.links]) == (("c", "d", "e"), [3])
+
+
+def test_a_topology_that_offers_nothing_still_says_what_is_lacking():
+    with pytest.raises(chanassign.NoPlanError, match="dB over the power limit"):
+        chanassign.plan(
+            network_of((0, 0), (9000, 0)), QUICK, topology="least-loss", max_power_dbm=0
+        )

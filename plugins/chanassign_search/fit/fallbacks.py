@@ -113,11 +113,17 @@ class Fallbacks:
                 * (radio.width_mhz > _NARROW_MHZ)
             )
         numbers = channel_numbers(radio, self.kept, self.channels + extra)
-        tried = self._try(rules, renumbered(fewest, numbers), least_mbps, extra, _STEP_SHARE)
+        start = renumbered(fewest, numbers)
+        tried = self._try(rules, start, least_mbps, extra, _STEP_SHARE)
+        if tried.draft is start and (pinned := rules.ways.pairs[rules.ways.pin > 0]).size:
+            names = listed(fresh.network.link_names(pinned))
+            raise NoPlanError(
+                f"no plan was found: the pinned links ({names}) leave too few radios for the rest"
+            )
         if not tried.fits:
             raise NoPlanError(
-                f"no plan was found: {needed} channels would do, but not with these power limits, "
-                f"{'leakage, ' * radio.leaks}pins and excluded channels. "
+                f"no plan was found: {counted(needed, 'channel')} would do, but not with these "
+                f"power limits, {'leakage, ' * radio.leaks}pins and excluded channels. "
                 "Lift some, or use antennas with more gain."
             )
         return tried
