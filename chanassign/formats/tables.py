@@ -1,7 +1,6 @@
 """Any table, as text or in a workbook, read as tolerantly as a table of sites."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from pathlib import Path
 
 import attrs
@@ -12,6 +11,7 @@ from chanassign.formats.parsing.fields import Columns, squeezed
 from chanassign.formats.parsing.records import Record
 from chanassign.formats.parsing.source import Source
 from chanassign.formats.parsing.tables import NoTableError, Recognizer, Table
+from chanassign.formats.parsing.units import are_alike, converted, split_header, split_unit
 from chanassign.model.context import NOTICES
 from chanassign.model.errors import InputError, blaming, listed
 from chanassign.toolkit.text import read_bytes
@@ -26,6 +26,7 @@ class TableRow:
     _path: str
     _record: Record
     _notation: values.Notation
+    _units: Mapping[str, str]
 
     @property
     def where(self) -> str:
@@ -37,9 +38,16 @@ class TableRow:
         return self._record.read(field, values.name)
 
     def number(self, field: str, unit: str = "") -> float | None:
-        """Return a cell's number, which `unit` may follow, or `None` if it is empty."""
+        """Return a cell's number in `unit`, whichever the file states; or `None` if it is empty."""
+
+        def in_unit(cell: object) -> float:
+            number, own = split_unit(cell)
+            if not are_alike(stated := own or self._units[field], unit):
+                raise InputError(f"expected a number in {unit}, not in {stated}")
+            return converted(self._notation.number(number, unit), stated, unit)
+
         with blaming(self._path):
-            return self._record.read(field, partial(self._notation.number, unit=unit))
+            return self._record.read(field, in_unit)
 
     def error(self, field: str, problem: str) -> InputError:
         """Build the error for one cell."""
@@ -59,18 +67,19 @@ def read_table(
 
     Args:
         path: A text file or a workbook, of at most 100 MB and a million rows.
-        fields: For each field, other headers that it may have, the best first.
+        fields: For each field, other headers that it may have, the best first. A header with
+            another kind of unit than the field's name ends in is passed over.
         required: The fields by which the header is found.
         numbers: The fields that hold numbers, from which the decimal mark is worked out.
         encoding: The code page of a text file that is not Unicode. Default: a guess.
         notice: Is told of whatever was guessed or passed over.
     """
     names = {field: " ".join(map(squeezed, (field, *others))) for field, others in fields.items()}
-    wanted, numeric, notices, columns = set(required), list(numbers), list[str](), Columns()
+    wanted, numeric, notices = set(required), list(numbers), list[str]()
     source, records = Source(read_bytes(path), encoding), list[Record]()
 
     def recognize(headers: list[str]) -> str | None:
-        return "rows" if columns.match(names, headers).keys() >= wanted else None
+        return "rows" if _headers(names, headers).keys() >= wanted else None
 
     with blaming(path):
         try:
@@ -79,9 +88,7 @@ def read_table(
             needed = listed(field for field in fields if field in wanted)
             raise InputError(f"found no header with {needed}. The first row has: {seen}") from None
         notices += [f"Passed over a second table, at {each.where}." for each in others]
-        header_of = {
-            field: found[0] for field, found in columns.match(names, table.headers).items()
-        }
+        header_of = _headers(names, table.headers)
         with_numbers = [header_of[field] for field in numeric if field in header_of]
         for where, row in table.body(header_of.values(), with_numbers, notices):
             cells = {f: (h, row[h]) for f, h in header_of.items() if not values.is_blank(row[h])}
@@ -95,10 +102,25 @@ def read_table(
     for text in notices:
         notice(f"{Path(path).name}: {text}")
     figures = (
-        record.cells[field][1] for record in records for field in numeric if field in record.cells
+        split_unit(record.cells[field][1])[0]
+        for record in records
+        for field in numeric
+        if field in record.cells
     )
     notation = values.Notation.of(figures, table.usual_decimal)
-    return [TableRow(str(path), record, notation) for record in records]
+    units = {f: table.units.get(h) or split_header(h)[1] for f, h in header_of.items()}
+    return [TableRow(str(path), record, notation, units) for record in records]
+
+
+def _headers(names: Mapping[str, str], headers: list[str]) -> dict[str, str]:
+    """Return each field's header. `Width (MHz)` is no beamwidth, and `Loss %` no path loss."""
+    found = {}
+    for field, usual in names.items():
+        unit = split_header(field)[1]
+        fitting = [header for header in headers if are_alike(split_header(header)[1], unit)]
+        for matching in Columns().match({field: usual}, fitting).values():
+            found[field] = matching[0]
+    return found
 
 
 def tables_in(source: Source, recognize: Recognizer, notices: list[str]) -> dict[str, Table]:

@@ -7,7 +7,7 @@ from chanassign.toolkit import listed
 from chanassign_antennas.lines import DIPOLE_DBI, Cut, Line, in_front
 from chanassign_antennas.sense import ATTENUATION, sense, vertical_sense
 
-_GAIN = re.compile(r"([+-]?\d+[.,]?\d*)")
+_GAIN = re.compile(r"([+-]?\d+[.,]?\d*)\s*(db[id])?", re.I)
 _OFF_THE_BEAM_DB, _NEAR_A_POLE_DEG = 10.0, 20.0
 
 
@@ -19,10 +19,10 @@ def recognizes(lines: list[Line]) -> bool:
 def read(lines: list[Line], name: str | None, sign: int | None) -> Cut:
     """Read the pattern with this name. `sign` is the sense of its values, if the user gave it."""
     lines = _chosen(lines, name)
-    peak_dbi = None
+    peak_dbi, unit = None, " ".join(line.text for line in lines if line.starts("GAIN_UNITS?"))
     for line in lines:
         if line.starts("GAIN") and (found := _GAIN.search(line.text)):
-            unit_db = 0.0 if "dbi" in line.text.lower() else DIPOLE_DBI
+            unit_db = 0.0 if "dbi" in (found[2] or line.text + unit).lower() else DIPOLE_DBI
             peak_dbi = float(found[1].replace(",", ".")) + unit_db
             if abs(peak_dbi) > 100:
                 raise line.error(f"{line.text!r:.60} is no antenna's gain")

@@ -42,8 +42,7 @@ class Pattern:
             text = read_text(self.file)
             try:
                 cut = parse(text, self.name, self.values)
-                elevations = Path(self.file).with_suffix(".el")
-                if Path(self.file).suffix == ".az" and elevations.is_file():
+                if elevations := _elevation_file(Path(self.file)):
                     cut = cut._replace(vertical=splat_elevations(read_text(elevations)))
                 samples = _aimed(cut, self.gain_dbi)
             except InputError as error:
@@ -91,3 +90,9 @@ def _peak_deg(angle_deg: FloatArray, level_db: FloatArray) -> float:
     first = int(top.argmax())
     length = int(np.append(top[first:], False).argmin())
     return float(angle_deg[first] + angle_deg[first + length - 1]) / 2
+
+
+def _elevation_file(path: Path) -> Path | None:
+    """Return the vertical cut that SPLAT! keeps beside a horizontal one."""
+    beside = (path.with_suffix(ending) for ending in (".el", ".EL") if path.suffix.lower() == ".az")
+    return next((each for each in beside if each.is_file()), None)

@@ -1,6 +1,7 @@
 """A radio whose rates come from its maker's table."""
 
 import re
+from collections.abc import Iterator
 
 import attrs
 
@@ -29,6 +30,8 @@ _UNITS = {
     "required_sir_db": "dB",
 }
 _MOST_RATES = 64
+_MCS = re.compile(r"mcs[ _-]?(\d{1,2})\b", re.I)
+_WIDTH = re.compile(r"\b(?:v?ht|he)[ _-]?(20|40|80|160)(?!\d)", re.I)
 
 
 @attrs.frozen(kw_only=True)
@@ -44,7 +47,8 @@ class Datasheet(Hardware):
         if self.standard not in STANDARDS:
             raise InputError(f"standard must be one of {listed(STANDARDS)}, not {self.standard!r}")
         rows = read_table(self.file, _FIELDS, required=["threshold_dbm"], numbers=_UNITS)
-        rows = [row for row in rows if row.number("width_mhz", "MHz") in (None, self.width_mhz)]
+        widths_mhz = zip(rows, _widths_mhz(rows), strict=True)
+        rows = [row for row, width_mhz in widths_mhz if width_mhz in (None, self.width_mhz)]
         if len({row.text("standard") for row in rows}) > 1:
             rows = [row for row in rows if row.text("standard") == self.standard]
         if not 0 < len(rows) <= _MOST_RATES:
@@ -62,6 +66,7 @@ class Datasheet(Hardware):
         given = {
             field: value
             for field, unit in _UNITS.items()
+            if not _MCS.search(row.text(field) or "")
             if (value := row.number(field, unit)) is not None
         }
         if not given.get("threshold_dbm", 0) < 0:
@@ -91,10 +96,25 @@ class Datasheet(Hardware):
             rates = standard_rates(self.standard, self.width_mhz, self.streams)
         except InputError:
             return None
-        if index := re.fullmatch(r"(?i)(?:mcs)?[ -]?(\d{1,2})", row.text("mcs") or ""):
+        bare = re.fullmatch(r"(\d{1,2})", row.text("mcs") or "")
+        if index := bare or _MCS.search(_name(row)):
             mcs = int(index[1]) % 8 if self.standard == "802.11n" else int(index[1])
             return next((rate for rate in rates if rate.mcs == mcs), None)
         close = (
             rate for rate in rates if abs(rate.rate_mbps - (rate_mbps or 0)) < rate.rate_mbps / 100
         )
         return next(close, None)
+
+
+def _name(row: TableRow) -> str:
+    """Return the cells in which a rate may be named, as `VHT40 MCS7`."""
+    return f"{row.text('mcs') or ''} {row.text('rate_mbps') or ''}"
+
+
+def _widths_mhz(rows: list[TableRow]) -> Iterator[float | None]:
+    """Yield each row's width. Merged cells give it only in the first row of a group."""
+    width_mhz = None
+    for row in rows:
+        named = _WIDTH.search(_name(row))
+        width_mhz = row.number("width_mhz", "MHz") or (float(named[1]) if named else width_mhz)
+        yield width_mhz

@@ -121,3 +121,15 @@ def test_vendors_files(third_party_data):
         for ending in ("ant", "csv")
     )
     assert ant == pytest.approx(csv, abs=0.1)
+
+
+@pytest.mark.parametrize("gain", ["7.85 dBd (10 dBi)", "10 (dBi)", "10\nGAIN_UNIT dBi"])
+def test_a_gain_has_the_unit_that_goes_with_its_number(gain):
+    assert gain_dbi(saved("a.msi", msi(gain=gain)))[0] == pytest.approx(10)
+
+
+@pytest.mark.parametrize(("around", "up"), [("a.az", "a.el"), ("A.AZ", "A.EL")])
+def test_splats_vertical_cut_is_found_in_either_case(around, up):
+    saved(up, "0 0\n-10 0.1\n0 0.5\n10 1\n")
+    found = gain_dbi(saved(around, "0\n" + FIELD.replace(",", " ")), ",gain_dbi=10")
+    assert found[0] == pytest.approx(10 + 2 * to_db(0.5))

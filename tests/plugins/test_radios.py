@@ -195,3 +195,15 @@ def test_a_damaged_datasheet_is_read_or_refused(data):
 
 def test_abstract_channels_do_not_leak():
     assert radio("802.11ac").leak(36, [36, 40]).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bandwidth,MCS,Sensitivity\n20,0,-96\n,7,-74\n40,0,-93\n,9,-66",
+        "Data Rate,Sensitivity\nVHT20 MCS7,-74\nVHT40 MCS0,-93\nVHT40 MCS9,-66",
+    ],
+)
+def test_a_datasheet_gives_only_the_rows_of_the_radios_width(text):
+    rates = radio(f"datasheet:width_mhz=40,file={saved('sheet.csv', text)}").rates
+    assert [(rate.mcs, rate.threshold_dbm) for rate in rates] == [(0, -93), (9, -66)]

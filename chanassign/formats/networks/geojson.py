@@ -43,6 +43,8 @@ def read(document: dict[str, Any], listing: Listing) -> None:
             row = {"id" if isinstance(own_id, str) else "title": own_id} | row
             for point in points or [[]]:
                 listing.add_point(where, row, point, [own_id])
+            for line in lines:
+                listing.add_link(where, row, line)
 
 
 def document(plan: Plan) -> dict[str, Any]:

@@ -60,6 +60,7 @@ def read(
     for number, link in enumerate(root.iter("NetworkLink"), start=1):
         if not follow(link.findtext(".//href") or ""):
             listing.skip("file", f"{layer}network link {number}", "linked files are not opened")
+    folder_of = {each: folder.findtext("name") for folder in root.iter("Folder") for each in folder}
     for number, placemark in enumerate(root.iter("Placemark"), start=1):
         where, name = f"{layer}placemark {number}", placemark.findtext("name")
         row = {"title": placemark.get("id"), "name": name}
@@ -67,14 +68,17 @@ def read(
         row |= {data.get("name", ""): data.text for data in placemark.iter("SimpleData")}
         points = [next(iter(_coordinates(point)), []) for point in placemark.iter("Point")]
         lines = [_coordinates(line) for line in placemark.iter("LineString")]
+        for line in lines:
+            listing.add_link(where, {"label": folder_of.get(placemark)} | row, line)
         if lines and all(is_label(point, lines) for point in points):
-            for line in lines:
-                listing.add_link(where, row, line)
-        elif not points and placemark.find(".//coordinates") is not None:
+            continue
+        if not points and placemark.find(".//coordinates") is not None:
             listing.skip(f"shape {name or ''}".strip(), where, "a drawing")
-        else:
-            for point in points or [[]]:
-                listing.add_point(where, row, point)
+            continue
+        if len(row) == 2 and "</td>" in (placemark.findtext("description") or "").lower():
+            listing.notices.append("Tables in the placemarks' descriptions are not read.")
+        for point in points or [[]]:
+            listing.add_point(where, row | _height(placemark, point), point)
 
 
 def render(plan: Plan) -> bytes:
@@ -115,6 +119,13 @@ def render(plan: Plan) -> bytes:
         _fill(placemark, properties, "Polygon", outline)
     ElementTree.indent(root)
     return xml_file(ElementTree.tostring(root, "unicode"))
+
+
+def _height(placemark: Element, point: Sequence[str]) -> dict[str, str]:
+    """A point's third number is a mast's height only where it counts from the ground."""
+    relative = placemark.findtext(".//Point/altitudeMode", "").strip() == "relativeToGround"
+    is_a_height = len(point) > 2 and re.fullmatch(r"[1-9]\d{0,2}(\.\d*)?", point[2])
+    return {"height above the ground": point[2]} if relative and is_a_height else {}
 
 
 def _coordinates(geometry: Element) -> list[list[str]]:

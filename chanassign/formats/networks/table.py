@@ -5,6 +5,7 @@ from collections.abc import Iterator, Set
 from functools import partial
 
 from chanassign.formats.parsing import values
+from chanassign.formats.parsing.companions import companions, completed
 from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS, Columns, squeezed
 from chanassign.formats.parsing.records import POSITION_FIELDS, Listing
 from chanassign.formats.parsing.source import Source
@@ -62,13 +63,14 @@ def _has_position(fields: Set[str]) -> bool:
 def _add_rows(table: Table, listing: Listing) -> None:
     headers, of_sites = table.headers, table.kind == "sites"
     matches = listing.columns.match(SITE_FIELDS if of_sites else LINK_FIELDS, headers)
-    used = {header for found in matches.values() for header in found}
+    parts = companions(matches, headers)
+    used = {header for found in (*matches.values(), *parts.values()) for header in found}
     used.update(listing.columns.match_kept(headers).values() if of_sites else ())
     if of_sites and (unused := [header for header in headers if header and header not in used]):
         listing.notices.append(f"Columns not used: {listed(unused)}.")
     numeric = [matches[field][0] for field in _NUMBERS if field in matches]
     for where, row in table.body(used, numeric, listing.notices):
-        (listing.add_site if of_sites else listing.add_link)(where, row)
+        (listing.add_site if of_sites else listing.add_link)(where, completed(row, parts))
 
 
 def _add_pairs(table: Table, listing: Listing) -> None:

@@ -19,6 +19,7 @@ _FORMULA_OR_ERROR = re.compile(
 _UNSAVED_IN_ODS = re.compile(
     rb'<table:table-cell(?![^>]*value-type)[^>]*formula="(?:of:)?([^"]{1,40})'
 )
+_SHOWN_IN_FEET = re.compile(rb'formatCode="[^"]{0,40}\b(?:ft|feet|f\\t)\b')
 _MOST_CELLS = 20_000_000
 _FILLED_CELL = re.compile(
     rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>"""
@@ -44,6 +45,12 @@ def tables(source: Source, recognize: Recognizer, notices: list[str]) -> dict[st
             next((row for cells in sheets.values() for row in cells if any(row)), [])
         )
     notices += _unreadable_cells(source.members.values()) if source.is_archive else []
+    if _SHOWN_IN_FEET.search(
+        source.members.get("xl/styles.xml", b"") if source.is_archive else b""
+    ):
+        notices.append(
+            "Some cells are only formatted as feet. To read them so, put (ft) in the header."
+        )
     return found
 
 

@@ -30,6 +30,13 @@ def is_in_degrees(crs: str) -> bool:
     return source is None or source.is_geographic
 
 
+@lru_cache(maxsize=8)
+def unit_m(crs: str) -> float:
+    """Return the meters in a projected system's unit."""
+    source = _transformer(crs).source_crs
+    return 1.0 if source is None else source.axis_info[0].unit_conversion_factor
+
+
 def look_like_degrees(points: Sequence[tuple[float, float]]) -> bool:
     """Say whether they fit on the globe, and as meters would stand in one heap."""
     from scipy.spatial import KDTree

@@ -9,20 +9,24 @@ import attrs
 from chanassign.formats.parsing.units import split_header
 from chanassign.model.errors import InputError, unknown
 
+_GEOMETRY = "wkt geometry geom thegeom"
+
 # Headers as `squeezed` leaves them. Where a file has several for one field, the earliest wins.
 SITE_FIELDS = {
     "id": "id siteid nodeid name sitename nodename site node hostname label station title",
-    "x_m": "xm x easting east xcoord xcoordinate xpos posx",
-    "y_m": "ym y northing north ycoord ycoordinate ypos posy",
-    "lat": "lat latitude latdeg latdd latitudedeg gpslat sitelat baselat latitud breitengrad",
-    "lon": "lon longitude lng long londeg londd longitudedeg gpslon sitelon baselon longitud "
-    "langengrad",
-    "position": "wkt geometry geom thegeom coordinates coordinate coords position latlon latlng "
+    "x_m": "xm x easting east xcoord xcoordinate xpos posx pointx",
+    "y_m": "ym y northing north ycoord ycoordinate ypos posy pointy",
+    "lat": "lat latitude latdeg latdd latitudedeg gpslat gpslatitude "
+    "sitelat baselat latitud breitengrad",
+    "lon": "lon longitude lng long londeg londd longitudedeg gpslon gpslongitude "
+    "sitelon baselon longitud langengrad",
+    "position": f"{_GEOMETRY} coordinates coordinate coords position latlon latlng "
     "latlong latitudelongitude lonlat lnglat longitudelatitude gps gpscoordinates location point",
     "radios": "radios radio radiocount numradios nradios numberofradios interfaces degree",
     "elements": "elements antennaelements arrayelements numelements numberofelements antennas",
     "gateway": "gateway isgateway gw isgw uplink",
-    "height_m": "heightm height antennaheight antennaheightm mastheight agl",
+    "height_m": "heightm height antennaheight antennaheightm mastheight agl heightagl antheight "
+    "heightabovetheground",
     "axis_bearing_deg": "axisbearingdeg axisbearing bearingdeg bearing axis",
     "excluded_channels": "excludedchannels excludechannels exclude excluded blockedchannels",
     # Only these headers: what people call `antenna`, `demand` or `altitude` may mean anything.
@@ -43,7 +47,8 @@ LINK_FIELDS = {
 SECTOR_FIELDS = {
     "site": "site siteid sitename node nodeid nodename mast tower",
     "bearing_deg": "bearingdeg bearing azimuthdeg azimuth heading direction",
-    "beamwidth_deg": "beamwidthdeg beamwidth widthdeg width hpbw horizontalbeamwidth",
+    "beamwidth_deg": "beamwidthdeg horizontalbeamwidth azimuthbeamwidth beamwidthh hbeamwidth "
+    "beamwidth widthdeg width hpbw",
     "id": "id sectorid sector sectorname name",
     "gain_dbi": "gaindbi gain antennagain",
     "antenna_spec": "antennaspec",
@@ -110,8 +115,10 @@ class Columns:
                 names = [name for name in usual.split() if present.get(name) not in taken_headers]
             if matching := [present[name] for name in names if name in present]:
                 found[field] = list(dict.fromkeys(matching))
-        if found.keys() >= {"lat", "lon"} or found.keys() >= {"x_m", "y_m"}:
-            found = {f: each for f, each in found.items() if f != "position" or f in self.chosen}
+        placed = found.keys() >= {"lat", "lon"} or found.keys() >= {"x_m", "y_m"}
+        if placed and "position" not in self.chosen:
+            shapes = [h for h in found.pop("position", ()) if squeezed(h) in _GEOMETRY.split()]
+            found |= {"position": shapes} if shapes else {}
         return found
 
     def match_kept(self, headers: Collection[str]) -> dict[str, str]:

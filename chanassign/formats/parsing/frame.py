@@ -1,5 +1,6 @@
 """How a file gives its positions: in degrees, in meters, or in a declared coordinate system."""
 
+import math
 import re
 from collections import Counter
 from contextlib import suppress
@@ -10,13 +11,14 @@ import attrs
 
 from chanassign.formats.parsing import crs, values
 from chanassign.formats.parsing.fields import squeezed
-from chanassign.formats.parsing.records import Listing, Record
-from chanassign.formats.parsing.units import counts_backward, is_length
-from chanassign.model.errors import InputError
+from chanassign.formats.parsing.records import SAME_PLACE_M, Listing, Record, apart_m
+from chanassign.formats.parsing.units import counts_backward, is_length, meters_in, split_length
+from chanassign.model.errors import InputError, listed
 
 SWAPPED = "latitude and longitude look swapped"
 
 _AS_DEGREES, _AS_METERS = ("lon", "lat"), ("x_m", "y_m")
+_SAME_TOWN_M = 50_000.0
 
 
 @attrs.frozen(kw_only=True)
@@ -55,6 +57,7 @@ class Frame:
         if frame.in_degrees:
             frame = attrs.evolve(frame, backward=frozenset(filter(frame._is_backward, fields)))
             frame._refuse_swapped()
+            frame._note_other_degrees()
         elif use_degrees and all(max(map(abs, point)) <= 360 for point in frame._points()):
             raise InputError(f"its positions are in degrees, and so not in {system}")
         return frame
@@ -105,9 +108,7 @@ class Frame:
 
     def _coordinate(self, record: Record, field: str, hemispheres: str) -> float | None:
         if not self.in_degrees:
-            return record.read(
-                field, partial(self.notation.meters, unit=self.listing.unit(record, field))
-            )
+            return record.read(field, partial(self._length, unit=self.listing.unit(record, field)))
         degrees = record.read(field, partial(values.degrees, hemispheres=hemispheres))
         if (
             degrees
@@ -116,6 +117,32 @@ class Frame:
         ):
             return -degrees
         return degrees
+
+    def _length(self, value: object, unit: str) -> float:
+        """Read a coordinate in the unit of its system, whose foot may be the US survey's."""
+        number, own_unit = split_length(value)
+        system, unit = self.listing.crs, own_unit or unit
+        wanted_m = 1.0 if system in (None, crs.PLAIN_METERS) else crs.unit_m(str(system))
+        if not is_length(unit) or math.isclose(meters_in(unit), wanted_m, rel_tol=1e-5):
+            return self.notation.number(number)
+        return self.notation.meters(value, unit) / wanted_m
+
+    def _note_other_degrees(self) -> None:
+        """QGIS writes the geometry as X and Y, beside attributes that may be out of date."""
+        apart = [
+            record.read("id", values.name) or record.where
+            for record in self.listing.sites
+            if record.cells.keys() >= {*_AS_DEGREES, *_AS_METERS}
+            for pairs in [
+                [[record.cells[f][1] for f in each] for each in (_AS_DEGREES, _AS_METERS)]
+            ]
+            if SAME_PLACE_M < apart_m(*pairs) < _SAME_TOWN_M
+        ]
+        if apart:
+            self.listing.notices.append(
+                f"x and y look like degrees too, but differ from the latitude and longitude, which "
+                f"were used, at {listed(apart)}. To use them, give --column lon=x --column lat=y."
+            )
 
     def _points(self) -> list[tuple[float, float]]:
         points = []

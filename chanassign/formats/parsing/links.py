@@ -107,7 +107,10 @@ def _wired(listing: Listing) -> list[bool]:
         listing.notices.append(
             f"Kinds of link not understood, and so taken as radio: {listed(unclear)}."
         )
-    return [any(meant[each] == "wired" for each in texts) for texts in said]
+    definite = (
+        [meant[each] for each in texts if meant[each] in ("radio", "wired")] for texts in said
+    )
+    return [media[:1] == ["wired"] for media in definite]  # A link's type outranks its status.
 
 
 def _unambiguous(meant: Mapping[str, set[str]]) -> dict[str, str]:

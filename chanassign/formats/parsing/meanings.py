@@ -12,14 +12,15 @@ def _words(text: str) -> frozenset[str]:
 
 
 _NEGATING = _words("no non not without never")
-_GATEWAY = _words("gateway gw pop")
+_GATEWAY = _words("gateway gateways gw pop")
 _ABOUT_A_GATEWAY = _words(
     "a the is main primary secondary backup internet fiber fibre uplink mesh network core active "
     "node site router point location wan"
 )
 _OTHER_SITES = _words(
-    "relay repeater client customer subscriber cpe station ap access node site router mesh leaf "
-    "home house tower mast pole roof rooftop hub supernode backbone cn dn point normal regular"
+    "relay relays repeater client clients customer subscriber cpe station ap access node site "
+    "router mesh leaf home house tower mast pole roof rooftop hub supernode backbone cn dn point "
+    "normal regular"
 )
 _RADIO = _words(
     "radio rf wireless wifi wlan microwave mmwave ghz mhz ptp ptmp p2p wds adhoc airmax "
@@ -27,7 +28,8 @@ _RADIO = _words(
 )
 _WIRED = _words(
     "cable cabled copper coax dsl dtd eth ethernet fiber fibre optic optical lan wire wired sfp "
-    "powerline tun tunnel vpn wireguard wg fastd l2tp gre gretap vxlan openvpn ipsec tinc zerotier"
+    "powerline tun tunnel vpn wireguard wg fastd l2tp gre gretap vxlan openvpn ipsec tinc zerotier "
+    "cables fibers fibres tunnels kabel glasfaser fibra cat utp"
 )
 _ABOUT_A_LINK = _words(
     "link links line connection backhaul backbone mesh to point multipoint over via and a ac ax n "

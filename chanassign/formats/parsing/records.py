@@ -17,7 +17,7 @@ from chanassign.formats.parsing.fields import (
     Columns,
     squeezed,
 )
-from chanassign.formats.parsing.positions import read_wkt, two_coordinates
+from chanassign.formats.parsing.positions import Shape, place_in, read_wkt
 from chanassign.formats.parsing.units import split_header
 from chanassign.model.errors import InputError
 from chanassign.model.network import MAX_SITES, Skipped
@@ -27,7 +27,15 @@ T = TypeVar("T")
 POSITION_FIELDS = ("lat", "lon", "x_m", "y_m")
 
 _IDENTIFIERS = {"aliases": f"{SITE_FIELDS['id']} {OTHER_IDENTIFIERS}"}
-_SAME_PLACE_M = 10.0
+# The keys that may hold a position, and the order of an array there, where programs agree on one.
+_NESTED = {
+    "location": (),
+    "position": (),
+    "coordinates": ("lon", "lat"),
+    "pos": ("x", "y"),
+    "geo": ("lat", "lon"),
+}
+SAME_PLACE_M = 10.0
 _METERS_A_DEGREE = 111_000.0
 
 
@@ -102,24 +110,25 @@ class Listing:
         """Add a site from its values by header. A row whose geometry is a line is a link."""
         record = self._record(where, row, SITE_FIELDS)
         header, cell = record.cells.pop("position", ("", None))
-        if shape := read_wkt(cell):
+        shape = read_wkt(cell)
+        if "position" not in self.columns.chosen and not record.cells.keys().isdisjoint(
+            POSITION_FIELDS
+        ):
+            if shape and "lat" in record.cells and _is_a_place_on_earth(shape):
+                return self.add_point(where, row, shape.points[0], aliases)
+        elif shape:
             self.crs = self.crs or shape.crs
             if shape.kind == "LINESTRING":
                 return self.add_link(where, row, shape.points)
             if shape.kind != "POINT" or len(shape.points) > 1:
                 return self.skip("shape", where, "a drawing")
-            place = (
-                dict(zip(_axes(*shape.points), *shape.points, strict=False)) if shape.points else {}
-            )
+            point = shape.points[0] if shape.points else []
+            _move(record, header, dict(zip(_axes(point), point, strict=False)))
         elif cell is not None:
-            order = (
-                ("lon", "lat") if squeezed(header).startswith(("lon", "lng")) else ("lat", "lon")
-            )
-            place = dict(zip(order, two_coordinates(cell) or (cell, cell), strict=True))
-        if cell is not None and (
-            "position" in self.columns.chosen or record.cells.keys().isdisjoint(POSITION_FIELDS)
-        ):
+            place, guess = place_in(cell, header)
             _move(record, header, place)
+            notice = f"Read {header!r} as {guess}. If not, write the order in brackets after it."
+            self.notices += [notice] * bool(guess and notice not in self.notices)
         return self._add(record, row, aliases)
 
     def add_point(
@@ -134,9 +143,9 @@ class Listing:
         record.cells.pop("position", None)
         if point and self.columns.chosen.keys().isdisjoint(POSITION_FIELDS):
             stated = [record.cells.get(field, ("", None))[1] for field in ("lon", "lat")]
-            if (self.crs is None or is_in_degrees(self.crs)) and _apart_m(
+            if (self.crs is None or is_in_degrees(self.crs)) and apart_m(
                 stated, point
-            ) > _SAME_PLACE_M:
+            ) > SAME_PLACE_M:
                 self.stale.append(record.read("id", values.name) or where)
             _move(record, "geometry", dict(zip(("lon", "lat"), point, strict=False)))
         self._add(record, row, aliases)
@@ -211,10 +220,15 @@ def _move(record: Record, header: str, place: Mapping[str, object]) -> None:
 def _axes(point: Sequence[str]) -> tuple[str, str]:
     """WKT does not say what it counts in."""
     whole_parts = [each.lstrip("+-").partition(".")[0] for each in point]
-    return ("x_m", "y_m") if max(map(len, whole_parts)) > 3 else ("lon", "lat")
+    return ("x_m", "y_m") if max(map(len, whole_parts), default=0) > 3 else ("lon", "lat")
 
 
-def _apart_m(one: Sequence[object], other: Sequence[object]) -> float:
+def _is_a_place_on_earth(shape: Shape) -> bool:
+    one_point = shape.kind == "POINT" and len(shape.points) == 1
+    return one_point and shape.crs in (None, "EPSG:4326") and "lat" in _axes(shape.points[0])
+
+
+def apart_m(one: Sequence[object], other: Sequence[object]) -> float:
     """Return roughly how far two longitudes and latitudes are apart; 0 if either is none."""
     try:
         (lon, lat), (other_lon, other_lat) = (
@@ -240,10 +254,8 @@ def items(value: object) -> list[Any]:
 def flattened(site: object) -> dict[str, Any]:
     """Lift a JSON object's `properties` and its nested position up beside its own keys."""
     row = mapping(mapping(site).get("properties")) | mapping(site)
-    for key in ("location", "position", "coordinates", "pos"):
-        if len(pair := items(row.get(key))) >= 2 and key in ("coordinates", "pos"):
-            row = (
-                dict(zip(("x", "y") if key == "pos" else ("lon", "lat"), pair, strict=False)) | row
-            )
+    for key, axes in _NESTED.items():
+        if len(pair := items(row.get(key))) >= 2:
+            row = dict(zip(axes, pair, strict=False)) | row
         row = mapping(row.get(key)) | row
     return row

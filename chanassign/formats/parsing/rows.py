@@ -1,6 +1,7 @@
 """Turn each record of a site into a node, or skip it, or say what is wrong with it."""
 
 import os
+import re
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,9 @@ from chanassign.model.errors import InputError, counted, listed
 from chanassign.model.node import DEFAULT_HEIGHT_M, Node
 
 _NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg", "ground_m", "demand_weight")
+_A_HEIGHT = re.compile(
+    r"height|h(?:ö|oe)he|hauteur|altura|(?:^|[ _])(?:ht|hgt|agl)(?:$|[ _])", re.I
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -61,6 +65,11 @@ def read_rows(listing: Listing) -> list[Row]:
         listing.notices.append(
             f"Took a height of 0 as not given, so {DEFAULT_HEIGHT_M:g} m, at {listed(low)}."
         )
+    if not listing.typed and not present["height_m"]:  # A table's unused columns are all named.
+        for header in [each for each in sorted(listing.headers) if _A_HEIGHT.search(each)][:1]:
+            listing.notices.append(
+                f"No heights were read. If {header!r} has them, give --column height_m={header}."
+            )
     if listing.stale:
         listing.notices.append(
             f"The attributes of {counted(len(listing.stale), 'site')} give another position than "
@@ -88,7 +97,10 @@ def _node(
     def meters(field: str) -> float | None:
         return record.read(field, partial(notation.meters, unit=listing.unit(record, field)))
 
-    gateway = record.read("gateway", values.truth)
+    try:
+        gateway = record.read("gateway", values.truth)
+    except InputError as error:
+        raise InputError(f"{error}. If it means something else, give --column gateway=") from None
     fields: dict[str, Any] = {
         "x_m": 0.0,
         "y_m": 0.0,

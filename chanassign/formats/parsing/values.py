@@ -14,14 +14,17 @@ from chanassign.model.errors import InputError
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "gateway", "gw"}
 _YES |= {"ja", "wahr", "oui", "vrai", "si", "sí", "verdadero", "sim", "vero"}
+_YES |= {"waar", "sant", "sann", "tosi", "prawda", "tak", "истина", "да"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "-", "nein", "falsch", "non", "faux", "falso", "não"}
+_NO |= {"onwaar", "nee", "falskt", "usann", "epätosi", "fałsz", "nie", "ложь", "нет"}
 _PLACEHOLDERS = {"n/a", "na", "nan", "null", "none", "unknown", "unassigned", "tbd", "-", "?"}
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe"}
 
 _ERROR_CELL = re.compile(
     r"#(N/[ADB]|N[VA]|NV|(REF|RIF|DIV/0|VALUE|VALEUR|VALOR|VALORE|WERT|BEZUG|ZAHL|NUM|NULL|SPILL|CALC"
-    r"|ERROR|¡\w+)!|(NAME|NOM|NOME|¿NOMBRE)\?|#{2,})|Err:\d{3}"
+    r"|ERROR|¡\w+)!|(NAME|NOM|NOME|¿NOMBRE)\?|#{2,}|\u041d/\u0414|[\u0410-\u042f/0]+[!?])"
+    r"|Err:\d{3}"
 )
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
@@ -86,9 +89,15 @@ def degrees(value: object, hemispheres: str) -> float:
     text = _spelled(value).upper()
     if _PLAIN.fullmatch(text):
         return _finite(text.replace(",", "."), value)
-    match = _SEXAGESIMAL.fullmatch(text)
+    text = re.sub(r"(?<=\d)-(\d+)-(?=\d)", r" \1 ", text)  # As in 47-22-16.3 N.
+    match = _SEXAGESIMAL.fullmatch(
+        re.sub(r"\b(?:NORTH|SOUTH|EAST|WEST)\b", lambda m: m[0][0], text)
+    )
     if match is None:
-        raise InputError(f"expected degrees, not {value!r:.60}")
+        hint = ": O is east in some languages and west in others" * bool(re.match("O|.*O$", text))
+        raise InputError(
+            f"expected degrees, not {value!r:.60}{hint * bool(re.search('[0-9]', text))}"
+        )
     before, sign, *parts, after = match.groups()
     whole, minutes, seconds = (_finite((part or "0").replace(",", "."), value) for part in parts)
     letter = before + after
