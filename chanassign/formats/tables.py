@@ -89,6 +89,8 @@ def read_table(
             raise InputError(f"found no header with {needed}. The first row has: {seen}") from None
         notices += [f"Passed over a second table, at {each.where}." for each in others]
         header_of = _headers(names, table.headers)
+        if unused := [each for each in table.headers if each and each not in header_of.values()]:
+            notices.append(f"Columns not used: {listed(unused)}.")
         with_numbers = [header_of[field] for field in numeric if field in header_of]
         for where, row in table.body(header_of.values(), with_numbers, notices):
             cells = {f: (h, row[h]) for f, h in header_of.items() if not values.is_blank(row[h])}
@@ -108,7 +110,7 @@ def read_table(
         if field in record.cells
     )
     notation = values.Notation.of(figures, table.usual_decimal)
-    units = {f: table.units.get(h) or split_header(h)[1] for f, h in header_of.items()}
+    units = {f: split_header(h)[1] or table.units.get(h, "") for f, h in header_of.items()}
     return [TableRow(str(path), record, notation, units) for record in records]
 
 

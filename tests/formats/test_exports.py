@@ -41,6 +41,7 @@ def links(network):
     ("header", "row"),
     [
         ("Latitude,N/S,Longitude,E/W", lambda lat, lon: f"{-lat},S,{-lon},W"),
+        ("lat,N/S,lon", lambda lat, lon: f"{-lat:E},S,{lon}"),
         ("GPSLatitude,GPSLatitudeRef,lon", lambda lat, lon: f"{-lat},South,{lon}"),
         ("South Latitude,West Longitude", lambda lat, lon: f"{-lat},{-lon}"),
         ("Lat Deg,Lat Min,lon", lambda lat, lon: f"-{minutes(lat)},{lon}"),
@@ -80,7 +81,12 @@ def test_a_system_in_feet_converts_once(unit, scale):
 
 @pytest.mark.parametrize(
     ("header", "cells"),
-    [("Height,Height Unit", "40.5,ft"), ("Height", "40' 6\""), ("Height (AGL)", "12.3444")],
+    [
+        ("Height,Height Unit", "40.5,ft"),
+        ("Height", "40' 6\""),
+        ("Height", "40.5 ft."),
+        ("Height (AGL)", "12.3444"),
+    ],
 )
 def test_heights(header, cells):
     network = read(table(f"lat,lon,{header}", lambda lat, lon: f"{lat},{lon},{cells}"))
@@ -154,6 +160,7 @@ def test_a_links_type_outranks_its_status():
         ("gain_dbi", "dBi", "Gain (dBd)\n14", 16.15),
         ("gain_dbi", "dBi", "Gain\n14 dBd", 16.15),
         ("gain_dbi", "dBi", "Gain\ndBd\n14", 16.15),
+        ("gain_dbi", "dBi", "Gain (dBd)\ndB\n14", 16.15),
         ("rate_mbps", "Mbps", "Rate (kbps)\n6500", 6.5),
         ("rate_mbps", "Mbps", "Rate\n6MBit/s", 6),
         ("width_deg", "°", "Width (MHz),Beamwidth\n40,90°", 90),
@@ -172,3 +179,11 @@ def test_a_unit_of_another_kind_is_refused(text):
         read_table(saved("table.csv", text), {"loss_db": ["loss"]}, required=["loss_db"])[0].number(
             "loss_db", "dB"
         )
+
+
+def test_any_table_names_the_columns_that_it_does_not_use():
+    said = []
+    read_table(
+        saved("a.csv", "site,Gewinn\na,14"), {"site": []}, required=["site"], notice=said.append
+    )
+    assert said == ["a.csv: Columns not used: Gewinn."]

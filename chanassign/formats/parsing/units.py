@@ -107,7 +107,8 @@ def _measure(unit: str) -> tuple[str, float]:
 
 
 def _split(value: object, pattern: re.Pattern[str]) -> tuple[object, str]:
-    found = pattern.fullmatch(value.strip()[:200]) if isinstance(value, str) else None
+    text = value.strip()[:200].translate(_NARROW) if isinstance(value, str) else ""
+    found = pattern.fullmatch(text.removesuffix("."))
     return (found[1], found[2].lower()) if found else (value, "")
 
 

@@ -32,7 +32,7 @@ _AS_ASCII = {ord("−"): "-", ord("–"): "-"} | {n + 0xFEE0: chr(n) for n in ra
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_PART = r"(\d+(?:[.,]\d+)?)"
+_PART = r"(\d+(?:[.,]\d+)?(?:E[+-]\d+)?)"
 _SEXAGESIMAL = re.compile(
     rf"([NSEW]?) ?([+-]?){_PART}(?:[ °ºD:]+{_PART}(?:[ '′’:]+{_PART})?)?[ °º'′’\"″”]*([NSEW]?)"
 )
