@@ -26,7 +26,7 @@ class TableRow:
     _path: str
     _record: Record
     _notation: values.Notation
-    _units: Mapping[str, str]
+    _units: Mapping[str, str] = attrs.Factory(dict)
 
     @property
     def where(self) -> str:
@@ -42,7 +42,7 @@ class TableRow:
 
         def in_unit(cell: object) -> float:
             number, own = split_unit(cell)
-            if not are_alike(stated := own or self._units[field], unit):
+            if not are_alike(stated := own or self._units.get(field, ""), unit):
                 raise InputError(f"expected a number in {unit}, not in {stated}")
             return converted(self._notation.number(number, unit), stated, unit)
 

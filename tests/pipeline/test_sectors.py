@@ -145,7 +145,7 @@ def island():
     network = chanassign.read_network(ISLAND, sectors=EXAMPLES / "island-sectors.csv")
     return chanassign.plan(
         network,
-        "joint:refine.effort=0.1,fit.effort=0.2",
+        "joint:routing.milp_up_to=0,refine.effort=0.1,fit.effort=0.2",
         antenna=DISH,
         radio="802.11ac",
         channels="nz-5ghz-outdoor",
