@@ -24,7 +24,9 @@ CASES = [
     (100, 500, 1, "lab-ca:routing=milp", 2),
     (100, 500, 1, "lab-ca:routing=fast,coloring=anneal", 2),
     (100, 500, 1, "joint", 1),
-    (1600, 2000, 4, "lab-ca:routing=fast", 3),
+    (1600, 2000, 4, "lab-ca:routing=fast", 8),
+    (10_000, 5000, 25, "lab-ca:routing=fast", 2),
+    (20_000, 7071, 50, "lab-ca:routing=fast", 1),
     (1600, 2000, 4, "joint", 1),
 ]
 
