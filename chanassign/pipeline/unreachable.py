@@ -31,14 +31,12 @@ def left_out(physics: Physics, joined: BoolArray, candidates: IntArray) -> str:
     )
     short_db = _shortfall_db(physics, pairs.reshape(-1, 2)).reshape(len(lost), -1)
     best, short_db = pairs[range(len(lost)), short_db.clip(0).argmin(axis=1)], short_db.min(axis=1)
-    offered, reasons = pair_places(best, candidates) >= 0, []
-    for (site, other), why, each_db, tried in zip(
-        best, lacks(physics, best), short_db, offered, strict=True
-    ):
+    offered, weak, reasons = pair_places(best, candidates) >= 0, _too_weak(physics, best), []
+    whys = map(_lack, network.lengths_m(best), short_db, weak)
+    for (site, other), why, each_db, tried in zip(best, whys, short_db, offered, strict=True):
         if each_db <= 0:
             why = "would close, but " + ("no radio is free" if tried else "is no candidate")
         reasons.append(f"{network.ids[site]} (its best link, to {network.ids[other]}, {why})")
-    weak = _without_a_minimum_db(physics, best) > 0
     advice = " Antennas with more gain, higher masts or a relay site would help." * bool(weak.any())
     loud = ~weak & (short_db > 0)
     advice += " Where the lowest power is too much, use less gain." * bool(loud.any())
@@ -48,17 +46,15 @@ def left_out(physics: Physics, joined: BoolArray, candidates: IntArray) -> str:
 
 def lacks(physics: Physics, pairs: IntArray) -> Iterator[str]:
     """Say what each link that cannot close lacks."""
-    for length_m, short_db, quiet_db in zip(
-        physics.network.lengths_m(pairs),
-        _shortfall_db(physics, pairs),
-        _without_a_minimum_db(physics, pairs),
-        strict=True,
-    ):
-        if short_db == np.inf:
-            yield "has no signal, or too little for the radio's noise"
-        else:
-            loud = ", even at the radio's lowest power" * bool(quiet_db <= 0)
-            yield f"is {short_db:.1f} dB over the power limit at {length_m:,.0f} m{loud}"
+    lengths_m = physics.network.lengths_m(pairs)
+    return map(_lack, lengths_m, _shortfall_db(physics, pairs), _too_weak(physics, pairs))
+
+
+def _lack(length_m: float, short_db: float, weak: bool) -> str:
+    if short_db == np.inf:
+        return "has no signal, or too little for the radio's noise"
+    loud = "" if weak else ", even at the radio's lowest power"
+    return f"is {short_db:.1f} dB over the power limit at {length_m:,.0f} m{loud}"
 
 
 def _shortfall_db(physics: Physics, pairs: IntArray) -> FloatArray:
@@ -78,10 +74,10 @@ def _shortfall_db(physics: Physics, pairs: IntArray) -> FloatArray:
     return least_db
 
 
-def _without_a_minimum_db(physics: Physics, pairs: IntArray) -> FloatArray:
-    """Shape (pairs,): the shortfall, if the radio could turn its power down without end."""
+def _too_weak(physics: Physics, pairs: IntArray) -> BoolArray:
+    """Shape (pairs,): the links that would not close even if the radio had no lowest power."""
     radio = attrs.evolve(physics.radio, min_tx_power_dbm=None)
-    return _shortfall_db(attrs.evolve(physics, radio=radio), pairs)
+    return _shortfall_db(attrs.evolve(physics, radio=radio), pairs) > 0
 
 
 def _least_loss(physics: Physics, sites: IntArray, joined: BoolArray) -> IntArray:
