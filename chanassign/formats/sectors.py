@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -72,12 +71,11 @@ class Sectors:
 
     def named_by(self, listing: Listing, record: Record, ends: tuple[str, str]) -> str | None:
         """Return the sector that a link's row names. Without any sectors, there is none."""
-        if not self.by_name:
-            with suppress(InputError):
-                if (record.read("sector", values.name) or NO_SECTOR).casefold() != NO_SECTOR:
-                    listing.notices.append("Some links name a sector, but no --sectors are given.")
-            return None
         if (name := record.read("sector", values.name)) is None:
+            return None
+        if not self.by_name:
+            if name.casefold() != NO_SECTOR:
+                listing.notices.append("Some links name a sector, but no --sectors are given.")
             return None
         if name.casefold() == NO_SECTOR:
             return NO_SECTOR

@@ -44,10 +44,9 @@ def tables(source: Source, recognize: Recognizer, notices: list[str]) -> dict[st
         raise NoTableError(
             next((row for cells in sheets.values() for row in cells if any(row)), [])
         )
-    notices += _unreadable_cells(source.members.values()) if source.is_archive else []
-    if _SHOWN_IN_FEET.search(
-        source.members.get("xl/styles.xml", b"") if source.is_archive else b""
-    ):
+    members = source.members if source.is_archive else {}
+    notices += _unreadable_cells(members.values())
+    if _SHOWN_IN_FEET.search(members.get("xl/styles.xml", b"")):
         notices.append(
             "Some cells are only formatted as feet. To read them so, put (ft) in the header."
         )

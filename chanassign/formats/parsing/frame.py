@@ -129,15 +129,12 @@ class Frame:
 
     def _note_other_degrees(self) -> None:
         """QGIS writes the geometry as X and Y, beside attributes that may be out of date."""
-        apart = [
-            record.read("id", values.name) or record.where
-            for record in self.listing.sites
-            if record.cells.keys() >= {*_AS_DEGREES, *_AS_METERS}
-            for pairs in [
-                [[record.cells[f][1] for f in each] for each in (_AS_DEGREES, _AS_METERS)]
-            ]
-            if SAME_PLACE_M < apart_m(*pairs) < _SAME_TOWN_M
-        ]
+        fields, apart = (*_AS_DEGREES, *_AS_METERS), []
+        for record in self.listing.sites:
+            if record.cells.keys() >= set(fields):
+                lon, lat, x, y = (record.cells[field][1] for field in fields)
+                if SAME_PLACE_M < apart_m((lon, lat), (x, y)) < _SAME_TOWN_M:
+                    apart.append(record.read("id", values.name) or record.where)
         if apart:
             self.listing.notices.append(
                 f"x and y look like degrees too, but differ from the latitude and longitude, which "

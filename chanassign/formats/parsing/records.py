@@ -127,8 +127,10 @@ class Listing:
         elif cell is not None:
             place, guess = place_in(cell, header)
             _move(record, header, place)
-            notice = f"Read {header!r} as {guess}. If not, write the order in brackets after it."
-            self.notices += [notice] * bool(guess and notice not in self.notices)
+            if guess:
+                self.notices.append(
+                    f"Read {header!r} as {guess}. If not, write the order in brackets after it."
+                )
         return self._add(record, row, aliases)
 
     def add_point(

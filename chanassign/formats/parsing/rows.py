@@ -65,11 +65,11 @@ def read_rows(listing: Listing) -> list[Row]:
         listing.notices.append(
             f"Took a height of 0 as not given, so {DEFAULT_HEIGHT_M:g} m, at {listed(low)}."
         )
-    if not listing.typed and not present["height_m"]:  # A table's unused columns are all named.
-        for header in [each for each in sorted(listing.headers) if _A_HEIGHT.search(each)][:1]:
-            listing.notices.append(
-                f"No heights were read. If {header!r} has them, give --column height_m={header}."
-            )
+    unread = not listing.typed and not present["height_m"]  # A table names its unused columns.
+    if unread and (header := min(filter(_A_HEIGHT.search, listing.headers), default=None)):
+        listing.notices.append(
+            f"No heights were read. If {header!r} has them, give --column height_m={header}."
+        )
     if listing.stale:
         listing.notices.append(
             f"The attributes of {counted(len(listing.stale), 'site')} give another position than "

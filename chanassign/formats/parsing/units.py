@@ -32,7 +32,7 @@ _AT_THE_END = re.compile(
     rf"(.*?\w)(?: ?[(\[] ?(?:in )?({_UNIT}) ?[)\]]|(?:[ _,/]+(?:in[ _])?| ?(?=°))({_UNIT}))"
 )
 _ALONE = re.compile(rf"[(\[]? ?({_UNIT}|y(?:es)?/no?|text|count|-) ?[)\]]?")
-_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # From full-width forms.
+NARROW = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # From full-width forms.
 _AFTER_A_NUMBER = re.compile(rf"(.*\d) ?({_LENGTH})", re.I)
 _ANY_AFTER_A_NUMBER = re.compile(rf"(.*\d) ?({_LENGTH}|{_DEGREES}|{_OTHER})", re.I)
 _FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:['′’]|ft)[ -]?(\d+) ?(?:["″”]|''|in)""", re.I)
@@ -107,10 +107,10 @@ def _measure(unit: str) -> tuple[str, float]:
 
 
 def _split(value: object, pattern: re.Pattern[str]) -> tuple[object, str]:
-    text = value.strip()[:200].translate(_NARROW) if isinstance(value, str) else ""
+    text = value.strip()[:200].translate(NARROW) if isinstance(value, str) else ""
     found = pattern.fullmatch(text.removesuffix("."))
     return (found[1], found[2].lower()) if found else (value, "")
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).translate(_NARROW).casefold().split())
+    return " ".join(unicodedata.normalize("NFC", text).translate(NARROW).casefold().split())

@@ -8,7 +8,7 @@ from typing import Self
 
 import attrs
 
-from chanassign.formats.parsing.units import meters_in, split_length
+from chanassign.formats.parsing.units import NARROW, meters_in, split_length
 from chanassign.model.channel_numbers import parse_ranges
 from chanassign.model.errors import InputError
 
@@ -28,7 +28,7 @@ _ERROR_CELL = re.compile(
 )
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
-_AS_ASCII = {ord("−"): "-", ord("–"): "-"} | {n + 0xFEE0: chr(n) for n in range(0x21, 0x7F)}
+_AS_ASCII = {ord("−"): "-", ord("–"): "-"} | NARROW
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
