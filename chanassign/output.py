@@ -42,8 +42,10 @@ def check_output(
         writer = writer_for(Path(path).name, load_registry(plugins))
         if hasattr(writer.strategy, "check"):
             writer.ask("check", network)
-        if hasattr(writer.strategy, "check_radio"):
-            writer.ask("check_radio", radio())
+    if hasattr(writer.strategy, "check_radio"):
+        tuned = radio()  # A mistake in the radio or the band is no fault of this output.
+        with blaming(f"cannot write {path}"):
+            writer.ask("check_radio", tuned)
     check_writable(path)
 
 
