@@ -18,6 +18,7 @@ _RESTRICTIONS = {
     "indoor": "indoor",
     "weather_radar": "weather radar",
     "clients_only": "NO-IR",
+    "missing_in_openwrt": "not in OpenWrt",
 }
 _HEADERS = [
     "channel",
@@ -27,6 +28,7 @@ _HEADERS = [
     "radiated dBm",
     "by a sector",
     "into the antenna",
+    "from OpenWrt",
 ]
 
 
@@ -58,6 +60,7 @@ def _cells(channel: Channel) -> list[str]:
         channel.max_eirp_dbm,
         channel.max_shared_eirp_dbm or channel.max_eirp_dbm,
         channel.max_tx_power_dbm,
+        channel.max_openwrt_power_dbm,
     )
     return [
         str(channel.number),

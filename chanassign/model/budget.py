@@ -74,8 +74,15 @@ class LinkBudget:
 
     @property
     def total_power_mw(self) -> FloatArray:
-        """The power of all streams together."""
-        return self.tx_power_mw * self.radio.streams
+        """The power of all streams together, which the limits apply to.
+
+        A link at the radio's lowest power cannot step down, so it is judged by the nominal
+        `Radio.streams_db`: 3 dB for two streams. Any other link must also fit the exact 3.01 dB.
+        """
+        radio, nominal = self.radio, from_db(self.radio.streams_db)
+        lowest_dbm = -np.inf if radio.min_tx_power_dbm is None else radio.min_tx_power_dbm
+        at_lowest = self.tx_power_mw <= from_db(lowest_dbm + ROUNDING_DB)
+        return floats(self.tx_power_mw * np.where(at_lowest, nominal, max(nominal, radio.streams)))
 
     @property
     def eirp_mw(self) -> FloatArray:
@@ -160,6 +167,9 @@ def power_limits(budget: LinkBudget, channel: Channel | None) -> Iterator[PowerL
         yield PowerLimit(
             "the power into the antenna", to_db(budget.total_power_mw), source, most_dbm
         )
+    if budget.radio.openwrt and (most_dbm := channel.max_openwrt_power_dbm) is not None:
+        cut = f"on channel {channel.number}, OpenWrt sends at most"
+        yield PowerLimit("its power", to_db(budget.total_power_mw), cut, most_dbm)
     if (most_dbm := channel.max_eirp_dbm) is not None:
         what = "the power radiated at the antenna's peak"
         yield PowerLimit(what, to_db(budget.eirp_mw), source, most_dbm)

@@ -1,5 +1,6 @@
 """Radio settings: the rate table, the frequency, and the channels that may be used."""
 
+import math
 import re
 from collections.abc import Collection, Iterable
 
@@ -13,6 +14,7 @@ from chanassign.model.errors import InputError, listed
 from chanassign.model.validators import POSITIVE, Range
 
 _DECIBELS = Range(at_least=-200, at_most=200)
+_WIDTH_MHZ = Range(above=0, at_most=100_000)
 
 
 def _check_country(_channel: object, _field: object, code: str | None) -> None:
@@ -44,6 +46,9 @@ class Channel:
         max_shared_eirp_dbm: The most that an antenna with many links may radiate, if lower.
         clients_only: The rules at hand are those for radios that never transmit first.
         country: The two-letter ISO code of the country whose rules these are.
+        max_openwrt_power_dbm: The most that OpenWrt feeds into the antenna on this channel,
+            whatever the law allows. Only a radio with `Radio.openwrt` is held to it.
+        missing_in_openwrt: The channel is legal, but OpenWrt's regulatory database lacks it.
     """
 
     number: int = attrs.field(validator=Range(at_least=1, whole=True))
@@ -53,10 +58,12 @@ class Channel:
     indoor: bool = False
     max_tx_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
     weather_radar: bool = False
-    width_mhz: float = attrs.field(default=20.0, validator=POSITIVE)
+    width_mhz: float = attrs.field(default=20.0, validator=_WIDTH_MHZ)
     max_shared_eirp_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
     clients_only: bool = False
     country: str | None = attrs.field(default=None, validator=_check_country)
+    max_openwrt_power_dbm: float | None = attrs.field(default=None, validator=_DECIBELS)
+    missing_in_openwrt: bool = False
 
     def is_adjacent(self, other: "Channel") -> bool:
         """Say whether two different channels touch or overlap."""
@@ -109,7 +116,7 @@ class Radio:
         control_channel: A real channel that is kept free for the control radios.
         noise_dbm: The noise at each receiver, which takes a part of its budget.
         carrier_sense_dbm: A radio that hears this much waits, so no budget is higher.
-        min_tx_power_dbm: The least that a radio can transmit.
+        min_tx_power_dbm: The least that a radio can transmit on each stream.
         tx_power_step_db: A radio's power in dBm is a multiple of this.
         width_mhz: Of every channel.
         leakage_db: What a channel leaks into the adjacent one and into the next, both negative.
@@ -122,6 +129,8 @@ class Radio:
         fade_margin_db: Every signal is at least this far above its rate's threshold.
         noise_margin_db: Where noise alone would defeat a signal at its threshold, the signal is
             planned this far above the noise plus its required SIR, to leave room for interference.
+        openwrt: The radio runs OpenWrt, or another Linux. It is held to each channel's
+            `max_openwrt_power_dbm`, and its streams add a whole number of dB.
     """
 
     rates: tuple[Rate, ...] = attrs.field(default=IEEE_802_11A, converter=tuple[Rate, ...])
@@ -136,7 +145,7 @@ class Radio:
     tx_power_step_db: float | None = attrs.field(
         default=None, validator=Range(at_least=0, at_most=100)
     )
-    width_mhz: float = attrs.field(default=20.0, validator=POSITIVE)
+    width_mhz: float = attrs.field(default=20.0, validator=_WIDTH_MHZ)
     leakage_db: tuple[float, float] | None = attrs.field(default=None, converter=_leakage)
     site_isolation_db: float = attrs.field(default=60.0, validator=Range(at_least=0, at_most=300))
     standard: str | None = None
@@ -145,6 +154,7 @@ class Radio:
     airtime: float = attrs.field(default=1.0, validator=Range(above=0, at_most=1))
     fade_margin_db: float = attrs.field(default=0.0, validator=Range(at_least=0, at_most=100))
     noise_margin_db: float = attrs.field(default=3.0, validator=Range(at_least=0, at_most=100))
+    openwrt: bool = False
 
     @rate_mbps.default
     def _fastest(self) -> float:
@@ -231,6 +241,16 @@ class Radio:
         """Return the channels that meet a pin: itself if it is there, or those that overlap it."""
         numbers = {each.number for each in self.band}
         return self.overlapping([pin]) & numbers if numbers and pin not in numbers else {pin}
+
+    @property
+    def streams_db(self) -> float:
+        """The nominal dB by which the power of all streams together exceeds that of one stream.
+
+        Each doubling counts as 3 dB, as it does in datasheets and drivers. OpenWrt is given the
+        total in whole dBm, so three streams count as 5 dB there.
+        """
+        added_db = 3 * math.log2(self.streams)
+        return float(round(added_db)) if self.openwrt else added_db
 
     @property
     def is_limited(self) -> bool:

@@ -21,6 +21,7 @@ USUAL_BUSY = 0.25  # For a network that is heard, if nothing says how busy its c
 CARRIER_SENSE_DBM = -82.0  # That of 802.11, for a radio that has none.
 
 _PART_MHZ = 20.0
+_MOST_PARTS = 128  # A channel that is wider than this many has wider parts.
 _LEAST_FREE = 1e-9  # Stands for none, which no link may use, so that it can be divided by.
 _LEVEL_DBM = Range(at_least=-200, at_most=30)
 
@@ -73,7 +74,7 @@ class Spectrum:
         heard = _Heard.of(readings, index, radio)
         in_band = np.zeros(len(readings), dtype=np.bool_)
         for column, channel in enumerate(radio.band):
-            parts = max(1, round(channel.width_mhz / _PART_MHZ))
+            parts = min(max(1, round(channel.width_mhz / _PART_MHZ)), _MOST_PARTS)
             width_mhz = channel.width_mhz / parts
             own_mw = 0.0 if radio.noise_dbm is None else float(from_db(radio.noise_dbm))
             for part in range(parts):

@@ -137,7 +137,11 @@ def _highest_power(plan: Plan) -> str:
     """A mistyped position shows here, as a link that is far too long."""
     link = max(plan.links, key=lambda link: link.tx_power_mw)
     length_m = plan.network.lengths_m(plan.network.pairs([link]))[0]
-    return f"{to_db(link.tx_power_mw):.1f} dBm, on {link.name} ({length_m:,.0f} m)"
+    power_dbm, radio = to_db(link.tx_power_mw), plan.radio
+    power = f"{power_dbm:.1f} dBm"
+    if radio.streams > 1:
+        power += f" per stream ({power_dbm + radio.streams_db:.1f} dBm over all {radio.streams})"
+    return f"{power}, on {link.name} ({length_m:,.0f} m)"
 
 
 def _worst_margin(plan: Plan) -> str:

@@ -10,6 +10,7 @@ from chanassign.toolkit import listed
 from chanassign_radios.standards import check_standard
 
 _THERMAL_DBM_PER_HZ = -174.0
+_LEAST_OPENWRT_DBM = 1.0
 # What the 802.11 transmit mask puts into the adjacent channel and the next, by width. The mask is
 # 0 dBr up to half the width less 1 MHz, −20 at 1 MHz beyond it, −28 at one width and −40 from 1.5.
 LEAKAGE_DB = {20: (-23.4, -39.7), 40: (-24.5, -39.9), 80: (-25.2, -39.9), 160: (-25.5, -40.0)}
@@ -22,8 +23,8 @@ class Hardware:
     width_mhz: int = parameter(20, help="Of every channel.")
     streams: int = parameter(1, help="Spatial streams.", at_least=1, at_most=4)
     noise_figure_db: float = parameter(7.0, help="Above thermal noise.", at_least=0, at_most=60)
-    min_tx_power_dbm: float | None = parameter(0.0, help="The least that it can transmit.")
-    max_tx_power_dbm: float | None = parameter(27.0, help="The most.")
+    min_tx_power_dbm: float | None = parameter(0.0, help="The least that each stream can transmit.")
+    max_tx_power_dbm: float | None = parameter(27.0, help="The most, over all streams.")
     tx_power_step_db: float | None = parameter(1.0, help="Its power is a multiple of this.")
     carrier_sense_dbm: float | None = parameter(
         -82.0, help="A radio that hears this much in 20 MHz waits. Twice the width adds 3 dB."
@@ -34,6 +35,9 @@ class Hardware:
     next_leakage_db: float | None = parameter(None, help="Into the one after, likewise.", below=0)
     site_isolation_db: float = parameter(60.0, help="Between two radios at one site.", at_least=0)
     frequency_mhz: float = parameter(5805.0, help="Used when there is no band.", above=0)
+    openwrt: bool = parameter(
+        True, help="Keep to the powers and channels that OpenWrt can use: never 0 dBm, for one."
+    )
 
     def _with_rates(self, rates: Sequence[Rate], standard: str | None) -> Radio:
         if self.width_mhz not in LEAKAGE_DB:
@@ -57,6 +61,20 @@ class Hardware:
             carrier_sense_dbm=sensed_dbm,
             leakage_db=(self.adjacent_leakage_db or adjacent_db, self.next_leakage_db or next_db),
             site_isolation_db=self.site_isolation_db,
+            openwrt=self.openwrt,
         )
         check_standard(radio, radio.frequency_mhz, strict=False)
+        return _above_0_dbm(radio) if self.openwrt else radio
+
+
+def _above_0_dbm(radio: Radio) -> Radio:
+    """Raise a lowest total power of 0 dBm to 1 dBm, because OpenWrt takes 0 for full power.
+
+    A negative lowest power is the user's statement about other equipment, and is left as it is.
+    """
+    least_dbm, most_dbm = radio.min_tx_power_dbm, radio.max_tx_power_dbm
+    if least_dbm is None or least_dbm + radio.streams_db != 0:
         return radio
+    if most_dbm is not None and most_dbm < _LEAST_OPENWRT_DBM:
+        return radio
+    return attrs.evolve(radio, min_tx_power_dbm=_LEAST_OPENWRT_DBM - radio.streams_db)

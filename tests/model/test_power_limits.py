@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import chanassign
 from chanassign.model.peaks import searched_peak_gain
 from chanassign.testing import check_strategy
+from chanassign.toolkit import summary_lines
 from tests.support import DATA, DISH, QUICK, network_of, saved, strategy
 
 PAIR = network_of((0, 0), (0, 700))
@@ -79,7 +80,37 @@ def test_streams_share_a_limit(limit):
     rows = chanassign.read_table(
         "radios.csv", {"total_power_dbm": []}, required=["total_power_dbm"]
     )
-    assert [row.number("total_power_dbm") for row in rows] == [3.01, 3.01]
+    assert [row.number("total_power_dbm") for row in rows] == [3, 3]
+
+
+def test_two_streams_at_the_lowest_power_may_meet_a_limit_exactly():
+    dish = "sector:beamwidth_deg=10,gain_dbi=24"
+    plan = chanassign.plan(
+        PAIR, QUICK, antenna=dish, radio="802.11ac:streams=2", channels="de-5ghz:100"
+    )
+    assert dbm(plan.links[0].tx_power_mw) == pytest.approx(0)  # 0 + 3 + 24 is the limit of 27.
+    assert "0.0 dBm per stream (3.0 dBm" in dict(summary_lines(plan))["Highest power"]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "least_dbm"),
+    [("streams=1", 1), ("streams=2", 0), ("openwrt=false", 0), ("min_tx_power_dbm=-4", -4)],
+)
+def test_a_router_is_not_planned_at_0_dbm(parameters, least_dbm):
+    near = network_of((0, 0), (0, 50))
+    plan = chanassign.plan(near, QUICK, antenna=DISH, radio=f"802.11ac:{parameters}")
+    assert dbm(plan.links[0].tx_power_mw) == pytest.approx(least_dbm)
+
+
+def test_a_router_is_planned_within_the_power_that_linux_allows():
+    far, options = network_of((0, 0), (0, 350)), {"channels": "us-5ghz:36"}
+    router, other = (
+        chanassign.plan(far, QUICK, radio=f"802.11ac:openwrt={openwrt}", **options)
+        for openwrt in (True, False)
+    )
+    assert dbm(router.links[0].tx_power_mw) <= 23 + 1e-9 < dbm(other.links[0].tx_power_mw)
+    moved = attrs.evolve(other, radio=router.radio)
+    assert any("OpenWrt" in fault.reason for fault in chanassign.verify(moved).faults)
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,24 @@ def test_frequencies_and_limits():
     assert (six[0].frequency_mhz, six[0].max_eirp_dbm) == (5955, 12)
 
 
+@pytest.mark.parametrize(
+    ("channels", "most_dbm"),
+    [("us-5ghz:36", 23), ("de-5ghz:100", 26), ("de-5ghz:149", 13), ("de-2.4ghz:1", 20)],
+)
+def test_linux_rounds_the_databases_power_down(channels, most_dbm):
+    """The values are those of the binary regulatory.db, in which 500 mW is 26.98 dBm."""
+    [channel] = with_band(Radio(), channels, None).band
+    assert channel.max_openwrt_power_dbm == most_dbm
+
+
+@pytest.mark.parametrize(("name", "number"), [("ir-5ghz", 100), ("om-5ghz", 149)])
+def test_a_router_gets_no_channel_that_its_database_lacks(name, number):
+    assert number in numbers(name)
+    assert number not in [each.number for each in with_band(Radio(openwrt=True), name, None).band]
+    with pytest.raises(InputError, match="OpenWrt"):
+        with_band(Radio(openwrt=True), f"{name}:{number}", None)
+
+
 def test_the_control_channel_carries_no_data():
     assert numbers("36-48", control=40) == [36, 44, 48]
     radio = with_band(Radio(control_channel=40), "36-48", None)
@@ -225,4 +243,4 @@ def test_damaged_rules_are_read_or_refused(data):
 
 def test_a_band_is_listed_with_its_limits(cli):
     lines = cli("list", "es-5ghz-outdoor", "--radio-type", "802.11ac:width_mhz=40").out.split("\n")
-    assert lines[3].split() == "118 DFS, weather radar 5590 40 27 27 -".split()
+    assert lines[3].split() == "118 DFS, weather radar 5590 40 27 27 - 26".split()

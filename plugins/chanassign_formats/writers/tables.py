@@ -54,10 +54,10 @@ def _row(plan: Plan, radio: Interface, axis_deg: float) -> dict[str, Any]:
         "tilt_deg": radio.tilt_deg if radio.name else round(radio.tilt_deg, 1) + 0.0,
         "width_mhz": plan.radio.width_mhz,
     }
-    streams, end = plan.radio.streams, link.target == radio.site
+    streams_db, end = plan.radio.streams_db, link.target == radio.site
     optional = {
         "primary_channel": primary_channel(channel) if channel and channel.width_mhz > 20 else None,
-        "total_power_dbm": _dbm(link.tx_power_mw * streams) if streams > 1 else None,
+        "total_power_dbm": _dbm(link.tx_power_mw, streams_db) if streams_db else None,
         "signal_dbm": _least(radio, "signal_dbm", 1),
         "fade_margin_db": _least(radio, "fade_margin_db", 1),
         "clearance": _least(radio, "clearance", 2),
@@ -81,8 +81,8 @@ def _partner(link: Link, site: str) -> str:
     return link.target if link.source == site else link.source
 
 
-def _dbm(power_mw: float) -> float:
-    return round(float(to_db(power_mw)), 2)
+def _dbm(power_mw: float, added_db: float = 0.0) -> float:
+    return round(float(to_db(power_mw)) + added_db, 2)
 
 
 def _cell(vector: tuple[float, ...]) -> float | str:

@@ -7,8 +7,8 @@ from chanassign import Channel
 from chanassign.toolkit import BAND_BASE_MHZ, channel_width_mhz
 from chanassign_radios.bands.law import Part
 
-_LIMITS = ("max_eirp_dbm", "max_tx_power_dbm", "max_shared_eirp_dbm")
-_RESTRICTIONS = ("dfs", "indoor", "weather_radar", "clients_only")
+_LIMITS = ("max_eirp_dbm", "max_tx_power_dbm", "max_shared_eirp_dbm", "max_openwrt_power_dbm")
+_RESTRICTIONS = ("dfs", "indoor", "weather_radar", "clients_only", "missing_in_openwrt")
 _USUAL_AT_2400 = (1, 6, 11)
 
 

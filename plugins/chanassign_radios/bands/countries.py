@@ -5,7 +5,7 @@ import re
 import attrs
 
 from chanassign import Channel, InputError, Radio, parameter
-from chanassign.toolkit import channel_width_mhz, listed, notify, parse_channels, unknown
+from chanassign.toolkit import channel_width_mhz, counted, listed, notify, parse_channels, unknown
 from chanassign_radios.bands import regdb
 from chanassign_radios.bands.bonding import bonded
 from chanassign_radios.bands.law import NUMBERS, Part, parts_of, unnamed_parts
@@ -28,6 +28,8 @@ class Wifi:
     def channels(self, radio: Radio) -> list[Channel]:
         parts = _parts(self.name, self.regdb_file, radio)
         check_standard(radio, parts[0].channel.frequency_mhz, strict=True)
+        if radio.openwrt:
+            parts = _known_to_openwrt(parts, self.name)
         named, band = (
             _NAME.match(self.name.strip().lower()),
             _at_width(parts, radio.width_mhz, self.name),
@@ -46,6 +48,20 @@ def _countries(regdb_file: str | None) -> tuple[regdb.Countries, str]:
         return regdb.read(regdb_file), regdb_file
     rules, date = regdb.shipped()
     return rules, f"wireless-regdb of {date}"
+
+
+def _known_to_openwrt(parts: list[Part], name: str) -> list[Part]:
+    """Leave out the channels that a router could not be set to, although they are legal."""
+    known = [part for part in parts if not part.channel.missing_in_openwrt]
+    if missing := [part.channel.number for part in parts if part.channel.missing_in_openwrt]:
+        cause = (
+            f"OpenWrt's regulatory database lacks {listed(missing, 13)}. If your radios run "
+            "other firmware, add openwrt=false to the radio's parameters."
+        )
+        if not known:
+            raise InputError(f"{name} has no channel that a router can use: {cause}")
+        notify(f"Left out {counted(len(missing), 'channel')} of {name}: {cause}")
+    return known
 
 
 def _at_width(parts: list[Part], width_mhz: float, name: str) -> list[Channel]:

@@ -16,6 +16,7 @@ NUMBERS = {
 }
 
 _RULED_OUT = {"NO-IR", "NO-OFDM", "PTMP-ONLY"}
+_NOT_COMPILED = "NO-INDOOR"  # The binary regulatory.db, which Linux loads, omits such rules.
 _WEATHER_RADAR_MHZ = (5600, 5650)  # Under Europe's rules.
 
 
@@ -52,6 +53,10 @@ def parts_of(country: str, band: str, rules: Sequence[Rule], radio: Radio) -> li
             dfs="DFS" in flags,
             indoor="NO-OUTDOOR" in flags,
             weather_radar=own[0].dfs_region == "ETSI" and low_mhz - 10 < center_mhz < high_mhz + 10,
+            max_openwrt_power_dbm=min(
+                (rule.linux_dbm for rule in own if rule.linux_dbm is not None), default=None
+            ),
+            missing_in_openwrt=all(_NOT_COMPILED in rule.flags for rule in own),
         )
         channel = corrected(channel, country, "NO-IR" in flags, radio)
         ruling_out = _RULED_OUT - {"NO-IR"} if channel.clients_only else _RULED_OUT

@@ -1,6 +1,7 @@
 """The rules of wireless-regdb: from its `db.txt`, or from the table of them that we ship."""
 
 import csv
+import math
 import re
 from collections import defaultdict
 from functools import cache
@@ -12,9 +13,9 @@ from chanassign import InputError
 from chanassign.toolkit import blaming, listed, notify, read_text, to_db
 
 _MOST_LINES = 100_000
-_FLAGS = {"AUTO-BW", "DFS", "NO-IR", "NO-OFDM", "NO-OUTDOOR", "PTMP-ONLY"}
+_FLAGS = {"AUTO-BW", "DFS", "NO-INDOOR", "NO-IR", "NO-OFDM", "NO-OUTDOOR", "PTMP-ONLY"}
 _OLD_NAMES = {"PASSIVE-SCAN": "NO-IR", "NO-IBSS": "NO-IR"}
-_OF_NO_CONCERN = {"NO-CCK", "NO-INDOOR", "PTP-ONLY"}
+_OF_NO_CONCERN = {"NO-CCK", "PTP-ONLY"}
 _NUMBER = r"(\d{1,6}(?:\.\d{1,6})?)"
 _COUNTRY = re.compile(r"country (\w\w(?: ?, ?\w\w)*) ?:(?: ?DFS-(ETSI|FCC|JP|UNSET))?", re.I)
 _RULE = re.compile(
@@ -26,7 +27,10 @@ _RULE = re.compile(
 
 
 class Rule(NamedTuple):
-    """What one country allows between two band edges."""
+    """What one country allows between two band edges.
+
+    `linux_dbm` is the power rounded down to a whole dBm, as Linux applies it: 26 for 500 mW.
+    """
 
     low_mhz: float
     high_mhz: float
@@ -34,6 +38,7 @@ class Rule(NamedTuple):
     power_dbm: float | None
     flags: frozenset[str]
     dfs_region: str
+    linux_dbm: float | None
 
 
 Countries: TypeAlias = dict[str, list[Rule]]  # By lower-case code.
@@ -44,11 +49,10 @@ def shipped() -> tuple[Countries, str]:
     """Return the rules that come with chanassign, and their date."""
     credit, *lines = files(__package__).joinpath("countries.csv").read_text("utf-8").splitlines()
     countries = defaultdict(list)
-    for country, low, high, widest, power, flags, region in csv.reader(lines[1:]):
-        limit_dbm = float(power) if power else None
-        rule = Rule(
-            float(low), float(high), float(widest), limit_dbm, frozenset(flags.split()), region
-        )
+    for country, low, high, widest, power, flags, region, linux in csv.reader(lines[1:]):
+        power_dbm, linux_dbm = (float(each) if each else None for each in (power, linux))
+        span_mhz = float(low), float(high), float(widest)
+        rule = Rule(*span_mhz, power_dbm, frozenset(flags.split()), region, linux_dbm)
         countries[country].append(rule)
     return dict(countries), re.findall(r"\d{4}-\d\d-\d\d", credit)[0]
 
@@ -96,8 +100,10 @@ def _rule(found: re.Match[str], region: str, unread: set[str]) -> Rule:
     power = None if found[4].upper() == "N/A" else float(found[4])
     if low_mhz >= high_mhz:
         raise InputError(f"the range from {low_mhz:g} to {high_mhz:g} MHz is empty")
+    exact_dbm = power
     if power is not None and found[5]:
-        power = round(float(to_db(max(power, 1e-30))), 1)  # 500 mW is the law's 27 dBm.
+        exact_dbm = float(to_db(max(power, 1e-30)))
+        power = round(exact_dbm, 1)  # 500 mW is the law's 27 dBm.
     if power is not None and abs(power) > 100:
         raise InputError(f"{found[4]} {found[5] or 'dBm'} is no limit on power")
     words = re.findall(r"[\w=-]+", found[6].upper())
@@ -106,4 +112,5 @@ def _rule(found: re.Match[str], region: str, unread: set[str]) -> Rule:
         if any(known.startswith(flag) for known in _FLAGS):
             raise InputError(f"the flag {flag} is cut short")
         unread.add(flag)
-    return Rule(low_mhz, high_mhz, widest_mhz, power, frozenset(flags & _FLAGS), region)
+    linux_dbm = None if exact_dbm is None else float(math.floor(exact_dbm + 1e-9))
+    return Rule(low_mhz, high_mhz, widest_mhz, power, frozenset(flags & _FLAGS), region, linux_dbm)

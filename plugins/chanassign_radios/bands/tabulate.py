@@ -23,8 +23,13 @@ def main(path: str, date: str) -> None:
     for country, rules in sorted(read(path).items()):
         for rule in rules:
             if rule.high_mhz > _LOWEST_MHZ and rule.low_mhz < _HIGHEST_MHZ:
-                figures = ("" if each is None else f"{each:g}" for each in rule[:4])
-                writer.writerow([country, *figures, " ".join(sorted(rule.flags)), rule.dfs_region])
+                writer.writerow([country, *map(_cell, rule)])
+
+
+def _cell(value: float | str | frozenset[str] | None) -> str:
+    if isinstance(value, frozenset):
+        return " ".join(sorted(value))
+    return f"{value:g}" if isinstance(value, float | int) else value or ""
 
 
 if __name__ == "__main__":
