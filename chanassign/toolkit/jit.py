@@ -42,34 +42,47 @@ def kernel(
         options = {"_nrt": allocates, "error_model": "numpy", "no_cfunc_wrapper": True}
         function.kernel_options = options, inline, part  # type: ignore[attr-defined]
         with _compiling():
-            numba = _numba()
-            if numba.config.DISABLE_JIT:  # Kernels count on integers that wrap around.
+            if _numba().config.DISABLE_JIT:  # Kernels count on integers that wrap around.
                 return np.errstate(all="ignore")(function)
-            from chanassign.toolkit.kernel_cache import KernelCache
-            from chanassign.toolkit.kernel_parts import KernelCompiler, register_part
-
+            backend = _backend()
             if inline or part:
-                register_part(function, forceinline=inline, **options)
+                backend.register_part(function, forceinline=inline, **options)
                 return function
-            compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **options)(function)
-            with suppress(RuntimeError):  # Raised where there is no folder to write a cache to.
-                compiled._cache = KernelCache(function)
-            return cast(F, _compiled_when_it_pays(compiled) if brief else compiled)
+            compiled = backend.compile_kernel(function, **options)
+            return cast(F, _compiled_when_it_pays(compiled, backend) if brief else compiled)
 
     return decorate
 
 
-def _compiled_when_it_pays(compiled: Any) -> Callable[..., Any]:
+@cache
+def _backend() -> Any:
+    """Return the module that compiles kernels: on numba's private API if that works as expected."""
+    try:
+        from chanassign.toolkit import kernel_internals
+
+        kernel_internals.check()
+    except Exception as error:  # There is no telling how a later numba will differ.
+        from chanassign.toolkit import kernel_fallback
+
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        NOTICES.warning(
+            f"numba {_numba().__version__} has changed internally ({cause}), so kernels use its "
+            "public API. Results are the same, but compiling takes longer."
+        )
+        return kernel_fallback
+    return kernel_internals
+
+
+def _compiled_when_it_pays(compiled: Any, backend: Any) -> Callable[..., Any]:
     spent_s = 0.0
 
     @wraps(compiled.py_func)
     def call(*arguments: Any) -> Any:
         nonlocal spent_s
-        if compiled.overloads or spent_s > _PATIENCE_S or _largest(arguments) > _SMALL:
+        if spent_s > _PATIENCE_S or _largest(arguments) > _SMALL:
             return compiled(*arguments)
         with off_the_clock(), np.errstate(all="ignore"):
-            has_entry = getattr(compiled._cache, "has_entry", None)
-            if has_entry and has_entry(arguments, compiled.targetctx.codegen()):
+            if backend.prefers_compiled(compiled, arguments):
                 spent_s = math.inf
             else:
                 started_s = time.perf_counter()
@@ -104,7 +117,16 @@ def _compiling() -> Iterator[None]:
 @cache
 def _numba() -> Any:
     import numba
+
+    with suppress(ImportError, AttributeError, ValueError):  # Kernels work without the events.
+        _listen_to_compiler()
+    return numba
+
+
+def _listen_to_compiler() -> None:
     from numba.core import event
+
+    from chanassign.toolkit.kernel_source import KernelSource
 
     class PauseClock(event.Listener):  # type: ignore[misc]
         """numba holds its lock both to compile and to load from the cache."""
@@ -119,16 +141,17 @@ def _numba() -> Any:
         def on_end(self, _event: object) -> None:
             self.pauses.pop().__exit__(None, None, None)
 
-    class Announce(event.Listener):  # type: ignore[misc]
-        def on_start(self, _event: object) -> None:
+    class NoteCompilation(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
             _announce()
+            with suppress(Exception):  # It may be anyone's function, which must still compile.
+                KernelSource(started.data["dispatcher"].py_func).note_compilation()
 
         def on_end(self, _event: object) -> None:
             pass
 
     event.register("numba:compiler_lock", PauseClock())
-    event.register("numba:compile", Announce())
-    return numba
+    event.register("numba:compile", NoteCompilation())
 
 
 @cache

@@ -7,20 +7,19 @@ fails its checksum counts as missing.
 
 import contextlib
 import hashlib
-import inspect
 import pickle
 import secrets
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from types import CodeType
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import caching, serialize
 
-_KNOWN_BY_VERSION = {"numba", "numpy", *sys.stdlib_module_names}
+from chanassign.toolkit.kernel_source import KernelSource, field_names
+
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -47,7 +46,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         return self._path(tuple(map(numba.typeof, arguments)), codegen).exists()
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not self._impl.check_cachable(compiled):
+        if KernelSource(self._function).has_stale_code() or not self._impl.check_cachable(compiled):
             return
         data = serialize.dumps(self._impl.reduce(compiled))
         path = self._path(signature, compiled.codegen)
@@ -69,66 +68,5 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
 
     def _checksum(self, signature: Any, data: bytes) -> bytes:
         versions = (numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
-        source = (versions, *_field_names(signature), *_parts(self._function, set()))
+        source = (versions, *field_names(signature), *KernelSource(self._function).description)
         return hashlib.sha256(repr(source).encode() + data).digest()
-
-
-def _field_names(types: Any) -> Iterator[object]:
-    """Yield the fields of each named tuple, since swapping two changes the machine code."""
-    for each in getattr(types, "args", types):
-        yield (
-            getattr(each, "fields", None) if isinstance(each, numba.types.BaseTuple) else str(each)
-        )
-        if isinstance(each, numba.types.BaseTuple):
-            yield from _field_names(each.types)
-
-
-def _parts(value: Any, seen: set[int]) -> Iterator[object]:
-    """Yield all that numba would compile into a kernel that refers to `value`."""
-    value = getattr(value, "py_func", value)
-    if isinstance(value, np.ndarray):
-        yield value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-    elif isinstance(value, tuple | list):
-        yield len(value), getattr(value, "_fields", None)
-        for item in value:
-            yield from _parts(item, seen)
-    elif isinstance(value, frozenset):
-        yield sorted(map(repr, value))
-    elif isinstance(value, CodeType):
-        yield value.co_code, value.co_names, value.co_varnames
-        yield from _parts(value.co_consts, seen)
-    elif inspect.isfunction(value) and _is_own(value.__module__) and id(value) not in seen:
-        seen.add(id(value))
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        yield getattr(value, "kernel_options", None)
-        yield from _parts((value.__code__, value.__defaults__, cells, _referred_to(value)), seen)
-    elif isinstance(value, type):
-        yield (
-            value.__qualname__,
-            getattr(value, "_fields", None),
-            getattr(value, "__members__", None),
-        )
-    else:
-        yield getattr(value, "__name__", None) or repr(value)
-
-
-def _referred_to(function: Any) -> list[object]:
-    """Return the globals that a function names, and what it names inside modules among them."""
-    names, values, opened = sorted(_names(function.__code__)), [], set()
-    namespaces = [function.__globals__]
-    for namespace in namespaces:
-        for value in (namespace[name] for name in names if name in namespace):
-            values.append(value)
-            if inspect.ismodule(value) and _is_own(value.__name__) and value not in opened:
-                opened.add(value)
-                namespaces.append(vars(value))
-    return values
-
-
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(each) for each in code.co_consts if isinstance(each, CodeType))
-    return set(code.co_names).union(*inner)
-
-
-def _is_own(module: str | None) -> bool:
-    return (module or "").partition(".")[0] not in _KNOWN_BY_VERSION

@@ -69,7 +69,7 @@ class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     @property
     def codegen(self) -> Any:
-        return _WithoutEnvironment(self._codegen)
+        return _WithoutEnvironment(super().codegen)
 
     def get_pointer_to_function(self, _name: str) -> int:
         self._ensure_finalized()

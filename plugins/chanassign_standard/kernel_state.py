@@ -1,82 +1,22 @@
-"""Pass a large named tuple between kernels as one pointer. Importing this imports numba.
+"""Pass a large named tuple between kernels as one pointer. Using this imports numba.
 
 numba hands a tuple over field by field, with seven or more words for each array. For a search's
 state that is hundreds of arguments in every call, and most of the time that compiling takes.
 """
 
-import zlib
-from typing import Any, TypeVar
-
-import numba
-from numba.core import cgutils
-from numba.core.imputils import impl_ret_borrowed, lower_getattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+from contextlib import suppress
+from typing import TypeVar
 
 State = TypeVar("State", bound=type)
 
 
 def by_reference(cls: State) -> State:
-    """Mark a named tuple whose fields kernels only read by name. Its arrays can still change."""
+    """Mark a named tuple whose fields kernels only read by name. Its arrays can still change.
 
-    @typeof_impl.register(cls)  # type: ignore[untyped-decorator]
-    def _typeof(value: Any, _context: object) -> Any:
-        return _Reference(numba.types.NamedTuple([numba.typeof(each) for each in value], cls))
+    If numba lacks the low-level API for this, the tuple is passed by value, with the same results.
+    """
+    with suppress(ImportError, AttributeError, TypeError):
+        from chanassign_standard.kernel_pointers import pass_as_pointer
 
+        pass_as_pointer(cls)
     return cls
-
-
-class _Reference(numba.types.Type):  # type: ignore[misc]
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        fields = (f"{name}: {kind}" for name, kind in zip(target.fields, target, strict=True))
-        super().__init__(f"&{target.instance_class.__name__}({', '.join(fields)})")
-
-    @property
-    def mangling_args(self) -> tuple[str, tuple[()]]:
-        """Keep the names in the machine code short."""
-        return f"{self.target.instance_class.__name__}{zlib.crc32(self.name.encode())}", ()
-
-
-@register_model(_Reference)
-class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _Reference) -> None:
-        super().__init__(manager, kind, cgutils.voidptr_t)
-
-
-@unbox(_Reference)  # type: ignore[untyped-decorator]
-def _on_the_stack(kind: _Reference, value: Any, call: Any) -> Any:
-    """Keep the fields in the frame of the call from Python, which outlives the kernel's."""
-    fields, builder = call.unbox(kind.target, value), call.builder
-    slot = cgutils.alloca_once_value(builder, fields.value)
-
-    def release() -> None:
-        if call.context.enable_nrt:
-            call.context.nrt.decref(builder, kind.target, builder.load(slot))
-        if fields.cleanup:
-            fields.cleanup()
-
-    return NativeValue(builder.bitcast(slot, cgutils.voidptr_t), fields.is_error, release)
-
-
-@infer_getattr
-class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _Reference
-
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
-        return dict(zip(kind.target.fields, kind.target, strict=True)).get(name)
-
-
-@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
-def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    place = kind.target.fields.index(name)
-    fields = builder.bitcast(pointer, context.get_value_type(kind.target).as_pointer())
-    value = _constant(builder, cgutils.gep_inbounds(builder, fields, 0, place))
-    return impl_ret_borrowed(context, builder, kind.target[place], value)
-
-
-def _constant(builder: Any, pointer: Any) -> Any:
-    """Load a value that no kernel changes, so that loops need not load it again."""
-    value = builder.load(pointer)
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
