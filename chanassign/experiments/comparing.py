@@ -17,7 +17,7 @@ from chanassign.experiments.dependencies import watching
 from chanassign.experiments.design import Design, Run
 from chanassign.experiments.plans import Plans
 from chanassign.experiments.pools import open_pool
-from chanassign.experiments.provenance import citations, equipment_of
+from chanassign.experiments.provenance import citations, equipment_of, traits
 from chanassign.experiments.runner import Result, Runner
 from chanassign.experiments.statistics import MEASURES, summary_columns
 from chanassign.experiments.store import Store
@@ -26,6 +26,7 @@ from chanassign.formats.reading import read_network
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.registry import load_registry, plugin_files
 from chanassign.hooks.stage import Stage
+from chanassign.model.context import NOTICES
 from chanassign.model.errors import InputError, StrategyError
 from chanassign.model.network import Network
 from chanassign.model.plan import Summary
@@ -118,9 +119,12 @@ def compare(options: CompareOptions) -> Comparison:
     if isinstance(options.networks, Iterable):
         raise InputError("networks is how many to generate: give your own as sites")
     own = {"scenario": options.scenario, "radios": options.radios}
-    settings = {**(options.settings or {}), **{k: v for k, v in own.items() if v is not None}}
+    own = {key: value for key, value in own.items() if value is not None}
     for group in (RadioOptions, RouteOptions, StageOptions):
-        settings |= values_of(group, options)
+        own |= values_of(group, options)
+    settings = overridden(options.settings or {}, own)
+    for key in sorted(settings.keys() & (options.sweep or {}).keys()):
+        NOTICES.warning(f"{key} is swept, so its single value {settings[key]} is ignored.")
     design = Design(
         methods=_labeled(options.methods),
         sites={
@@ -135,6 +139,8 @@ def compare(options: CompareOptions) -> Comparison:
         seed=options.seed,
         time_limit_s=options.time_limit_s,
     )
+    if design.sites and options.networks != DEFAULT_NETWORKS:
+        NOTICES.warning("networks is ignored, because sites are given and none are generated.")
     folder, plugins = (
         None if options.output is None else Path(options.output),
         plugin_files(options.plugins),
@@ -187,6 +193,14 @@ def conduct(
     if folder is not None:
         save_runs(comparison, folder)
     return comparison
+
+
+def overridden(settings: Mapping[str, object], options: Mapping[str, object]) -> dict[str, object]:
+    """Merge options into the settings, with a notice for each setting that one replaces."""
+    for key, value in options.items():
+        if key in settings and str(settings[key]) != str(value):
+            NOTICES.warning(f"{key} is set twice, so {settings[key]} is ignored and {value} used.")
+    return {**settings, **options}
 
 
 def labeled_sites(sites: Any) -> dict[str, Any]:
@@ -274,13 +288,16 @@ def _record(design: Design, runs: Sequence[Run]) -> dict[str, Any]:
         _column(key): list({repr(r.point[key]): r.point[key] for r in runs}.values())
         for key in design.sweep
     }
-    recipes = {run.method_name: run.recipe for run in reversed(runs)}
+    first_runs: dict[str, Run] = {}
+    for run in runs:
+        first_runs.setdefault(run.method_name, run)
     record: dict[str, Any] = unstructure(
         {
             "methods": {
-                name: [stage.record for stage in recipes[name].stages]
-                for name in dict.fromkeys(run.method_name for run in runs)
+                name: [stage.record for stage in run.recipe.stages]
+                for name, run in first_runs.items()
             },
+            "traits": traits(first_runs),
             "networks": {run.network_name: {"seed": run.seed} for run in runs},
             "settings": design.settings,
             "sweep": sweep,

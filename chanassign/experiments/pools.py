@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from chanassign.experiments.worker import Job, Outcome
-from chanassign.model.context import available_cores
+from chanassign.model.context import NOTICES, available_cores
 from chanassign.model.errors import InputError
 from chanassign.model.validators import Range
 
@@ -29,6 +29,10 @@ def open_pool(workers: int | None, scheduler: str | None, *, fresh: bool) -> Ite
             Range(at_least=1, at_most=1024, whole=True).check("jobs", workers)
         yield partial(_on_this_machine, workers or -1, secrets.token_hex() if fresh else "")
         return
+    if workers is not None:
+        NOTICES.warning(
+            "--jobs is ignored, because the cluster of --scheduler has its own workers."
+        )
     try:
         import distributed
     except ImportError:

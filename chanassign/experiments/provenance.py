@@ -1,12 +1,14 @@
 """What each method was given, and where its strategies come from."""
 
-from collections.abc import Iterable, Sequence
+import pickle
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from chanassign.experiments.conditions import CONDITIONS
 from chanassign.experiments.design import Run
 from chanassign.hooks.entry import citation_of, fields_of
 from chanassign.hooks.registry import Registry
-from chanassign.hooks.stage import FALLBACK, SITE_ANTENNA, Stage
+from chanassign.hooks.stage import FALLBACK, SITE_ANTENNA, UNREGISTERED, Stage
 
 
 def equipment_of(run: Run) -> dict[str, Any]:
@@ -23,6 +25,36 @@ def equipment_of(run: Run) -> dict[str, Any]:
         "topology": " or ".join("wider " * bool(t.record.widening) + _spec(t) for t in topologies),
         "max_channels": radio.usable_channels if radio.max_channels or recipe.shares else None,
     }
+
+
+def traits(first_runs: Mapping[str, Run]) -> dict[str, dict[str, Any]]:
+    """Return, by method, what affects its results but is not in the records of its stages.
+
+    `objects` numbers the strategies that were passed as Python objects. Equal ones share a number.
+    """
+    numbers: dict[object, int] = {}
+    return {
+        method: {
+            "shares_channels": run.recipe.shares,
+            "serves_many": run.recipe["antenna"].declares("serves_many"),
+            "objects": {
+                stage: numbers.setdefault(_identity(run, stage), len(numbers))
+                for stage in CONDITIONS
+                if run.recipe[stage].record.package == UNREGISTERED
+            },
+        }
+        for method, run in first_runs.items()
+    }
+
+
+def _identity(run: Run, stage: str) -> object:
+    strategy = run.recipe[stage].strategy
+    if stage == "radio":
+        return repr(run.radio)
+    try:
+        return pickle.dumps(strategy)
+    except Exception:  # A lambda or a local class, for example.
+        return id(strategy)
 
 
 def citations(

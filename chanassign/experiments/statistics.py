@@ -23,7 +23,7 @@ MEASURES = (
 )
 EQUIPMENT = ("antenna", "radio", "topology")  # What a method is given, apart from its algorithm.
 
-_SAME_THROUGHPUT = 1e-6  # A smaller share is the solver's rounding.
+SAME_THROUGHPUT = 1e-6  # A smaller share is the solver's rounding.
 
 
 def summary_columns(measure: str) -> set[str]:
@@ -54,6 +54,16 @@ class Estimate:
         return {name: self.mean, f"{name}_ci95": self.margin}
 
 
+def by_point_and_method(
+    rows: Sequence[Mapping[str, Any]], swept: Sequence[str]
+) -> list[dict[str, list[Mapping[str, Any]]]]:
+    """Return, for each point of the sweep, the runs of each method."""
+    points: dict[str, dict[str, list[Mapping[str, Any]]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        points[repr([row[key] for key in swept])][row["method"]].append(row)
+    return list(points.values())
+
+
 def summarize(
     rows: Sequence[Mapping[str, Any]], swept: Sequence[str], figures: Sequence[str] = ()
 ) -> list[dict[str, Any]]:
@@ -64,11 +74,8 @@ def summarize(
     `figures` are those of the user's measures, which a run may lack.
     """
     fixed = any(row.get("max_channels") for row in rows)
-    points: dict[str, dict[str, list[Mapping[str, Any]]]] = defaultdict(lambda: defaultdict(list))
-    for row in rows:
-        points[repr([row[key] for key in swept])][row["method"]].append(row)
     summary = []
-    for methods in points.values():
+    for methods in by_point_and_method(rows, swept):
         baseline = None
         for method, runs in methods.items():
             planned = {run["network"]: run for run in runs if run["status"] == "ok"}
@@ -111,7 +118,7 @@ def _score(
             for n in {*planned, *baseline}
         )
         gains = [
-            0.0 if math.isclose(own, first, rel_tol=_SAME_THROUGHPUT) else own - first
+            0.0 if math.isclose(own, first, rel_tol=SAME_THROUGHPUT) else own - first
             for own, first in carried
         ]
     else:

@@ -1,38 +1,49 @@
-"""The summary of a comparison as tables, with notes on what it leaves out."""
+"""The summary of a comparison as tables."""
 
-from collections import Counter, defaultdict
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
 
-from chanassign.experiments.statistics import EQUIPMENT
-from chanassign.model.errors import counted
+from chanassign.experiments.conditions import varies
+from chanassign.experiments.notes import Results, notes_on
 from chanassign.report.tables import Table, number_format, with_margin
 
 Lines: TypeAlias = Sequence[Mapping[str, Any]]
 
-_MOST_REASONS = 10
-_MEANS = "Means with 95% confidence intervals, leaving out failed runs."
 _FAILS = "(fails SIR)"
-_CAVEATS = {
-    "links_failing_sir": "some links fail under the SIR model, so its figures are no fair match",
-    "reworked": "a search reworked the links, rates or channels to fit the band, limits or pins",
-    "stopped_by": "a clock cut the work short",
-    "unreachable": "some sites were left out",
-}
+_NOTABLE_POWER_RATIO = 2.0
 
 
 def summary_tables(rows: Lines, summary: Lines, design: Mapping[str, Any]) -> list[Table]:
     """Return the main table, and one of the measures if there are any. The last has the notes."""
-    swept = list(design["sweep"])
-    fixed = summary[0]["wins_in"] == "throughput_mbps"
-    tables = [(_throughput_table if fixed else _channels_table)(summary, swept)]
+    results, swept = Results(rows, summary, design), list(design["sweep"])
+    main = (_throughput_table if results.fixed_channels else _channels_table)(summary, swept)
+    tables = [_with_power(main, summary) if _power_matters(results) else main]
     if figures := design.get("figures"):
         tables.append(_figures_table(summary, swept, figures))
-    notes = [*tables[0].notes, *_caveats(rows), *_failures(rows)]
-    tables[0] = attrs.evolve(tables[0], notes=())
-    return [*tables[:-1], attrs.evolve(tables[-1], notes=notes)]
+    return [*tables[:-1], attrs.evolve(tables[-1], notes=notes_on(results))]
+
+
+def _power_matters(results: Results) -> bool:
+    """Say whether the antennas differ, or some method's power is far from the baseline's."""
+    ratios = (
+        sum(own["mean_tx_power_mw"] for own, _ in pairs)
+        / sum(first["mean_tx_power_mw"] for _, first in pairs)
+        for pairs in results.pairs.values()
+    )
+    return varies(results.design, "antenna") or any(
+        not 1 / _NOTABLE_POWER_RATIO < ratio < _NOTABLE_POWER_RATIO for ratio in ratios
+    )
+
+
+def _with_power(table: Table, summary: Lines) -> Table:
+    """Add a last column with each line's mean transmit power."""
+    powers_mw = (line["mean_tx_power_mw"] for line in summary)
+    cells = (f"{10 * math.log10(each):.1f}" if each else "-" for each in powers_mw)
+    rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
+    return attrs.evolve(table, headers=[*table.headers, "tx dBm"], rows=rows)
 
 
 def _figures_table(summary: Lines, swept: list[str], figures: Sequence[str]) -> Table:
@@ -63,11 +74,7 @@ def _channels_table(summary: Lines, swept: list[str]) -> Table:
         ]
         for line in summary
     ]
-    note = (
-        f"{_MEANS} The difference in channels is from {summary[0]['method']}, network by network; "
-        "a win is fewer."
-    )
-    return Table([*swept, "method", *headers], cells, len(swept) + 1, [note])
+    return Table([*swept, "method", *headers], cells, len(swept) + 1)
 
 
 def _throughput_table(summary: Lines, swept: list[str]) -> Table:
@@ -93,12 +100,8 @@ def _throughput_table(summary: Lines, swept: list[str]) -> Table:
         ]
         for line in summary
     ]
-    note = (
-        f"{_MEANS} The difference in throughput is from {summary[0]['method']}, on each network "
-        "that both planned. A win is more, or a plan where the other has none."
-    )
     labels = [*swept, "method", *antenna]
-    return Table([*labels, *headers], cells, len(labels), [note, *_unequal(summary, swept)])
+    return Table([*labels, *headers], cells, len(labels))
 
 
 def _labels(line: Mapping[str, Any], swept: list[str]) -> list[str]:
@@ -123,42 +126,3 @@ def _contest(line: Mapping[str, Any], measure: str, form: str) -> list[str]:
 def _effort(line: Mapping[str, Any]) -> list[str]:
     runs = line["failed"] + line["plans"]
     return [with_margin(line["seconds"], None, ".2f"), f"{line['failed']}/{runs}"]
-
-
-def _unequal(summary: Lines, swept: list[str]) -> list[str]:
-    """Say where the methods were not given the same."""
-    notes = []
-    for key in (key for key in EQUIPMENT if key not in swept):
-        given: dict[str, dict[str, None]] = defaultdict(dict)
-        for line in summary:
-            given[line[key]][line["method"]] = None
-        if len({frozenset(methods) for methods in given.values()}) > 1:
-            who = "; ".join(f"{', '.join(methods)}: {value}" for value, methods in given.items())
-            notes.append(
-                f"The {key} differs, so a gain may not be the algorithm's ({who}). "
-                f"To give all the same, use --set {key}=SPEC."
-            )
-    return notes
-
-
-def _failures(rows: Lines) -> list[str]:
-    reasons = Counter((r["method"], r["error"]) for r in rows if r["status"] != "ok")
-    reasons.update(
-        (f"A measure of {r['method']}", r["measure_error"]) for r in rows if r.get("measure_error")
-    )
-    notes = []
-    for (method, reason), times in reasons.most_common(_MOST_REASONS):
-        notes.append(f"{method} failed {counted(times, 'time')}: {reason}")
-    if len(reasons) > _MOST_REASONS:
-        notes.append("The results list the other failures.")
-    return notes
-
-
-def _caveats(rows: Lines) -> list[str]:
-    """Say which methods' figures are not what their names alone would give."""
-    plans = Counter(row["method"] for row in rows if row["status"] == "ok")
-    return [
-        f"{method}: in {times} of {counted(plans[method], 'plan')}, {caveat}."
-        for column, caveat in _CAVEATS.items()
-        for method, times in Counter(row["method"] for row in rows if row.get(column)).items()
-    ]
