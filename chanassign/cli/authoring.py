@@ -11,8 +11,8 @@ import typer
 
 import chanassign
 from chanassign.cli.bands import about, show_band
-from chanassign.cli.console import complain, progress, say
-from chanassign.cli.flags import Chosen, argument, flag, with_flags
+from chanassign.cli.console import complain, notify, progress, say
+from chanassign.cli.flags import Chosen, argument, flag, report_ignored, with_flags
 from chanassign.formats.saving import save
 from chanassign.hooks.checks.physics import checked_gain
 from chanassign.hooks.hookspecs import KINDS
@@ -45,6 +45,9 @@ def list_strategies(
         channels=band or chosen.channels or (kind if is_a_band else None), regdb=chosen.regdb
     )
     if options.channels:
+        for unused in (chosen.channels, kind):
+            if unused not in (None, "band", options.channels):
+                notify([f"{unused} is ignored, because the band {options.channels} is shown."])
         show_band(
             build_stage("radio", chosen.radio or DEFAULT_RADIO, registry),
             options,
@@ -52,6 +55,9 @@ def list_strategies(
             as_json,
         )
     else:
+        report_ignored(chosen, "radio", because="no band is named")
+        if kind != "band":
+            report_ignored(chosen, "regdb", because="no band is named")
         facts = about(options, registry) if kind == "band" else {}
         _show_strategies(kind, as_json, chosen.plugins, facts)
 
@@ -105,6 +111,7 @@ def antenna(
     """Give an antenna's peak gain and beamwidth, and draw its pattern."""
     registry, name, title = load_registry(chosen.plugins), spec.partition(":")[0], spec
     if link:
+        report_ignored(chosen, "elements", "beam_deg", because="the plan sets it for that link")
         plan, name = chanassign.read_plan(spec), f"{link[0]} toward {link[1]}"
         pattern, title = Pattern.in_plan(plan, physics_of(plan, registry), *link), name
     elif spec.lower().endswith(".json") and name == spec:

@@ -1,5 +1,6 @@
 """A TOML file in place of a command's flags. Its keys are their long or their Python names."""
 
+import inspect
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -10,6 +11,7 @@ import typer
 
 from chanassign.formats.text import read_text
 from chanassign.hooks.spec_syntax import with_files_located
+from chanassign.model.context import NOTICES
 from chanassign.model.errors import InputError, blaming, unknown
 
 FORMAT_VERSION = 1
@@ -34,11 +36,16 @@ def load_config(context: typer.Context, path: Path | None) -> Path | None:
 def assignments(context: typer.Context, name: str, flags: list[str] | None) -> dict[str, Any]:
     """Return one of the file's tables, overridden by the `KEY=VALUE` flags of the same name."""
     table = dict(context.meta.get(f"chanassign.{name}", {}))
+    earlier: dict[str, str] = {}
     for flag in flags or ():
         key, equals, value = flag.partition("=")
         if not equals:
             raise InputError(f"--{name} takes KEY=VALUE, not {flag!r}")
-        table[key.strip()] = [*map(_number, value.split(","))] if name == "sweep" else value
+        key = key.strip()
+        if earlier.get(key, flag) != flag:
+            NOTICES.warning(f"--{name} {earlier[key]} is ignored, because {flag} replaces it.")
+        earlier[key] = flag
+        table[key] = [*map(_number, value.split(","))] if name == "sweep" else value
     return table
 
 
@@ -51,6 +58,9 @@ def _defaults(
         max(each.opts, key=len).lstrip("-").lower(): each for each in context.command.params
     }
     synonyms = _SYNONYMS | {str(each.name).replace("_", "-"): key for key, each in flags.items()}
+    # A signature is found through any wrappers. From Python 3.14, `__annotations__` is not.
+    parameters = inspect.signature(context.command.callback).parameters  # type: ignore[arg-type]
+    written_as: dict[str, str] = {}
     for written, value in document.items():
         key = written.replace("_", "-")
         key = key if key in flags else synonyms.get(key, key)
@@ -58,13 +68,15 @@ def _defaults(
             raise InputError("a config file never runs code: give the plugin with --plugin")
         if key not in flags or key == "config":
             raise unknown("key", written, flags.keys() - {"config", "plugin"})
+        if written_as.setdefault(key, written) != written:
+            NOTICES.warning(f"The key {written_as[key]} is ignored, because {written} replaces it.")
         if key in _TABLES and isinstance(value, dict):
             context.meta[f"chanassign.{key}"] = dict(_flattened(value, folder))
             continue
         flag, values = flags[key], value if isinstance(value, list) else [value]
         if any(isinstance(each, dict | list) for each in values):
             raise InputError(f'{written} takes a plain value, such as "name:key=value"')
-        is_a_path = _has_paths(context.command.callback.__annotations__[flag.name])
+        is_a_path = _has_paths(parameters[str(flag.name)].annotation)
         texts = [str(folder / str(v)) if is_a_path else str(_located(v, folder)) for v in values]
         several = flag.multiple or flag.nargs == -1
         if not several and len(texts) != 1 and key != "channels":

@@ -10,8 +10,22 @@ import typer
 
 import chanassign
 from chanassign.cli.console import complain, notify, progress, say
-from chanassign.cli.flags import Chosen, Config, argument, flag, refuse_overwriting, with_flags
-from chanassign.experiments.comparing import CompareOptions, WorkerOptions, labeled_sites
+from chanassign.cli.flags import (
+    Chosen,
+    Config,
+    argument,
+    flag,
+    refuse_overwriting,
+    report_ignored,
+    with_flags,
+)
+from chanassign.experiments.comparing import (
+    DEFAULT_NETWORKS,
+    CompareOptions,
+    WorkerOptions,
+    labeled_sites,
+    overridden,
+)
 from chanassign.experiments.scenarios import drawn
 from chanassign.experiments.studies import DEFAULT_STUDY
 from chanassign.formats.graphs import read_graph
@@ -88,7 +102,10 @@ def compare(
         label: chanassign.read_network(path, plugins=chosen.plugins, **reading).equipped(**of_files)
         for label, path in labeled_sites(sites or ()).items()
     }
-    chosen.settings = (chosen.settings or {}) | hardware
+    chosen.settings = overridden(chosen.settings or {}, hardware)
+    if sites:
+        report_ignored(chosen, "networks", because="site files are given and none are generated")
+        chosen.networks = DEFAULT_NETWORKS
     with _resumable(output):
         result = chanassign.compare(
             method or (), own, output=output, **values_of(CompareOptions, chosen)

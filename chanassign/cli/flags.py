@@ -1,5 +1,6 @@
 """Turn declared options into flags, and list them under headings."""
 
+import copy
 import inspect
 import os
 from collections import defaultdict
@@ -15,10 +16,11 @@ from typer.core import TyperCommand
 
 from chanassign.cli.config import assignments, load_config
 from chanassign.formats.column_choices import with_columns_in_specs
-from chanassign.model.errors import InputError
+from chanassign.model.context import NOTICES
+from chanassign.model.errors import InputError, listed
 from chanassign.options import GROUPS
 
-# The options by their Python names, and in `typed` which of the command's own flags were given.
+# The options by their Python names. `typed` maps the name of each one that was given to its flag.
 Chosen: TypeAlias = SimpleNamespace
 
 _BY_NAME = {field.name: field for group in GROUPS for field in attrs.fields(group)}
@@ -67,9 +69,10 @@ def with_flags(*wanted: type | str) -> Callable[[Callable[..., None]], Callable[
             given = {
                 name: _value(context, field, values.pop(name)) for name, field in fields.items()
             }
-            sources = {name: context.get_parameter_source(name) for name in values}
             typed = {
-                name for name, source in sources.items() if source and source.name != "DEFAULT"
+                each.name: _long_name(each)
+                for each in context.command.params
+                if getattr(context.get_parameter_source(str(each.name)), "name", "") != "DEFAULT"
             }
             command(Chosen(**with_columns_in_specs(given), typed=typed), **values)
 
@@ -84,7 +87,33 @@ def with_flags(*wanted: type | str) -> Callable[[Callable[..., None]], Callable[
 
 
 class Command(TyperCommand):
-    """A command whose help has its flags under headings."""
+    """A command whose help has its flags under headings, and that reports a repeated flag."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        arguments = list(args)  # Parsing consumes them.
+        rest: list[str] = super().parse_args(ctx, args)
+        for name, values in self._single_valued(ctx, arguments).items():
+            if dropped := [value for value in values if value != values[-1]]:
+                NOTICES.warning(
+                    f"{name} takes one value, so only the last is used: {values[-1]}. "
+                    f"Ignored: {listed(dropped)}."
+                )
+        return rest
+
+    def _single_valued(self, context: Any, arguments: list[str]) -> dict[str, list[str]]:
+        """Return all the values of each flag that takes one, by parsing as if it could repeat."""
+        lenient, single = copy.copy(self), list[Any]()
+        lenient.params = [copy.copy(each) for each in self.params]
+        for each in lenient.params:
+            if each.param_type_name == "option" and not (each.multiple or each.is_flag):  # type: ignore[attr-defined]
+                each.multiple = True
+                single.append(each)
+        parsed = lenient.make_parser(context).parse_args(arguments)[0]
+        return {
+            _long_name(each): [" ".join(v) if each.nargs > 1 else v for v in parsed[each.name]]
+            for each in single
+            if each.name in parsed
+        }
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = defaultdict(list)
@@ -96,12 +125,23 @@ class Command(TyperCommand):
                 formatter.write_dl(sections[heading])
 
 
+def report_ignored(chosen: Chosen, *names: str, because: str) -> None:
+    """Give a notice for each of these options that the user gave, although it has no effect."""
+    for name in names:
+        if name in chosen.typed:
+            NOTICES.warning(f"{chosen.typed[name]} is ignored, because {because}.")
+
+
 def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[object]) -> None:
     """Refuse an output that is one of the command's inputs."""
     read = {os.path.realpath(path) for path in inputs if isinstance(path, Path)}
     for path in outputs:
         if path and os.path.realpath(path) in read:
             raise InputError(f"cannot write {path}: it is also an input. Choose another name")
+
+
+def _long_name(parameter: Any) -> str:
+    return str(max(parameter.opts, key=len))
 
 
 def _parameter(field: "attrs.Attribute[Any]") -> inspect.Parameter:

@@ -10,7 +10,15 @@ import typer
 
 import chanassign
 from chanassign.cli.console import complain, notify, progress, say
-from chanassign.cli.flags import Chosen, Config, argument, flag, refuse_overwriting, with_flags
+from chanassign.cli.flags import (
+    Chosen,
+    Config,
+    argument,
+    flag,
+    refuse_overwriting,
+    report_ignored,
+    with_flags,
+)
 from chanassign.formats.parsing.links import Directory
 from chanassign.formats.readers import Readers
 from chanassign.formats.reading import ReadOptions, read_with
@@ -109,7 +117,9 @@ def verify(
     files: Files = None,
 ) -> None:
     """Check a plan again from its sites' positions."""
-    saved = chanassign.read_plan(plan_file, files=files)
+    saved = _saved_plan(chosen, plan_file, files)
+    if not fading:
+        report_ignored(chosen, "trials", "seed", because="only --fading uses it")
     with progress():
         result = chanassign.verify(saved, plugins=chosen.plugins, measures=chosen.measures)
     for fault in result.faults:
@@ -117,12 +127,15 @@ def verify(
     links = counted(len(saved.links), "link")
     if not result:
         say(f"The plan is not valid: {counted(len(result.faults), 'fault')}.")
+        report_ignored(chosen, "scans", "measures", "fading", because="the plan is not valid")
         raise typer.Exit(1)
-    say(f"The plan is valid: {links} on {counted(saved.summary.channels, 'channel')}.")
+    valid = f"The plan is valid: {links} on {counted(saved.summary.channels, 'channel')}."
+    if chosen.scans:  # What the plan carries now matters more than its validity when it was made.
+        say(_with_other_scans(saved, chosen))
+        valid += " That check does not count the new scans."
+    say(valid)
     say(f"{result.sir_failures} of {links} would fail under the SIR model.")
     _say_labeled(measure_lines(result.measures))
-    if chosen.scans:
-        say(_with_other_scans(saved, chosen))
     if fading:
         outage = chanassign.simulate_outage(
             saved, trials=trials, seed=chosen.seed, plugins=chosen.plugins
@@ -150,7 +163,7 @@ def replan(
     ] = False,
 ) -> None:
     """Adapt a plan to sites that have joined, left or moved, and list the work."""
-    old = chanassign.read_plan(plan_file, files=files)
+    old = _saved_plan(chosen, plan_file, files)
     radio = partial(with_options, old.radio, _tuning(chosen), load_registry(chosen.plugins))
     network = _read(chosen, sites, output or (), radio, old.network)
     with progress():
@@ -168,6 +181,13 @@ def replan(
             say(f"New site {node.id}: if it has an array, mount it along {axis_deg:g}°.")
 
 
+def _saved_plan(chosen: Chosen, path: Path, files: Path | None) -> chanassign.Plan:
+    saved = chanassign.read_plan(path, files=files)
+    if not any(record.files for record in saved.stages):
+        report_ignored(chosen, "files", because="the plan uses no data files")
+    return saved
+
+
 def _tuning(chosen: Chosen) -> RadioOptions:
     return RadioOptions(**values_of(RadioOptions, chosen))
 
@@ -183,6 +203,8 @@ def _read(
     refuse_overwriting(outputs, [sites, *values_of(InputOptions, chosen).values()])
     network = read_with(ReadOptions(sites, **values_of(ReadOptions, chosen)), old)
     network = network.equipped(**values_of(SiteOptions, chosen))
+    if not network.sectors:
+        report_ignored(chosen, "cell_airtime", because="the network has no sectors")
     for path in outputs:
         with collected_notices():  # The plan has those about the radio.
             check_output(path, network, radio, chosen.plugins)

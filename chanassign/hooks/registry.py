@@ -33,6 +33,8 @@ class Registry:
     def entries(self, kind: str | None = None) -> list[Entry]:
         """Return the strategies of one kind, or of all, in an order that loading cannot change."""
         if kind is not None and kind not in KINDS:
+            if is_instead := self._what_it_is(kind):
+                raise InputError(f"unknown kind {kind!r}. {is_instead}")
             raise unknown("kind", kind, KINDS)
         found = [entry for plugin in self.plugins for entry in plugin.entries]
         return sorted(
@@ -58,6 +60,8 @@ class Registry:
             raise InputError(f"more than one plugin has the {kind} {name!r}: write {choices}")
         if not found:
             error = unknown(kind, name, {self.name_of(entry) for entry in self.entries(kind)})
+            if is_instead := self._what_it_is(name):
+                error = InputError(f"{error} {is_instead}")
             broken = listed(plugin.package for plugin in self.failures)
             raise InputError(f"{error} These plugins did not load: {broken}.") if broken else error
         return found[0]
@@ -66,6 +70,14 @@ class Registry:
         """Return the shortest name that means this strategy alone."""
         alone = self.matches(entry.kind, entry.name) == [entry]
         return entry.name if alone else f"{entry.package}/{entry.name}"
+
+    def _what_it_is(self, name: str) -> str:
+        """Explain a name that belongs to a strategy of another kind. Any other gives no text."""
+        kinds = dict.fromkeys(entry.kind for entry in self.entries() if entry.name == name)
+        return " ".join(
+            f"{name!r} is one of the {kind} strategies: see `chanassign list {kind}`."
+            for kind in kinds
+        )
 
 
 def load_registry(plugins: Iterable[str | Path | PluginFile] = ()) -> Registry:

@@ -45,6 +45,8 @@ def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) ->
     mbps, stated_mbps = _throughput_mbps(draft, physics), plan.summary.throughput_mbps
     words = f"With these scans, the plan as it stands carries {mbps:.2f} Mbit/s"
     words += f", not {stated_mbps:.2f}." if abs(mbps - stated_mbps) >= 0.005 else "."
+    if (loss := 1 - mbps / stated_mbps) >= 0.005:
+        words += f" It loses {loss:.0%} of its throughput."
 
     power_mw = np.array([link.tx_power_mw for link in plan.links])
     links = attrs.evolve(draft, tx_power_mw=power_mw).links(radio)

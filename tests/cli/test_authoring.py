@@ -125,3 +125,8 @@ def test_check_plugin_holds_a_coloring_that_shares_to_its_rules(cli, body, words
     status, out, _ = cli("check-plugin", plugin)
     assert status == 1
     assert words in out
+
+
+def test_listing_a_strategy_as_a_kind_says_which_kind_it_is(cli):
+    status, _, err = cli("list", "terrain")
+    assert (status, "list propagation" in err, "interference" in err) == (2, True, False)

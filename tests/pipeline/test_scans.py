@@ -145,7 +145,9 @@ def test_a_plan_made_without_them_is_judged_and_retuned(cli):
     saved("scans.csv", "site,channel,busy\na,36,80%\na,6,10%\nc,36,0\n")
     cli("plan", "sites.csv", "-m", QUICK, "--channels", "36,40", "-o", "old.json")
     judged = "the plan as it stands carries 4.95 Mbit/s, not 24.73."
-    assert judged in cli("verify", "old.json", "--scans", "scans.csv").out
+    first_line = cli("verify", "old.json", "--scans", "scans.csv").out.splitlines()[0]
+    assert judged in first_line
+    assert "80%" in first_line
     _, out, err = cli("replan", "old.json", "sites.csv", "--scans", "scans.csv", "-o", "new.json")
     assert "1 change:" in out
     for words in (judged, "1 unknown site: c", "1 reading of another band", "1 site with no scan"):
