@@ -60,6 +60,8 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
     for name in plan.unreachable:
         if name not in plan.network.index:
             yield Fault("flow", f"site {name}", "it is listed as unreachable, but does not exist")
+        elif plan.require_all:
+            yield Fault("flow", f"site {name}", "it is left out, but the plan requires all sites")
 
 
 def _cable_faults(plan: Plan) -> Iterator[Fault]:

@@ -1,10 +1,11 @@
 import json
 from pathlib import Path
 
+import attrs
 import pytest
 
 import chanassign
-from tests.support import QUICK, VILLAGE, saved
+from tests.support import QUICK, VILLAGE, network_of, saved
 
 
 def link(**changes):
@@ -80,3 +81,10 @@ def test_a_protocol_plan_says_how_many_links_would_fail_under_sir(cli):
     assert status == 0
     assert failing > 0
     assert f"\n{failing} of " in out
+
+
+def test_a_plan_that_requires_all_sites_may_leave_none_out():
+    plan = chanassign.plan(network_of((0, 0), (50, 0), (90_000, 0)), QUICK, max_power_dbm=10)
+    assert chanassign.verify(plan)
+    [fault] = chanassign.verify(attrs.evolve(plan, require_all=True)).faults
+    assert fault.subject == f"site {plan.unreachable[0]}"
