@@ -290,7 +290,9 @@ class Antenna(Protocol):
 
     A method `peak_gain(beams)`, if present, returns each beam's highest gain in any direction, in
     the shape of `beams.beam_deg`. Without it, the core searches the pattern. With the attribute
-    `serves_many = True`, one radio can serve many links through it, as through an omni.
+    `serves_many = True`, one radio can serve many links through it, as through an omni or a steered
+    array. With `False`, it is a dish, which serves one link. An antenna with neither is treated as
+    a dish, and a plan whose links share channels has a notice about that.
     """
 
     def gain(self, beams: Beams, /) -> ArrayLike:

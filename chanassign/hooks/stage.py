@@ -96,6 +96,10 @@ class Stage:
         """Say whether the strategy has an optional attribute, and it is true."""
         return getattr(self.strategy, attribute, False) is True
 
+    def states(self, attribute: str) -> bool:
+        """Say whether the strategy has an optional attribute that is either `True` or `False`."""
+        return isinstance(getattr(self.strategy, attribute, None), bool)
+
     def with_files(self, network: Network, context: Context) -> "Stage":
         """Have it read any data files that it needs for these sites, and record their hashes."""
         if not callable(read := getattr(self.strategy, "read_files", None)):

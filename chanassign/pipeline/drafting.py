@@ -14,6 +14,7 @@ from chanassign.model.network import Network
 from chanassign.model.physics import Physics
 from chanassign.model.radio import Radio
 from chanassign.model.reach import best_rates_mbps
+from chanassign.pipeline.antenna_roles import presumed_dishes
 from chanassign.pipeline.hardware import on_the_ground, with_radios, without_other_bands
 from chanassign.pipeline.route_cache import RouteCache, route
 from chanassign.pipeline.routing import Routed
@@ -47,7 +48,7 @@ def route_and_draft(
     """Read any data files, stand the sites on their ground, and route."""
     network = without_other_bands(network, radio)
     check_pins_fit(network, radio)
-    notices = (*network.notices, *about_scans(network, radio))
+    notices = (*network.notices, *about_scans(network, radio), *presumed_dishes(recipe, network))
     if network.notices:  # Strategies see the network without them, as `verify` will.
         network = attrs.evolve(network, notices=())
     recipe = recipe.with_files(network, session.context())

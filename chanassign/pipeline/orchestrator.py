@@ -19,6 +19,7 @@ from chanassign.options import (
     takes,
     values_of,
 )
+from chanassign.pipeline.antenna_roles import naming_presumed_dishes
 from chanassign.pipeline.assembly import assemble
 from chanassign.pipeline.coloring import color_draft, pose
 from chanassign.pipeline.drafting import route_and_draft
@@ -97,6 +98,13 @@ def run(
     network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
 ) -> Plan:
     """Take a network down the stages, once."""
+    with naming_presumed_dishes(recipe, network):
+        return _run_stages(network, recipe, radio, session, cache)
+
+
+def _run_stages(
+    network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
+) -> Plan:
     session.shares = recipe.shares
     start = route_and_draft(with_gateway(network), recipe, radio, session, cache)
     refiners = start.recipe.refiners(rules=has_rules(network, radio))

@@ -18,6 +18,7 @@ from chanassign.model.flow import joined_sites, served_demand
 from chanassign.model.network import Network
 from chanassign.model.plan import Plan, search_folders
 from chanassign.options import RadioOptions
+from chanassign.pipeline.antenna_roles import naming_presumed_dishes
 from chanassign.pipeline.assembly import assemble
 from chanassign.pipeline.candidates import still_offered
 from chanassign.pipeline.drafting import Start, route_and_draft
@@ -93,7 +94,7 @@ def replan(
         require_all=require_all or old.require_all,
         shares=old.shares_channels,
     )
-    with session.catching_interrupt():
+    with session.catching_interrupt(), naming_presumed_dishes(recipe, network):
         new = _follow(old, route_and_draft(network, recipe, radio, session, {}), session)
     if retune_only and len(
         lost := installed.pairs[pair_places(installed.pairs, network.pairs(new.links)) < 0]

@@ -162,6 +162,11 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
         if bound is None:
             bound = attrs.evolve(ways, network=with_radios(network, radios)).fair_rate_bound()
         if not bound >= rate * (1 - 1e-7):
+            if session.shares and (crowded := chosen.radios_used > network.radios).any():
+                raise NoPlanError(
+                    "no plan exists with these links: a dish needs a radio and a channel for each "
+                    f"link, and too many meet at {listed(np.array(network.ids)[crowded])}"
+                )
             raise routing.fault(f"claims a bound of {bound:g}, yet reaches {rate:g}")
         built = unique_pairs(network.pairs(network.links))
         if any(not link.channel for link in network.links) and adds_to(built, ways.pairs):

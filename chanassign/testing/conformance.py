@@ -24,11 +24,16 @@ from chanassign.testing.kinds import SHARING_SUITES, SUITES, Suite
 
 @attrs.frozen(kw_only=True)
 class Check:
-    """The outcome of one check: if it failed, why, and the smallest case found."""
+    """The outcome of one check: if it failed, why, and the smallest case found.
+
+    Attributes:
+        note: Advice about a check that passed.
+    """
 
     name: str
     failure: str | None = None
     case: dict[str, Any] | None = attrs.field(default=None, eq=False)
+    note: str | None = None
 
     @property
     def passed(self) -> bool:
@@ -36,6 +41,8 @@ class Check:
         return self.failure is None
 
     def __str__(self) -> str:
+        if self.passed and self.note:
+            return f"note    {self.name}\n{textwrap.indent(self.note, ' ' * 8)}"
         if self.passed:
             return f"ok      {self.name}"
         values = [f"{name} =\n{_shown(value)}" for name, value in (self.case or {}).items()]
@@ -77,7 +84,8 @@ def check_strategy(
             **{name: partial(own, check) for name, check in suite.own_checks.items()},
         }
         checks += [_run(name, test, suite, examples) for name, test in further.items()]
-    return checks
+    notes = {name: note(subject) for name, note in suite.notes.items()}
+    return [attrs.evolve(c, note=notes.get(c.name)) if c.passed else c for c in checks]
 
 
 def assert_conforms(

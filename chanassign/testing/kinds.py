@@ -56,6 +56,7 @@ class Suite:
         argument: Builds a fresh argument from a case.
         ask: Puts the argument to the strategy, through the same checks as the pipeline.
         own_checks: By name, each taking the strategy and the argument.
+        notes: By the name of a check, a function that may give advice when that check passes.
         most_examples: For a kind whose answers are slow.
         takes_plugins: `argument` is also given the plugin files.
     """
@@ -64,6 +65,7 @@ class Suite:
     argument: Callable[..., Any]
     ask: Callable[[Any, Any], Any]
     own_checks: Mapping[str, Callable[[Stage, Any], None]] = attrs.Factory(dict)
+    notes: Mapping[str, Callable[[Stage], str | None]] = attrs.Factory(dict)
     most_examples: int | None = None
     takes_plugins: bool = False
 
@@ -242,7 +244,9 @@ SUITES = {
             "conserves power": physical.radiates_no_more_than_fed,
             "true peak": physical.true_peak,
             "angles wrap": physical.angles_wrap,
+            "serves_many": physical.usable_serves_many,
         },
+        notes={"serves_many": physical.missing_serves_many},
     ),
     "propagation": Suite(
         cases=cases.path_fields(),

@@ -103,6 +103,23 @@ def true_peak(antenna: Stage, beams: Beams) -> None:
         raise antenna.fault("has more gain in some direction than its peak_gain() says")
 
 
+def usable_serves_many(antenna: Stage, _: object) -> None:
+    """Only `True` itself counts, so any other true value would make the antenna a dish."""
+    value = getattr(antenna.strategy, "serves_many", None)
+    if value and not antenna.declares("serves_many"):
+        raise antenna.fault(f"has serves_many = {value!r:.40}, which is neither True nor False")
+
+
+def missing_serves_many(antenna: Stage) -> str | None:
+    """Return a note for an antenna that does not say whether it is a dish."""
+    if antenna.states("serves_many"):
+        return None
+    return (
+        "It does not declare serves_many, so it is treated as a dish when links share channels. "
+        "Set serves_many = True for an omni or a steered array, or False for a dish."
+    )
+
+
 def angles_wrap(antenna: Stage, beams: Beams) -> None:
     """A whole turn changes nothing. The edge of a lobe may round either way."""
     offset_deg = np.arange(-180, 180, 5) + 0.37

@@ -10,6 +10,8 @@ from chanassign.toolkit import first_fit, from_db
 class Tiltable:
     """A panel, 60° wide and 8° tall, that the setting `tilt_deg` lowers from its partner."""
 
+    serves_many = False  # It is mounted toward one partner.
+
     def gain(self, beams):
         above_deg = beams.elevation_deg - beams.beam_elevation_deg + beams.setting("tilt_deg")
         widths_off = (beams.offset_deg / 60) ** 2 + (above_deg / 8) ** 2

@@ -22,6 +22,8 @@ def line_gain(elements, off):
 class Planar:
     """An upright panel of dipoles: several rows, each as long as the site's array."""
 
+    serves_many = True  # It is steered frame by frame, so one radio can serve many links.
+
     rows: int = parameter(8, help="One above the other.", at_least=1)
 
     def gain(self, beams):

@@ -11,6 +11,8 @@ from chanassign.toolkit import from_db, normal_draws
 class Misaimed:
     """A 60° sector antenna that its installer aimed a little off."""
 
+    serves_many = False  # It is mounted toward one partner.
+
     error_deg: float = parameter(10.0, help="The standard deviation of the error.", at_least=0)
 
     def gain(self, beams):

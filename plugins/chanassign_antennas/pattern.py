@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -20,6 +21,8 @@ class Pattern:
     Its peak is aimed at the partner. Between the file's angles, the gain is interpolated in dB.
     Off the two planes that a file gives, their losses add, down to the deepest level in either.
     """
+
+    serves_many: ClassVar[bool] = False
 
     file: str = parameter(help="The pattern's file. Its angles run clockwise.")
     name: str | None = parameter(None, help="Which one, in a file with several patterns.")

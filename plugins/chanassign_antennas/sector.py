@@ -1,5 +1,7 @@
 """The parabolic sector antenna."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -15,6 +17,8 @@ class Sector:
     The gain is `gain_dbi` − min(12·(offset / beamwidth)², `floor_db`), whatever the elements.
     A vertical beamwidth adds a like term for the elevation, inside the minimum.
     """
+
+    serves_many: ClassVar[bool] = False
 
     beamwidth_deg: float = parameter(60.0, help="Between the −3 dB points.", above=0, at_most=360)
     gain_dbi: float = parameter(14.0, help="At the peak.", at_least=-100, at_most=100)

@@ -1,5 +1,7 @@
 """A linear array with an amplitude taper."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -10,6 +12,8 @@ from chanassign.toolkit import FloatArray
 @attrs.frozen(kw_only=True)
 class TaperedArray:
     """A row of dipoles whose outer elements are fed less, which lowers the side lobes."""
+
+    serves_many: ClassVar[bool] = True  # It is steered frame by frame, unlike a dish.
 
     taper: float = parameter(0.5, help="0 is uniform; 1 is a sine window.", at_least=0, at_most=1)
 
