@@ -30,9 +30,7 @@ def open_pool(workers: int | None, scheduler: str | None, *, fresh: bool) -> Ite
         yield partial(_on_this_machine, workers or -1, secrets.token_hex() if fresh else "")
         return
     if workers is not None:
-        NOTICES.warning(
-            "--jobs is ignored, because the cluster of --scheduler has its own workers."
-        )
+        NOTICES.warning("--jobs is ignored, because a cluster has its own workers.")
     try:
         import distributed
     except ImportError:
