@@ -4,15 +4,17 @@ import csv
 import json
 import re
 import zipfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import attrs
 import pytest
 from netjsonconfig import OpenWrt
+from netjsonconfig.exceptions import ValidationError
 
 import chanassign
 from chanassign.toolkit import to_db
-from tests.support import DISH, QUICK, VILLAGE, network_of
+from tests.support import DISH, QUICK, VILLAGE, network_of, saved
 
 ROW = network_of((0, 0), (900, 0), (1800, 300), radios=2)
 
@@ -26,8 +28,8 @@ def archive(plan):
 @pytest.mark.parametrize(
     ("radio", "channels", "band", "mode"),
     [
-        (None, "de-2.4ghz", "2g", "NONE"),
-        (None, "us-5ghz", "5g", "NONE"),
+        (None, "de-2.4ghz", "2g", "NOHT"),
+        (None, "us-5ghz", "5g", "NOHT"),
         *((f"802.11n:width_mhz={w}", "de-2.4ghz", "2g", f"HT{w}") for w in (20, 40)),
         ("802.11ax:width_mhz=40", "de-2.4ghz", "2g", "HE40"),
         ("802.11n:width_mhz=40", "us-5ghz", "5g", "HT40"),
@@ -80,7 +82,7 @@ def test_the_power_is_legal_and_closes_the_link(radio):
         antenna="sector:beamwidth_deg=40,gain_dbi=14",
     )
     files, band = archive(plan), {each.number: each for each in plan.radio.band}
-    assert "NOTE" not in files["README.txt"]
+    assert "   NOTE" not in files["README.txt"]  # No radio has one.
     for site in "abc":
         radios = [each for each in chanassign.interfaces(plan) if each.site == site]
         for each, setting in zip(radios, json.loads(files[f"{site}.json"])["radios"], strict=True):
@@ -91,9 +93,84 @@ def test_the_power_is_legal_and_closes_the_link(radio):
             assert setting["tx_power"] + 14 <= (band[link.channel].max_eirp_dbm or 99)
 
 
-def test_a_power_below_0_dbm_asks_for_attenuation():
-    plan = chanassign.plan(network_of((0, 0), (50, 0)), QUICK, channels="us-5ghz", antenna=DISH)
-    assert re.search(r"0 dBm. NOTE: .*add \d+ dB of attenuation", archive(plan)["README.txt"])
+def notes(plan):
+    return "\n".join(re.findall("NOTE: .*", archive(plan)["README.txt"]))
+
+
+def radios_at(site, plan):
+    return json.loads(archive(plan)[f"{site}.json"])["radios"]
+
+
+def pair_plan(length_m, **options):
+    return chanassign.plan(network_of((0, 0), (length_m, 0)), QUICK, **options)
+
+
+@pytest.mark.parametrize(("streams", "total_dbm"), [(1, 1), (2, 3), (3, 5), (4, 6)])
+def test_a_router_is_set_to_the_power_that_was_verified(streams, total_dbm):
+    plan = pair_plan(50, radio=f"802.11ac:streams={streams}", channels="us-5ghz", antenna=DISH)
+    assert radios_at("a", plan)[0]["tx_power"] == total_dbm
+    assert to_db(plan.links[0].tx_power_mw * streams) == pytest.approx(total_dbm, abs=0.25)
+    assert not notes(plan)
+
+
+def test_a_power_below_1_dbm_is_raised_and_noted():
+    plan = pair_plan(50, channels="us-5ghz", antenna=DISH)
+    assert radios_at("a", plan)[0]["tx_power"] == 1
+    assert re.search(r"lowest power is [\d.]+ dB more", notes(plan))
+    assert "--radio-type" in notes(plan)
+
+
+def test_a_lowest_power_that_is_illegal_is_noted():
+    assert "1.0 dB over the limit" in notes(pair_plan(50, channels="de-5ghz:36", antenna=DISH))
+
+
+@pytest.mark.parametrize(
+    ("length_m", "channels", "cause"),
+    [(350, "us-5ghz:36", "at most 23 dBm"), (50, "ir-5ghz:100", "database lacks")],
+)
+def test_what_openwrt_will_not_do_is_noted_for_other_firmware(length_m, channels, cause):
+    assert cause in notes(pair_plan(length_m, radio="802.11ac:openwrt=false", channels=channels))
+
+
+def test_links_that_fail_at_the_routers_powers_are_named():
+    """Two links just tolerate each other at 26.90 and 27.07 dBm, but not at 27 and 28."""
+    sites = saved(
+        "sites.csv", "id,x_m,y_m,gateway\na,0,0,yes\nb,105,0,\nc,0,1420,yes\nd,107,1420,\n"
+    )
+    links = saved("links.csv", "source,target\na,b\nc,d\n")
+    network = chanassign.read_network(sites, links=links)
+    plan = chanassign.plan(network, QUICK, antenna="omni", channels="149", topology="existing")
+    assert re.search("too much interference on 1 link: b -> a", notes(plan))
+
+
+def test_the_distance_is_that_of_a_radios_longest_link():
+    network = network_of((0, 0), (120, 0), (-80.2, 0), radios=1)
+    options = {"channels": "us-5ghz", "max_channels": 1, "topology": "max-power:range_m=130"}
+    plan = chanassign.plan(network, "common-channel", **options)
+    assert [radios_at(site, plan)[0]["distance"] for site in "abc"] == [120, 120, 81]
+
+
+def test_the_readme_repeats_the_plans_notices_and_spares_other_radios():
+    plan = pair_plan(50, radio="802.11ac", channels="de-5ghz:36,40", control_channel=40)
+    readme = archive(plan)["README.txt"]
+    assert "indoor" in " ".join(plan.notices)
+    assert all(notice in readme for notice in plan.notices)
+    assert "Channel 40 is kept free" in readme
+    assert not re.search(r"\boff\b", readme)
+
+
+@pytest.mark.parametrize(
+    "channels", ["rs-5ghz:36", "sx-5ghz:36", "de-5ghz:36", "de-6ghz:5", "de-6ghz:37"]
+)
+def test_the_readme_says_when_openwisp_refuses_the_files(channels):
+    plan = pair_plan(30, radio="802.11ax", channels=channels)
+    with pytest.raises(ValidationError) if "OpenWISP" in notes(plan) else nullcontext():
+        OpenWrt(json.loads(archive(plan)["a.json"])).validate()
+
+
+def test_an_unknown_band_is_not_blamed_on_the_output(cli):
+    status, _, err = cli("plan", VILLAGE, "--channels", "us-7ghz", "-o", "x.devices.zip")
+    assert (status, "us-7ghz" in err, "x.devices.zip" in err) == (2, True, False)
 
 
 def test_the_readme_says_who_faces_whom_and_starts_at_the_far_end():

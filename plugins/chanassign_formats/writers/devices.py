@@ -8,32 +8,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from chanassign import Interface, Plan, Radio, WriteProblem, interfaces
-from chanassign.toolkit import counted, json_bytes, notify
-from chanassign_formats.writers.settings import Setting, check_band, settings_of
+from chanassign import Radio, WriteProblem
+from chanassign.toolkit import json_bytes, notify
+from chanassign_formats.writers.router_notes import archive_notes
+from chanassign_formats.writers.router_readme import readme
+from chanassign_formats.writers.settings import LEGACY_MODE, Setting, check_band, settings_of
 
 _LONGEST_NAME = 60
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)  # On Windows.
-_README = """\
-Router configurations from chanassign
-
-Each site has SITE.json, a NetJSON DeviceConfiguration, and SITE.uci, for OpenWrt:
-
-    uci batch < SITE.uci && wifi reload
-
-They set each radio's band, channel, width, power and country, and nothing else.
-
-- A site's radios are named radio0, radio1, ... clockwise from north. If your router numbers them
-  otherwise, change the names to match the list below.
-- A wide channel is given by its primary 20 MHz channel, which is the same at both ends.
-- The power goes into the antenna, summed over all streams. It allows for the antenna's gain, so
-  leave antenna_gain unset. A radio with several links has the power of its loudest.
-- A radio that is not listed is not in the plan. Turn it off.
-
-Apply them in this order, the farthest site first. A link is down from the change at its far end
-until that at its near end, but each site can still be reached when its turn comes. Links that are
-new must be mounted before.
-"""
 
 
 class Devices:
@@ -46,21 +28,17 @@ class Devices:
 
     def write(self, problem: WriteProblem) -> bytes:
         check_band(problem.plan.radio)
-        radios, at_site = (
-            [each for each in interfaces(problem.plan) if each.links],
-            defaultdict(list),
-        )
-        for radio, setting in zip(radios, settings_of(problem, radios), strict=True):
-            at_site[radio.site].append((radio, setting))
-        files, readme, stems = {}, [_README], _file_names([*at_site])
-        for step, site in enumerate(_farthest_first(problem.plan, [*at_site]), 1):
-            settings = [setting for _, setting in at_site[site]]
-            files[f"{stems[site]}.json"] = json_bytes(_netjson(settings))
-            files[f"{stems[site]}.uci"] = "".join(_uci(settings)).encode()
-            readme.append(f"{step}. {_on_one_line(site)}: {stems[site]}.uci")
-            readme += (_described(number, *each) for number, each in enumerate(at_site[site]))
-        _warn([setting for each in at_site.values() for _, setting in each])
-        return _archive({"README.txt": "\n".join([*readme, ""]).encode(), **files})
+        settings, at_site = settings_of(problem), defaultdict(list)
+        for setting in settings:
+            at_site[setting.radio.site].append(setting)
+        stems, notes = _file_names([*at_site]), archive_notes(problem, settings)
+        files = {"README.txt": readme(problem.plan, at_site, stems, notes).encode()}
+        for site, own in at_site.items():
+            files[f"{stems[site]}.json"] = json_bytes(_netjson(own))
+            files[f"{stems[site]}.uci"] = "".join(_uci(own)).encode()
+        for note in notes:
+            notify(note)
+        return _archive(files)
 
 
 def _netjson(settings: Sequence[Setting]) -> dict[str, Any]:
@@ -71,7 +49,10 @@ def _netjson(settings: Sequence[Setting]) -> dict[str, Any]:
             "band": each.band,
             "channel": each.channel,
             "channel_width": each.width_mhz,
+            # Left to itself, netjsonconfig renders NONE for these, which OpenWrt 25.12 refuses.
+            **({"htmode": LEGACY_MODE} if each.htmode == LEGACY_MODE else {}),
             "tx_power": each.power_dbm,
+            "distance": each.distance_m,
             **({"country": each.country} if each.country else {}),
         }
         for number, each in enumerate(settings)
@@ -83,40 +64,10 @@ def _uci(settings: Sequence[Setting]) -> Iterator[str]:
     """No user's text is in these commands: a country is two letters, or left out."""
     for number, each in enumerate(settings):
         options = {"band": each.band, "channel": each.channel, "htmode": each.htmode}
-        options |= {"txpower": each.power_dbm} | ({"country": each.country} if each.country else {})
+        options |= {"txpower": each.power_dbm, "distance": each.distance_m}
+        options |= {"country": each.country} if each.country else {}
         yield from (f"set wireless.radio{number}.{name}='{v}'\n" for name, v in options.items())
     yield "commit wireless\n"
-
-
-def _described(number: int, radio: Interface, setting: Setting) -> str:
-    partners = (link.target if link.source == radio.site else link.source for link in radio.links)
-    sector = f"sector {_on_one_line(radio.name)}, " if radio.name else ""
-    return (
-        f"   radio{number}: {sector}toward {', '.join(map(_on_one_line, partners))} "
-        f"(bearing {radio.bearing_deg:.0f}°), channel {setting.channel} at "
-        f"{setting.width_mhz} MHz, {setting.power_dbm} dBm"
-        + f". NOTE: {setting.warning}"
-        * bool(setting.warning)
-    )
-
-
-def _warn(settings: Sequence[Setting]) -> None:
-    if off := sum(bool(each.warning) for each in settings):
-        radios = counted(off, "radio")
-        notify(f"No whole power from 0 dBm up suits {radios}. The archive's README names them.")
-    if not all(each.country for each in settings):
-        notify("The configurations set no country, since the band names none.")
-
-
-def _farthest_first(plan: Plan, sites: list[str]) -> list[str]:
-    import networkx as nx
-
-    graph: nx.Graph[str] = nx.empty_graph(plan.network.ids)
-    built: tuple[Any, ...] = (*plan.links, *plan.cables)
-    graph.add_edges_from((each.source, each.target) for each in built)
-    gateways = {node.id for node in plan.network.nodes if node.gateway}
-    hops = nx.multi_source_dijkstra_path_length(graph, gateways)
-    return sorted(sites, key=lambda site: -hops.get(site, len(graph)))
 
 
 def _file_names(sites: list[str]) -> dict[str, str]:
@@ -138,10 +89,6 @@ def _file_names(sites: list[str]) -> dict[str, str]:
         names[site] = name
         taken.add(key)
     return names
-
-
-def _on_one_line(text: str) -> str:
-    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def _archive(files: dict[str, bytes]) -> bytes:

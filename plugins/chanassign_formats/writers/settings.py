@@ -1,40 +1,67 @@
 """What a router is told about one of its radios, in the terms of OpenWrt."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from chanassign import Channel, InputError, Interface, Radio, WriteProblem
+from chanassign import Channel, InputError, Interface, Radio, WriteProblem, interfaces
 from chanassign.toolkit import BAND_BASE_MHZ, to_db
+
+LEGACY_MODE = "NOHT"  # The htmode of 802.11a and g.
 
 _BANDS = {"2.4ghz": "2g", "5ghz": "5g", "6ghz": "6g"}
 _MODES = {"802.11n": "HT", "802.11ac": "VHT", "802.11ax": "HE"}
 _LEGACY_MBPS = 54
 _ROUNDING_DB = 1e-6
-_NEGLIGIBLE_DB = 0.05  # Two streams add 3.01 dB, which routers count as 3.
+_LEAST_DBM = 1  # OpenWrt 25.12 takes a txpower of 0 for full power.
+_MOST_DISTANCE_M = 114_750  # The highest coverage class, 255, at 450 m each.
 
 
 class Setting(NamedTuple):
-    """One radio's settings.
+    """The settings of one radio.
 
     Attributes:
-        power_dbm: Into the antenna, summed over the streams.
-        warning: How that differs from the plan, if no whole number does all that it should.
+        radio: The plan's radio that they are for.
+        planned_channel: Its channel at the full width. `channel` is the primary 20 MHz part.
+        power_dbm: The power into the antenna, summed over the streams.
+        distance_m: The length of its longest link, from which a router sets its timeouts.
+        warnings: Each way in which the router will not do what the plan needs.
     """
 
+    radio: Interface
+    planned_channel: Channel
     band: str
     channel: int
     width_mhz: int
     protocol: str
     power_dbm: int
+    distance_m: int
     country: str | None
-    warning: str
+    warnings: tuple[str, ...]
 
     @property
     def htmode(self) -> str:
         """The protocol and the width, as one of OpenWrt's modes."""
-        return f"{_MODES[self.protocol]}{self.width_mhz}" if self.protocol in _MODES else "NONE"
+        mode = _MODES.get(self.protocol)
+        return f"{mode}{self.width_mhz}" if mode else LEGACY_MODE
+
+
+class _Power(NamedTuple):
+    """A radio's powers in dBm, over all streams: as planned, the least needed, the most allowed."""
+
+    planned_dbm: float
+    needed_dbm: float
+    most_dbm: float
+
+    @property
+    def set_dbm(self) -> int:
+        """The nearest whole power that closes the link, within the limits and a router's range."""
+        power_dbm = max(round(self.planned_dbm), math.ceil(self.needed_dbm - _ROUNDING_DB))
+        if power_dbm > self.most_dbm + _ROUNDING_DB:
+            power_dbm = math.floor(self.most_dbm + _ROUNDING_DB)
+        return max(power_dbm, _LEAST_DBM)
 
 
 def check_band(radio: Radio) -> None:
@@ -62,47 +89,62 @@ def primary_channel(channel: Channel) -> int:
     return next((each for each in parts if _band(channel) == "6g" and each % 16 == 5), parts[0])
 
 
-def settings_of(problem: WriteProblem, radios: list[Interface]) -> list[Setting]:
-    """Return the settings of some radios that are in use."""
-    radio, budget = problem.plan.radio, problem.physics.link_budget(problem.links)
-    row = {link.name: place for place, link in enumerate(problem.plan.links)}
-    planned_dbm, needed_dbm = to_db(budget.total_power_mw), to_db(budget.needed_mw * radio.streams)
-    band = {each.number: each for each in radio.band}
+def settings_of(problem: WriteProblem) -> list[Setting]:
+    """Return the settings of every radio that is in use, in the order of `interfaces`."""
+    plan, budget = problem.plan, problem.physics.link_budget(problem.links)
+    row = {link.name: index for index, link in enumerate(plan.links)}
+    planned_dbm, needed_dbm = to_db([budget.tx_power_mw, budget.needed_mw]) + plan.radio.streams_db
+    band = {each.number: each for each in plan.radio.band}
     most_dbm = {number: planned_dbm - budget.excess_db(each) for number, each in band.items()}
+    lengths_m = plan.network.lengths_m(plan.network.pairs(plan.links))
     settings = []
-    for each in radios:
-        rows, channel = [row[link.name] for link in each.links], band[each.links[0].channel]
-        loudest = rows[int(np.argmax(planned_dbm[rows]))]
-        power_dbm, warning = _whole_dbm(
-            planned_dbm[loudest], needed_dbm[rows].max(), most_dbm[channel.number][loudest]
+    for radio in (each for each in interfaces(plan) if each.links):
+        rows, channel = [row[link.name] for link in radio.links], band[radio.links[0].channel]
+        strongest = rows[int(np.argmax(planned_dbm[rows]))]
+        power = _Power(
+            planned_dbm[strongest], needed_dbm[rows].max(), most_dbm[channel.number][strongest]
         )
+        distance_m = math.ceil(round(lengths_m[rows].max(), 3))
         settings.append(
             Setting(
+                radio=radio,
+                planned_channel=channel,
                 band=_band(channel),
                 channel=primary_channel(channel),
                 width_mhz=round(channel.width_mhz),
-                protocol=_protocol(radio, channel),
-                power_dbm=power_dbm,
+                protocol=_protocol(plan.radio, channel),
+                power_dbm=power.set_dbm,
+                distance_m=min(distance_m, _MOST_DISTANCE_M),
                 country=channel.country,
-                warning=warning,
+                warnings=tuple(_warnings(power, channel, distance_m)),
             )
         )
     return settings
 
 
-def _whole_dbm(planned: float, needed: float, most: float) -> tuple[int, str]:
-    """Return the nearest whole power that closes the link, unless that is over a limit."""
-    power = max(round(planned), math.ceil(needed - _ROUNDING_DB), 0)
-    if power > most + _ROUNDING_DB:
-        power = math.floor(most + _ROUNDING_DB)
-    if planned < -0.5 or power < 0:
-        return 0, f"routers go no lower than 0 dBm: add {-min(planned, most):.0f} dB of attenuation"
-    if power < needed - _NEGLIGIBLE_DB:
-        return (
-            power,
-            f"{needed - power:.1f} dB short of its rate, as the next step is over the limit",
+def _warnings(power: _Power, channel: Channel, distance_m: int) -> Iterator[str]:
+    """Yield each way in which a router, set as well as it can be, departs from the plan."""
+    if channel.missing_in_openwrt:
+        yield "OpenWrt's regulatory database lacks this channel, so the radio will not start."
+    if (over_db := power.set_dbm - power.most_dbm) > _ROUNDING_DB:
+        yield (
+            f"Even a router's lowest power is {_shown(over_db)} dB over the limit with this "
+            "antenna. Do not use it without that much attenuation, which also weakens reception."
         )
-    return power, ""
+    elif (above_db := power.set_dbm - power.planned_dbm) >= 1 - _ROUNDING_DB:
+        yield f"A router's lowest power is {_shown(above_db)} dB more than was planned."
+    if (short_db := power.needed_dbm - power.set_dbm) > _ROUNDING_DB:
+        yield f"This is {_shown(short_db)} dB short for its rate: the next step is over the limit."
+    cut_dbm = channel.max_openwrt_power_dbm
+    if cut_dbm is not None and power.set_dbm > cut_dbm:
+        yield f"OpenWrt sends at most {cut_dbm:g} dBm on this channel, so the link may be slower."
+    if distance_m > _MOST_DISTANCE_M:
+        yield f"The link is {distance_m:,} m long, and a router cannot wait that long for a reply."
+
+
+def _shown(difference_db: float) -> str:
+    """Round a difference up to a tenth of a dB, so that a small one does not read as zero."""
+    return f"{math.ceil(difference_db * 10 - _ROUNDING_DB) / 10:.1f}"
 
 
 def _band(channel: Channel) -> str:
