@@ -34,6 +34,15 @@ def test_cnml_gives_sites_heights_links_and_sectors():
     assert [each.reason for each in network.skipped] == reasons
 
 
+@pytest.mark.parametrize("kind", ["xPON", "DuplexFO", "SimplexFO"])
+def test_cnml_fiber_is_a_cable(kind):
+    text = (FOLDER / "zone.cnml").read_text().replace('"wds"', f'"{kind}"')
+    path = saved("zone.cnml", text.replace('"ap/client"', f'"{kind}"'))
+    assert not read_network(path).links
+    cables = {(each.source, each.target) for each in read_network(path, cables=True).cables}
+    assert cables >= {("Forge", "Gable"), ("Forge", "Heath")}
+
+
 def test_cnml_tells_nodes_of_one_title_apart():
     text = (FOLDER / "zone.cnml").read_text().replace('title="Heath"', 'title="Gable"')
     assert links(read_network(saved("zone", text))) == [("Forge", "702"), ("Forge", "703")]

@@ -163,9 +163,15 @@ def test_names_that_were_cut_short_are_understood():
     assert in_feet.nodes[0].height_m == 3.81
 
 
-def test_a_system_that_names_a_file_is_refused():
+def test_projs_built_in_null_grid_is_no_file():
+    network = read_network(sites("masts.gpkg", "ESRI:102100"))
+    assert (network.nodes[0].lon, network.nodes[0].lat) == pytest.approx(SPOTS["Café"])
+
+
+@pytest.mark.parametrize("grids", ["./own.gsb", "@null,./own.gsb", "@null ,./own.gsb", "@null.gsb"])
+def test_a_system_that_names_a_file_is_refused(grids):
     path = sites("masts.shp")
-    grid = ',EXTENSION["PROJ4","+proj=longlat +nadgrids=./own.gsb"]]'
+    grid = f',EXTENSION["PROJ4","+proj=longlat +nadgrids={grids}"]]'
     saved("masts.prj", Path("masts.prj").read_text()[:-1] + grid)
     with pytest.raises(InputError, match="names a file, which is never opened"):
         read_network(path)

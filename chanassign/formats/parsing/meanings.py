@@ -32,7 +32,8 @@ _TUNNEL = _words(
 )
 _WIRED = _TUNNEL | _words(
     "cable cabled copper coax dsl dtd eth ethernet fiber fibre optic optical lan wire wired sfp "
-    "powerline cables fibers fibres kabel glasfaser fibra cat utp ftth lwl fo pon gpon epon xgspon"
+    "powerline cables fibers fibres kabel glasfaser fibra cat utp ftth lwl fo pon gpon epon xgspon "
+    "xpon duplexfo simplexfo fttb fttp fttx"
 )
 _AT_60_GHZ = re.compile(r"\b(mm-?wave|wigig|802\.11a[dy])\b", re.I)
 _LETTERED_BAND = re.compile(r"\b([ve])[-_ ]?band\b", re.I)

@@ -21,6 +21,8 @@ LIMITS = {"features": 200_000, "cells": 5_000_000, "vertices": 1_000_000, "bytes
 _PLAIN_WKT = re.compile(r"EPSG:\d+$|\s*(GEO[GD]|PROJ|COMPD_|COMPOUND|BOUND)\w*\s*[\[(]", re.I)
 # PROJ would open the file or the address that these name.
 _NAMES_A_FILE = re.compile(r"PARAMETERFILE|GRIDS|\b(init|file|model|xy_grids)\s*=", re.I)
+# PROJ's built-in grid is no file. It must be the only one in its list.
+_NULL_GRID = re.compile(r'\+nadgrids=@?null(?= +\+[a-z]| *"\])')
 
 
 class Budget:
@@ -144,7 +146,7 @@ def _converter(layer: Layer, records: Records) -> Callable[..., Any] | None:
             "another layer names one, its positions are read as WGS 84."
         )
         return None
-    if _NAMES_A_FILE.search(layer.crs):
+    if _NAMES_A_FILE.search(_NULL_GRID.sub("", layer.crs)):
         raise InputError(
             "its coordinate system names a file, which is never opened. Save the layer in a "
             "system that has an EPSG code"
