@@ -31,6 +31,7 @@ class Reader(Protocol):
     - `read_graph(source)`: a networkx graph, for `color`.
     - `read_sheets(source, notices)`: for any table, each sheet as (name, rows, hidden).
     - `read_scan(source)`: for `--scans`, mappings of the fields of `ScanReading` but its `site`.
+      An optional key `bssid` makes a network that is heard in several scans count once.
     - `read_geometry(cell)`: for a site's `position`, (kind, points, coordinate system or `None`).
     """
 

@@ -1,7 +1,8 @@
 """Read scans: a folder of files that are named after their sites, or one table."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -47,12 +48,13 @@ class ScanFiles:
 
     def read(self, path: Path) -> list[ScanReading]:
         """Return the readings of the known sites, each once, and name the other sites."""
-        readings: dict[ScanReading, None] = {}
+        readings: dict[Hashable, ScanReading] = {}
         strangers: dict[str, None] = {}
         for file, name in _files(path):
-            for reading in self._of_file(file, self._site_of(name)):
+            for key, reading in _identified(self._of_file(file, self._site_of(name))):
                 if site := self.sites.named(reading.site):
-                    readings[attrs.evolve(reading, site=site)] = None
+                    earlier = readings.get((site, key), reading)
+                    readings[site, key] = attrs.evolve(_worse_of(earlier, reading), site=site)
                 else:
                     strangers[reading.site] = None
             if len(readings) > MOST_READINGS:
@@ -62,7 +64,7 @@ class ScanFiles:
             self.notice(f"Passed over the scans of {sites}: {names}.")
         if not readings:
             self.notice(f"{path.name} says nothing of these sites, so all are taken as quiet.")
-        return [*readings]
+        return [*readings.values()]
 
     def _site_of(self, name: str) -> str:
         """`mast-1.survey.txt` is of `mast-1`, unless some site's name is longer."""
@@ -70,13 +72,17 @@ class ScanFiles:
         names = (".".join(parts[:count]) for count in range(len(parts), 0, -1))
         return next(filter(self.sites.named, names), Path(name).stem)
 
-    def _of_file(self, path: Path, site: str) -> list[ScanReading]:
+    def _of_file(self, path: Path, site: str) -> list[tuple[ScanReading, str | None]]:
+        """Return each reading, with the BSSID of the network that was heard if that is known."""
         source = self.readers.open(path)
         with blaming(path):
             if not source.data.strip():  # What a router prints if it hears no network.
                 return []
             if (rows := self.readers.first_answer("read_scan", source)) is not None:
-                return [ScanReading(site=site, **row) for row in islice(rows, MOST_READINGS + 1)]
+                return [_of_router(site, **row) for row in islice(rows, MOST_READINGS + 1)]
+        return [(reading, None) for reading in self._of_table(path, site)]
+
+    def _of_table(self, path: Path, site: str) -> list[ScanReading]:
         of_one_site, readings, continued = bool(self.sites.named(site)), list[ScanReading](), []
         unclear: dict[str, None] = {}
         for row in self._table(path, of_one_site):
@@ -118,6 +124,39 @@ class ScanFiles:
             f"{path}: it is neither a router's scan, nor a table with site, channel or mhz, and "
             "noise_dbm or busy. Name other headers with --column FIELD=HEADER"
         )
+
+
+def _of_router(
+    site: str, bssid: str | None = None, **fields: Any
+) -> tuple[ScanReading, str | None]:
+    return ScanReading(site=site, **fields), bssid
+
+
+def _identified(
+    readings: Iterable[tuple[ScanReading, str | None]],
+) -> Iterator[tuple[Hashable, ScanReading]]:
+    """Yield one file's readings, each with a key that a repetition of it at its site shares.
+
+    A network is known by its BSSID. Those without one are all different within a file, however
+    alike they are, because each adds to the noise.
+    """
+    alike: Counter[tuple[object, ...]] = Counter()
+    for reading, bssid in readings:
+        if bssid is not None:
+            yield (bssid, reading.frequency_mhz, reading.channel, reading.width_mhz), reading
+        else:
+            figures = attrs.astuple(reading, filter=attrs.filters.exclude("site"))
+            alike[figures] += reading.signal_dbm is not None
+            yield (figures, alike[figures]), reading
+
+
+def _worse_of(one: ScanReading, other: ScanReading) -> ScanReading:
+    """Merge two readings of one network into its strongest signal and its highest utilization."""
+    highest: dict[str, Any] = {
+        name: max((v for e in (one, other) if (v := getattr(e, name)) is not None), default=None)
+        for name in ("signal_dbm", "busy")
+    }
+    return attrs.evolve(one, **highest)
 
 
 def _files(path: Path) -> Iterator[tuple[Path, str]]:

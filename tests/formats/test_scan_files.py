@@ -208,3 +208,70 @@ def test_a_tables_band_says_which_channel_a_number_is():
     network = network_with({"all.csv": "site,band,channel,noise\nmast-1,upper,149,-70\n"})
     assert network.scans[0].channel == 149
     assert "the plan's: 'upper'" in " ".join(network.notices)
+
+
+def weak_scan(addresses, signal_dbm=-85):
+    return "".join(f"BSS {each}\n\tfreq: 5180\n\tsignal: {signal_dbm} dBm\n" for each in addresses)
+
+
+TEN = [f"02:00:00:00:00:{number:02x}" for number in range(10)]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"mast-1.txt": weak_scan(TEN)},
+        {"mast-1.txt": weak_scan(TEN, -88) + weak_scan(TEN)},
+        {"mast-1.monday.txt": weak_scan(TEN), "mast-1.tuesday.txt": weak_scan(TEN, -86)},
+        dict.fromkeys(["mast-1/scan", "mast-1/copy"], weak_scan(["xx:xx:xx:xx:xx:xx"] * 10)),
+    ],
+    ids=["once", "twice in a file", "in two files", "masked"],
+)
+def test_each_neighbor_adds_to_the_noise_once(files):
+    radio = chanassign.Radio(band=[chanassign.Channel(number=36, frequency_mhz=5180)])
+    assert network_with(files).spectrum(radio).noise_mw.max() == pytest.approx(10**-7.5, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["山田さんの家のネットワーク".encode()[:32]],
+        ["Кафе Причал".encode(), "Café".encode("latin-1")],
+        [b'"\n Signal: -20 dBm\n{"a'],
+    ],
+    ids=["cut within a letter", "two encodings", "line breaks"],
+)
+def test_a_neighbors_name_may_be_any_bytes(names):
+    cell = IWINFO.format(where="").encode()
+    (reading,) = network_with({"mast-1": b"".join(cell.replace(b"secret", n) for n in names)}).scans
+    assert (reading.frequency_mhz, reading.signal_dbm) == (5210, -70)
+
+
+UBUS_SCAN = json.dumps({"results": [{"mhz": 5500, "signal": -70}]}, indent="\t")
+UBUS_SURVEY = json.dumps({"results": [{"mhz": 5180, "noise": 170}]})
+
+
+@pytest.mark.parametrize("scan", [IWINFO.format(where=""), UBUS_SCAN], ids=["text", "json"])
+def test_a_network_with_no_signal_level_counts_as_strong(scan):
+    (reading,) = network_with({"mast-1": scan.replace("-70", "-256")}).scans
+    assert reading.signal_dbm == -60
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{UBUS_SCAN}\n{UBUS_SURVEY}\n",
+        UBUS_SCAN + UBUS_SURVEY,
+        f"{UBUS_SCAN}\n{SURVEY}",
+        f"""{SURVEY}# ubus call iwinfo scan '{{"device": "wlan0"}}'\n{UBUS_SCAN}""",
+    ],
+    ids=["json twice", "on one line", "json first", "text first"],
+)
+def test_a_file_may_mix_the_outputs_of_ubus_and_iw(text):
+    assert {mhz for mhz, _ in spans(text)} == {5180, 5500}
+
+
+@pytest.mark.parametrize("text", [SURVEY + UBUS_SCAN[:-9], '{"results": ' + "[" * 10**5], ids=len)
+def test_damaged_json_in_a_scan_is_refused(text):
+    with pytest.raises(InputError, match="JSON"):
+        spans(text)

@@ -147,3 +147,8 @@ def test_a_receiver_that_hears_better_is_no_slower():
     )
     assert keen.summary.throughput_mbps == usual.summary.throughput_mbps == pytest.approx(219)
     assert not keen.notices
+
+
+def test_a_channel_of_absurd_width_is_refused():
+    with pytest.raises(chanassign.InputError, match="width_mhz"):
+        chanassign.Channel(number=36, frequency_mhz=5180, width_mhz=1e30)

@@ -1,9 +1,10 @@
 """What routers print of their surroundings: `iw … scan`, `iw … survey dump` and `iwinfo … scan`.
 
 The layouts are those of iw's scan.c and survey.c, of iwinfo_cli.c, and of rpcd's iwinfo.c. No
-network's name or address is read.
+network's name is read, and its address serves only to count it once.
 """
 
+import json
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -20,6 +21,10 @@ _NO_NETWORKS = re.compile(r"^\s*No scan results\s*$", re.M)
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")  # As pasted from a page or a mail.
 _NUMBER = r"(-?\d{1,20}(?:\.\d+)?)"
 _NAMES = re.compile(r"^[ \t]*(E?SSID|MESH ID|\* Device name|\* Model\b).*$", re.M | re.I)
+# iwinfo prints a name's bytes as they are, line breaks included.
+_QUOTED_NAME = re.compile(r'ESSID: "[\s\S]{0,32}?"(?=[ \t]*\n[ \t]*Mode:)')
+_JOINED_JSON = re.compile(r'[ \t]*(?=\{\s*")')  # An object on the line where another ends.
+_JSON_START = re.compile(r'^[ \t]*(?=\{\s*")', re.M)
 
 
 class RouterScan:
@@ -33,16 +38,34 @@ class RouterScan:
 
     def read_scan(self, source: Source) -> list[Row] | None:
         """Return the readings, or `None` for a file of another kind."""
-        try:
-            text = _ODD_SPACE.sub(" ", source.text)
-        except InputError:
-            return None
-        is_json = text.lstrip().startswith("{") and '"results"' in text
+        text = _ODD_SPACE.sub(" ", _text_of(source))
+        is_json = '"results"' in text and _JSON_START.search(text)
         if not (is_json or _START.search(text) or _NO_NETWORKS.search(text[:200])):
             return None
         if len(source.data) > _MOST_BYTES:
             raise InputError(f"a scan may have at most {_MOST_BYTES // 10**6} MB")
-        return [*(_of_json(source.json) if is_json else _of_text(text))]
+        return [*_of_outputs(_QUOTED_NAME.sub("ESSID:", text))]
+
+
+def _text_of(source: Source) -> str:
+    """Return the file's text. A network's name is any bytes, so it need not be in one encoding."""
+    try:
+        return source.text
+    except InputError:
+        return re.sub("\r\n?", "\n", source.data.decode("utf-8-sig", "replace"))
+
+
+def _of_outputs(text: str) -> Iterator[Row]:
+    """Read the outputs of several commands, each of which is text or one JSON object."""
+    decoder, end, plain = json.JSONDecoder(strict=False), 0, []
+    while found := _JOINED_JSON.match(text, end) or _JSON_START.search(text, end):
+        plain.append(text[end : found.start()])
+        try:
+            document, end = decoder.raw_decode(text, found.end())
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid JSON: {error}") from None
+        yield from _of_json(document)
+    yield from _of_text("".join([*plain, text[end:]]))
 
 
 def _of_text(text: str) -> Iterator[Row]:
@@ -68,6 +91,7 @@ def _network(block: str) -> Iterator[Row]:
     ]
     offset = re.search(r"secondary channel offset: *(\w+)", block, re.I)
     narrow = re.search(r"STA channel width: 20 MHz|^\s*Channel Width: 20 MHz", block, re.M)
+    address = re.match(r"\s*(?:BSS|Cell \d+ - Address:) *(\S{17})", block, re.I)
     used = _number(block, r"channel utili[sz]ation:")
     return neighbor(
         mhz=ghz * 1000 if ghz else _number(block, r"^\s*freq:"),
@@ -76,6 +100,7 @@ def _network(block: str) -> Iterator[Row]:
         offset=offset[1] if offset and not narrow else "",
         wide=wide,
         busy=None if used is None else used / 255,
+        address=address and address[1],
     )
 
 
@@ -120,6 +145,7 @@ def _of_entry(entry: Mapping[str, Any]) -> Iterator[Row]:
         offset="" if narrow else str(ht.get("secondary_channel_offset")),
         wide=wide,
         busy=None,
+        address=entry.get("bssid"),
     )
 
 

@@ -1,5 +1,6 @@
 """Turn one entry of a router's scan into readings: the fields of `ScanReading`, less the site."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -8,8 +9,10 @@ from chanassign.toolkit import BAND_BASE_MHZ
 
 Row: TypeAlias = dict[str, Any]
 
+_BSSID = re.compile(r"[0-9a-f]{2}(:[0-9a-f]{2}){5}")
 _LEAST_TIME_MS = 10  # A shorter look at a channel says nothing of how busy it is.
 _UNKNOWN_SIGNAL_DBM = -60.0  # A network that gives none was heard, and so counts as loud.
+_WEAKEST_SIGNAL_DBM = -128  # A driver's level is one byte. iwinfo prints -256 when there is none.
 _NOISE_DBM = -130, -20  # Drivers that do not measure it give 0, or the lowest byte.
 
 
@@ -43,6 +46,7 @@ def neighbor(
     offset: str,
     wide: Sequence[tuple[int, Sequence[int]]],
     busy: float | None,
+    address: object,
 ) -> Iterator[Row]:
     """Yield the frequencies that another network covers.
 
@@ -53,6 +57,7 @@ def neighbor(
         offset: `above` or `below` for a second 20 MHz channel.
         wide: For each of VHT, HE and EHT: a width, and the numbers of one or two centers.
         busy: The utilization that it announces.
+        address: Its BSSID. One that is missing, masked or all zeros identifies nothing.
     """
     if not mhz and channel:
         mhz = (
@@ -66,12 +71,17 @@ def neighbor(
     spans = [(mhz + 10 * side, 40.0 if side else 20.0)]
     for width_mhz, centers in wide:
         spans = _wide_spans(mhz, width_mhz, [*filter(None, centers)]) or spans
+    if not signal_dbm or signal_dbm < _WEAKEST_SIGNAL_DBM:
+        signal_dbm = _UNKNOWN_SIGNAL_DBM
+    bssid = str(address).lower().replace("-", ":")
+    is_known = _BSSID.fullmatch(bssid) and bssid.strip("0:")
     for center_mhz, span_mhz in spans:
         yield {
             "frequency_mhz": round(center_mhz, 3),
             "width_mhz": span_mhz,
-            "signal_dbm": signal_dbm or _UNKNOWN_SIGNAL_DBM,
+            "signal_dbm": signal_dbm,
             "busy": busy,
+            "bssid": bssid if is_known else None,
         }
 
 
