@@ -90,10 +90,15 @@ class Assignment:
 
 
 def channels_of(problem: ColoringProblem) -> int:
-    """Return how many channels there are."""
+    """Return how many channels to choose from.
+
+    That is `max_channels`, but no more than could be told apart: one for each link and one to
+    spare, or one for each radio of a site.
+    """
     if problem.max_channels is None:
         raise InputError("this coloring needs a number of channels: give max_channels")
-    return problem.max_channels
+    radios = 0 if problem.radios is None else int(problem.radios.max(initial=0))
+    return min(problem.max_channels, max(len(problem.load) + 1, radios))
 
 
 def cheapest(cost: FloatArray | IntArray, allowed: BoolArray) -> int:

@@ -38,13 +38,15 @@ def drawbacks(radio: Radio, network: Network) -> dict[int, float]:
 def abstract_numbers(radio: Radio, network: Network, used: list[int], wanted: int) -> IntArray:
     """Return the pinned and the used numbers, and after them the lowest that every site allows.
 
-    At least one of the numbers is such, so that no link is left without a choice.
+    At least one of the numbers is such, so that no link is left without a choice. However many are
+    `wanted`, a plan has no use for more new channels than there are radios.
     """
     pins = [link.channel for link in network.links] + [each.channel for each in network.sectors]
     taken = sorted({*used, *filter(None, pins)})
     excluded = {number for node in network.nodes for number in node.excluded_channels}
     barred = {*excluded, radio.control_channel}
     free = (number for number in count(1) if number not in barred and number not in taken)
+    wanted = min(wanted, len(taken) + int(network.radios.sum()) + len(network.sectors))
     return np.array([*taken, *islice(free, max(wanted - len(taken), barred.issuperset(taken)))])
 
 
