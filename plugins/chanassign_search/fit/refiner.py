@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from chanassign import Draft, NoPlanError, RefineProblem, parameter
+from chanassign import Draft, NoPlanError, Physics, RefineProblem, parameter
 from chanassign.toolkit import BoolArray
 from chanassign_search.engine.descent import standard_work
 from chanassign_search.engine.scope import OURS, fair_rate_mbps, ways_of
@@ -48,18 +48,19 @@ class Fit:
     def refine(self, problem: RefineProblem) -> Draft:
         draft = self._fitted(problem, self.effort)
         if problem.installed is not None and not problem.context.should_stop():
-            self._compare_with_fresh(problem, draft.throughput_mbps)
+            self._compare_with_fresh(problem, draft)
         return draft
 
-    def _compare_with_fresh(self, problem: RefineProblem, kept_mbps: float) -> None:
-        if not problem.draft.shared and problem.draft.throughput_mbps < kept_mbps * _NOTICEABLE:
+    def _compare_with_fresh(self, problem: RefineProblem, kept: Draft) -> None:
+        if not kept.shared and problem.draft.throughput_mbps < kept.throughput_mbps * _NOTICEABLE:
             return
         with suppress(NoPlanError):
             fresh = self._fitted(attrs.evolve(problem, installed=None), self.effort / 2)
-            if fresh.throughput_mbps > kept_mbps * _NOTICEABLE:
+            fresh_mbps, kept_mbps = (_carried_mbps(each, problem.physics) for each in (fresh, kept))
+            if fresh_mbps > kept_mbps * _NOTICEABLE:
                 problem.context.notice(
-                    f"A fresh plan would carry about {fresh.throughput_mbps:,.1f} Mbit/s, which is "
-                    f"{fresh.throughput_mbps / kept_mbps - 1:.0%} more, with more changes."
+                    f"A fresh plan would carry about {fresh_mbps:,.1f} Mbit/s, which is "
+                    f"{fresh_mbps / kept_mbps - 1:.0%} more, with more changes."
                 )
 
     def _fitted(self, problem: RefineProblem, effort: float) -> Draft:
@@ -149,6 +150,17 @@ class Fit:
     def _rules(self, problem: RefineProblem, *, rates: bool) -> Rules:
         rules = Rules.of(problem, rates=rates, headroom=self.headroom, rotate=self.rotate)
         return attrs.evolve(rules, physics=problem.physics)  # With the band.
+
+
+def _carried_mbps(draft: Draft, physics: Physics) -> float:
+    """Return the throughput of a draft's plan, once time sharing and the airtime are counted."""
+    from chanassign_search.shared.search import Rated
+
+    if draft.shared:
+        return Rated.of(draft, physics).throughput_mbps
+    ways = draft.ways(physics.radio)
+    busiest = float((ways.busy(draft.flow_mbps) * ways.airtime / ways.free).max())
+    return draft.throughput_mbps * min(1.0, physics.radio.airtime / busiest)
 
 
 def _at_best_rates(rules: Rules, draft: Draft, installed: Draft | None) -> Draft:
