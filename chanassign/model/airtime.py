@@ -42,6 +42,7 @@ class FlowProgram:
         pairs = np.concatenate([pairs, network.cable_pairs])
         capacity = np.append(capacity, network.cable_mbps / unit_mbps)
         self._network, self._capacity, self._scale = network, capacity, scale
+        self._unit_mbps = unit_mbps
         self._arcs = np.concatenate([pairs, pairs[:, ::-1]])
         self._weights = network.demand_weights * served_sources(network, pairs)
         self._unit = float(scale / self._weights.sum()) if self._weights.any() else 0.0
@@ -78,11 +79,18 @@ class FlowProgram:
             allowed[lightest_first[: (len(detours) + 1) // 2]] = False
 
     def _too_long(self, flow: FloatArray) -> BoolArray:
-        """Mark the arcs that are on a route of too many hops."""
-        network = self._network
+        """Mark the arcs of the radio links that are on a route of too many hops."""
+        network, links = self._network, self._links
         if network.max_hops is None:
             return np.zeros(len(self._arcs), dtype=np.bool_)
-        over = longest_routes(network, self._arcs[: len(flow)], flow) > network.max_hops
+        cable_flow = flow[links:]
+        if network.cables:  # A plan takes these flows from its links' flows, so do the same.
+            out, into = (
+                np.bincount(end, cable_flow, len(network.nodes)) for end in network.cable_pairs.T
+            )
+            cable_flow = cable_flows(network, (out - into) * self._unit_mbps) / self._unit_mbps
+        hops = longest_routes(network, self._arcs[:links], flow[:links], cable_flow)
+        over = np.pad(hops > network.max_hops, (0, len(cable_flow)))
         return np.append(over & (flow > 0), over & (flow < 0))
 
     def _flow(self, limits: _Limits, allowed: BoolArray | bool = True) -> tuple[float, FloatArray]:
@@ -156,5 +164,7 @@ def cable_flows(network: Network, surplus_mbps: FloatArray) -> FloatArray:
     found = linprog(
         np.ones(2 * count), A_eq=sent.tocsr()[sites], b_eq=surplus_mbps[sites], bounds=bounds
     ).x
-    flow_mbps = np.zeros(count) if found is None else found[:count] - found[count:]
+    if found is None:
+        return np.zeros(count)
+    flow_mbps = np.subtract(*found.clip(0, most).reshape(2, -1))  # It may pass a bound by rounding.
     return np.where(np.abs(flow_mbps) > _IDLE, flow_mbps, 0.0)

@@ -83,7 +83,7 @@ class Draft:
     @property
     def route_hops(self) -> IntArray:
         """Shape (links,): the hops of the longest route over each link, or 0 if it is idle."""
-        return longest_routes(self.network, self.pairs, self.flow_mbps)
+        return longest_routes(self.network, self.pairs, self.flow_mbps, self.cable_flow_mbps)
 
     def links(self, radio: Radio) -> LinkSet:
         """Return the links, each at its channel's frequency if `radio` has that channel."""

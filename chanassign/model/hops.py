@@ -1,7 +1,7 @@
 """Hops: how many links the traffic crosses on its way to a gateway.
 
 An *arc* is a link in one direction, the sending end first. Where traffic splits, a *route* is any
-chain of arcs that all carry flow. Sites that cables join count as one.
+chain of arcs that all carry flow. A route may run over cables too, but only radio links are hops.
 """
 
 from collections import defaultdict
@@ -27,32 +27,38 @@ def fewest_hops(network: Network, arcs: IntArray) -> FloatArray:
     return np.asarray(hops[group])
 
 
-def within_hops(network: Network, pairs: IntArray) -> BoolArray:
-    """Shape (pairs,): mark the links with no end that is too many hops from every gateway."""
+def too_far(network: Network, pairs: IntArray) -> BoolArray:
+    """Shape (nodes,): mark the sites that `pairs` join to a gateway only by too many hops."""
     if network.max_hops is None:
-        return np.ones(len(pairs), dtype=np.bool_)
+        return np.zeros(len(network.nodes), dtype=np.bool_)
     hops = fewest_hops(network, np.concatenate([pairs, pairs[:, ::-1]]))
-    return np.asarray(~(np.isfinite(hops) & (hops > network.max_hops))[pairs].any(axis=1))
+    return np.asarray(np.isfinite(hops) & (hops > network.max_hops))
 
 
-def longest_routes(network: Network, pairs: IntArray, flow: FloatArray) -> IntArray:
+def longest_routes(
+    network: Network, pairs: IntArray, flow: FloatArray, cable_flow: FloatArray
+) -> IntArray:
     """Shape (pairs,): the hops of the longest route over each link, or 0 if it is idle.
 
-    A negative flow runs from a link's second node.
+    `flow` has a value for each link, and `cable_flow` one for each of the network's cables, in the
+    same unit. A negative flow runs from the second node.
     """
-    arcs = np.where(flow[:, None] < 0, pairs[:, ::-1], pairs)
-    arcs = clusters(network, arcs[:0])[arcs] if network.cables else arcs
+    ends, amounts = np.concatenate([pairs, network.cable_pairs]), np.append(flow, cable_flow)
+    arcs = np.where(amounts[:, None] < 0, ends[:, ::-1], ends)
     onward: dict[int, dict[int, float]] = defaultdict(dict)
-    for (tail, head), amount in zip(arcs.tolist(), np.abs(flow).tolist(), strict=True):
+    for (tail, head), amount in zip(arcs.tolist(), np.abs(amounts).tolist(), strict=True):
         if amount and tail != head:
             onward[tail][head] = onward[tail].get(head, 0.0) + amount
+    arcs = arcs[: len(pairs)]
+    by_radio = {(tail, head) for tail, head in arcs[flow != 0].tolist()}
     order = _nearest_first(onward)
     before, after = [0] * len(network.nodes), [0] * len(network.nodes)
     for tail in order:
-        after[tail] = max((after[head] + 1 for head in onward[tail]), default=0)
+        for head in onward[tail]:
+            after[tail] = max(after[tail], after[head] + ((tail, head) in by_radio))
     for tail in reversed(order):
         for head in onward[tail]:
-            before[head] = max(before[head], before[tail] + 1)
+            before[head] = max(before[head], before[tail] + ((tail, head) in by_radio))
     used = np.array([head in onward[tail] for tail, head in arcs.tolist()], np.bool_) & (flow != 0)
     return np.asarray((np.take(before, arcs[:, 0]) + 1 + np.take(after, arcs[:, 1])) * used)
 

@@ -15,7 +15,7 @@ from chanassign.model.channel_rules import pinned_pairs
 from chanassign.model.context import Context
 from chanassign.model.errors import InputError, NoPlanError, counted, listed
 from chanassign.model.flow import served_sources
-from chanassign.model.hops import within_hops
+from chanassign.model.hops import too_far
 from chanassign.model.network import Network
 from chanassign.model.ways import Ways, usual_ways
 from chanassign.pipeline.hardware import limited_to, link_limits
@@ -75,13 +75,13 @@ def ever_wider(
                 f"The candidate links were widened to {len(offered):,}, because the first ones "
                 f"allowed no routing{' within the limit on hops' * bool(network.max_hops)}."
             )
-        near = within_hops(network, ways.pairs)
+        near = ~too_far(network, ways.pairs)[ways.pairs].any(axis=1)
         offer = Candidates(offered=offered, ways=ways, queries=own, notices=session.pop_notices())
         limits: Sequence[IntArray | None] = link_limits(own.physics) if shares else [None]
         offers = [
             attrs.evolve(
                 offer,
-                ways=attrs.evolve(ways[near], network=limited_to(network, links)),
+                ways=attrs.evolve(ways[near | (ways.pin > 0)], network=limited_to(network, links)),
                 may_share=links is not limits[-1],
             )
             for links in limits

@@ -12,18 +12,19 @@ from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.protocols import RoutingProblem
 from chanassign.hooks.recipe import Recipe
 from chanassign.hooks.stage import FALLBACK, Stage
-from chanassign.model.arrays import FloatArray, IntArray, adds_to, unique_pairs
+from chanassign.model.arrays import BoolArray, FloatArray, IntArray, adds_to, unique_pairs
 from chanassign.model.channel_rules import pinned_pairs
 from chanassign.model.errors import InputError, NoPlanError, counted, listed
 from chanassign.model.flow import (
     cable_intake_mbps,
     cabled_sites,
+    clusters,
     gateway_ceiling,
     joined_sites,
     served_demand,
     served_sources,
 )
-from chanassign.model.hops import within_hops
+from chanassign.model.hops import too_far
 from chanassign.model.network import Network, interfaces_of
 from chanassign.model.ways import Ways
 from chanassign.pipeline.candidates import Candidates, ever_wider
@@ -140,6 +141,7 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
     network, ways = offer.ways.network, offer.ways
     if not served_sources(network, ways.pairs)[~cabled_sites(network)].any():
         raise _nothing_served(offer)
+    _check_pins_are_near(offer)
     with session.stage("routing", _ROUTING_SHARE) as context:
         problem = RoutingProblem(
             network=network,
@@ -151,13 +153,17 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
             unit_mbps=offer.queries.unit_mbps,
         )
         chosen, bound, keep_all = checked_routes(routing, problem)
+        if not served_sources(network, chosen.pairs)[~cabled_sites(network)].any():
+            raise NoPlanError(
+                "no plan was found that joins any site to a gateway by radio: the sites on the way "
+                "have too few radios"
+            )
         if offer.may_leave_out:
-            lost = ~joined_sites(network, chosen.pairs) & (network.demand_weights > 0)
-            ways = ways[~lost[ways.pairs].any(axis=1) | (ways.pin > 0)]
+            ways = ways[~_left_out(chosen)[ways.pairs].any(axis=1) | (ways.pin > 0)]
         settled = 0 if offer.queries.radios is None else offer.queries.radios
         needed = np.maximum(chosen.radios_used, settled)
         radios = offer.queries.radios if session.shares else needed if keep_all else None
-        _check_hops(routing, chosen, offer)
+        _check_hops(routing, chosen)
         rate, flow = chosen.fair_flow()
         if bound is None:
             bound = attrs.evolve(ways, network=with_radios(network, radios)).fair_rate_bound()
@@ -187,21 +193,38 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
     )
 
 
-def _check_hops(routing: Stage, chosen: Ways, offer: Candidates) -> None:
+def _left_out(chosen: Ways) -> BoolArray:
+    """Mark the sources that are not served, and the relays that a cable or a pin ties to one."""
     network = chosen.network
-    if network.max_hops is None:
+    apart, group = ~joined_sites(network, chosen.pairs), clusters(network, pinned_pairs(network))
+    return np.asarray(apart & np.isin(group, group[apart & (network.demand_weights > 0)]))
+
+
+def _check_pins_are_near(offer: Candidates) -> None:
+    """Refuse the pinned links that would join a source which is too many hops from any gateway."""
+    network, pinned = offer.ways.network, pinned_pairs(offer.ways.network)
+    if network.max_hops is None or not len(pinned):
         return
-    limit = counted(network.max_hops, "hop")
-    if not within_hops(network, chosen.pairs).all():
+    far = too_far(network, offer.queries.ways(network, offer.offered).pairs)
+    group = clusters(network, pinned)
+    beyond = np.isin(group[pinned[:, 0]], group[far & (network.demand_weights > 0)])
+    if beyond.any():
+        raise NoPlanError(
+            f"no plan was found that has these pinned links within "
+            f"{counted(network.max_hops, 'hop')}: {listed(network.link_names(pinned[beyond]))}. "
+            "Lift those pins, or raise --max-hops"
+        )
+
+
+def _check_hops(routing: Stage, chosen: Ways) -> None:
+    """Refuse routes that leave a source too many hops away. An idle relay may be further."""
+    network = chosen.network
+    if network.max_hops and network.demand_weights[too_far(network, chosen.pairs)].any():
         raise InputError(
-            f"the routing {routing.record.name!r} leaves sites more than {limit} from a gateway. "
+            f"the routing {routing.record.name!r} leaves sites more than "
+            f"{counted(network.max_hops, 'hop')} from a gateway. "
             "Give --routing fast, which keeps to the limit"
         )
-    pinned = pinned_pairs(network)
-    lost = joined_sites(network, offer.offered) & ~joined_sites(network, chosen.pairs)
-    if len(beyond := pinned[lost[pinned].any(axis=1)]):
-        names = listed(network.link_names(beyond))
-        raise NoPlanError(f"no plan was found that has these pinned links within {limit}: {names}")
 
 
 def _chosen(usual: Routed | None, fallback: Routed | None, recipe: Recipe) -> Routed:

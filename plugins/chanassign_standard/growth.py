@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from chanassign import RoutingProblem, Ways
-from chanassign.toolkit import BoolArray, joined_sites, served_sources
+from chanassign.toolkit import BoolArray, clusters, joined_sites, served_sources
 
 _TRIES = 20
 _DEEPEST = 100  # Branches that may be moved to make room for one site.
@@ -42,7 +42,8 @@ def servable(problem: RoutingProblem) -> RoutingProblem:
     network = problem.network
     while problem.may_leave_out:
         joined = joined_sites(network, problem.ways.pairs[widest_tree(problem.ways)])
-        lost = served_sources(network, problem.candidates) & ~joined
+        group = clusters(network, problem.candidates[:0])  # A cabled relay would bring one back.
+        lost = np.isin(group, group[served_sources(network, problem.candidates) & ~joined])
         kept = problem.candidates[~lost[problem.candidates].any(axis=1)]
         problem = attrs.evolve(problem, candidates=kept, may_leave_out=bool(lost.any()))
     return problem
@@ -86,7 +87,8 @@ class _Tree:
                         )
             if heap:
                 _, distance, way, site = heapq.heappop(heap)
-                if site not in self._distance and self._has_room(way, self._far(way, site)):
+                fits = all(self._has_room(way, end) for end in self._pairs[way])
+                if site not in self._distance and fits:
                     self._hang(site, way)
                     self._distance[site] = distance
                     newcomers.append(site)
@@ -97,7 +99,7 @@ class _Tree:
             return False
         tried: set[int] = set()
         for way, parent in self._ways_from(site):
-            if parent in self._distance and parent not in tried:
+            if parent in self._distance and parent not in tried and self._has_room(way, site):
                 self._hang(site, way)
                 self._distance[site] = self._distance[parent] + self._cost[way]
                 if self._make_room(parent, {site}, tried, _DEEPEST):

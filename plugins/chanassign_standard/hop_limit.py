@@ -1,6 +1,7 @@
 """Routes within a network's `max_hops`, for any routing that does not look at that itself."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import attrs
 import numpy as np
@@ -12,11 +13,14 @@ from chanassign.toolkit import (
     IntArray,
     clusters,
     counted,
+    listed,
     pair_places,
     served_sources,
 )
+from chanassign_standard.pins import check_radios_for_pins, pinned_ways, tied_sources
 
-_TEMPERATURES = np.geomspace(0.4, 1e-5, 50)  # Where a source that is left out costs 1.
+_TEMPERATURES = np.geomspace(0.4, 1e-5, 50)  # Where a source that is left out costs 1 or more.
+_OTHER_COSTS = 0.2  # More than the hops and the fee that one source adds.
 _MOVES_PER_SITE, _FEWEST_MOVES, _MOST_MOVES = 150, 4000, 200_000  # At each temperature.
 _LENGTH = 0.01  # What all links cost together, at the usual length.
 _NEW_LINK = 0.03  # The share of the fair rate that a link which is built already is worth.
@@ -30,18 +34,42 @@ _MOST_SECOND_PATHS, _SITE_SOLUTIONS = (
 def within_hop_limit(problem: RoutingProblem, route: Callable[[RoutingProblem], Routes]) -> Routes:
     """Return what `route` does, unless short routes carry more within the limit."""
     network, ways = problem.network, problem.ways
+    check_radios_for_pins(ways)
     if network.max_hops is None:
         return route(problem)
     limit, short = counted(network.max_hops, "hop"), ways[short_routes(ways, problem.context)]
-    if (served_sources(network, ways.pairs) == served_sources(network, short.pairs)).all():
-        usual = route(attrs.evolve(problem, network=attrs.evolve(network, max_hops=None)))
-        rate = ways[Ways.of(network, usual.pairs, usual.sector).places(ways)].fair_flow()[0]
-        if rate >= short.fair_flow()[0]:
+    wanted, served = (served_sources(network, each.pairs) for each in (ways, short))
+    rate = short.fair_flow()[0]  # It is 0 if a pinned link joins a source that is too far away.
+    pinned = ways[pinned_ways(ways)].pairs
+    tied = tied_sources(network, pinned)
+    if len(pinned) and (not rate or (tied & wanted & ~served).any()):
+        raise NoPlanError(
+            f"no plan was found that has these pinned links within {limit} and the sites' radios: "
+            f"{listed(network.link_names(pinned))}. Lift some pins, add radios, or raise --max-hops"
+        )
+    if (served == wanted).all():
+        if usual := _if_as_good(problem, route, rate):
             return usual
-    elif not problem.may_leave_out:
+    elif not (problem.may_leave_out and rate):
         raise NoPlanError(f"no plan was found that serves every site within {limit}")
     problem.context.notice(f"The routes are those of a search for at most {limit}.")
     return Routes(pairs=short.pairs, sector=short.sector)
+
+
+def _if_as_good(
+    problem: RoutingProblem, route: Callable[[RoutingProblem], Routes], fair_rate: float
+) -> Routes | None:
+    """Route with no limit. Return the routes if they serve every source at this rate within it."""
+    network, ways = problem.network, problem.ways
+    unlimited = attrs.evolve(network, max_hops=None)
+    with suppress(NoPlanError):
+        usual = route(attrs.evolve(problem, network=unlimited, may_leave_out=False))
+        if (
+            ways[Ways.of(network, usual.pairs, usual.sector).places(ways)].fair_flow()[0]
+            >= fair_rate
+        ):
+            return usual
+    return None
 
 
 def short_routes(
@@ -63,15 +91,15 @@ def short_routes(
     """
     network = ways.network
     if locked is None:
-        locked = (ways.pin > 0) & (pair_places(ways.pairs, ways.pairs) == np.arange(len(ways)))
+        locked = pinned_ways(ways)
     usable = (ways.capacity > 0) & (locked | (pair_places(ways.pairs, ways.pairs[locked]) < 0))
     spare = ((network.radios if radios is None else radios) - ways[locked].radios_used).clip(0)
     length_m = network.lengths_m(ways.pairs)
     fee = _LENGTH / len(network.nodes) * np.minimum(length_m / np.median(length_m), 3.0)
     fee = fee if preferred is None else fee + _NEW_LINK * ~preferred
     takes = ways.own_ends & ~locked[:, None]
-    tree = np.zeros(len(ways), dtype=np.bool_)
-    tree[usable] = _tree(ways[usable], takes[usable], spare, fee[usable], context)
+    tree, tied = np.zeros(len(ways), dtype=np.bool_), tied_sources(network, ways.pairs[locked])
+    tree[usable] = _tree(ways[usable], takes[usable], spare, fee[usable], tied, context)
     spare = spare - np.bincount(ways.pairs[takes & tree[:, None]], minlength=len(spare))
     if not (chosen := tree | locked).any():
         return chosen
@@ -119,9 +147,17 @@ def _relieving(pairs: IntArray, built: Ways, flow: FloatArray) -> BoolArray:
 
 
 def _tree(
-    ways: Ways, takes: BoolArray, spare: IntArray, fee: FloatArray, context: Context
+    ways: Ways,
+    takes: BoolArray,
+    spare: IntArray,
+    fee: FloatArray,
+    tied: BoolArray,
+    context: Context,
 ) -> BoolArray:
-    """Mark the ways of a tree that reaches each of its sites within the limit."""
+    """Mark the ways of a tree that reaches each of its sites within the limit.
+
+    The `tied` sources cannot be left out, so each counts for more than all the others together.
+    """
     from chanassign_standard.kernel_records import new_records
     from chanassign_standard.kernel_rng import new_rng
     from chanassign_standard.short_tree_kernel import MOST_CHANGES, NONE, Tree, anneal
@@ -130,15 +166,18 @@ def _tree(
     count, ways = len(ways), ways.with_cables()
     cables = (0, len(ways) - count)  # They take no radio, and cost no hop and no fee.
     weights, most = network.demand_weights, min(network.max_hops or size, size)
-    sources = np.zeros((size, most + 1), dtype=np.int64)
-    sources[:, 0] = weights > 0
     demand = weights / weights[weights > 0].mean()
+    time_per_flow = ways.capacity[:count].max(initial=0) / ways.capacity / ways.airtime
+    # Serving a source must gain more than it costs, even a heavy one over the slowest link.
+    worth = np.ceil(np.log1p(demand.max() * time_per_flow.max(initial=0)) + _OTHER_COSTS)
+    sources = np.zeros((size, most + 1), dtype=np.int64)
+    sources[:, 0] = worth * np.where(tied, size, weights > 0)
     tree = Tree(
         ends=np.array(ways.pairs, order="C"),
         takes=np.pad(takes, (cables, (0, 0))).astype(np.int64, order="C"),
         hops=np.pad(np.ones(count, dtype=np.int64), cables),
         cell=ways.cell.copy(),
-        time_per_flow=ways.capacity[:count].max() / ways.capacity / ways.airtime,
+        time_per_flow=time_per_flow,
         fee=np.pad(fee, cables),
         first=np.append(0, np.bincount(ways.pairs.ravel(), minlength=size).cumsum()),
         incident=np.argsort(ways.pairs.ravel(), kind="stable") // 2,
