@@ -8,6 +8,8 @@ The tries come in one order whatever the clock says, the cheap ones first, and t
 kept. So stopping later never gives less throughput.
 """
 
+from functools import partial
+
 import attrs
 import numpy as np
 
@@ -19,8 +21,17 @@ from chanassign_search.engine.scope import Scope, fair_rate_mbps
 from chanassign_search.engine.speeding import with_old_rates
 from chanassign_search.engine.turns import bearing_matters
 from chanassign_search.fit.attempts import Attempt, attempt, has_sectors_to_choose, mended
+from chanassign_search.fit.causes import (
+    LEAKAGE,
+    Cause,
+    binding_causes,
+    if_valid,
+    in_words,
+    leakage_causes,
+    without_leakage,
+)
 from chanassign_search.fit.numbering import channel_numbers, renumbered
-from chanassign_search.fit.obstacles import interfering_pins
+from chanassign_search.fit.obstacles import interfering_pins, pinned_draft
 from chanassign_search.fit.rerouting import carrying
 from chanassign_search.fit.rules import Rules
 from chanassign_standard.routing import any_tree_carries
@@ -176,8 +187,11 @@ class Fallbacks:
         rules, radio, least_mbps = self.rules, self.rules.physics.radio, self._least_mbps(fresh)
         if (tried := self._try(rules, self.kept, least_mbps, extra, 0.5)).fits:
             return tried.draft
-        if pins := interfering_pins(rules):
-            raise NoPlanError(f"no plan was found: these pinned links interfere: {listed(pins)}")
+        if (pinned := pinned_draft(rules)) and (pins := interfering_pins(rules)):
+            leakage = in_words(leakage_causes(rules, partial(if_valid, pinned)))
+            raise NoPlanError(
+                f"no plan was found: these pinned links interfere: {listed(pins)}{leakage}"
+            )
         fields = {field.name: getattr(rules, field.name) for field in attrs.fields(Scope)}
         fields["physics"] = attrs.evolve(rules.physics, radio=attrs.evolve(radio, leakage_db=None))
         trickle = attrs.evolve(
@@ -195,18 +209,35 @@ class Fallbacks:
             )
         start = renumbered(fewest, self._numbers(extra))
         tried = self._try(rules, start, least_mbps, extra, _STEP_SHARE)
-        if tried.draft is start and (pinned := rules.ways.pairs[rules.ways.pin > 0]).size:
-            names = listed(fresh.network.link_names(pinned))
+        if tried.draft is start and (pinned_pairs := rules.ways.pairs[rules.ways.pin > 0]).size:
+            names, hops = listed(fresh.network.link_names(pinned_pairs)), fresh.network.max_hops
             raise NoPlanError(
                 f"no plan was found: the pinned links ({names}) leave too few radios for the rest"
+                + (f" within {counted(hops, 'hop')}" if hops else "")
             )
         if not tried.fits:
             raise NoPlanError(
-                f"no plan was found: {counted(needed, 'channel')} would do, but not with these "
-                f"power limits, {'leakage, ' * radio.leaks}pins and excluded channels. "
-                "Lift some, or use antennas with more gain."
+                f"no plan was found, though {counted(needed, 'unrestricted channel')} would do"
+                + in_words(self._causes(start, least_mbps, extra))
             )
         return tried.draft
+
+    def _causes(self, start: Draft, fair_mbps: float, extra: int) -> list[Cause]:
+        """Return what keeps a draft that is valid on abstract channels from fitting."""
+
+        def planned(rules: Rules) -> Draft | None:
+            moved = attrs.evolve(start, network=rules.ways.network)
+            tried = self._try(rules, moved, fair_mbps, extra, _STEP_SHARE)
+            return tried.draft if tried.fits else None
+
+        def binding(rules: Rules) -> list[Cause]:
+            numbers = self._numbers(extra)
+            return binding_causes(rules, numbers, lambda eased: bool(planned(eased)), self.context)
+
+        causes = leakage_causes(self.rules, planned) + binding(self.rules)
+        if not causes and self.rules.physics.radio.leaks:  # It takes leakage and more.
+            return [LEAKAGE, *binding(without_leakage(self.rules))]
+        return causes
 
     def _try(
         self, rules: Rules, start: Draft, fair_mbps: float, extra: int, share: float

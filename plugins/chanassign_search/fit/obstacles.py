@@ -14,6 +14,7 @@ from chanassign.toolkit import (
     IntArray,
     borne_loads,
     clusters,
+    counted,
     listed,
     pair_places,
     served_sources,
@@ -34,7 +35,7 @@ def with_consistent_pins(rules: Rules, draft: Draft, *, shared: bool = False) ->
     """Leave off pinned sectors that contradict the band, a site or another pin, if a plan can.
 
     A pinned link must be built, so its contradictions are refused by name. Links that are `shared`
-    may have one channel and one radio.
+    may have one channel and one radio, unless that radio has a dish.
     """
     network, ways = rules.ways.network, _pinned(rules)
     pins = [
@@ -57,14 +58,22 @@ def with_consistent_pins(rules: Rules, draft: Draft, *, shared: bool = False) ->
     for pin in pins:
         for site in pin.sites:
             at_site[site].append(pin)
+    sectors_at = {site: set(np.flatnonzero(network.sector_sites == site)) for site in at_site}
     for site, here in at_site.items():
         node = network.nodes[site]
         for one, other in combinations(here, 2):
-            if not shared or one.sector == other.sector >= 0:
+            both_own = not {one.sector, other.sector} & sectors_at[site]
+            dishes = both_own and not rules.physics.serves_many[site]
+            if not shared or dishes or one.sector == other.sector >= 0:
                 problems += [(each, [one, other]) for each in _together(rules, one, other, node.id)]
-        if ways.radios_used[site] > node.radios and not shared:
-            names = listed(pin.name for pin in here if pin.of_a_link)
-            problems.append((f"{names} are all pinned, but {node.id} has {node.radios} radios", []))
+        own = [pin for pin in here if pin.sector not in sectors_at[site]]
+        choices = [rules.physics.radio.pinned_to(pin.number) for pin in own]
+        channels = {min(each) for each in choices if len(each) == 1}
+        one_a_channel = shared and rules.physics.serves_many[site]
+        if len(channels if one_a_channel else own) > node.radios:
+            names = listed(f"{pin.name} (to {pin.number})" for pin in own)
+            has = counted(node.radios, "radio")
+            problems.append((f"{names} are all pinned, but {node.id} has {has}", []))
     carried = np.bincount(ways_of(draft).sector + 1, draft.flow_mbps, len(network.sectors) + 1)[1:]
     left, refusals = rules.ways, []
     for problem, culprits in problems:
@@ -91,17 +100,24 @@ def _suffices(rules: Rules, ways: Ways) -> bool:
     return bool((served == before).all() and (pair_places(needed, ways.pairs) >= 0).all())
 
 
-def interfering_pins(rules: Rules) -> list[str]:
-    """Name the pinned links that interfere with each other even at the lowest rate."""
-    network, radio, ways = rules.ways.network, rules.physics.radio, _pinned(rules)
+def pinned_draft(rules: Rules) -> Draft | None:
+    """Return the links whose pins leave them one channel, at the lowest rate; or `None`."""
+    radio, ways = rules.physics.radio, _pinned(rules)
     choices = [radio.pinned_to(pin) for pin in ways.pin.tolist()]
     fixed = np.array([len(each) == 1 for each in choices], dtype=np.bool_)
-    if not fixed.any():
+    channel = [min(each) for each in choices if len(each) == 1]
+    return rules.draft(ways[fixed], rules.rate_mbps[0], channel) if channel else None
+
+
+def interfering_pins(rules: Rules) -> list[str]:
+    """Name the pinned links that interfere with each other even at the lowest rate."""
+    if (draft := pinned_draft(rules)) is None:
         return []
-    ways, channel = ways[fixed], np.array([min(each) for each in choices if len(each) == 1])
-    links = rules.draft(ways, rules.rate_mbps[0], channel).links(radio)
-    overloaded = channel[borne_loads(rules.physics, links, channel) >= 1]
-    return network.link_names(ways.pairs[radio.leak(channel[:, None], overloaded).any(axis=1)])
+    radio, channel = rules.physics.radio, draft.channel
+    overloaded = channel[borne_loads(rules.physics, draft.links(radio), channel) >= 1]
+    return draft.network.link_names(
+        draft.pairs[radio.leak(channel[:, None], overloaded).any(axis=1)]
+    )
 
 
 def check_reach(rules: Rules, numbers: IntArray) -> None:

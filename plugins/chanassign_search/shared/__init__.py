@@ -13,6 +13,7 @@ nearly full ones count too; the fair rate is its inverse. From the top down:
     moves        reroute some flow, retune some links, change a rate
     layout       each link's channel, rate and flow, the radios that they take, and undoing
     rivals       who takes turns with whom, and each link's airtime
+    relinking    other links, where no channels fit the routed ones
     assignment   any channels that keep to the rules, as a start
     choices      which channels and rates each link may have
 

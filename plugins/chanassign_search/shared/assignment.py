@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from chanassign import Context, NoPlanError
-from chanassign.toolkit import IntArray, counted, listed, new_milp, solve_milp
+from chanassign import Context
+from chanassign.toolkit import IntArray, new_milp, solve_milp
 from chanassign_search.shared.choices import Choices
 
 
-def assigned(choices: Choices, wanted: IntArray, most: int, context: Context) -> IntArray:
-    """Return each way's place among the channels, using at most `most` of those.
+def assigned(choices: Choices, wanted: IntArray, most: int, context: Context) -> IntArray | None:
+    """Return each way's place among the channels, using at most `most` of those; or `None`.
 
     `wanted` has the place that each would like, or −1. If taking the links in turn fails, a MILP
-    finds the fewest changes, or proves that none will do.
+    finds the fewest changes.
     """
     place = _in_turn(choices, wanted, most)
     return _by_milp(choices, wanted, most, context) if place is None else place
@@ -39,59 +39,56 @@ def _in_turn(choices: Choices, wanted: IntArray, most: int) -> IntArray | None:
     return place
 
 
-def _by_milp(choices: Choices, wanted: IntArray, most: int, context: Context) -> IntArray:
+def _by_milp(choices: Choices, wanted: IntArray, most: int, context: Context) -> IntArray | None:
+    from pulp import lpSum
+
+    milp, takes = channel_program(choices, most)
+    milp += lpSum(
+        each for way, own in enumerate(takes) for place, each in own.items() if place != wanted[way]
+    )
+    for own in takes:
+        milp += lpSum(own.values()) == 1
+    unhurried = Context(rng=context.rng)  # A late plan is better than none.
+    outcome = solve_milp(
+        milp, unhurried, first_feasible=context.should_stop() or bool((wanted < 0).all())
+    )
+    return places_taken(takes) if outcome.status in ("optimal", "feasible") else None
+
+
+def channel_program(choices: Choices, most: int) -> tuple[Any, list[dict[int, Any]]]:
+    """Return a MILP that keeps to the radios and to `most` channels, and its binary variables.
+
+    Each way has a variable for each channel that it may take, by the channel's place. The caller
+    says which ways must take one, and adds the objective.
+    """
     from pulp import lpSum
 
     milp, ends = new_milp(), choices.interfaces.tolist()
     radios, dishes = choices.radios, choices.dishes
 
-    def binary(name: str, key: tuple[int, ...]) -> Any:
+    def binary(name: str, *key: int) -> Any:
         return milp.add_variable(f"{name}_{'_'.join(map(str, key))}", cat="Binary")
 
-    options = [*map(tuple, np.argwhere(choices.top_level >= 0).tolist())]
-    takes = {key: binary("takes", key) for key in options}
-    in_use = [binary("used", (channel,)) for channel in range(len(choices.numbers))]
-    milp += lpSum(each for (link, channel), each in takes.items() if channel != wanted[link])
-    milp += lpSum(in_use) <= most
-    of_link, on_radio, of_interface = defaultdict(list), defaultdict(list), defaultdict(list)
-    for (link, channel), each in takes.items():
-        of_link[link].append(each)
-        for interface in ends[link]:
-            on_radio[interface, channel].append(each)
-    for own in of_link.values():
-        milp += lpSum(own) == 1
-    for (interface, channel), links in on_radio.items():
-        of_interface[interface].append(tuned := binary("tuned", (interface, channel)))
-        milp += tuned <= in_use[channel]
+    takes: list[dict[int, Any]] = [{} for _ in ends]
+    on_radio, of_interface = defaultdict(list), defaultdict(list)
+    for way, place in np.argwhere(choices.top_level >= 0).tolist():
+        takes[way][place] = binary("takes", way, place)
+        for interface in ends[way]:
+            on_radio[interface, place].append(takes[way][place])
+    in_use = [binary("used", place) for place in range(len(choices.numbers))]
+    milp += lpSum(in_use) <= min(most, len(in_use))
+    for (interface, place), links in on_radio.items():
+        of_interface[interface].append(tuned := binary("tuned", interface, place))
+        milp += tuned <= in_use[place]
         for together in [links] if dishes[interface] else ([each] for each in links):
             milp += lpSum(together) <= tuned
     for interface, own in of_interface.items():
         milp += lpSum(own) <= int(radios[interface])
-    unhurried = Context(rng=context.rng)  # A late plan is better than none.
-    outcome = solve_milp(
-        milp, unhurried, first_feasible=context.should_stop() or bool((wanted < 0).all())
-    )
-    if outcome.status not in ("optimal", "feasible"):
-        raise NoPlanError(_refusal(choices, most, proved=outcome.status == "infeasible"))
-    place = np.full(len(ends), -1)
-    for (link, channel), each in takes.items():
-        place[link] = channel if each.varValue > 0.5 else place[link]
-    return place
+    return milp, takes
 
 
-def _refusal(choices: Choices, most: int, *, proved: bool) -> str:
-    network, ways = choices.ways.network, choices.ways
-    dishes, links = choices.dishes[: len(network.nodes)], ways.radios_used
-    cause = (
-        "the pins and the excluded channels do not fit the sites' radios. Lift some, or add radios"
+def places_taken(takes: list[dict[int, Any]]) -> IntArray:
+    """Shape (ways,): the place of each one's channel in a solved `channel_program`, or −1."""
+    return np.array(
+        [next((place for place, each in own.items() if each.varValue > 0.5), -1) for own in takes]
     )
-    if (crowded := dishes & (links > network.radios.clip(max=most))).any():
-        names = listed(network.ids[site] for site in np.flatnonzero(crowded))
-        cause = f"a dish needs a channel and a radio for each link, and too many meet at {names}"
-        cause += (
-            ". Give more with --max-channels" if (links[crowded] > most).any() else ". Add radios"
-        )
-    elif (dishes & (links > 1)).any():
-        cause = "each dish of a site needs a channel of its own. Give more with --max-channels"
-    verdict = "exists that keeps these links" if proved else "was found"
-    return f"no plan {verdict} on {counted(most, 'channel')}: {cause}"

@@ -19,7 +19,7 @@ _SHORTENING_WORK, _SHORTENING_HEAT = 0.1, 0.03
 def highest_rate(problem: RefineProblem, work: float, *, rates: bool) -> Draft:
     """Return the best draft that was found: at worst, the best of the simple ones."""
     (choices, most), context = all_choices(problem, rates=rates), problem.context
-    start = on_real_channels(choices, problem.draft, most, context)
+    start = on_real_channels(choices, problem.draft, most, context, relink=True)
     best, ceiling_mbps = Rated.of(start, problem.physics), _ceiling_mbps(problem, most)
     if best.carries(ceiling_mbps) and not best.rivals:
         return best.draft

@@ -12,6 +12,7 @@ from chanassign_search.fit.numbering import abstract_numbers, best_channels
 from chanassign_search.fit.rules import drawback
 from chanassign_search.shared.assignment import assigned
 from chanassign_search.shared.choices import Choices
+from chanassign_search.shared.relinking import relinked
 
 _FORBIDDEN = 1e6  # The cost of a link on a channel that it may not use, where slowing it costs 1.
 _DRAWBACK = 0.01
@@ -32,7 +33,7 @@ def fitted(problem: RefineProblem, effort: float) -> Draft:
     """Return the draft on channels that keep to the band, its limits, pins and exclusions."""
     (choices, most), kept, context = all_choices(problem), problem.installed, problem.context
     if kept is None:
-        return on_real_channels(choices, problem.draft, most, context)
+        return on_real_channels(choices, problem.draft, most, context, relink=True)
     from chanassign_search.shared.search import Search
 
     start = _repaired(choices, kept, problem.draft, most, context)
@@ -41,8 +42,13 @@ def fitted(problem: RefineProblem, effort: float) -> Draft:
     return search.improved(start, work, heat=_REPLANNING_HEAT, kept=kept)[0].draft
 
 
-def on_real_channels(choices: Choices, draft: Draft, most: int, context: Context) -> Draft:
-    """Map a draft's channels onto real ones, and move only the links that then break a rule."""
+def on_real_channels(
+    choices: Choices, draft: Draft, most: int, context: Context, *, relink: bool = False
+) -> Draft:
+    """Map a draft's channels onto real ones, and move only the links that then break a rule.
+
+    With `relink`, links are replaced if no channels fit them.
+    """
     row, count = choices.rows(draft), len(choices.ways)
     known = row >= 0
     level, row = choices.rules.levels(draft.rate_mbps[known]), row[known]
@@ -52,7 +58,9 @@ def on_real_channels(choices: Choices, draft: Draft, most: int, context: Context
         _places(choices[row], color, level, draft.flow_mbps[known], most)[color],
         level,
     )
-    return _built(choices, np.isin(np.arange(count), row), wanted, most, context, top)
+    return _built(
+        choices, np.isin(np.arange(count), row), wanted, most, context, top, relink=relink
+    )
 
 
 def _places(
@@ -121,7 +129,12 @@ def _repaired(choices: Choices, kept: Draft, fresh: Draft, most: int, context: C
         return _built(choices, wanted >= 0, wanted, most, context, first=choices.rows(fresh))
     except NoPlanError:  # As when a site has no dish left for a new link.
         return _built(
-            choices, np.isin(np.arange(len(wanted)), choices.rows(fresh)), wanted, most, context
+            choices,
+            np.isin(np.arange(len(wanted)), choices.rows(fresh)),
+            wanted,
+            most,
+            context,
+            relink=True,
         )
 
 
@@ -133,14 +146,28 @@ def _built(
     context: Context,
     top: IntArray | None = None,
     first: IntArray | None = None,
+    *,
+    relink: bool = False,
 ) -> Draft:
     """Build some ways, and any others that the sites or the pins need, the `first` of those first.
 
     Each runs at its best level up to `top`. The flows are those of links that never take turns.
     """
     chosen = _completed(choices, chosen, first)
-    place = np.full(len(chosen), -1)
-    place[chosen] = assigned(choices[chosen], wanted[chosen], most, context)
+    place, draft = np.full(len(chosen), -1), None
+    if (found := assigned(choices[chosen], wanted[chosen], most, context)) is not None:
+        place[chosen] = found
+        draft = _with_flows(choices, place, top)
+    if draft is None and relink:
+        draft = _with_flows(choices, relinked(choices, chosen, wanted, most, context), top)
+    if draft is None:
+        raise NoPlanError("no plan was found that keeps these links on these channels")
+    return draft
+
+
+def _with_flows(choices: Choices, place: IntArray, top: IntArray | None) -> Draft | None:
+    """Return the ways that have a `place` as a draft, or `None` if they break the hop limit."""
+    chosen = place >= 0
     allowed = choices.allowed[np.arange(len(chosen)), :, place]
     rank = np.arange(allowed.shape[1])
     below_top = allowed & (rank <= (np.inf if top is None else top[:, None]))
@@ -150,9 +177,7 @@ def _built(
     flow_mbps = np.zeros(len(chosen))
     ways = attrs.evolve(choices.ways, capacity=choices.rules.capacity_mbps[level])
     rate_mbps, flow_mbps[chosen] = ways[chosen].fair_flow()
-    if not rate_mbps:
-        raise NoPlanError("no plan was found on these channels within the limit on hops")
-    return choices.draft(place, level, flow_mbps)
+    return choices.draft(place, level, flow_mbps) if rate_mbps else None
 
 
 def _completed(choices: Choices, chosen: BoolArray, first: IntArray | None) -> BoolArray:
