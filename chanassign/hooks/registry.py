@@ -59,9 +59,11 @@ class Registry:
             choices = " or ".join(f"{entry.package}/{entry.name}" for entry in found)
             raise InputError(f"more than one plugin has the {kind} {name!r}: write {choices}")
         if not found:
-            error = unknown(kind, name, {self.name_of(entry) for entry in self.entries(kind)})
+            names = {self.name_of(entry) for entry in self.entries(kind)}
+            error = unknown(kind, name, names)
             if is_instead := self._what_it_is(name):
-                error = InputError(f"{error} {is_instead}")
+                choices = listed(sorted(names), most=16)
+                error = InputError(f"unknown {kind} {name!r}. {is_instead} Choose from: {choices}.")
             broken = listed(plugin.package for plugin in self.failures)
             raise InputError(f"{error} These plugins did not load: {broken}.") if broken else error
         return found[0]
