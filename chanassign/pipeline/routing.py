@@ -97,7 +97,7 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
             except NoPlanError as error:
                 session.pop_notices()
                 if not offer.may_share:
-                    _check_radios_suffice(offer.ways)
+                    _check_radios_suffice(offer.ways, network.radios)
                 failures[topology] = error
         if any(not _ideal(network).beats(each.merit) for each in found.values()):
             break
@@ -251,8 +251,11 @@ def _nothing_served(offer: Candidates) -> NoPlanError:
     )
 
 
-def _check_radios_suffice(ways: Ways) -> None:
-    """Stop trying when no links at all could do: each source needs one, and it has two ends."""
+def _check_radios_suffice(ways: Ways, installed: IntArray) -> None:
+    """Stop trying when no links at all could do: each source needs one, and it has two ends.
+
+    `installed` has each site's radios. Dishes on few channels can use only some of them.
+    """
     network = ways.network
     if len(interfaces_of(network).fixed) or network.cables:  # Those take none of the radios.
         return
@@ -260,6 +263,11 @@ def _check_radios_suffice(ways: Ways) -> None:
     others = ~served & ~network.is_gateway  # Each would need a link of its own.
     radios = int(network.radios[~others].sum() + (network.radios[others] - 2).clip(0).sum())
     if radios < 2 * served.sum():
+        if len(short := np.flatnonzero(network.radios < installed)):
+            raise NoPlanError(
+                "no plan exists on so few channels: each dish of a site needs a channel of its "
+                f"own, which allows too few links at {listed(network.ids[n] for n in short)}"
+            )
         single = [network.ids[n] for n in np.flatnonzero(served & (network.radios == 1))]
         names = listed(network.ids[n] for n in np.flatnonzero(others))
         spare = f", with all but two at each relay ({names})" * bool(names)

@@ -53,3 +53,8 @@ def test_the_conformance_suite_checks_the_attribute(attributes, passed, noted):
     checks = check_strategy("antenna", antenna(**attributes), examples=1)
     [check] = [each for each in checks if each.name == "serves_many"]
     assert (check.passed, "treated as a dish" in str(check)) == (passed, noted)
+
+
+def test_more_dishes_than_channels_at_a_site_is_a_refusal_that_names_it():
+    with pytest.raises(chanassign.NoPlanError, match=f"dish.*{LINE.ids[1]}"):
+        chanassign.plan(LINE, "dga", antenna="sector", max_channels=1, **AS_A_CHAIN)
