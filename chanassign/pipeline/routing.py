@@ -14,7 +14,7 @@ from chanassign.hooks.recipe import Recipe
 from chanassign.hooks.stage import FALLBACK, Stage
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray, adds_to, unique_pairs
 from chanassign.model.channel_rules import pinned_pairs
-from chanassign.model.errors import InputError, NoPlanError, counted, listed
+from chanassign.model.errors import NoPlanError, listed
 from chanassign.model.flow import (
     cable_intake_mbps,
     cabled_sites,
@@ -24,14 +24,19 @@ from chanassign.model.flow import (
     served_demand,
     served_sources,
 )
-from chanassign.model.hops import too_far
-from chanassign.model.network import Network, interfaces_of
+from chanassign.model.network import Network
 from chanassign.model.ways import Ways
 from chanassign.pipeline.candidates import Candidates, ever_wider
 from chanassign.pipeline.hardware import with_radios
 from chanassign.pipeline.link_queries import LinkQueries
+from chanassign.pipeline.refusals import (
+    check_hops,
+    check_pins_are_near,
+    check_radios_suffice,
+    nothing_served,
+    with_dishes_named,
+)
 from chanassign.pipeline.session import Session
-from chanassign.pipeline.unreachable import left_out
 
 _ROUTING_SHARE = 0.6  # Of a time limit: the stages after it need some too.
 _NOTICEABLE = 0.005  # A smaller share of the throughput is not worth another topology.
@@ -97,8 +102,8 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
             except NoPlanError as error:
                 session.pop_notices()
                 if not offer.may_share:
-                    _check_radios_suffice(offer.ways, network.radios)
-                failures[topology] = error
+                    check_radios_suffice(offer.ways, network.radios)
+                failures[topology] = with_dishes_named(error, offer)
         if any(not _ideal(network).beats(each.merit) for each in found.values()):
             break
     if not found:
@@ -140,8 +145,8 @@ def _promise(offer: Candidates) -> _Merit:
 def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
     network, ways = offer.ways.network, offer.ways
     if not served_sources(network, ways.pairs)[~cabled_sites(network)].any():
-        raise _nothing_served(offer)
-    _check_pins_are_near(offer)
+        raise nothing_served(offer)
+    check_pins_are_near(offer)
     with session.stage("routing", _ROUTING_SHARE) as context:
         problem = RoutingProblem(
             network=network,
@@ -163,7 +168,7 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
         settled = 0 if offer.queries.radios is None else offer.queries.radios
         needed = np.maximum(chosen.radios_used, settled)
         radios = offer.queries.radios if session.shares else needed if keep_all else None
-        _check_hops(routing, chosen)
+        check_hops(routing, chosen)
         rate, flow = chosen.fair_flow()
         if bound is None:
             bound = attrs.evolve(ways, network=with_radios(network, radios)).fair_rate_bound()
@@ -200,33 +205,6 @@ def _left_out(chosen: Ways) -> BoolArray:
     return np.asarray(apart & np.isin(group, group[apart & (network.demand_weights > 0)]))
 
 
-def _check_pins_are_near(offer: Candidates) -> None:
-    """Refuse the pinned links that would join a source which is too many hops from any gateway."""
-    network, pinned = offer.ways.network, pinned_pairs(offer.ways.network)
-    if network.max_hops is None or not len(pinned):
-        return
-    far = too_far(network, offer.queries.ways(network, offer.offered).pairs)
-    group = clusters(network, pinned)
-    beyond = np.isin(group[pinned[:, 0]], group[far & (network.demand_weights > 0)])
-    if beyond.any():
-        raise NoPlanError(
-            f"no plan was found that has these pinned links within "
-            f"{counted(network.max_hops, 'hop')}: {listed(network.link_names(pinned[beyond]))}. "
-            "Lift those pins, or raise --max-hops"
-        )
-
-
-def _check_hops(routing: Stage, chosen: Ways) -> None:
-    """Refuse routes that leave a source too many hops away. An idle relay may be further."""
-    network = chosen.network
-    if network.max_hops and network.demand_weights[too_far(network, chosen.pairs)].any():
-        raise InputError(
-            f"the routing {routing.record.name!r} leaves sites more than "
-            f"{counted(network.max_hops, 'hop')} from a gateway. "
-            "Give --routing fast, which keeps to the limit"
-        )
-
-
 def _chosen(usual: Routed | None, fallback: Routed | None, recipe: Recipe) -> Routed:
     if usual and not (fallback and fallback.merit.beats(usual.merit)):
         return usual
@@ -237,43 +215,3 @@ def _chosen(usual: Routed | None, fallback: Routed | None, recipe: Recipe) -> Ro
         f"so those of {names[1]!r} were used."
     )
     return attrs.evolve(fallback, notices=(*fallback.notices, notice))
-
-
-def _nothing_served(offer: Candidates) -> NoPlanError:
-    reason = "no plan exists over these candidate links: none joins a site to a gateway"
-    queries, network = offer.queries, offer.ways.network
-    if not any(query.out_of_reach for query in queries.asked):
-        return NoPlanError(reason)
-    if len(offer.offered) and not queries.has_signal(offer.offered).any():
-        return NoPlanError(f"{reason}: the antenna or the path gives no signal on any")
-    return NoPlanError(
-        f"{reason}. {left_out(queries.physics, network.is_gateway, offer.offered)[0]}"
-    )
-
-
-def _check_radios_suffice(ways: Ways, installed: IntArray) -> None:
-    """Stop trying when no links at all could do: each source needs one, and it has two ends.
-
-    `installed` has each site's radios. Dishes on few channels can use only some of them.
-    """
-    network = ways.network
-    if len(interfaces_of(network).fixed) or network.cables:  # Those take none of the radios.
-        return
-    served = served_sources(network, ways.pairs)
-    others = ~served & ~network.is_gateway  # Each would need a link of its own.
-    radios = int(network.radios[~others].sum() + (network.radios[others] - 2).clip(0).sum())
-    if radios < 2 * served.sum():
-        if len(short := np.flatnonzero(network.radios < installed)):
-            raise NoPlanError(
-                "no plan exists on so few channels: each dish of a site needs a channel of its "
-                f"own, which allows too few links at {listed(network.ids[n] for n in short)}"
-            )
-        single = [network.ids[n] for n in np.flatnonzero(served & (network.radios == 1))]
-        names = listed(network.ids[n] for n in np.flatnonzero(others))
-        spare = f", with all but two at each relay ({names})" * bool(names)
-        raise NoPlanError(
-            f"no plan exists with a radio for each link: {counted(int(served.sum()), 'source')} "
-            f"need {2 * served.sum():,} radios between them and the gateways, and have "
-            f"{radios:,}{spare}. With one radio, these cannot relay: {listed(single)}."
-            " With -m joint-shared, an omni or an array serves many links from one radio."
-        )
