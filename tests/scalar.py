@@ -201,6 +201,10 @@ class Scalar:
             sent[link.target] -= link.flow_mbps
             for site, _, sector in self.ends(i):
                 own[site.id] += [] if sector else [link.channel]
+        for cable in self.plan.cables:
+            assert cable.flow_mbps <= cable.capacity_mbps + 1e-6
+            sent[cable.source] += cable.flow_mbps
+            sent[cable.target] -= cable.flow_mbps
         for name, channels in own.items():
             dish = self.antennas[self.sites[name].antenna].name == "sector"
             assert len(set(channels)) <= self.sites[name].radios

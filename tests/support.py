@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import attrs
+import networkx as nx
 from hypothesis import strategies as st
 
 import chanassign
@@ -95,6 +96,30 @@ def network_of(*positions, links=(), **hardware):
 def existing(*links):
     keys = ("source", "target", "channel")
     return [chanassign.ExistingLink(**dict(zip(keys, link, strict=False))) for link in links]
+
+
+def network_from(rows, gateways=1, links=(), **more):
+    """Sites a, b, c, ... from rows of x, y, radios and demand. The first are the gateways."""
+    nodes = [
+        chanassign.Node(
+            id=chr(ord("a") + n),
+            x_m=x,
+            y_m=y,
+            radios=radios,
+            demand_weight=demand,
+            gateway=n < gateways,
+        )
+        for n, (x, y, radios, demand) in enumerate(rows)
+    ]
+    return chanassign.Network(nodes=nodes, links=existing(*links), **more)
+
+
+def longest_route(plan):
+    """The most radio links on any chain of links and cables that all carry flow."""
+    graph = nx.DiGraph()
+    for hops, some in ((0, plan.cables), (1, plan.links)):
+        graph.add_weighted_edges_from((k.source, k.target, hops) for k in some if k.flow_mbps)
+    return nx.dag_longest_path_length(graph)
 
 
 def with_node(network, name, **changes):

@@ -3,13 +3,15 @@
 import os
 import random
 import re
+from contextlib import suppress
+from itertools import combinations
 
 import attrs
 import pytest
 
 import chanassign
 from tests.scalar import Scalar
-from tests.support import DISH, ISLAND, ISLAND_TILE, QUICK, existing
+from tests.support import DISH, ISLAND, ISLAND_TILE, QUICK, existing, longest_route, network_from
 
 DRAWS = int(os.environ.get("CHANASSIGN_TEST_DRAWS", 30))
 TILTED = "sector:beamwidth_deg=30,gain_dbi=19,vertical_beamwidth_deg=12,tilt_deg=3"
@@ -22,7 +24,18 @@ BANDS = {  # With the channels that are pinned and excluded.
     "36-48": [36, 44],
 }
 SHARED = "joint-shared:refine.effort=0.05"
-CAUSE = "radio|pin|exclu|channel|power|reach|dish"
+CAUSES = {  # Words of a refusal, and whether a case has what they blame.
+    r"\bpin(s|ned)?\b": lambda network, _: any(
+        k.channel for k in (*network.links, *network.sectors)
+    ),
+    "exclud": lambda network, _: any(node.excluded_channels for node in network.nodes),
+    r"\bhops?\b": lambda _, options: "max_hops" in options,
+    "power": lambda _, options: {"max_power_dbm", "radio", "channels"} & options.keys(),
+    "leakage": lambda _, options: {"radio", "channels"} <= options.keys(),
+    r"on \d+ channel": lambda _, options: {"max_channels", "channels"} & options.keys(),
+    "cables": lambda network, _: network.cables,
+    "radios|dish": lambda *_: True,
+}
 
 
 def drawn(seed):
@@ -71,28 +84,105 @@ def drawn(seed):
     return before, after, {name: value for name, value in options.items() if value is not None}
 
 
-def holds(make):
-    """Return a plan that keeps every rule, or None after a refusal that names its cause."""
-    try:
-        plan = make()
-    except (chanassign.NoPlanError, chanassign.InputError) as error:
-        if not re.search(CAUSE, str(error)):
-            raise
-        return None
+def drawn_small(seed):
+    """Return a case like `drawn`, of a few sites with pins, cables and a limit on hops.
+
+    Channels are abstract and power is unlimited, so only radios and hops can prevent a plan.
+    """
+    rng = random.Random(seed)
+    demands = [*rng.choices([1, 1, 0, 2], k=rng.randint(3, 5)), 1]
+    rows = [(rng.uniform(0, 300), rng.uniform(0, 300), rng.randint(1, 3), d) for d in demands]
+    pairs = [*combinations("abcdef"[: len(rows)], 2)]
+    pins = [(*ends, 1 + n) for n, ends in enumerate(rng.sample(pairs, rng.randint(0, 2)))]
+    cables = [
+        chanassign.Cable(source=one, target=other, capacity_mbps=rng.choice([1, 30, 1000]))
+        for one, other in rng.sample(
+            [*combinations("abcde"[: len(rows) - 1], 2)], rng.randint(0, 2)
+        )
+    ]
+    before = network_from(rows, rng.randint(1, 2), pins, cables=cables)
+    after = attrs.evolve(before, nodes=[*before.nodes, chanassign.Node(id="new", x_m=77, y_m=33)])
+    method = rng.choice([QUICK, "lab-ca:routing=shortest-path", "joint:refine.effort=0.01", SHARED])
+    options = {"method": f"{method},fit.effort=0.02"}
+    options |= {"antenna": "omni", "max_channels": 3} if method == SHARED else {}
+    return before, after, options | ({"max_hops": rng.randint(1, 4)} if rng.random() < 0.8 else {})
+
+
+def has_a_tree(network, max_hops):
+    """Say, by trying all, whether some links serve every source, each with radios of its own."""
+    pinned = {frozenset((link.source, link.target)) for link in network.links}
+    cabled = {frozenset((cable.source, cable.target)) for cable in network.cables}
+    sources = {node.id for node in network.nodes if node.demand_weight}
+
+    def grows(hops, links):
+        if any(sum(n.id in link for link in links) > n.radios for n in network.nodes):
+            return False
+        return sources <= hops.keys() or any(
+            (ends in cabled and grows(hops | {site: depth}, links))
+            or (depth < max_hops and grows(hops | {site: depth + 1}, links | {ends}))
+            for site in set(network.ids) - hops.keys()
+            for parent, depth in hops.items()
+            for ends in [frozenset((site, parent))]
+        )
+
+    return grows({node.id: 0 for node in network.nodes if node.gateway}, pinned)
+
+
+def check_plan(plan):
     assert chanassign.verify(plan)
     Scalar(plan, slack=3e-3 if plan.network.origin else 1e-9).check()
     assert set(plan.unreachable_because) == set(plan.unreachable)
+    assert not plan.network.max_hops or longest_route(plan) <= plan.network.max_hops
+
+
+def check_refusal(message, network, options):
+    """It names a cause, and none that the case lacks. A simpler method refutes no proof."""
+    named = [applies for words, applies in CAUSES.items() if re.search(words, message)]
+    assert named, message
+    assert all(applies(network, options) for applies in named), message
+    if re.match("no plan exists(?! that| with these links)", message):
+        shares = options["method"].startswith((SHARED, "dga"))
+        simpler = {"method": "common-channel" if shares else "lab-ca", "routing": "shortest-path"}
+        with suppress(chanassign.NoPlanError, chanassign.InputError):
+            plan = chanassign.plan(network, **options | simpler, require_all=True)
+            pytest.fail(f"{message}, but there is {plan}")
+
+
+def planned(before, after, options):
+    """Return a plan that holds, also as a file and after a replan; or None after a true refusal."""
+    try:
+        plan = chanassign.plan(before, **options)
+    except chanassign.NoPlanError as error:
+        return check_refusal(str(error), before, options)
+    check_plan(plan)
+    chanassign.write(plan, "plan.json")
+    assert chanassign.read_plan("plan.json") == plan
+    try:
+        check_plan(chanassign.replan(plan, after))
+    except chanassign.NoPlanError as error:
+        check_refusal(str(error), after, options)
     return plan
 
 
-@pytest.mark.parametrize("seed", range(DRAWS))
 @pytest.mark.slow
-def test_every_plan_holds_and_every_refusal_names_its_cause(seed):
-    before, after, options = drawn(seed)
-    if plan := holds(lambda: chanassign.plan(before, **options)):
-        chanassign.write(plan, "plan.json")
-        assert chanassign.read_plan("plan.json") == plan
-        holds(lambda: chanassign.replan(plan, after))
+def test_every_plan_holds_and_every_refusal_names_its_cause():
+    successes = 0
+    for seed in range(DRAWS):
+        print("seed", seed)  # Shown if it fails.
+        successes += bool(planned(*drawn(seed)))
+    assert successes >= 0.6 * DRAWS
+
+
+@pytest.mark.parametrize("draws", [10, pytest.param(5 * DRAWS, marks=pytest.mark.slow)])
+def test_every_site_is_served_wherever_some_tree_serves_them_all(draws):
+    successes = 0
+    for seed in range(draws):
+        print("seed", seed)
+        before, after, options = drawn_small(seed)
+        plan = planned(before, after, options)
+        successes += (complete := bool(plan and not plan.unreachable))
+        assert complete or not has_a_tree(before, options.get("max_hops", len(before.nodes)))
+    assert successes >= draws / 2
 
 
 def test_the_scalar_check_finds_interference(sparse):

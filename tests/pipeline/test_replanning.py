@@ -1,3 +1,5 @@
+import re
+
 import attrs
 import pytest
 
@@ -146,3 +148,13 @@ def test_a_replan_says_what_a_fresh_plan_would_add(sparse):
     assert "A fresh plan would carry about 148.4 Mbit/s, which is 100% more" in " ".join(
         new.notices
     )
+
+
+def test_the_promise_of_a_fresh_plan_counts_the_turns_that_links_take():
+    """Two gateways on one channel cannot take in more than two links' worth."""
+    places = (159, 476), (20, 115), (419, 26), (251, 374), (382, 205), (415, 54)
+    network = with_node(network_of(*places, radios=3), "b", gateway=True)
+    old = chanassign.plan(network, "joint-shared:refine.effort=0.1", channels="36", max_channels=1)
+    new = chanassign.replan(old, network, channels="40,44,48")
+    promised = re.findall(r"fresh plan would carry about ([\d.]+)", " ".join(new.notices))
+    assert max([new.summary.throughput_mbps, *map(float, promised)]) <= 2 * 24.73 + 0.05

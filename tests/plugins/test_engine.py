@@ -33,14 +33,26 @@ from tests.support import QUICK, physics_for, strategy, unlike_networks, unlike_
 )
 @pytest.mark.slow
 def test_the_joint_search(network, radio, channels, seed, decided, tolerance_deg):
+    check_running_sums(network, radio, channels, seed, decided, tolerance_deg, adaptive=True)
+
+
+def test_one_short_joint_search():
+    """Its arrays neither adapt nor turn, so it needs no kernel that other quick tests lack."""
+    network = chanassign.generate(8, seed=1)
+    check_running_sums(network, chanassign.Radio(), channels=3, seed=0)
+
+
+def check_running_sums(
+    network, radio, channels, seed, decided=False, tolerance_deg=None, *, adaptive=False
+):
     radio = attrs.evolve(radio, noise_dbm=radio.noise_dbm and -94)
     start = draft_of(chanassign.plan(network, QUICK, radio=radio))
     if decided:
         start = attrs.evolve(start, tx_power_mw=np.arange(len(start.pairs)) % 3)
-    physics = physics_for(network, radio, antenna="adaptive-array")
+    physics = physics_for(network, radio, antenna="adaptive-array" if adaptive else "linear-array")
     candidates = np.column_stack(np.triu_indices(len(network.nodes), 1))
     problem = RefineProblem(draft=start, candidates=candidates, physics=physics)
-    scope = Scope.of(problem, rates=True, headroom=0, rotate=True)
+    scope = Scope.of(problem, rates=True, headroom=0, rotate=adaptive)
     if tolerance_deg is not None:
         scope = attrs.evolve(scope, steering=True, steering_loss_db=10, tolerance_deg=tolerance_deg)
     search = Round(
