@@ -9,6 +9,7 @@ The best flow within a limit on hops is hard to find. While a route is too long,
 solved again without some of that route's steps that lead no nearer to a gateway.
 """
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -106,8 +107,6 @@ class FlowProgram:
 
     def _solver(self, limits: _Limits, allowed: BoolArray | bool = True) -> Any:
         """Return HiGHS, loaded to raise the rate. Its rows are the sites, and then the limits."""
-        import highspy
-
         arcs, count, sites = self._arcs, len(self._arcs), len(self._weights)
         (limit, link, airtime), is_gateway = limits, self._network.is_gateway
         scaled = np.tile(self._capacity / self._scale, 2)
@@ -119,17 +118,34 @@ class FlowProgram:
             (sites + limit, link, 1.0),
             (sites + limit, link + count // 2, 1.0),
         )
-        solver, free, none = highspy.Highs(), np.where(is_gateway, np.inf, 0.0), np.zeros(0)
-        for name, value in _OPTIONS.items():
-            solver.setOptionValue(name, value)
-        solver.setOptionValue("presolve", "off" if len(self._capacity) < _FEW_LINKS else "on")
-        least, most = np.append(-free, np.full(len(airtime), -np.inf)), np.append(free, airtime)
-        solver.addRows(len(most), least, most, 0, none, none, none)
-        cost, least = np.append(np.zeros(count), -1.0), np.zeros(count + 1)
+        free = np.where(is_gateway, np.inf, 0.0)
+        rows = np.append(-free, np.full(len(airtime), -np.inf)), np.append(free, airtime)
         most = np.append(~is_gateway[arcs[:, 0]] * (scaled > 0) * allowed, np.inf)
-        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-        solver.addCols(count + 1, cost, least, most, *entries)
+        solver = _loaded(matrix, rows, np.append(np.zeros(count), -1.0), most, _OPTIONS)
+        solver.setOptionValue("presolve", "off" if len(self._capacity) < _FEW_LINKS else "on")
         return solver
+
+
+def _loaded(
+    matrix: Any,
+    rows: tuple[FloatArray, FloatArray],
+    cost: FloatArray,
+    most: FloatArray,
+    options: Mapping[str, Any],
+) -> Any:
+    """Return HiGHS, loaded to minimize `cost` over variables from 0 to `most`.
+
+    `rows` has the lowest and the highest value of each row of the sparse `matrix`.
+    """
+    import highspy
+
+    solver, none = highspy.Highs(), np.zeros(0)
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    solver.addRows(matrix.shape[0], *rows, 0, none, none, none)
+    entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+    solver.addCols(len(cost), cost, np.zeros(len(cost)), most, *entries)
+    return solver
 
 
 def _solved(solver: Any) -> FloatArray:
@@ -150,8 +166,6 @@ def _matrix(shape: tuple[int, int], *blocks: tuple[Any, Any, Any]) -> Any:
 
 def cable_flows(network: Network, surplus_mbps: FloatArray) -> FloatArray:
     """Shape (cables,): the least flows that take each site's surplus away; zeros if none can."""
-    from scipy.optimize import linprog
-
     count, sites = len(network.cables), ~network.is_gateway
     arcs, column = (
         np.concatenate([network.cable_pairs, network.cable_pairs[:, ::-1]]),
@@ -160,11 +174,13 @@ def cable_flows(network: Network, surplus_mbps: FloatArray) -> FloatArray:
     sites &= np.isin(np.arange(len(sites)), arcs)
     sent = _matrix((len(sites), 2 * count), (arcs[:, 0], column, 1.0), (arcs[:, 1], column, -1.0))
     most = np.tile(network.cable_mbps, 2) * ~network.is_gateway[arcs[:, 0]] * (1 + 1e-10)
-    bounds = [(0.0, each) for each in most.tolist()]
-    found = linprog(
-        np.ones(2 * count), A_eq=sent.tocsr()[sites], b_eq=surplus_mbps[sites], bounds=bounds
-    ).x
-    if found is None:
+    rows = surplus_mbps[sites], surplus_mbps[sites]
+    options = {"output_flag": False}
+    try:
+        found = _solved(
+            _loaded(sent.tocsr()[sites].tocsc(), rows, np.ones(2 * count), most, options)
+        )
+    except NoPlanError:
         return np.zeros(count)
     flow_mbps = np.subtract(*found.clip(0, most).reshape(2, -1))  # It may pass a bound by rounding.
     return np.where(np.abs(flow_mbps) > _IDLE, flow_mbps, 0.0)
