@@ -85,10 +85,10 @@ def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
         )
 
 
-def with_dishes_named(error: NoPlanError, offer: Candidates) -> NoPlanError:
-    """Add to a refusal where the routing saw fewer radios than a site has, for want of channels."""
+def with_dishes_named(error: NoPlanError, offer: Candidates, installed: IntArray) -> NoPlanError:
+    """Add to a refusal where the routing saw fewer radios than `installed`, for want of channels."""
     physics, network = offer.queries.physics, offer.ways.network
-    short = ~physics.serves_many & (network.radios < physics.network.radios)
+    short = ~physics.serves_many & (network.radios < installed)
     if not short.any():
         return error
     names = listed(network.ids[site] for site in np.flatnonzero(short))

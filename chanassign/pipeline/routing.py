@@ -103,7 +103,7 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
                 session.pop_notices()
                 if not offer.may_share:
                     check_radios_suffice(offer.ways, network.radios)
-                failures[topology] = with_dishes_named(error, offer)
+                failures[topology] = with_dishes_named(error, offer, network.radios)
         if any(not _ideal(network).beats(each.merit) for each in found.values()):
             break
     if not found:

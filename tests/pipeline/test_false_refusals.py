@@ -134,6 +134,6 @@ def test_a_huge_limit_on_channels_is_no_obstacle(method):
 
 
 def test_dishes_that_outnumber_the_channels_are_not_blamed_on_radios_alone():
-    network = network_of((0, 0), (900, 0), (0, 900), radios=3)
-    message = refusal(network, SHARED, antenna=DISH, max_channels=1)
-    assert "only 1 of the radios count at a, b, c" in message
+    network = network_of((0, 0), (900, 0), (0, 900), links=[("a", "b", 1), ("a", "c", 1)])
+    message = refusal(with_node(network, "b", gateway=True), SHARED, antenna=DISH, max_channels=1)
+    assert re.search("channel of its own.* at a", message)
