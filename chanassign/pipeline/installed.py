@@ -1,6 +1,6 @@
 """Match a changed network to the one of an old plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import compress
 from typing import Any
 
@@ -144,5 +144,6 @@ def _essence(network: Network) -> tuple[object, ...]:
         fixed_radios(network),
         built_on,
         network.max_hops,
-        {*network.scans, *network.cables},
+        Counter(network.scans),  # Two neighbors may give equal readings.
+        {*network.cables},
     )

@@ -1,5 +1,6 @@
 """Plan again for a network that has changed, keeping what is installed."""
 
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -84,7 +85,11 @@ def replan(
     if is_unchanged(network, old.network) and not asked_anew:
         return old
     news = differences(network, old.network)
-    if {*network.scans} - {*old.network.scans} and old.radio.band and propagation is None:
+    if (
+        Counter(network.scans) - Counter(old.network.scans)
+        and old.radio.band
+        and propagation is None
+    ):
         news.append(under_scans(old, network.scans, physics_of(old, registry)))
     network = attrs.evolve(network, notices=(*network.notices, *news))
     recipe = with_site_antennas(recipe, network, registry, old.stages)

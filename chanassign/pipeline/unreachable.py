@@ -83,7 +83,7 @@ def shortfalls(physics: Physics, pairs: IntArray) -> Iterator[str]:
             yield "has no signal, or too little for the radio's noise"
         else:
             loud = "" if weak[link] else ", even at the radio's lowest power"
-            over = f"is {short_db[link]:.1f} dB over the power limit at {length_m:,.0f} m"
+            over = f"is {short_db[link]:.3g} dB over the power limit at {length_m:,.0f} m"
             yield over + loud + margin
 
 

@@ -51,7 +51,10 @@ def _power_faults(draft: Draft, derived: Derived, radio: Radio) -> Iterator[Faul
         for what, power_dbm, source, limit_dbm in power_limits(budget, band.get(number)):
             over = (draft.channel == number) & (power_dbm > limit_dbm + 2 * ROUNDING_DB)
             for link in np.flatnonzero(over):
-                reason = f"{what} is {power_dbm[link]:.1f} dBm{summed}; {source} {limit_dbm:g}"
+                digits = 1 if power_dbm[link] - limit_dbm >= 0.1 else 3  # Show a slight excess.
+                reason = (
+                    f"{what} is {power_dbm[link]:.{digits}f} dBm{summed}; {source} {limit_dbm:g}"
+                )
                 yield Fault("power", link_subject(draft, link), reason)
     for link in np.flatnonzero(budget.budget_mw <= 0):
         reason = f"noise alone is too much for it at {draft.rate_mbps[link]:g} Mbit/s"

@@ -92,6 +92,12 @@ def test_two_streams_at_the_lowest_power_may_meet_a_limit_exactly():
     assert "0.0 dBm per stream (3.0 dBm" in dict(summary_lines(plan))["Highest power"]
 
 
+def test_a_slight_excess_is_not_shown_as_zero():
+    dish = "sector:beamwidth_deg=10,gain_dbi=26.02"
+    with pytest.raises(chanassign.NoPlanError, match=r"0\.02 dB over"):
+        chanassign.plan(PAIR, QUICK, antenna=dish, radio="802.11ac", channels="de-5ghz:100")
+
+
 @pytest.mark.parametrize(
     ("parameters", "least_dbm"),
     [("streams=1", 1), ("streams=2", 0), ("openwrt=false", 0), ("min_tx_power_dbm=-4", -4)],

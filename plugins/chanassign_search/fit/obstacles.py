@@ -149,7 +149,7 @@ def _obstacle(excess_db: float, length_m: float) -> str:
     if excess_db == np.inf:
         return "has too weak a signal for the radio's noise"
     if excess_db > 0:
-        return f"is {excess_db:.1f} dB over the power limit ({length_m:,.0f} m)"
+        return f"is {excess_db:.3g} dB over the power limit ({length_m:,.0f} m)"
     return "has only channels that its sites exclude or its pin rules out"
 
 
