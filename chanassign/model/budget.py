@@ -79,7 +79,7 @@ class LinkBudget:
         A link at the radio's lowest power cannot step down, so it is judged by the nominal
         `Radio.streams_db`: 3 dB for two streams. Any other link must also fit the exact 3.01 dB.
         """
-        radio, nominal = self.radio, from_db(self.radio.streams_db)
+        radio, nominal = self.radio, float(from_db(self.radio.streams_db))
         lowest_dbm = -np.inf if radio.min_tx_power_dbm is None else radio.min_tx_power_dbm
         at_lowest = self.tx_power_mw <= from_db(lowest_dbm + ROUNDING_DB)
         return floats(self.tx_power_mw * np.where(at_lowest, nominal, max(nominal, radio.streams)))
