@@ -86,7 +86,7 @@ def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
 
 
 def with_dishes_named(error: NoPlanError, offer: Candidates, installed: IntArray) -> NoPlanError:
-    """Add to a refusal where the routing saw fewer radios than `installed`, for want of channels."""
+    """Add to a refusal the sites whose `installed` dishes outnumber the channels."""
     physics, network = offer.queries.physics, offer.ways.network
     short = ~physics.serves_many & (network.radios < installed)
     if not short.any():
