@@ -39,11 +39,15 @@ def _power_matters(results: Results) -> bool:
 
 
 def _with_power(table: Table, summary: Lines) -> Table:
-    """Add a last column with each line's mean transmit power."""
+    """Add a column with each line's mean transmit power, before the seconds."""
     powers_mw = (line["mean_tx_power_mw"] for line in summary)
     cells = (f"{10 * math.log10(each):.1f}" if each else "-" for each in powers_mw)
-    rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
-    return attrs.evolve(table, headers=[*table.headers, "tx dBm"], rows=rows)
+    at = table.headers.index("seconds", table.labels)
+    headers, *rows = (
+        [*row[:at], cell, *row[at:]]
+        for row, cell in zip((table.headers, *table.rows), ("tx dBm", *cells), strict=True)
+    )
+    return attrs.evolve(table, headers=headers, rows=rows)
 
 
 def _figures_table(summary: Lines, swept: list[str], figures: Sequence[str]) -> Table:

@@ -51,8 +51,8 @@ def test_a_weak_antenna_shows_its_power_and_its_warnings():
     methods = {"base": QUICK, "weak": {"method": QUICK, "antenna": ScaledArray(1e-3)}}
     result = compare(methods)
     header, base, weak = str(result).splitlines()[:3]
-    assert header.endswith("dBm")
-    assert float(weak.split()[-1]) - float(base.split()[-1]) == pytest.approx(60, abs=0.11)
+    assert header.split()[-3] == "dBm"
+    assert float(weak.split()[-3]) - float(base.split()[-3]) == pytest.approx(60, abs=0.11)
     [warning] = notes(result, "more than a radio gives")
     assert warning.startswith("weak: in 2 of 2")
 
