@@ -19,6 +19,7 @@ from chanassign_search.engine.channel_state import FULL, NONE
 from chanassign_search.engine.rounds import Round
 from chanassign_search.engine.scope import Scope
 from chanassign_search.fit.rules import Rules
+from chanassign_search.routing.circulation import without_circulation
 from tests.support import QUICK, physics_for, strategy, unlike_networks, unlike_radios, with_band
 
 
@@ -110,6 +111,12 @@ def test_the_joint_search_with_leakage_and_a_cell(network, seed):
     true = borne_loads(physics, links, draft.channel)[leaders]
     assert (found >= np.minimum(true, 1) * (1 - 1e-4) - 1e-6).all()
     assert (found <= 1.2 * true + 1e-6).all()
+
+
+def test_flow_that_leaves_the_gateways_is_canceled():
+    """Sites 1 and 2 each send 3. Another 1 goes from the gateways through both, and back."""
+    ends, flow = np.array([[1, 0], [2, 1], [2, 0]]), np.array([-1.0, -4.0, 7.0])
+    assert without_circulation(ends, flow, sink=0).tolist() == [0, -3, 6]
 
 
 @pytest.mark.slow

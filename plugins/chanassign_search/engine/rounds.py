@@ -19,6 +19,7 @@ from chanassign_search.engine.scope import Scope, Terms, fair_rate_mbps, ways_of
 from chanassign_search.engine.tables import new_loads
 from chanassign_search.engine.turns import turned
 from chanassign_search.engine.upgrades import FULL
+from chanassign_search.routing.circulation import without_circulation
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import Flows, new_flows
 from chanassign_search.routing.lengths import RouteGraph, new_route_graph, route_graph_of
@@ -159,11 +160,12 @@ class Round:
         network = turned(
             self._ways.network, self._bearing_deg[np.arange(len(turn)), turn], turn > 0
         )
+        flow = without_circulation(flows.ends, flows.flow, int(network.is_gateway.argmax()))
         return self._scope.draft(
             attrs.evolve(self._ways[chosen], network=network),
             self._scope.rate_mbps[channels.level[chosen]],
             self._numbers[channels.channel[leaders(self._ways.cell)[chosen]]],
-            flows.flow[: len(chosen)][chosen] * self._unit_mbps,
+            flow[: len(chosen)][chosen] * self._unit_mbps,
             **({} if arrays is None else weights_setting(arrays, chosen)),
         )
 
