@@ -208,3 +208,15 @@ def test_without_real_channels_it_is_refused_before_planning(cli, village_plan):
     assert (status, out, "--channels" in err) == (2, "", True)
     with pytest.raises(chanassign.InputError, match="--channels"):
         chanassign.write(village_plan, "devices.zip")
+
+
+def test_the_throughput_lost_to_one_power_for_each_radio_is_noted():
+    """At the power of a - c, the short link a - b also contends with the distant link d - e."""
+    x_m = {"a": 0, "b": 20, "c": -100, "d": 1400, "e": 1420, "f": 1600, "g": 1620}
+    rows = "".join(f"{site},{x},0,{site in 'adf'},1\n" for site, x in x_m.items())
+    network = chanassign.read_network(
+        saved("sites.csv", "id,x_m,y_m,gateway,radios\n" + rows),
+        links=saved("links.csv", "source,target\na,b\na,c\nd,e\nf,g\n"),
+    )
+    options = {"radio": "802.11ac", "channels": "us-5ghz:149", "topology": "existing"}
+    assert "23% less" in notes(chanassign.plan(network, "common-channel", **options))
