@@ -32,15 +32,16 @@ def attempt(
     work: float,
     context: Context,
     *,
-    brief: bool,
+    rounds: int,
 ) -> Attempt:
-    """Look for a valid draft in which every source sends at least `fair_mbps`."""
+    """Look for a valid draft in which every source sends at least `fair_mbps`.
+
+    The work is divided among `rounds`, each of which makes new tables.
+    """
     state = carrying(rules, start, fair_mbps, numbers, context)
     if state is None:
         return Attempt(start, fits=False)
     has_choice = has_sectors_to_choose(rules)
-    rounds = _ROUNDS_WITH_SECTORS if has_choice else _ROUNDS
-    rounds //= _ROUNDS if brief else 1
     for left in reversed(range(rounds)):
         current = Round(rules, state, numbers, context)
         current.search(work / rounds)
@@ -53,6 +54,12 @@ def attempt(
         if has_choice:
             state = onto_sectors(rules, state, fair_mbps, numbers, context)
     return Attempt(state, fits=False)
+
+
+def usual_rounds(rules: Rules, *, brief: bool) -> int:
+    """Return how many rounds an attempt takes. Links move onto sectors only between rounds."""
+    rounds = _ROUNDS_WITH_SECTORS if has_sectors_to_choose(rules) else _ROUNDS
+    return rounds // _ROUNDS if brief else rounds
 
 
 def has_sectors_to_choose(rules: Rules) -> bool:

@@ -20,7 +20,13 @@ from chanassign_search.engine.polishing import polished
 from chanassign_search.engine.scope import Scope, fair_rate_mbps
 from chanassign_search.engine.speeding import with_old_rates
 from chanassign_search.engine.turns import bearing_matters
-from chanassign_search.fit.attempts import Attempt, attempt, has_sectors_to_choose, mended
+from chanassign_search.fit.attempts import (
+    Attempt,
+    attempt,
+    has_sectors_to_choose,
+    mended,
+    usual_rounds,
+)
 from chanassign_search.fit.causes import (
     LEAKAGE,
     Cause,
@@ -42,7 +48,6 @@ _STEP, _NEARLY_ALL = 0.03, 0.1  # Of the fair rate.
 _BRIEF_SHARE, _GENTLE_SHARE, _STEP_SHARE, _WHOLE_SHARE = 0.02, 0.05, 0.15, 0.5  # Of the work.
 _POLISHING_SHARE = 0.12
 _CLIMBING_TRIES = 7
-_COOLINGS, _COOLING_SHARE, _HEAT = 6, 0.5, 2.5  # With sectors to choose from.
 _AT_ONCE = 2e7  # The work that goes on after a stop, if there is no plan yet.
 
 
@@ -86,28 +91,19 @@ class Fallbacks:
         best = unhurried._at_once(fresh, fair_mbps, extra) or self._last_resort(fresh, extra)
         best = self._finished(best)
         if has_sectors_to_choose(self.rules):
-            return self._annealed(best, extra)
-        best = self._raised(best, tried.draft, fair_mbps, extra)
+            best = self._raised_over_sectors(best, fair_mbps, extra)
+        else:
+            best = self._raised(best, tried.draft, fair_mbps, extra)
         return self._polished(best, extra)
 
-    def _annealed(self, best: Draft, extra: int) -> Draft:
-        """Raise the rate directly, with the search that moves links between sectors."""
+    def _raised_over_sectors(self, best: Draft, fair_mbps: float, extra: int) -> Draft:
+        from chanassign_search.fit.sectors import SectorSearch
         from chanassign_search.shared.choices import Choices
-        from chanassign_search.shared.search import Search
 
-        rules, numbers = self.rules, np.union1d(self._numbers(extra), best.channel)
-        choices = Choices.under(attrs.evolve(rules, kept=None), numbers, turns=False)
-        search = Search.around(choices, best, self.context)
-        for done in range(_COOLINGS):
-            self._report(best, done / _COOLINGS)
-            *_, (_, found) = search.cooling(best, _COOLING_SHARE * self.work, _HEAT, rules.kept)
-            for each in found:  # Their loads are estimates, so a try checks and mends them.
-                draft = self._finished(search.choices.draft(each.channel, each.level, each.flow))
-                if rules.worth(draft) > rules.worth(best) + 1e-6:
-                    tried = self._try(rules, draft, fair_rate_mbps(draft), extra, _BRIEF_SHARE)
-                    if tried.fits:
-                        best = max(best, self._finished(tried.draft), key=rules.worth)
-        return best
+        numbers = np.union1d(self._numbers(extra), best.channel)
+        choices = Choices.under(attrs.evolve(self.rules, kept=None), numbers, turns=False)
+        search = SectorSearch(self.rules, choices, self.work, self.context, self._finished)
+        return search.raised(best, self.kept, fair_mbps)
 
     def _polished(self, draft: Draft, extra: int) -> Draft:
         numbers = np.union1d(self._numbers(extra), draft.channel)
@@ -243,15 +239,16 @@ class Fallbacks:
         self, rules: Rules, start: Draft, fair_mbps: float, extra: int, share: float
     ) -> Attempt:
         numbers = self._numbers(extra)
-        work, brief = share * self.work, share <= _BRIEF_SHARE
+        work, rounds = share * self.work, usual_rounds(rules, brief=share <= _BRIEF_SHARE)
         if rules.installed and len(
             built := start.pairs[pair_places(start.pairs, self.kept.pairs) >= 0]
         ):
             staying = attrs.evolve(rules, locked=np.vstack([rules.locked, built]))
-            tried = attempt(staying, start, fair_mbps, numbers, work / 2, self.context, brief=True)
+            few = usual_rounds(rules, brief=True)
+            tried = attempt(staying, start, fair_mbps, numbers, work / 2, self.context, rounds=few)
             if tried.fits:  # No link had to come down.
                 return tried
-        return attempt(rules, start, fair_mbps, numbers, work, self.context, brief=brief)
+        return attempt(rules, start, fair_mbps, numbers, work, self.context, rounds=rounds)
 
 
 def _to_need_fewer(rules: Rules, draft: Draft) -> str:

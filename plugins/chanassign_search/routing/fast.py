@@ -12,6 +12,7 @@ from chanassign_standard.routing import ShortestPath, any_tree_carries, best_rou
 
 _TRIES_AT_BOUND = 3
 _BISECTIONS = 7
+_SOLVES = 1000  # Linear programs, in the search among sectors.
 _ON_A_SECTOR = 20  # Such a way slows the MILP about as much as so many more candidates.
 
 
@@ -46,6 +47,8 @@ class Fast:
             place = Ways.of(problem.network, routes.pairs, routes.sector).places(problem.ways)
             found = [*found, problem.ways[place]]
             bound = min(bound, routes.fair_rate_bound or bound)
+        elif on_sectors:
+            found = [*found, _rebuilt(problem, found[-1], bound)]
         return best_routes(found, bound)
 
 
@@ -73,3 +76,10 @@ def _best_below(problem: RoutingProblem, high: float) -> list[Ways]:
         else:
             found, low = [*found, chosen], chosen.fair_flow()[0]
     return found
+
+
+def _rebuilt(problem: RoutingProblem, start: Ways, bound: float) -> Ways:
+    from chanassign_search.routing.rebuilding import rebuilt
+
+    ways = problem.ways
+    return ways[rebuilt(ways, ways.places(start) >= 0, bound, _SOLVES, problem.context)]

@@ -58,7 +58,7 @@ def on_real_channels(
         _places(choices[row], color, level, draft.flow_mbps[known], most)[color],
         level,
     )
-    return _built(
+    return draft_over(
         choices, np.isin(np.arange(count), row), wanted, most, context, top, relink=relink
     )
 
@@ -126,9 +126,9 @@ def _repaired(choices: Choices, kept: Draft, fresh: Draft, most: int, context: C
     row, wanted = choices.rows(kept), np.full(len(choices.ways), -1)
     wanted[row[row >= 0]] = choices.places(kept.channel)[row >= 0]
     try:
-        return _built(choices, wanted >= 0, wanted, most, context, first=choices.rows(fresh))
+        return draft_over(choices, wanted >= 0, wanted, most, context, first=choices.rows(fresh))
     except NoPlanError:  # As when a site has no dish left for a new link.
-        return _built(
+        return draft_over(
             choices,
             np.isin(np.arange(len(wanted)), choices.rows(fresh)),
             wanted,
@@ -138,7 +138,7 @@ def _repaired(choices: Choices, kept: Draft, fresh: Draft, most: int, context: C
         )
 
 
-def _built(
+def draft_over(
     choices: Choices,
     chosen: BoolArray,
     wanted: IntArray,

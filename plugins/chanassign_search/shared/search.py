@@ -26,8 +26,8 @@ _HOT, _COLD = 0.02, 0.0003  # In shares of the fair rate.
 _SQUARINGS = 3, 6  # At the first step, and at the last.
 _DRAWBACK = 0.01  # What a channel's drawback costs, spread over all links.
 _SLOWED = 0.01  # The same for a channel on which a link cannot have its best rate.
-_LENGTH = 0.15  # The same for links of the usual length.
-_TURN_PRICES = 0.01, 0.3  # Where links may not take turns: at the first step, and at the last.
+_LENGTH = 0.02  # The same for links of the usual length.
+_TURN_PRICES = 0.002, 0.1  # Where links may not take turns: at the first step, and at the last.
 
 
 @attrs.frozen(eq=False)
@@ -123,7 +123,8 @@ class Search:
         """At the start and after each step, yield the lowest cost and each replica's best links."""
         fee, turns = self._fees(len(start.pairs), kept), self.choices.turns
         layouts = [self.layout(start, fee) for _ in range(_REPLICAS)]
-        cost, best = [_cost(each) for each in layouts], [self._links(each) for each in layouts]
+        cost = [_cost(each) if self._allows(each) else np.inf for each in layouts]
+        best = [self._links(each) for each in layouts]
         yield cost[0], best[:1]
         for temperature, squarings, turn_price in zip(
             np.geomspace(_HOT * heat, _COLD * heat**0.5, _STEPS),
@@ -137,10 +138,12 @@ class Search:
                 _cool, temperature, squarings, turn_price, int(work / _STEPS / _REPLICAS)
             )
             for at, found in enumerate(self.context.in_parallel(cool, layouts)):
-                allowed = turns or not layouts[at].rivals.counters.refusals
-                if allowed and found <= cost[at] * (1 + 1e-9):
+                if self._allows(layouts[at]) and found <= cost[at] * (1 + 1e-9):
                     cost[at], best[at] = found, self._links(layouts[at])
             yield min(cost), [best[at] for at in np.argsort(cost, kind="stable")]
+
+    def _allows(self, layout: Layout) -> bool:
+        return self.choices.turns or not layout.rivals.counters.refusals
 
     def _links(self, layout: Layout) -> Records:
         return layout.now[: len(self.choices.ways)].copy()
