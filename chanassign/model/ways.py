@@ -1,5 +1,6 @@
 """The ways to join two sites: with a radio of its own at each end, or on a sector at one."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Self
@@ -71,27 +72,20 @@ class Ways:
         """Return every way to join each pair, in their order, and the usual way first.
 
         A pair can use any sector whose beamwidth covers its other end. The usual one is at the site
-        with more links; of those the narrowest, and then the best aligned. A link that exists
-        already has only the way that it names, if that covers it, or else the usual one.
+        with more links; of those the narrowest, and then the best aligned.
+
+        A built link has only the way that it names, if that covers it. Otherwise it has the usual
+        way, and also a radio of its own if the `radios` of that sector's site were given.
         """
         ends = index_pairs(pairs)
         if not network.sectors:
             return cls.of(network, ends)
-        built = pair_places(ends, network.pairs(network.links))
-        counted = network.pairs(network.links) if network.links else ends
-        links = np.bincount(counted.ravel(), minlength=len(network.nodes))
-        ranked: list[list[tuple[Any, ...]]] = [[(np.inf, 0, 0, OWN)] for _ in ends]
-        for sector, row, off_deg in _covered(network, ends):
-            site, width_deg = network.sector_sites[sector], network.sectors[sector].beamwidth_deg
-            ranked[row].append((-links[site], width_deg, off_deg, sector))
-        rows: list[tuple[int, int]] = []
-        for row, options in enumerate(ranked):
-            sectors = [option[-1] for option in sorted(options)]
-            if built[row] >= 0:
-                named = network.links[built[row]].sector
-                wanted = OWN if named == NO_SECTOR else network.sector_index.get(named or "")
-                sectors = [wanted] if wanted in sectors else sectors[:1]
-            rows += [(row, sector) for sector in sectors]
+        built, of_built = pair_places(ends, network.pairs(network.links)), _built_sectors(network)
+        rows = [
+            (row, sector)
+            for row, (sectors, link) in enumerate(zip(_ranked(network, ends), built, strict=True))
+            for sector in (sectors if link < 0 else of_built[link])
+        ]
         which, sector_of = index_pairs(rows).T
         return cls.of(network, ends[which], sector_of)
 
@@ -284,6 +278,35 @@ def with_built_links(
             for link, kept in zip(links, stays, strict=True)
         ],
     )
+
+
+def _ranked(network: Network, pairs: IntArray) -> list[list[int]]:
+    """Return the sectors that each pair can use: the usual one first, and `OWN` last."""
+    counted = network.pairs(network.links) if network.links else pairs
+    links = np.bincount(counted.ravel(), minlength=len(network.nodes))
+    ranked: list[list[tuple[Any, ...]]] = [[(np.inf, 0, 0, OWN)] for _ in pairs]
+    for sector, row, off_deg in _covered(network, pairs):
+        site, width_deg = network.sector_sites[sector], network.sectors[sector].beamwidth_deg
+        ranked[row].append((-links[site], width_deg, off_deg, sector))
+    return [[option[-1] for option in sorted(options)] for options in ranked]
+
+
+def _built_sectors(network: Network) -> list[list[int]]:
+    """Return the sectors that each built link may be on, with `OWN` for a radio of its own."""
+    options, unnamed = _ranked(network, network.pairs(network.links)), []
+    for link, sectors in zip(network.links, options, strict=True):
+        named = OWN if link.sector == NO_SECTOR else network.sector_index.get(link.sector or "")
+        unnamed.append(named not in sectors)
+        sectors[:] = [named] if named in sectors else sectors[:1]
+    pins = Counter((index, each.channel) for index, each in enumerate(network.sectors))
+    pins.update((each[0], link.channel) for link, each in zip(network.links, options, strict=True))
+    for link, sectors, is_unnamed in zip(network.links, options, unnamed, strict=True):
+        if is_unnamed and (usual := sectors[0]) != OWN:
+            has_the_cells_pin = link.channel and pins[usual, link.channel] > 1  # So it is in it.
+            site = network.nodes[network.sector_sites[usual]]
+            if "radios" in site.given and not has_the_cells_pin:
+                sectors.append(OWN)
+    return options
 
 
 def _covered(network: Network, pairs: IntArray) -> Iterator[tuple[int, int, float]]:

@@ -73,6 +73,7 @@ def assemble(draft: Draft, start: Start, session: Session, colored: Colored | No
                 *session.journal.notices,
                 *notices.slow_links(draft, best_mbps, radio),
                 *notices.misplaced_links(draft.network),
+                *notices.assumed_sectors(draft),
                 *notices.idle_interfaces(draft),
                 *start.routed.notices,
             ),

@@ -127,9 +127,10 @@ def differences(network: Network, old: Network) -> list[str]:
     return [f"{what}: {listed(names)}." for what, names in sites.items() if names]
 
 
-def is_unchanged(network: Network, old: Network) -> bool:
-    """Say whether two networks call for the same plan."""
-    return _essence(network) == _essence(old)
+def is_unchanged(network: Network, old: Plan) -> bool:
+    """Say whether a network, as `as_installed` returns it, calls for the old plan."""
+    were = old.links if fixed_radios(old.network) else ()
+    return _essence(network) == _essence(with_built_links(old.network, old.network.links, were))
 
 
 def _essence(network: Network) -> tuple[object, ...]:

@@ -11,7 +11,7 @@ from chanassign.hooks.protocols import RefineProblem
 from chanassign.model.arrays import BoolArray, FloatArray, pair_places, to_db
 from chanassign.model.draft import Draft, ways_of
 from chanassign.model.errors import counted, listed
-from chanassign.model.interfaces import FIXED_RADIO
+from chanassign.model.interfaces import FIXED_RADIO, NO_SECTOR
 from chanassign.model.network import Network, interfaces_of
 from chanassign.model.physics import Physics
 from chanassign.model.radio import Radio
@@ -106,6 +106,22 @@ def misplaced_links(network: Network) -> Iterator[str]:
         yield (
             f"{counted(len(pairs), 'link')} cannot stay on the radio named in the input, being "
             f"outside its beamwidth: {listed(network.link_names(pairs), _MOST_NAMED)}."
+        )
+
+
+def assumed_sectors(draft: Draft) -> Iterator[str]:
+    """Yield a notice for the built links that name no sector, but were put on one."""
+    network, ways = draft.network, ways_of(draft)
+    unnamed = network.pairs([link for link in network.links if link.sector is None])
+    assumed = np.flatnonzero((ways.sector >= 0) & (pair_places(ways.pairs, unnamed) >= 0))
+    if len(assumed):
+        ways = ways[assumed[np.argsort(-draft.flow_mbps[assumed], kind="stable")]]
+        named = zip(network.link_names(ways.pairs), ways.sector, strict=True)
+        names = listed((f"{name} on {network.sectors[at].id}" for name, at in named), _MOST_NAMED)
+        yield (
+            f"The input names no sector for {counted(len(ways), 'built link')} that this plan puts "
+            f"on one. The busiest come first: {names}. If a link has a radio of its own at both "
+            f"ends, write {NO_SECTOR} in its column 'sector'."
         )
 
 

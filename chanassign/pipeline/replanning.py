@@ -82,7 +82,7 @@ def replan(
     )
     recipe = attrs.evolve(recipe, stages=tuple(stages))
     asked_anew = propagation is not None or radio != old.radio or (require_all and old.unreachable)
-    if is_unchanged(network, old.network) and not asked_anew:
+    if is_unchanged(network, old) and not asked_anew:
         return old
     news = differences(network, old.network)
     if (

@@ -15,6 +15,7 @@ from chanassign.toolkit import (
     pair_places,
     served_sources,
 )
+from chanassign_standard.free_radios import with_free_radios
 from chanassign_standard.growth import servable, widest_tree
 from chanassign_standard.hop_limit import within_hop_limit
 
@@ -45,7 +46,8 @@ class AllLinks:
             hint = ". To keep only the input's links, use the topology 'existing'" * own
             hint = hint * bool(network.links) + ". To choose among them, give --routing fast"
             raise NoPlanError(f"no plan exists that keeps every candidate: {listed(short)}{hint}")
-        return Routes(pairs=ways.pairs, sector=ways.sector, keep_all=True)
+        ways, bound = with_free_radios(problem, ways)
+        return Routes(pairs=ways.pairs, sector=ways.sector, fair_rate_bound=bound, keep_all=True)
 
 
 @attrs.frozen(kw_only=True)

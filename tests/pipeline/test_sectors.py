@@ -114,6 +114,75 @@ def test_the_planner_gives_a_busy_site_a_link_of_its_own():
         assert plan.summary.throughput_mbps == pytest.approx(2 * TOP)
 
 
+def three_towers(radios=2):
+    """Towers in a row, with four sectors each and 40 customers. The middle one is the gateway."""
+    rng, towers = np.random.default_rng(1), {"T1": 0, "T2": 6000, "T3": -6000}
+    given = {"radios": radios} if radios else {}
+    nodes = [
+        chanassign.Node(id=name, x_m=x_m, y_m=0, height_m=30, gateway=not x_m, **given)
+        for name, x_m in towers.items()
+    ]
+    links = [chanassign.ExistingLink(source=name, target="T1") for name in ("T2", "T3")]
+    for number in range(40):
+        tower, (x_m, y_m) = [*towers][number % 3], rng.uniform(-1500, 1500, 2)
+        nodes.append(chanassign.Node(id=f"c{number}", x_m=towers[tower] + x_m, y_m=y_m, radios=1))
+        links.append(chanassign.ExistingLink(source=f"c{number}", target=tower))
+    sectors = [
+        Sector(site=tower, bearing_deg=bearing_deg, beamwidth_deg=90)
+        for tower in towers
+        for bearing_deg in (0, 90, 180, 270)
+    ]
+    return chanassign.Network(nodes=nodes, links=links, sectors=sectors)
+
+
+def backhauls(plan):
+    return {link.source: link.sector for link in plan.links if link.source.startswith("T")}
+
+
+class TestBuiltLinksThatNameNoSector:
+    @pytest.mark.parametrize("routing", ["all-links", "fast", "milp"])
+    def test_backhauls_take_free_radios_where_that_carries_more(self, routing):
+        plan = built(three_towers(), routing, antenna=DISH)
+        assert backhauls(plan) == {"T2": None, "T3": None}
+        assert plan.summary.throughput_per_node_mbps == pytest.approx(TOP / 14)
+        assert plan.summary.throughput_gap == pytest.approx(0, abs=1e-6)
+
+    def test_no_more_links_leave_their_sectors_than_must(self):
+        plan = built(three_towers(radios=5), antenna=DISH)
+        assert sum(link.sector is None for link in plan.links) == 2
+
+    @pytest.mark.parametrize("radios", [None, 1])
+    def test_a_backhaul_that_stays_on_a_sector_is_named(self, radios):
+        plan = built(three_towers(radios), antenna=DISH)
+        shared = {name: sector for name, sector in backhauls(plan).items() if sector}
+        assert len(shared) == (1 if radios else 2)
+        for name, sector in shared.items():
+            assert f"{name} - T1 on {sector}" in " ".join(plan.notices)
+
+    def test_a_routing_that_leaves_them_on_sectors_is_not_called_optimal(self):
+        def usual(problem):
+            return chanassign.Routes(pairs=problem.candidates, keep_all=True)
+
+        plan = built(three_towers(), usual, antenna=DISH)
+        assert all(backhauls(plan).values())
+        assert plan.summary.throughput_gap > 0.1
+
+    def test_a_link_with_the_pin_of_its_sector_stays_on_it(self):
+        network = one_cell(channel=7).equipped(radios=2)
+        links = [attrs.evolve(link, channel=7) for link in network.links]
+        assert all(link.sector for link in built(attrs.evolve(network, links=links)).links)
+
+    @pytest.mark.parametrize("method", ["lab-ca", QUICK])
+    def test_the_choice_survives_fitting_and_replanning(self, method):
+        network = three_towers()
+        pinned = attrs.evolve(network.links[0], channel=149)
+        network = attrs.evolve(network, links=[pinned, *network.links[1:]])
+        world = {"antenna": DISH, "radio": "802.11ac", "channels": "us-5ghz"}
+        plan = chanassign.plan(network, method, topology="existing", routing="all-links", **world)
+        assert (backhauls(plan), len(plan.links)) == ({"T2": None, "T3": None}, 42)
+        assert chanassign.replan(plan, network) is plan
+
+
 def test_a_pinned_sector_keeps_its_channel():
     assert {k.channel for k in built(one_cell(channel=149), channels="us-5ghz").links} == {149}
     with pytest.raises(chanassign.NoPlanError, match="sector a@90 is pinned to 149"):
