@@ -6,7 +6,7 @@ import numpy as np
 from chanassign import Draft, RefineProblem, parameter
 from chanassign.toolkit import cell_loads, first_fit
 from chanassign_search.engine.descent import fewest_channels, standard_work
-from chanassign_search.engine.scope import TOLERANCE, WEIGHTS, Scope
+from chanassign_search.engine.scope import TOLERANCE, WEIGHTS, Scope, earlier_values
 
 _WORK = 0.3  # In units of `joint`'s. A step with weights takes several times as long.
 
@@ -22,18 +22,18 @@ class Nulls:
     max_loss_db: float = parameter(
         10.0, help="The most gain along a link that its nulls may cost.", at_least=0, at_most=40
     )
-    rates: bool | None = parameter(None, help="As for joint. Default: as a joint before it had.")
+    rates: bool | None = parameter(None, help="As for joint. Default: as an earlier refiner had.")
     rotate: bool | None = parameter(None, help="Likewise.")
 
     def refine(self, problem: RefineProblem) -> Draft:
         from chanassign_search.engine.array_tables import adaptive_ends
 
-        start, before = problem.draft, problem.earlier.get("joint", {})
+        start = problem.draft
         if not adaptive_ends(problem.physics, start.links(problem.physics.radio)).any():
             problem.context.notice("No nulls were steered: no link has an adaptive-array.")
             return start
         rates, rotate = (
-            before.get(name, False) if own is None else own
+            any(earlier_values(problem, name, bool)) if own is None else own
             for name, own in (("rates", self.rates), ("rotate", self.rotate))
         )
         others = {name: v for name, v in start.settings.items() if name not in (WEIGHTS, TOLERANCE)}

@@ -77,3 +77,45 @@ def test_more_fade_margin_leaves_others_room(village):
     assert max(link.fade_margin_db for link in raised.links) < 21
     spare, left = (1 - ratio(-plan.summary.worst_sir_margin_db) for plan in (least, raised))
     assert left > spare / 4
+
+
+class Delegate:
+    """Another refiner under a name of its own. By default it changes nothing."""
+
+    def __init__(self, spec=None):
+        self.inner = spec and chanassign.strategy("refiner", spec)
+
+    def refine(self, problem):
+        return self.inner.refine(problem) if self.inner else problem.draft
+
+
+def powers_mw(method, refine):
+    network = chanassign.generate(9, side_m=60, seed=3)
+    options = {"radio": "802.11ac", "channels": "us-5ghz", "antenna": PANEL}
+    plan = chanassign.plan(network, method, refine=refine, **options)
+    return [link.tx_power_mw for link in plan.links]
+
+
+@pytest.mark.parametrize("method", ["joint", QUICK])
+def test_the_powers_do_not_depend_on_the_names_of_earlier_refiners(method):
+    joint = "joint:effort=0.05"
+    plain = powers_mw(method, [joint])
+    assert powers_mw(method, [joint, Delegate()]) == plain
+    assert powers_mw(method, [Delegate(joint)]) == plain
+
+
+def test_a_baseline_keeps_the_least_powers_unless_it_is_asked_for_margin():
+    least, raised = (powers_mw(QUICK + more, [Delegate()]) for more in ("", ",fit.margin_db=20"))
+    assert sum(raised) > 2 * sum(least)
+
+
+def test_powers_that_a_refiner_decided_are_not_raised():
+    decided_mw = []
+
+    def least(problem):
+        power_mw = problem.physics.tx_power_mw(problem.draft.links(problem.physics.radio))
+        decided_mw.extend(power_mw)
+        return attrs.evolve(problem.draft, tx_power_mw=power_mw)
+
+    found_mw = powers_mw("joint", ["joint:effort=0.05", least])
+    assert sum(found_mw) < 1.5 * sum(decided_mw) < sum(powers_mw("joint", ["joint:effort=0.05"]))

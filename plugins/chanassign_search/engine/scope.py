@@ -1,7 +1,7 @@
 """What a search may change, and on what terms."""
 
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import attrs
 import numpy as np
@@ -19,7 +19,7 @@ from chanassign.toolkit import (
 
 WEIGHTS, TOLERANCE = "weights", "tolerance_deg"  # The settings of an adaptive array.
 
-OURS = ("joint", "nulls", "fit")
+T = TypeVar("T")
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -92,9 +92,8 @@ class Scope:
     @classmethod
     def of(cls, problem: RefineProblem, *, rates: bool, headroom: float, rotate: bool) -> Self:
         """Return the scope that a refiner's parameters describe. Earlier headroom is kept."""
-        headroom = max(
-            [headroom, *(problem.earlier.get(name, {}).get("headroom", 0) for name in OURS)]
-        )
+        promised = (each for each in earlier_values(problem, "headroom", float) if each < 1)
+        headroom = max([headroom, *promised])
         radio = problem.physics.radio
         top = radio.rate(radio.rate_mbps)
         slower = sorted(
@@ -107,7 +106,7 @@ class Scope:
         return cls(
             physics=attrs.evolve(problem.physics, radio=attrs.evolve(radio, band=())),
             limits=problem.physics,
-            ways=problem.ways,
+            ways=_with_pins_settled(problem),
             rate_mbps=rate_mbps,
             capacity_mbps=capacity_mbps,
             slowing=rates,
@@ -192,6 +191,21 @@ class Scope:
         if fits and fair_rate_mbps(draft) >= rate_mbps * (1 - 1e-9):  # Its own routes are shorter.
             flow_mbps = draft.flow_mbps
         return draft.with_flows(flow_mbps, keep=terms.locked | (terms.reward > 0))
+
+
+def earlier_values(problem: RefineProblem, name: str, kind: type[T]) -> list[T]:
+    """Return the values that earlier refiners, whatever they are called, gave a parameter."""
+    values = (parameters.get(name) for parameters in problem.earlier.values())
+    return [value for value in values if isinstance(value, kind)]
+
+
+def _with_pins_settled(problem: RefineProblem) -> Ways:
+    """Return the problem's ways, with one for each pinned link: the draft's, or else its first."""
+    ways = problem.ways
+    pinned = np.flatnonzero(ways.pin > 0)
+    pinned = pinned[np.argsort(ways[pinned].places(ways_of(problem.draft)) < 0, kind="stable")]
+    is_first = pair_places(ways.pairs[pinned], ways.pairs[pinned]) == np.arange(len(pinned))
+    return ways if is_first.all() else ways[np.setdiff1d(np.arange(len(ways)), pinned[~is_first])]
 
 
 def ways_of(draft: Draft) -> Ways:

@@ -59,7 +59,7 @@ class Fallbacks:
         rules: With nothing kept, unless it is installed.
         kept: The plan to stay close to, on the numbers of `channel_numbers`.
         channels: How many abstract channels to try first.
-        is_baseline: Its links are to change only as far as is needed to fit.
+        polish: Go on to shorten the routes if the first try fits, but had to replace links.
     """
 
     rules: Rules
@@ -67,7 +67,7 @@ class Fallbacks:
     channels: int
     work: float
     context: Context
-    is_baseline: bool
+    polish: bool
 
     def run(self, fresh: Draft, fair_mbps: float) -> Draft:
         """Return a valid draft at `fair_mbps`, or at the highest rate below it that was found."""
@@ -85,7 +85,7 @@ class Fallbacks:
                 extra = 2 * extra + 1
         if tried.fits:
             rerouted = (pair_places(tried.draft.pairs, self.kept.pairs) < 0).any()
-            wanted = self.rules.installed or (rerouted and not self.is_baseline)
+            wanted = self.rules.installed or (rerouted and self.polish)
             return self._polished(tried.draft, extra) if wanted else tried.draft
         unhurried = attrs.evolve(self, context=Context(rng=own_rng, cores=self.context.cores))
         best = unhurried._at_once(fresh, fair_mbps, extra) or self._last_resort(fresh, extra)

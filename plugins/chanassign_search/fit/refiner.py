@@ -9,7 +9,7 @@ import numpy as np
 from chanassign import Draft, NoPlanError, Physics, RefineProblem, parameter
 from chanassign.toolkit import BoolArray
 from chanassign_search.engine.descent import standard_work
-from chanassign_search.engine.scope import OURS, fair_rate_mbps, ways_of
+from chanassign_search.engine.scope import fair_rate_mbps, ways_of
 from chanassign_search.engine.speeding import with_faster_links, with_old_rates
 from chanassign_search.fit.margins import with_more_margin, with_old_powers
 from chanassign_search.fit.numbering import (
@@ -37,13 +37,14 @@ class Fit:
     )
     margin_db: float = parameter(
         20.0,
-        help="After joint, raise a real radio's powers toward this fade margin.",
+        help="Raise a real radio's powers toward this fade margin, unless a refiner set them.",
         at_least=0,
         at_most=40,
     )
     replan_throughput: float = parameter(
         0.96, help="The share of a fresh plan's throughput that replan keeps.", above=0, at_most=1
     )
+    polish: bool = parameter(True, help="Shorten the routes, if fitting had to replace links.")
 
     def refine(self, problem: RefineProblem) -> Draft:
         draft = self._fitted(problem, self.effort)
@@ -88,10 +89,11 @@ class Fit:
         return draft
 
     def _has_spare_power(self, problem: RefineProblem) -> bool:
-        """Baselines keep the least powers, and another package's refiner keeps its own."""
-        radio = problem.physics.radio
+        """Say whether to raise powers. A replan does so if the old plan has decided powers."""
+        radio, power_mw = problem.physics.radio, (problem.installed or problem.draft).tx_power_mw
         is_real = radio.noise_dbm is not None and radio.max_tx_power_dbm is not None
-        return bool(self.margin_db) and is_real and {"joint"} <= problem.earlier.keys() <= {*OURS}
+        is_decided = power_mw is not None and bool(power_mw.any())
+        return bool(self.margin_db) and is_real and is_decided == (problem.installed is not None)
 
     def _searched(self, problem: RefineProblem, effort: float) -> tuple[Rules, Draft]:
         from chanassign_search.fit.fallbacks import Fallbacks
@@ -128,7 +130,7 @@ class Fit:
             channels=channels,
             work=work,
             context=context,
-            is_baseline="joint" not in problem.earlier,
+            polish=self.polish,
         )
         draft = rules.at_best_flow(job.run(fresh, fair_mbps))
         draft = spread(rules, draft, context) if radio.band else draft
