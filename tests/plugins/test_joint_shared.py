@@ -133,3 +133,24 @@ def test_freifunk_as_built_fits_its_band(third_party_data):
     plan = chanassign.plan(network.equipped(radios=2), BRIEF, **BUILT, **hardware)
     assert chanassign.verify(plan)
     assert {link.channel for link in plan.links} <= {1, 5, 9, 13}
+
+
+@pytest.mark.parametrize("method", ["common-channel", "joint-shared:refine.effort=0.1"])
+@pytest.mark.parametrize(("busy_site", "on_weather_radar"), [("s11", False), ("s0", True)])
+def test_a_weather_radar_channel_is_taken_only_if_it_carries_more(
+    method, busy_site, on_weather_radar
+):
+    """Sites in a row. The gateway s0 is at the bottleneck, and the far end has time to spare."""
+    nodes = [
+        chanassign.Node(id=f"s{n}", x_m=100 * n, y_m=0, radios=1, gateway=not n) for n in range(12)
+    ]
+    links = [chanassign.ExistingLink(source=f"s{n}", target=f"s{n + 1}") for n in range(11)]
+    scans = [chanassign.ScanReading(site=busy_site, channel=100, busy=0.1)]
+    network = chanassign.Network(nodes=nodes, links=links, scans=scans)
+    options = {"radio": "802.11ac:width_mhz=40", "antenna": "omni", "topology": "existing"}
+    chosen, quiet = (
+        chanassign.plan(network, method, channels=f"de-5ghz:{numbers}", max_channels=1, **options)
+        for numbers in ("102,118", "118")
+    )
+    assert {link.channel for link in chosen.links} == {118 if on_weather_radar else 102}
+    assert chosen.summary.throughput_mbps == pytest.approx(quiet.summary.throughput_mbps)

@@ -8,6 +8,7 @@ nearly full ones count too; the fair rate is its inverse. From the top down:
     descent      raises the fair rate, and then gives up channels that add nothing
     simple       the plans that need no search, so that it is never below one
     fitting      puts any plan that shares on real channels, or follows an installed one
+    restrictions leaves indoor-only and weather radar channels, where that costs nothing
     search       loads a draft into the arrays below, cools them, and reads the best back
     annealing    the loop and its cost
     moves        reroute some flow, retune some links, change a rate

@@ -6,7 +6,9 @@ import numpy as np
 
 from chanassign import Draft, NoPlanError, RefineProblem
 from chanassign.toolkit import cable_intake_mbps
+from chanassign_search.shared.choices import Choices
 from chanassign_search.shared.fitting import all_choices, on_real_channels, with_best_channels
+from chanassign_search.shared.restrictions import off_restricted_channels
 from chanassign_search.shared.search import Rated, Search
 from chanassign_search.shared.simple import simple_drafts
 
@@ -18,7 +20,14 @@ _SHORTENING_WORK, _SHORTENING_HEAT = 0.1, 0.03
 
 def highest_rate(problem: RefineProblem, work: float, *, rates: bool) -> Draft:
     """Return the best draft that was found: at worst, the best of the simple ones."""
-    (choices, most), context = all_choices(problem, rates=rates), problem.context
+    choices, most = all_choices(problem, rates=rates)
+    return off_restricted_channels(
+        choices, _searched(problem, choices, most, work), problem.context
+    )
+
+
+def _searched(problem: RefineProblem, choices: Choices, most: int, work: float) -> Draft:
+    context = problem.context
     start = on_real_channels(choices, problem.draft, most, context, relink=True)
     best, ceiling_mbps = Rated.of(start, problem.physics), _ceiling_mbps(problem, most)
     if best.carries(ceiling_mbps) and not best.rivals:

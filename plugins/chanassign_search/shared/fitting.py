@@ -13,6 +13,7 @@ from chanassign_search.fit.rules import drawback
 from chanassign_search.shared.assignment import assigned
 from chanassign_search.shared.choices import Choices
 from chanassign_search.shared.relinking import relinked
+from chanassign_search.shared.restrictions import off_restricted_channels
 
 _FORBIDDEN = 1e6  # The cost of a link on a channel that it may not use, where slowing it costs 1.
 _DRAWBACK = 0.01
@@ -33,7 +34,8 @@ def fitted(problem: RefineProblem, effort: float) -> Draft:
     """Return the draft on channels that keep to the band, its limits, pins and exclusions."""
     (choices, most), kept, context = all_choices(problem), problem.installed, problem.context
     if kept is None:
-        return on_real_channels(choices, problem.draft, most, context, relink=True)
+        draft = on_real_channels(choices, problem.draft, most, context, relink=True)
+        return off_restricted_channels(choices, draft, context)
     from chanassign_search.shared.search import Search
 
     start = _repaired(choices, kept, problem.draft, most, context)
