@@ -12,6 +12,7 @@ solved again without some of that route's steps that lead no nearer to a gateway
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+import attrs
 import numpy as np
 
 from chanassign.model.arrays import BoolArray, FloatArray, IntArray
@@ -27,6 +28,8 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-10,
 }
 _FEW_LINKS = 600  # On fewer, presolving takes longer than it saves.
+_DENSE, _LONG_LIMIT = 50_000, 50  # Entries in all limits, and in one, above which that one waits.
+_ROWS_AT_A_TIME = 10
 _IDLE = 1e-11  # A smaller share of the time is rounding.
 
 _Limits: TypeAlias = tuple[IntArray, IntArray, FloatArray]
@@ -50,7 +53,7 @@ class FlowProgram:
 
     def fair_rate(self, limit: IntArray, link: IntArray, airtime: FloatArray) -> float:
         """Return the highest fair rate within the limits, over any number of hops."""
-        return self._unit and float(_solved(self._solver((limit, link, airtime)))[-1]) * self._unit
+        return self._unit and float(self._solver((limit, link, airtime)).solve()[-1]) * self._unit
 
     def fair_flow(
         self, limit: IntArray, link: IntArray, airtime: FloatArray
@@ -96,19 +99,25 @@ class FlowProgram:
 
     def _flow(self, limits: _Limits, allowed: BoolArray | bool = True) -> tuple[float, FloatArray]:
         (limit, link, airtime), count = limits, len(self._arcs)
-        if not self._unit or not (rate := _solved(solver := self._solver(limits, allowed))[-1]):
+        if not self._unit or not (rate := (solver := self._solver(limits, allowed)).solve()[-1]):
             return 0.0, np.zeros(len(self._capacity))
-        solver.changeColBounds(count, *[rate * (1 - 1e-12)] * 2)
-        solver.changeColsCost(count, np.arange(count, dtype=np.int32), np.ones(count))
-        net = np.subtract(*_solved(solver)[:-1].reshape(2, -1))
+        solver.highs.changeColBounds(count, *[rate * (1 - 1e-12)] * 2)
+        solver.highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.ones(count))
+        net = np.subtract(*solver.solve()[:-1].reshape(2, -1))
         net[np.abs(net) <= _IDLE] = 0.0
         over = max(1, (np.bincount(limit, np.abs(net)[link], len(airtime)) / airtime).max())
         return float(rate * self._unit / over), net * self._capacity / over
 
-    def _solver(self, limits: _Limits, allowed: BoolArray | bool = True) -> Any:
-        """Return HiGHS, loaded to raise the rate. Its rows are the sites, and then the limits."""
+    def _solver(self, limits: _Limits, allowed: BoolArray | bool = True) -> "_Solver":
+        """Return a solver that raises the rate. Its rows are the sites, and then the limits."""
         arcs, count, sites = self._arcs, len(self._arcs), len(self._weights)
         (limit, link, airtime), is_gateway = limits, self._network.is_gateway
+        waits = (np.bincount(limit, minlength=len(airtime)) > _LONG_LIMIT) & (len(limit) > _DENSE)
+        long = waits[limit]
+        waiting = None
+        if long.any():
+            waiting = _matrix((len(airtime), count // 2), (limit, link, 1.0)).tocsr()[waits]
+        limit, link = limit[~long], link[~long]
         scaled = np.tile(self._capacity / self._scale, 2)
         matrix = _matrix(
             (sites + len(airtime), count + 1),
@@ -123,7 +132,42 @@ class FlowProgram:
         most = np.append(~is_gateway[arcs[:, 0]] * (scaled > 0) * allowed, np.inf)
         solver = _loaded(matrix, rows, np.append(np.zeros(count), -1.0), most, _OPTIONS)
         solver.setOptionValue("presolve", "off" if len(self._capacity) < _FEW_LINKS else "on")
-        return solver
+        return _Solver(solver, waiting, airtime[waits])
+
+
+@attrs.define
+class _Solver:
+    """HiGHS, with long limits that are added only once a solution breaks them.
+
+    Among 1,000 omnis each link has hundreds of rivals, but few limits bind. Generating those rows
+    on demand gives the same optimum in a small part of the time.
+
+    Attributes:
+        waiting: Shape (limits, links), sparse: the limits that HiGHS does not have yet, if any.
+        airtime: Shape (limits,): theirs.
+    """
+
+    highs: Any
+    waiting: Any
+    airtime: FloatArray
+
+    def solve(self) -> FloatArray:
+        """Return the value of each column, within all limits."""
+        from scipy.sparse import hstack
+
+        while True:
+            columns = _solved(self.highs)
+            if not len(self.airtime):
+                return columns
+            fullness = self.waiting @ columns[:-1].reshape(2, -1).sum(axis=0) / self.airtime
+            if fullness.max() <= 1 + _IDLE:
+                return columns
+            added = np.zeros(len(fullness), dtype=np.bool_)
+            added[np.argsort(-fullness, kind="stable")[:_ROWS_AT_A_TIME]] = True
+            rows, most = hstack([self.waiting[added]] * 2, format="csr"), self.airtime[added]
+            entries = rows.nnz, rows.indptr, rows.indices, rows.data
+            self.highs.addRows(len(most), np.full(len(most), -np.inf), most, *entries)
+            self.waiting, self.airtime = self.waiting[~added], self.airtime[~added]
 
 
 def _loaded(

@@ -29,16 +29,22 @@ def highest_rate(problem: RefineProblem, work: float, *, rates: bool) -> Draft:
 def _searched(problem: RefineProblem, choices: Choices, most: int, work: float) -> Draft:
     context = problem.context
     start = on_real_channels(choices, problem.draft, most, context, relink=True)
+    if context.should_stop():
+        return start
     best, ceiling_mbps = Rated.of(start, problem.physics), _ceiling_mbps(problem, most)
     if best.carries(ceiling_mbps) and not best.rivals:
         return best.draft
     choices = with_best_channels(choices, start, most)
     for simple in simple_drafts(choices, context):
         best = max(best, Rated.of(simple, problem.physics))
+    if context.should_stop():  # The search's tables take seconds on a large network.
+        return best.draft
     search = Search.around(choices, best.draft, context)
     if not best.carries(ceiling_mbps):
         best = max(best, search.improved(best.draft, _RAISING_WORK * work, ceiling_mbps)[0])
     best = _on_fewer_channels(problem, search, best, work)
+    if context.should_stop():
+        return best.draft
     search = search.on(np.unique(best.draft.channel))
     shortened = search.improved(best.draft, _SHORTENING_WORK * work, heat=_SHORTENING_HEAT)[0]
     return max(best, shortened).draft
