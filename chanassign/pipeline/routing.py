@@ -39,6 +39,7 @@ from chanassign.pipeline.refusals import (
 from chanassign.pipeline.session import Session
 
 _ROUTING_SHARE = 0.6  # Of a time limit: the stages after it need some too.
+_SHARE_WITH_TURNS = 0.2  # Where links take turns, channels matter more than the first routes.
 _NOTICEABLE = 0.005  # A smaller share of the throughput is not worth another topology.
 
 
@@ -147,7 +148,8 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
     if not served_sources(network, ways.pairs)[~cabled_sites(network)].any():
         raise nothing_served(offer)
     check_pins_are_near(offer)
-    with session.stage("routing", _ROUTING_SHARE) as context:
+    share = _SHARE_WITH_TURNS if session.shares else _ROUTING_SHARE
+    with session.stage("routing", share) as context:
         problem = RoutingProblem(
             network=network,
             candidates=unique_pairs(ways.pairs),
