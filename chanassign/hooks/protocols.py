@@ -252,7 +252,8 @@ class RefineProblem:
         keep_all: The routing asked that no link be dropped.
         installed: When replanning, what is left of the old plan on the new network.
         earlier: By name, the parameters of the refiners that made the draft or the old plan, so
-            that this one can keep what they promised.
+            that this one can keep what they promised. Do not decide from the names: the same
+            refiner may run under any.
     """
 
     draft: Draft

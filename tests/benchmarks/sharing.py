@@ -60,9 +60,21 @@ def large():
     return f"{plan.summary.throughput_mbps:.1f}", f"{seconds:.0f}", f"{peak_gb():.2f}"
 
 
+def within_a_limit(method):
+    """1,000 sites with omnis on 3 channels, where each link has hundreds of rivals."""
+    options = {"antenna": "omni", "max_channels": 3, "time_limit_s": 10}
+    chanassign.plan(chanassign.generate(16), method, **options)  # Loads the kernels.
+    network = chanassign.generate(1000, side_m=2560, gateways=11).equipped(radios=2)
+    plan, seconds = timed(chanassign.plan, network, method, **options)
+    assert chanassign.verify(plan)
+    return method, f"{plan.summary.throughput_mbps:.1f}", f"{seconds:.0f}"
+
+
 def run(options):
     for case in CASES:
         throughput(*case, options.networks, options.output and options.output / "-".join(case[:2]))
     times(36, (3, 12, 18))
     times(100, (3, 12, 30))
     show(["1,600 sites on 12 channels: Mbit/s", "seconds", "GB"], [in_a_new_process(large)])
+    rows = [within_a_limit(method) for method in ("joint-shared", "common-channel")]
+    show(["1,000 sites, with 10 s allowed", "Mbit/s", "seconds"], rows)

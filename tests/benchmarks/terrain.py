@@ -47,13 +47,13 @@ def one_loss_db(tile, one, other, length_km):
     return loss_db((*edges, low_tx_m, low_rx_m), length_km, 5.805, EARTH_RADIUS_KM, 0.0, False)
 
 
-def network_of(lat, lon, masts):
+def network_of(lat, lon, masts, radios=(8, 3)):
     graph = nx.Graph()
     for number, place in enumerate(zip(lat, lon, strict=True)):
-        height_m, radios = (20, 8) if number < masts else (8, 3)
+        height_m, count = (20, radios[0]) if number < masts else (8, radios[1])
         position = dict(zip(("lat", "lon"), map(float, place), strict=True))
         graph.add_node(
-            f"s{number}", **position, height_m=height_m, radios=radios, gateway=not number
+            f"s{number}", **position, height_m=height_m, radios=count, gateway=not number
         )
     return chanassign.read_network(graph)
 
@@ -68,17 +68,25 @@ def scattered(tile, seed, masts, farms, side_deg):
     return lat[np.arange(len(best)), best], lon[np.arange(len(best)), best]
 
 
-def town(tile, spec, seed):
-    """10 masts, and 50 farms that each see two of them."""
-    lat, lon = scattered(tile, seed, 10, 600, 0.13)
-    every = network_of(lat, lon, 10)
+def town(tile, spec, seed, masts=10, farms=50, side_deg=0.13, radios=(8, 3)):
+    """Some masts, and farms that each see two of them. `radios` has a mast's and a farm's."""
+    lat, lon = scattered(tile, seed, masts, 600, side_deg)
+    every = network_of(lat, lon, masts)
     free, real = (
-        physics_for(every, propagation=each).path_gains(range(10), 5805) + 1e-300
+        physics_for(every, propagation=each).path_gains(range(masts), 5805) + 1e-300
         for each in ("free-space", spec)
     )
-    seen = (to_db(free / real) < 1)[:, 10:].sum(axis=0) >= 2
-    kept = np.append(np.arange(10), 10 + np.flatnonzero(seen)[:50])
-    return network_of(lat[kept], lon[kept], 10)
+    seen = (to_db(free / real) < 1)[:, masts:].sum(axis=0) >= 2
+    kept = np.append(np.arange(masts), masts + np.flatnonzero(seen)[:farms])
+    return network_of(lat[kept], lon[kept], masts, radios)
+
+
+def ground(folder):
+    """Return the heights of the SRTM tile in the data folder, and the spec of its terrain."""
+    path = folder / "terrain" / "N41E001.hgt.zip"
+    with zipfile.ZipFile(path) as archive:
+        raw = archive.read(next(name for name in archive.namelist() if name.endswith(".hgt")))
+    return np.frombuffer(raw, ">i2").reshape(1201, 1201).clip(0) * 1.0, f"terrain:file={path}"
 
 
 def row(name, network, method, spec):
@@ -121,10 +129,7 @@ def run(options):
     if options.data is None:
         print("Left out: give --data.")
         return
-    path = options.data / "terrain" / "N41E001.hgt.zip"
-    with zipfile.ZipFile(path) as archive:
-        raw = archive.read(next(name for name in archive.namelist() if name.endswith(".hgt")))
-    tile, spec = np.frombuffer(raw, ">i2").reshape(1201, 1201).clip(0) * 1.0, f"terrain:file={path}"
+    tile, spec = ground(options.data)
     large = network_of(*scattered(tile, 0, 100, 900, 0.25), 100)
     profiles(tile, spec, large)
     towns = [("hill-town.csv", chanassign.read_network(DATA / "hill-town.csv"))]

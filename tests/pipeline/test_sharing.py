@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import InputError, NoPlanError, StrategyError
+from chanassign.model import airtime
 from chanassign.testing import networks
 from tests.scalar import Scalar
 from tests.support import DISH, QUICK, network_of, with_node
@@ -172,3 +173,15 @@ def test_verify_finds_too_much_flow_and_too_many_channels():
     faults = " ".join(map(str, chanassign.verify(attrs.evolve(plan, links=apart)).faults))
     assert "may use 1" in faults
     assert "radio" in faults
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_limits_that_are_added_on_demand_give_the_same_fair_rate(seed, monkeypatch):
+    network = chanassign.generate(25, side_m=1500, seed=seed)
+    options = {"antenna": "omni", "max_channels": 2}
+    at_once = chanassign.plan(network, "common-channel", **options)
+    for name, value in (("_DENSE", 0), ("_LONG_LIMIT", 1), ("_ROWS_AT_A_TIME", 1)):
+        monkeypatch.setattr(airtime, name, value)
+    on_demand = chanassign.plan(network, "common-channel", **options)
+    Scalar(on_demand).check()
+    assert on_demand.summary.throughput_mbps == pytest.approx(at_once.summary.throughput_mbps)

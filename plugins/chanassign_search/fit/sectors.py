@@ -88,11 +88,9 @@ class SectorSearch:
             draft = self.finished(search.choices.draft(each.channel, each.level, each.flow))
             if rules.worth(draft) <= rules.worth(best) + 1e-6:
                 continue
-            if holds(rules, draft):
+            if holds(rules, draft):  # The search's loads are only estimates.
                 best = draft
-            elif (
-                tried := self._attempt(draft, fair_rate_mbps(draft))
-            ).fits:  # Loads are estimates.
+            elif (tried := self._attempt(draft, fair_rate_mbps(draft))).fits:
                 best = max(best, self.finished(tried.draft), key=rules.worth)
         return best
 
@@ -129,7 +127,7 @@ class SectorSearch:
         return None
 
     def _derated(self, capacity_mbps: FloatArray, failed: Draft) -> FloatArray:
-        """Lower the capacity of one link with too much interference: likely, one with little flow."""
+        """Lower the capacity of one overloaded link, most likely one with little flow."""
         physics, lowered_mbps = self.rules.physics, capacity_mbps.copy()
         overloaded = borne_loads(physics, failed.links(physics.radio), failed.channel) >= 1
         flow_mbps = np.where(overloaded & (failed.flow_mbps > 0), failed.flow_mbps, np.inf)
