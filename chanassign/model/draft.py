@@ -47,6 +47,8 @@ class Draft:
             The links of a sector have one channel.
         shared: Links may take turns on a channel, and those of a site on one channel use one radio.
             The core sets this, and then finds the flows itself.
+        optimized: A search has improved on the published stages, so the last refiner may also
+            shorten routes and raise powers. Once a refiner sets this, the core keeps it set.
     """
 
     network: Network
@@ -59,6 +61,7 @@ class Draft:
     abstract: bool = False
     sector: IntArray | None = attrs.field(default=None, converter=optional_indexes)
     shared: bool = False
+    optimized: bool = False
 
     @property
     def throughput_mbps(self) -> float:

@@ -35,7 +35,7 @@ def checked_refinement(
         asked.network,
         attrs.evolve(draft, abstract=False, shared=asked.shared or refiner.shares),
     )
-    draft = realigned(draft, given)
+    draft = attrs.evolve(realigned(draft, given), optimized=asked.optimized or draft.optimized)
     for what in malformed(draft):
         raise refiner.fault(f"returned {what}")
     if not real_channels:

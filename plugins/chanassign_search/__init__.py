@@ -40,7 +40,6 @@ def chanassign_methods(register: Register) -> None:
         widening=1,
         routing="fast",
         refine=("joint",),
-        fit="fit",
     )
     rates = Method(
         description="Also slows links that can still carry their flow, where that saves channels.",

@@ -23,4 +23,7 @@ class Joint:
         scope = Scope.of(problem, rates=self.rates, headroom=self.headroom, rotate=self.rotate)
         work = self.effort * standard_work(problem.draft)
         draft = fewest_channels(scope, problem.draft, work, problem.context)
-        return with_faster_links(draft, scope.physics) if self.rates and not draft.shared else draft
+        if draft.shared:
+            return draft
+        draft = with_faster_links(draft, scope.physics) if self.rates else draft
+        return attrs.evolve(draft, optimized=True)

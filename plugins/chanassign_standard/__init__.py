@@ -25,7 +25,7 @@ def paper_method(description: str, antenna: str) -> Method:
         topology="select-x",
         routing="milp",
         coloring="best-of-three",
-        fit="fit:margin_db=0,polish=false",  # The least powers, and the paper's links.
+        fit="fit",
     )
 
 

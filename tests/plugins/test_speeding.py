@@ -96,17 +96,23 @@ def powers_mw(method, refine):
     return [link.tx_power_mw for link in plan.links]
 
 
-@pytest.mark.parametrize("method", ["joint", QUICK])
-def test_the_powers_do_not_depend_on_the_names_of_earlier_refiners(method):
-    joint = "joint:effort=0.05"
+def test_the_powers_do_not_depend_on_the_names_of_earlier_refiners():
+    method, joint = "joint", "joint:effort=0.05"
     plain = powers_mw(method, [joint])
     assert powers_mw(method, [joint, Delegate()]) == plain
     assert powers_mw(method, [Delegate(joint)]) == plain
 
 
-def test_a_baseline_keeps_the_least_powers_unless_it_is_asked_for_margin():
-    least, raised = (powers_mw(QUICK + more, [Delegate()]) for more in ("", ",fit.margin_db=20"))
-    assert sum(raised) > 2 * sum(least)
+def test_a_baseline_keeps_the_least_powers_unless_a_refiner_marks_its_draft():
+    def marking(problem):
+        return attrs.evolve(problem.draft, optimized=True)
+
+    def forgetting(problem):
+        return attrs.evolve(problem.draft, optimized=False)
+
+    least = powers_mw(QUICK, [])
+    assert powers_mw(QUICK, [Delegate()]) == least
+    assert sum(powers_mw(QUICK, [marking, forgetting])) > 2 * sum(least)
 
 
 def test_powers_that_a_refiner_decided_are_not_raised():

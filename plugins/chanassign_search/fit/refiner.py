@@ -37,14 +37,13 @@ class Fit:
     )
     margin_db: float = parameter(
         20.0,
-        help="Raise a real radio's powers toward this fade margin, unless a refiner set them.",
+        help="After a search such as joint, raise a real radio's powers toward this fade margin.",
         at_least=0,
         at_most=40,
     )
     replan_throughput: float = parameter(
         0.96, help="The share of a fresh plan's throughput that replan keeps.", above=0, at_most=1
     )
-    polish: bool = parameter(True, help="Shorten the routes, if fitting had to replace links.")
 
     def refine(self, problem: RefineProblem) -> Draft:
         draft = self._fitted(problem, self.effort)
@@ -89,11 +88,16 @@ class Fit:
         return draft
 
     def _has_spare_power(self, problem: RefineProblem) -> bool:
-        """Say whether to raise powers. A replan does so if the old plan has decided powers."""
+        """Say whether to raise powers toward the fade margin.
+
+        A baseline keeps the least powers, and those that a refiner decided stay. A replan raises
+        the powers of the links that it changes if the old plan has decided powers.
+        """
         radio, power_mw = problem.physics.radio, (problem.installed or problem.draft).tx_power_mw
         is_real = radio.noise_dbm is not None and radio.max_tx_power_dbm is not None
         is_decided = power_mw is not None and bool(power_mw.any())
-        return bool(self.margin_db) and is_real and is_decided == (problem.installed is not None)
+        wanted = is_decided if problem.installed else problem.draft.optimized and not is_decided
+        return bool(self.margin_db) and is_real and wanted
 
     def _searched(self, problem: RefineProblem, effort: float) -> tuple[Rules, Draft]:
         from chanassign_search.fit.fallbacks import Fallbacks
@@ -130,7 +134,7 @@ class Fit:
             channels=channels,
             work=work,
             context=context,
-            polish=self.polish,
+            polish=fresh.optimized,
         )
         draft = rules.at_best_flow(job.run(fresh, fair_mbps))
         draft = spread(rules, draft, context) if radio.band else draft
