@@ -17,8 +17,8 @@ from contextlib import suppress
 import attrs
 import numpy as np
 
-from chanassign import Context, Draft, NoPlanError
-from chanassign.toolkit import BoolArray, FloatArray, borne_loads
+from chanassign import Context, Draft, NoPlanError, Physics
+from chanassign.toolkit import BoolArray, FloatArray, cell_loads
 from chanassign_search.engine.rounds import holds
 from chanassign_search.engine.scope import fair_rate_mbps
 from chanassign_search.fit.attempts import Attempt, attempt
@@ -128,8 +128,7 @@ class SectorSearch:
 
     def _derated(self, capacity_mbps: FloatArray, failed: Draft) -> FloatArray:
         """Lower the capacity of one overloaded link, most likely one with little flow."""
-        physics, lowered_mbps = self.rules.physics, capacity_mbps.copy()
-        overloaded = borne_loads(physics, failed.links(physics.radio), failed.channel) >= 1
+        overloaded, lowered_mbps = _overloaded(failed, self.rules.physics), capacity_mbps.copy()
         flow_mbps = np.where(overloaded & (failed.flow_mbps > 0), failed.flow_mbps, np.inf)
         link = (flow_mbps * self.context.rng.uniform(0.2, 1, len(flow_mbps))).argmin()
         row = self.choices.rows(failed)[link]
@@ -142,3 +141,18 @@ class SectorSearch:
 
     def _report(self, best: Draft, share: float) -> None:
         self.context.progress(f"fit: {best.throughput_mbps:.4g} Mbit/s so far", share)
+
+
+def _overloaded(draft: Draft, physics: Physics) -> BoolArray:
+    """Mark the links whose cells hear too much.
+
+    This estimate takes two load matrices. The exact check takes several for each channel.
+    """
+    links, channel = draft.links(physics.radio), draft.channel
+    leaked = physics.radio.leak(channel[:, None], channel)
+    load = np.where(channel[:, None] == channel, physics.load(links), 0.0)
+    if (leaks := (leaked > 0) & (channel[:, None] != channel)).any():
+        load[leaks] = physics.load(links, isolated=True)[leaks] * leaked[leaks]
+    between_cells = cell_loads(load, links.cell)
+    np.fill_diagonal(between_cells, 0.0)
+    return np.asarray(between_cells.sum(axis=1)[links.cell] >= 1)
