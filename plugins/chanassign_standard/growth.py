@@ -13,6 +13,7 @@ import numpy as np
 
 from chanassign import RoutingProblem, Ways
 from chanassign.toolkit import BoolArray, clusters, joined_sites, served_sources
+from chanassign_standard.pins import pinned_ways
 
 _TRIES = 20
 _DEEPEST = 100  # Branches that may be moved to make room for one site.
@@ -52,7 +53,7 @@ def servable(problem: RoutingProblem) -> RoutingProblem:
 class _Tree:
     def __init__(self, ways: Ways, cost: list[float]) -> None:
         network, self._cost = ways.network, cost
-        pinned = ways.pin > 0  # They are built in any case, so their radios are spent.
+        pinned = pinned_ways(ways)  # They are built in any case, so their radios are spent.
         self._pairs, self._own = ways.pairs.tolist(), (ways.own_ends & ~pinned[:, None]).tolist()
         self._spare = (network.radios - ways[pinned].radios_used).clip(0).tolist()
         self._can_relay = np.isin(

@@ -20,7 +20,7 @@ def tied_sources(network: Network, pairs: IntArray) -> BoolArray:
 
 def check_radios_for_pins(ways: Ways) -> None:
     """Refuse pinned links that by themselves need more radios than a site has."""
-    network, pinned = ways.network, ways[ways.pin > 0]
+    network, pinned = ways.network, ways[pinned_ways(ways)]
     for site in np.flatnonzero(pinned.radios_used > network.radios):
         here = ((pinned.pairs == site) & pinned.own_ends).any(axis=1)
         raise NoPlanError(

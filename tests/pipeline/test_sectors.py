@@ -135,6 +135,12 @@ def three_towers(radios=2):
     return chanassign.Network(nodes=nodes, links=links, sectors=sectors)
 
 
+def with_pinned_backhaul():
+    network = three_towers()
+    pinned = attrs.evolve(network.links[0], channel=149)
+    return attrs.evolve(network, links=[pinned, *network.links[1:]])
+
+
 def backhauls(plan):
     return {link.source: link.sector for link in plan.links if link.source.startswith("T")}
 
@@ -172,11 +178,16 @@ class TestBuiltLinksThatNameNoSector:
         links = [attrs.evolve(link, channel=7) for link in network.links]
         assert all(link.sector for link in built(attrs.evolve(network, links=links)).links)
 
-    @pytest.mark.parametrize("method", ["lab-ca", QUICK])
+    @pytest.mark.parametrize("routing", ROUTINGS)
+    @pytest.mark.parametrize("max_hops", [None, 2])
+    def test_a_pinned_backhaul_counts_once_against_the_radios(self, routing, max_hops):
+        network = with_node(with_pinned_backhaul(), "T2", radios=1)
+        plan = built(network, routing, antenna=DISH, max_hops=max_hops)
+        assert [link.channel for link in plan.links if link.source == "T2"] == [149]
+
+    @pytest.mark.parametrize("method", ["lab-ca", "joint:refine.effort=0.05"])
     def test_the_choice_survives_fitting_and_replanning(self, method):
-        network = three_towers()
-        pinned = attrs.evolve(network.links[0], channel=149)
-        network = attrs.evolve(network, links=[pinned, *network.links[1:]])
+        network = with_pinned_backhaul()
         world = {"antenna": DISH, "radio": "802.11ac", "channels": "us-5ghz"}
         plan = chanassign.plan(network, method, topology="existing", routing="all-links", **world)
         assert (backhauls(plan), len(plan.links)) == ({"T2": None, "T3": None}, 42)
