@@ -94,7 +94,7 @@ def test_a_shared_refusal_names_only_the_restrictions_that_bind():
     network = with_node(network, "c", excluded_channels=[1])
     options = {"antenna": "omni", "max_channels": 3, "max_hops": 5, "max_power_dbm": 40}
     message = refusal(network, SHARED, topology="existing", routing="all-links", **options)
-    assert message.startswith("no plan exists")
+    assert message.startswith("no plan exists that keeps every link")
     assert "a - b to 1" in message
     assert "excluded channels of c" in message
     assert not re.search("hop|power|gain|--max-channels", message)
@@ -137,3 +137,11 @@ def test_dishes_that_outnumber_the_channels_are_not_blamed_on_radios_alone():
     network = network_of((0, 0), (900, 0), (0, 900), links=[("a", "b", 1), ("a", "c", 1)])
     message = refusal(with_node(network, "b", gateway=True), SHARED, antenna=DISH, max_channels=1)
     assert re.search("channel of its own.* at a", message)
+
+
+def test_a_pin_that_leaves_only_a_thin_cable_gives_a_slow_plan():
+    """The pinned link takes the radios of c and d, so both send over the cable of 1 Mbit/s."""
+    rows = [(0, 0, 3, 0), (90, 0, 2, 1), (0, 90, 1, 1), (90, 90, 1, 1)]
+    cables = [chanassign.Cable(source="c", target="b", capacity_mbps=1)]
+    plan = chanassign.plan(network_from(rows, links=[("c", "d", 1)], cables=cables), QUICK)
+    assert plan.summary.throughput_mbps == pytest.approx(1.5)

@@ -172,11 +172,12 @@ class Fallbacks:
         return self.rules.at_best_flow(draft)
 
     def _least_mbps(self, fresh: Draft) -> float:
-        """Return a fair rate that any tree carries at the lowest rate, on any channel."""
+        """Return a fair rate that any tree carries at the lowest rate, on any channel or cable."""
         demand = served_demand(fresh.network, self.rules.ways.pairs)
         free = self.rules.free(self.rules.ways, self._numbers(0))
         least_mbps = self.rules.capacity_mbps[0] * free.min(where=free > _NONE_FREE, initial=1)
-        return float(least_mbps * any_tree_carries(self.rules.ways) / demand)
+        least_mbps *= any_tree_carries(self.rules.ways)
+        return float(fresh.network.cable_mbps.min(initial=least_mbps) / demand)
 
     def _last_resort(self, fresh: Draft, extra: int) -> Draft:
         """Search at length, and then down from a valid plan. If that is no better, explain."""

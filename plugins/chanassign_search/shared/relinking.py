@@ -53,8 +53,9 @@ def relinked(
     if proved := outcome.status == "infeasible":
         causes = binding_causes(rules, choices.numbers, has_plan, context)
     exists = proved and rules.physics.radio.usable_channels  # Else more channels might do.
+    scope = "that keeps every link" if len(rules.locked) else "over these candidate links"
     raise NoPlanError(
-        f"no plan {'exists over these candidate links' if exists else 'was found'} on "
+        f"no plan {f'exists {scope}' if exists else 'was found'} on "
         f"{counted(most, 'channel')}{in_words(causes or _shortages(choices, routed, most))}"
     )
 
