@@ -23,13 +23,16 @@ class SelectX:
     citation: ClassVar[str] = PAPER
 
     min_neighbors: int = parameter(3, help="Neighbors to pick with fewer radios.", at_least=1)
+    factor: int = parameter(
+        1, help="Multiplies the neighbors. With 2, the candidates are those of joint.", at_least=1
+    )
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
         from scipy.spatial import KDTree
 
         network = problem.network
         size = len(network.nodes)
-        wanted = np.maximum(network.radios, min(self.min_neighbors, size))
+        wanted = np.maximum(network.radios, min(self.min_neighbors, size)) * min(self.factor, size)
         wanted = np.minimum(wanted << min(problem.widening, _MOST_WIDENINGS), size - 1)
         _check_count(int(wanted.sum()) // 2, "give the sites fewer radios or neighbors")
         tree = KDTree(network.positions_m)
