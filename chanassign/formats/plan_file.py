@@ -16,7 +16,7 @@ from chanassign.model.plan import Plan
 from chanassign.model.structuring import structure, unstructure
 
 FORMAT = "chanassign-plan"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 # The network's fields lie beside the plan's. These have other keys there, or none.

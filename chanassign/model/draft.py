@@ -49,6 +49,9 @@ class Draft:
             The core sets this, and then finds the flows itself.
         optimized: A search has improved on the published stages, so the last refiner may also
             shorten routes and raise powers. Once a refiner sets this, the core keeps it set.
+        throughput_bound_mbps: In a shared draft, a refiner may report a bound that it has proved:
+            no plan over the candidates, on as many channels and at these rates, carries more. The
+            summary shows it if no later refiner changes the draft.
     """
 
     network: Network
@@ -62,6 +65,7 @@ class Draft:
     sector: IntArray | None = attrs.field(default=None, converter=optional_indexes)
     shared: bool = False
     optimized: bool = False
+    throughput_bound_mbps: float | None = None
 
     @property
     def throughput_mbps(self) -> float:

@@ -142,6 +142,9 @@ class Plan:
         cables: The network's, each with its flow.
         require_all: Leaving a site out was ruled out, and is so for a replan too.
         measured_by: The strategies that gave `measures`.
+        candidates: The pairs of site ids that the plan could have linked. They are kept where the
+            channels are limited, so that the throughput can be bounded later. Otherwise, and for
+            more than 50,000 pairs, this is `None`.
     """
 
     network: Network
@@ -161,6 +164,7 @@ class Plan:
     cables: tuple[Cable, ...] = ()
     require_all: bool = attrs.field(default=False, eq=False)
     measured_by: tuple[StageRecord, ...] = attrs.field(default=(), eq=False)
+    candidates: tuple[tuple[str, str], ...] | None = attrs.field(default=None, repr=False)
     # The objects behind `stages`, so that a strategy with no registered name can verify its plan.
     _strategies: Mapping[str, object] = attrs.field(factory=dict, eq=False, repr=False)
     # Where to look for data files that are no longer where the stages say.

@@ -19,6 +19,8 @@ from chanassign.pipeline.session import Session
 from chanassign.verification import verify_with
 from chanassign.verification.derived import derive, fastest_mbps, measured_links, measured_summary
 
+_MOST_CANDIDATES_KEPT = 50_000
+
 
 def assemble(draft: Draft, start: Start, session: Session, colored: Colored | None = None) -> Plan:
     """Build the plan, and let none out that fails verification."""
@@ -33,6 +35,8 @@ def assemble(draft: Draft, start: Start, session: Session, colored: Colored | No
             derived = derive(draft, physics)
         figures = measured_summary(draft, derived, radio)
         bound_mbps = _throughput_bound(draft, start) * fastest_mbps(draft, radio)
+        if draft.shared and draft.throughput_bound_mbps is not None:
+            bound_mbps = min(bound_mbps, float(draft.throughput_bound_mbps))
         if bound_mbps < draft.throughput_mbps * (1 + 1e-7):
             bound_mbps = draft.throughput_mbps  # Equal, but for rounding.
         best_mbps = best_rates_mbps(physics, draft.links(radio))
@@ -65,6 +69,7 @@ def assemble(draft: Draft, start: Start, session: Session, colored: Colored | No
             shares_channels=draft.shared,
             cables=cables_of(draft.network, draft.cable_flow_mbps),
             require_all=session.require_all,
+            candidates=_candidates_to_keep(start),
             notices=(  # The most important first.
                 *start.notices,
                 *notices.unbuildable_links(draft, derived.budget.total_power_mw, physics),
@@ -87,6 +92,14 @@ def assemble(draft: Draft, start: Start, session: Session, colored: Colored | No
                 "different answers to the same question."
             )
     return plan
+
+
+def _candidates_to_keep(start: Start) -> tuple[tuple[str, str], ...] | None:
+    """Return the candidates by the ids of their ends, if a bound on K channels could need them."""
+    ids, pairs = start.physics.network.ids, start.routed.candidates
+    if start.physics.radio.usable_channels is None or len(pairs) > _MOST_CANDIDATES_KEPT:
+        return None
+    return tuple((ids[one], ids[other]) for one, other in pairs.tolist())
 
 
 def _throughput_bound(draft: Draft, start: Start) -> float:

@@ -25,7 +25,7 @@ def checked_refinement(
 ) -> Draft:
     """Ask a refiner for a better draft, and say what it gave up."""
     given, physics = problem.installed or problem.draft, problem.physics
-    asked = attrs.evolve(problem.draft, abstract=not real_channels)
+    asked = attrs.evolve(problem.draft, abstract=not real_channels, throughput_bound_mbps=None)
     draft = refiner(attrs.evolve(problem, draft=asked))
     if draft is asked and not real_channels:
         return problem.draft
@@ -47,7 +47,7 @@ def checked_refinement(
     _check_powers(refiner, draft, given, physics)
     if draft.shared:
         draft = _with_fair_flow(refiner, draft, physics, problem.keep_all)
-
+        _check_bound(refiner, draft)
     else:  # Its flows are scaled to the airtime in the end.
         physics = attrs.evolve(physics, radio=attrs.evolve(physics.radio, airtime=1.0))
     faults = _faults(draft, physics, unreachable, real_channels)
@@ -95,6 +95,18 @@ def _check_powers(refiner: Stage, draft: Draft, given: Draft, physics: Physics) 
         raise refiner.fault(
             f"returned a tx_power_mw of {power_mw[link]:.4g} for link "
             f"{draft.network.link_names(draft.pairs)[link]}, which needs {needed_mw[link]:.4g}"
+        )
+
+
+def _check_bound(refiner: Stage, draft: Draft) -> None:
+    if (claimed_mbps := draft.throughput_bound_mbps) is None:
+        return
+    with refiner.expecting(claimed_mbps, "a number for its throughput_bound_mbps"):
+        holds = claimed_mbps >= draft.throughput_mbps * (1 - 1e-7)
+    if not holds:
+        raise refiner.fault(
+            f"claims a bound of {claimed_mbps:g} Mbit/s, but its plan carries "
+            f"{draft.throughput_mbps:g}"
         )
 
 

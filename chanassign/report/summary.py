@@ -71,6 +71,7 @@ def _throughput(plan: Plan) -> str:
     over = {0: "", 1: " over the one candidate link"}.get(
         count, f" over these {count:,} candidate links"
     )
+    over += ", at these rates" if plan.shares_channels else ""
     alike = len(set(plan.network.demand_weights) - {0}) == 1
     each = f"{summary.throughput_per_node_mbps:.3g} a site{'' if alike else ' on average'}"
     return (

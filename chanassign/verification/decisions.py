@@ -57,6 +57,11 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
         ):
             yield Fault("cell", subject, f"neither of its ends has a radio called {shared!r}")
     yield from _cable_faults(plan)
+    for ends in plan.candidates or ():
+        if len({*ends} & plan.network.index.keys()) < 2:
+            yield Fault(
+                "link", f"candidate {' - '.join(ends)}", "it does not join two of the sites"
+            )
     for name in plan.unreachable:
         if name not in plan.network.index:
             yield Fault("flow", f"site {name}", "it is listed as unreachable, but does not exist")

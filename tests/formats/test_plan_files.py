@@ -46,7 +46,7 @@ def test_a_plan_of_format_1_opens_whole_and_verifies():
 def test_format_1_migrates_to_the_world_of_the_paper():
     chanassign.write(chanassign.read_plan(SAMPLE), "plan.json")
     document = json.loads(Path("plan.json").read_text())
-    assert document["format_version"] == 3
+    assert document["format_version"] == 4
     added = {
         (n["antenna"], n["demand_weight"], n["ground_m"], len(n["extra"]))
         for n in document["nodes"]
@@ -65,8 +65,8 @@ def test_a_config_of_format_1_opens_whole(cli):
 
 
 def test_a_later_format_is_refused_by_name():
-    later = json.loads(SAMPLE.read_text()) | {"format_version": 4}
-    with pytest.raises(InputError, match="format version is 4"):
+    later = json.loads(SAMPLE.read_text()) | {"format_version": 5}
+    with pytest.raises(InputError, match="format version is 5"):
         chanassign.read_plan(saved("plan.json", json.dumps(later)))
 
 
