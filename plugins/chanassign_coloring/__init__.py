@@ -5,7 +5,6 @@ from chanassign_coloring.anneal import Anneal
 from chanassign_coloring.classic import Rlf, SmallestLast
 from chanassign_coloring.cumulative import Cumulative
 from chanassign_coloring.dsatur import Dsatur
-from chanassign_coloring.exact import Exact
 from chanassign_coloring.least_conflict import LeastConflict
 from chanassign_coloring.memetic import Memetic
 
@@ -18,7 +17,6 @@ def chanassign_coloring(register: Register) -> None:
     register("smallest-last", SmallestLast)
     register("anneal", Anneal)
     register("memetic", Memetic)
-    register("exact", Exact)
     register("least-conflict", LeastConflict)
 
 

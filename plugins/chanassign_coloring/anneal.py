@@ -27,10 +27,15 @@ class Anneal:
     effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
 
     def color(self, problem: ColoringProblem) -> Colors:
+        return self.color_down_to(problem, 0)
+
+    def color_down_to(self, problem: ColoringProblem, known_bound: int) -> Colors:
+        """Color the links, and stop early at a lower bound that the caller has proved."""
         return descend(
             problem,
             lambda task: local_search(task, problem.context.rng),
             lambda choices: self.effort * min(_WORK_PER_CHOICE * choices, _MOST_WORK),
+            known_bound,
         )
 
 

@@ -36,10 +36,20 @@ class Task:
 
 
 def descend(
-    problem: ColoringProblem, search_for: Callable[[Task], Search], work_for: Callable[[int], float]
+    problem: ColoringProblem,
+    search_for: Callable[[Task], Search],
+    work_for: Callable[[int], float],
+    known_bound: int = 0,
 ) -> Colors:
-    """Start from DSATUR. `work_for` gives the budget, from the links times its channels."""
-    best, bound = Dsatur().color(problem), len(problem.clique)
+    """Start from DSATUR, and remove channels until the work is spent or a lower bound is met.
+
+    Args:
+        problem: The links to color.
+        search_for: Returns the search for a coloring with one channel fewer.
+        work_for: Returns the budget, given the number of links times DSATUR's channels.
+        known_bound: A proved lower bound on the channels, if the caller has one.
+    """
+    best, bound = Dsatur().color(problem), max(len(problem.clique), known_bound)
     cumulative = any(((row > 0) & (row < 1)).any() for row in problem.load)
     work = work_for(len(best) * int(best.max()))
     while (channels := int(best.max()) + 1) > bound:

@@ -34,14 +34,8 @@ def test_loads_that_sum_to_exactly_one_are_too_much(name):
     assert chanassign.color(np.full((3, 3), 0.5), name).channels == 2
 
 
-@given(load_matrices())
-def test_exact_agrees_with_brute_force(load):
-    result = chanassign.color(load, "exact")
-    assert result.channels == result.channels_lower_bound == fewest_channels(load)
-
-
 @pytest.mark.parametrize("seed", range(10))
-def test_backtracking_and_the_milp_each_prove_what_no_clique_can(seed, monkeypatch):
+def test_backtracking_and_exact_each_prove_what_no_clique_can(seed, monkeypatch):
     load = small_loads(9, seed)
     by_backtracking = chanassign.color(load, "anneal:effort=10")
     monkeypatch.setattr(anneal, "_MOST_LINKS_TO_PROVE", 0)
@@ -60,12 +54,6 @@ def test_memetic_finds_a_hidden_coloring_that_dsatur_misses():
     graph = nx.from_numpy_array((edges | edges.T) & (hidden[:, None] != hidden))
     assert chanassign.color(graph, "dsatur").channels > 16
     assert chanassign.color(graph, "memetic:effort=0.05").channels == 12
-
-
-def test_exact_reports_its_gap_at_the_time_limit():
-    result = chanassign.color(nx.mycielski_graph(7), "exact", time_limit_s=1)
-    assert result.channels_lower_bound < result.channels
-    assert result.stopped_by == "time limit"
 
 
 @pytest.mark.parametrize("graph", [nx.gnp_random_graph(70, 0.5, seed=1), small_loads(60, 1) / 2])

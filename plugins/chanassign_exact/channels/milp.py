@@ -1,55 +1,45 @@
-"""The fewest channels, by the assignment MILP. It takes exponential time at worst."""
+"""The assignment MILP, with a binary variable for each link and channel.
+
+Its relaxation is weak, so it seldom proves anything about a dense network. It is the faster method
+where a few channels each hold many links, because pricing must then search very large sets.
+"""
 
 import math
 from collections.abc import Iterator
 from typing import Any
 
-import attrs
 import numpy as np
 
-from chanassign import ColoringProblem, Colors, parameter
-from chanassign.toolkit import BoolArray, IntArray, check_solver, new_milp, solve_milp, total_loads
-from chanassign_coloring.anneal import Anneal
+from chanassign import ColoringProblem
+from chanassign.toolkit import BoolArray, IntArray, new_milp, solve_milp, total_loads
+from chanassign_exact.channels.incumbent import Incumbent
 
 _MOST_TERMS = 5_000_000  # Links² × channels. Beyond it, even writing the program takes minutes.
 
 
-@attrs.frozen(kw_only=True)
-class Exact:
-    """A MILP that proves the fewest channels, or reports its lower bound at the time limit."""
+def fits_a_milp(incumbent: Incumbent) -> bool:
+    """Say whether the program is small enough to be written out."""
+    return len(incumbent.channel) ** 2 * incumbent.channels <= _MOST_TERMS
 
-    solver: str = parameter("HiGHS", help="Any solver that PuLP finds here.")
 
-    def __attrs_post_init__(self) -> None:
-        check_solver(self.solver)
-
-    def color(self, problem: ColoringProblem) -> Colors:
-        annealed, context = Anneal(effort=0.05).color(problem), problem.context
-        start, bound = np.asarray(annealed.channel), annealed.lower_bound
-        known = int(start.max()) + 1
-        if known == bound or context.should_stop():
-            return Colors(channel=start, lower_bound=bound)
-        if len(start) ** 2 * known > _MOST_TERMS:
-            context.notice("The coloring is too large for a MILP, so it was only annealed.")
-            return Anneal().color(problem)
-
-        context.progress(f"coloring: solving a MILP for {bound} to {known - 1} channels")
-        milp, on = _formulate(problem, known - 1)
-        while True:
-            outcome = solve_milp(milp, context, solver=self.solver)
-            if outcome.status == "infeasible":
-                return Colors(channel=start, lower_bound=known)
-            if math.isfinite(outcome.bound):
-                bound = max(bound, min(known, math.ceil(outcome.bound - 1e-4)))
-            if outcome.status == "unknown":
-                return Colors(channel=start, lower_bound=bound)
-            channel = np.array([np.argmax([each.varValue for each in row]) for row in on])
-            overloaded = total_loads(problem.load, channel) >= 1
-            if not overloaded.any():
-                return Colors(channel=channel, lower_bound=bound)
-            if outcome.status != "optimal":
-                return Colors(channel=start, lower_bound=bound)
-            _forbid(milp, on, problem, channel, int(overloaded.argmax()))
+def solve_as_milp(incumbent: Incumbent, solver: str) -> None:
+    """Improve the incumbent's coloring and bound, until it is optimal or the time is up."""
+    problem, known = incumbent.problem, incumbent.channels
+    incumbent.report("solving a MILP")
+    milp, on = _formulate(problem, known - 1)
+    while True:
+        outcome = solve_milp(milp, problem.context, solver=solver)
+        if outcome.status == "infeasible":
+            incumbent.bound = known
+            return
+        if math.isfinite(outcome.bound):
+            incumbent.bound = max(incumbent.bound, min(known, math.ceil(outcome.bound - 1e-4)))
+        if outcome.status == "unknown":
+            return
+        channel = np.array([np.argmax([each.varValue for each in row]) for row in on])
+        if incumbent.offer(channel) or outcome.status != "optimal":
+            return
+        _forbid(milp, on, problem, channel, int(total_loads(problem.load, channel).argmax()))
 
 
 def _formulate(problem: ColoringProblem, channels: int) -> tuple[Any, list[list[Any]]]:
@@ -79,8 +69,8 @@ def _formulate(problem: ColoringProblem, channels: int) -> tuple[Any, list[list[
         loads = [(other, float(row[other])) for other in np.flatnonzero(row > 1e-7)]
         if (excess := sum(load for _, load in loads) - 1) > 0:
             for number in numbers:
-                borne = lpSum(load * on[other][number] for other, load in loads)
-                milp += borne + excess * on[link][number] <= 1 + excess
+                received = lpSum(load * on[other][number] for other, load in loads)
+                milp += received + excess * on[link][number] <= 1 + excess
     return milp, on
 
 

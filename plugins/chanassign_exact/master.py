@@ -1,0 +1,137 @@
+"""The restricted master program: a linear program in HiGHS, with a column for each known set.
+
+HiGHS keeps its basis when columns are added or bounds change, so each solve starts from the last.
+No bound in this bundle relies on the solver's accuracy. Its dual values only serve as weights, and
+each bound is worked out from those weights by a formula that holds for any weights at all.
+"""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from chanassign.toolkit import BoolArray, FloatArray, off_the_clock
+from chanassign_exact.budget import Budget, OutOfBudgetError
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",  # It would discard the basis.
+    "simplex_strategy": 0,  # Primal after new columns, and dual after tighter bounds.
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+_SETS_PER_LINK = 12  # Beyond this many, the less promising half of the sets is dropped.
+_WORK_PER_SOLVE = 100_000
+_WORK_PER_ITERATION_AND_ROW = 20
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """An optimum of the restricted program.
+
+    Attributes:
+        objective: The least value of the objective over the known sets.
+        sets: Shape (sets, links): the sets that it uses, with the largest share first.
+        share: Shape (sets,): the value of each one's variable.
+        dual: Shape (rows,): the dual value of each row.
+    """
+
+    objective: float
+    sets: BoolArray
+    share: FloatArray
+    dual: FloatArray
+
+
+class Master:
+    """A program that minimizes. Row i is for link i, and has a 1 for each set with that link.
+
+    Attributes:
+        sets: Shape (sets, links): the sets that the program has a column for.
+    """
+
+    def __init__(self, links: int, lower: FloatArray, upper: FloatArray, budget: Budget) -> None:
+        """Start a program with these limits on its rows, and no columns."""
+        with off_the_clock():
+            import highspy
+
+        self.sets: BoolArray = np.zeros((0, links), dtype=np.bool_)
+        self._budget, self._other_columns = budget, 0
+        self._objective_when_trimmed = np.inf
+        self._highs: Any = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+        nothing = np.zeros(0)
+        self._highs.addRows(len(lower), lower, upper, 0, nothing, nothing, nothing)
+
+    def add_other_columns(self, matrix: Any, cost: FloatArray) -> None:
+        """Add variables that are no sets, from a sparse CSC matrix. Do so before adding any set."""
+        self._other_columns += len(cost)
+        self._add_columns(cost, matrix.indptr, matrix.indices, matrix.data)
+
+    def add_sets(self, sets: BoolArray, cost: float, shared_row: int | None = None) -> int:
+        """Add a column for each set that is new, and return their number.
+
+        Args:
+            sets: Shape (sets, links).
+            cost: The coefficient of each in the objective.
+            shared_row: A further row in which every set has a 1.
+        """
+        known = {row.tobytes() for row in np.packbits(self.sets, axis=1)}
+        keys = (row.tobytes() for row in np.packbits(sets, axis=1))
+        new = sets[list({key: row for row, key in enumerate(keys) if key not in known}.values())]
+        entries = new if shared_row is None else np.column_stack([new, np.ones(len(new))])
+        column, row = np.nonzero(entries)
+        row[row == sets.shape[1]] = shared_row or 0
+        starts = column.searchsorted(np.arange(len(new)))
+        self._add_columns(np.full(len(new), cost), starts, row, np.ones(len(row)))
+        self.sets = np.concatenate([self.sets, new])
+        return len(new)
+
+    def require(self, links: BoolArray) -> None:
+        """Require that the row of each of these links sums to at least 1, and free the others."""
+        rows = np.arange(len(links), dtype=np.int32)
+        self._highs.changeRowsBounds(len(rows), rows, links * 1.0, np.full(len(rows), np.inf))
+
+    def allow(self, sets: BoolArray) -> None:
+        """Let the solution use only the marked ones among `self.sets`, and any added later."""
+        columns = self._other_columns + np.arange(len(sets), dtype=np.int32)
+        upper = np.where(sets, np.inf, 0.0)
+        self._highs.changeColsBounds(len(sets), columns, np.zeros(len(sets)), upper)
+
+    def solve(self) -> Solution:
+        """Return the optimum over the known sets.
+
+        Raises:
+            OutOfBudgetError: The budget ran out, or the solver failed.
+        """
+        highs, budget = self._highs, self._budget
+        budget.check()
+        highs.setOptionValue("time_limit", highs.getRunTime() + budget.context.seconds_left())
+        highs.run()
+        iterations = highs.getInfo().simplex_iteration_count * highs.getNumRow()
+        budget.spent += _WORK_PER_SOLVE + _WORK_PER_ITERATION_AND_ROW * iterations
+        if highs.modelStatusToString(highs.getModelStatus()) != "Optimal":
+            budget.check()
+            raise OutOfBudgetError
+        values = highs.getSolution()
+        share = np.array(values.col_value)[self._other_columns :]
+        used = np.argsort(-share, kind="stable")[: np.count_nonzero(share > 1e-9)]
+        objective, dual = highs.getObjectiveValue(), np.array(values.row_dual)
+        solution = Solution(objective, self.sets[used], share[used], dual)
+        if len(self.sets) > _SETS_PER_LINK * self.sets.shape[1] + 200:
+            self._trim(np.array(values.col_dual)[self._other_columns :], objective)
+        return solution
+
+    def _trim(self, reduced_cost: FloatArray, objective: float) -> None:
+        """Drop the sets of highest reduced cost. None is basic, so the basis stays valid."""
+        if abs(objective - self._objective_when_trimmed) < 1e-9:
+            return  # Without progress, dropping sets could make the search go round in circles.
+        self._objective_when_trimmed = objective
+        dropped = np.abs(reduced_cost) > max(np.median(np.abs(reduced_cost)), 1e-7)
+        columns = (self._other_columns + np.flatnonzero(dropped)).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+        self.sets = self.sets[~dropped]
+
+    def _add_columns(self, cost: FloatArray, starts: Any, rows: Any, values: Any) -> None:
+        lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        self._highs.addCols(len(cost), cost, lower, upper, len(values), starts, rows, values)
