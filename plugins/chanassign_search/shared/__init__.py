@@ -6,6 +6,7 @@ nearly full ones count too; the fair rate is its inverse. From the top down:
 
     refiner      `joint-shared`, which starts from `joint`'s plan where that may fit
     descent      raises the fair rate, and then gives up channels that add nothing
+    limits       bounds on the throughput, at which the search stops
     simple       the plans that need no search, so that it is never below one
     fitting      puts any plan that shares on real channels, or follows an installed one
     restrictions leaves indoor-only and weather radar channels, where that costs nothing
