@@ -50,6 +50,12 @@ class Results:
         return str(self.summary[0]["method"])
 
     @property
+    def figures(self) -> list[str]:
+        """The names of the measures' figures that at least one plan has a value for."""
+        names = self.design.get("figures", ())
+        return [name for name in names if any(row.get(name) is not None for row in self.rows)]
+
+    @property
     def plans(self) -> dict[str, list[Row]]:
         """The runs that gave a plan, by method."""
         methods = dict.fromkeys(row["method"] for row in self.rows)
@@ -209,7 +215,7 @@ def _unequal_networks(results: Results) -> Iterator[str]:
 
 
 def _missing_values(results: Results) -> Iterator[str]:
-    for figure in results.design.get("figures", ()):
+    for figure in results.figures:
         for method, plans in results.plans.items():
             if times := sum(row.get(figure) is None for row in plans):
                 yield (

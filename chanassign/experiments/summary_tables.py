@@ -21,7 +21,7 @@ def summary_tables(rows: Lines, summary: Lines, design: Mapping[str, Any]) -> li
     results, swept = Results(rows, summary, design), list(design["sweep"])
     main = (_throughput_table if results.fixed_channels else _channels_table)(summary, swept)
     tables = [_with_power(main, summary) if _power_matters(results) else main]
-    if figures := design.get("figures"):
+    if figures := results.figures:
         tables.append(_figures_table(summary, swept, figures))
     return [*tables[:-1], attrs.evolve(tables[-1], notes=notes_on(results))]
 
