@@ -3,13 +3,20 @@
 import chanassign
 from tests.benchmarks.common import show
 
-METHODS = ["lab-ca", "oap-ca", "lab-ca:coloring=anneal", "joint", "joint-rates", "joint-full"]
-METHODS += ["joint-nulls", "joint-nulls:refine.rates=true,refine.rotate=true"]
+METHODS = ["lab-ca", "oap-ca", "lab-ca:coloring=anneal", "lab-ca:coloring=exact", "joint"]
+METHODS += [
+    "joint-rates",
+    "joint-full",
+    "joint-nulls",
+    "joint-nulls:refine.rates=true,refine.rotate=true",
+]
 
 
 def run(options):
     for scenario in ("sparse", "dense"):
-        result = chanassign.compare(METHODS, scenario=scenario, networks=options.networks)
+        result = chanassign.compare(
+            METHODS, scenario=scenario, networks=options.networks, measures=["bounds"]
+        )
         rows = []
         for line in result.summary:
             runs = [row for row in result.rows if row["method"] == line["method"]]
@@ -18,9 +25,10 @@ def run(options):
                 [
                     line["method"],
                     f"{line['channels']:.2f} ± {line['channels_ci95']:.2f}",
-                    sum(row["channels"] == row["channels_lower_bound"] for row in runs),
+                    f"{line['channels_gap']:.2f}",
+                    sum(row["channels_gap"] == 0 for row in runs),
                     f"{line['throughput_mbps']:.2f}",
                     f"{line['seconds']:.1f}",
                 ]
             )
-        show([scenario, "channels", "at the bound", "Mbit/s", "seconds"], rows)
+        show([scenario, "channels", "proved gap", "proved optimal", "Mbit/s", "seconds"], rows)
