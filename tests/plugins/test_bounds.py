@@ -79,14 +79,13 @@ def test_no_choice_of_real_channels_beats_channels_bound(seed):
     kept, options = (
         [],
         {
-            "fit": "fit:effort=0.05",
             "radio": "802.11n",
             "channels": "36,40,44,149,165",
             "max_power_dbm": 23,
         },
     )
     try:
-        plan = bounded(network, QUICK, keeping_the_problem(kept), **options)
+        plan = bounded(network, f"{QUICK},fit.effort=0.05", keeping_the_problem(kept), **options)
     except NoPlanError:
         assume(False)
     links, physics, band = kept[0].links, kept[0].physics, plan.radio.band
