@@ -37,7 +37,7 @@ def within_hop_limit(problem: RoutingProblem, route: Callable[[RoutingProblem], 
     check_radios_for_pins(ways)
     if network.max_hops is None:
         return route(problem)
-    limit, short = counted(network.max_hops, "hop"), ways[short_routes(ways, problem.context)]
+    limit, short = counted(network.max_hops, "hop"), _short_ways(problem)
     wanted, served = (served_sources(network, each.pairs) for each in (ways, short))
     rate = short.fair_flow()[0]  # It is 0 if a pinned link joins a source that is too far away.
     pinned = ways[pinned_ways(ways)].pairs
@@ -54,6 +54,28 @@ def within_hop_limit(problem: RoutingProblem, route: Callable[[RoutingProblem], 
         raise NoPlanError(f"no plan was found that serves every site within {limit}")
     problem.context.notice(f"The routes are those of a search for at most {limit}.")
     return Routes(pairs=short.pairs, sector=short.sector)
+
+
+def _short_ways(problem: RoutingProblem) -> Ways:
+    """Return short routes. A plan that is partial anyway may do without its slowest sources."""
+    network, ways, context = problem.network, problem.ways, problem.context
+    short = ways[short_routes(ways, context, at_any_rate=not problem.may_leave_out)]
+    served = served_sources(network, short.pairs)
+    if not problem.may_leave_out or (served == served_sources(network, ways.pairs)).all():
+        return short
+    wider = ways[short_routes(ways, context)]
+    more = served_sources(network, wider.pairs)
+    tied = tied_sources(network, ways.pairs[ways.pin > 0])
+    if not len(short) or (tied & more & ~served).any():
+        return wider
+    if more.sum() > served.sum() and (rate := short.fair_flow()[0]):
+        names = listed(network.ids[site] for site in np.flatnonzero(more & ~served))
+        context.notice(
+            f"Routes within the limit on hops could also serve {names}, but each site would then "
+            f"get {wider.fair_flow()[0] / rate:.0%} of its present rate. To plan that, take the "
+            "other unreachable sites out of the input."
+        )
+    return short
 
 
 def _if_as_good(
@@ -79,6 +101,7 @@ def short_routes(
     locked: BoolArray | None = None,
     preferred: BoolArray | None = None,
     radios: IntArray | None = None,
+    at_any_rate: bool = True,
 ) -> BoolArray:
     """Mark ways that serve the most sources within the limit, and then carry the most.
 
@@ -88,6 +111,7 @@ def short_routes(
         locked: Ways that are built in any case. Default: the first of each pinned pair.
         preferred: Ways that are built already, and stay if they can.
         radios: How many each site may use, if not all.
+        at_any_rate: Serve a source even if that cuts the fair rate to a fraction.
     """
     network = ways.network
     if locked is None:
@@ -99,7 +123,9 @@ def short_routes(
     fee = fee if preferred is None else fee + _NEW_LINK * ~preferred
     takes = ways.own_ends & ~locked[:, None]
     tree, tied = np.zeros(len(ways), dtype=np.bool_), tied_sources(network, ways.pairs[locked])
-    tree[usable] = _tree(ways[usable], takes[usable], spare, fee[usable], tied, context)
+    tree[usable] = _tree(
+        ways[usable], takes[usable], spare, fee[usable], tied, at_any_rate, context
+    )
     spare = spare - np.bincount(ways.pairs[takes & tree[:, None]], minlength=len(spare))
     if not (chosen := tree | locked).any():
         return chosen
@@ -152,6 +178,7 @@ def _tree(
     spare: IntArray,
     fee: FloatArray,
     tied: BoolArray,
+    at_any_rate: bool,
     context: Context,
 ) -> BoolArray:
     """Mark the ways of a tree that reaches each of its sites within the limit.
@@ -171,7 +198,7 @@ def _tree(
     # Serving a source must gain more than it costs, even a heavy one over the slowest link.
     worth = np.ceil(np.log1p(demand.max() * time_per_flow.max(initial=0)) + _OTHER_COSTS)
     sources = np.zeros((size, most + 1), dtype=np.int64)
-    sources[:, 0] = worth * np.where(tied, size, weights > 0)
+    sources[:, 0] = (worth if at_any_rate else 1) * np.where(tied, size, weights > 0)
     tree = Tree(
         ends=np.array(ways.pairs, order="C"),
         takes=np.pad(takes, (cables, (0, 0))).astype(np.int64, order="C"),

@@ -178,3 +178,13 @@ def test_a_detour_around_a_cable_counts_in_the_core_and_in_the_searches():
     for link, hops in enumerate([3, 3, 3, 1]):
         assert is_too_long(graph, flow, link, hops - 1)
         assert not is_too_long(graph, flow, link, hops)
+
+
+def test_a_partial_plan_names_a_heavy_source_that_it_could_have_served():
+    light = [(0, 90, 1, 1), (0, -90, 1, 1), (-90, 0, 1, 1)]
+    network = network_from(
+        [(0, 0, 4, 0), (90, 0, 1, 1000), *light, (0, 180, 1, 1)],
+        links=["ab", "ac", "ad", "ae", "cf"],
+    )
+    plan = chanassign.plan(network, QUICK, max_hops=1, topology="existing")
+    assert "b" not in plan.unreachable or any("also serve b" in each for each in plan.notices)
