@@ -153,6 +153,12 @@ class TestBuiltLinksThatNameNoSector:
         assert plan.summary.throughput_per_node_mbps == pytest.approx(TOP / 14)
         assert plan.summary.throughput_gap == pytest.approx(0, abs=1e-6)
 
+    @pytest.mark.slow
+    def test_backhauls_stay_on_sectors_where_channels_are_too_few_for_free_radios(self):
+        world = {"antenna": DISH, "radio": "802.11ac", "channels": "us-5ghz-no-dfs"}
+        free, none = (built(three_towers(radios), **world) for radios in (2, None))
+        assert free.summary.throughput_mbps > 0.97 * none.summary.throughput_mbps
+
     def test_no_more_links_leave_their_sectors_than_must(self):
         plan = built(three_towers(radios=5), antenna=DISH)
         assert sum(link.sector is None for link in plan.links) == 2

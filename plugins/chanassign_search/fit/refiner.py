@@ -76,7 +76,7 @@ class Fit:
         spare_power = self._has_spare_power(problem)
         if installed and spare_power:  # The search starts from the least powers.
             problem = attrs.evolve(problem, installed=attrs.evolve(installed, tx_power_mw=None))
-        rules, draft = self._searched(problem, effort)
+        rules, draft = self._with_or_without_free_radios(problem, effort)
         if installed and spare_power:
             draft = with_old_powers(draft, installed, physics)
         draft = _at_best_rates(rules, draft, installed)
@@ -98,6 +98,27 @@ class Fit:
         is_decided = power_mw is not None and bool(power_mw.any())
         wanted = is_decided if problem.installed else problem.draft.optimized and not is_decided
         return bool(self.margin_db) and is_real and wanted
+
+    def _with_or_without_free_radios(
+        self, problem: RefineProblem, effort: float
+    ) -> tuple[Rules, Draft]:
+        """Free radios need channels. If those are short, built links may do better on sectors."""
+        from chanassign_search.fit.rerouting import on_usual_sectors
+
+        usual = None
+        if problem.installed is None and problem.draft.network.sectors:
+            usual = on_usual_sectors(self._rules(problem, rates=False), problem.draft)
+        if usual is None:
+            return self._searched(problem, effort)
+        other = attrs.evolve(problem, draft=usual)
+        try:
+            found = [self._searched(problem, effort)]
+        except NoPlanError:
+            return self._searched(other, effort)
+        if found[0][1].throughput_mbps < usual.throughput_mbps * (1 - 1e-6):
+            with suppress(NoPlanError):
+                found.append(self._searched(other, effort))
+        return max(found, key=lambda each: each[1].throughput_mbps)
 
     def _searched(self, problem: RefineProblem, effort: float) -> tuple[Rules, Draft]:
         from chanassign_search.fit.fallbacks import Fallbacks

@@ -34,6 +34,25 @@ def onto_sectors(
     return stuck
 
 
+def on_usual_sectors(rules: Rules, draft: Draft) -> Draft | None:
+    """Return a draft with its built links back on their usual sectors, and a channel for each cell.
+
+    Return `None` if no built link has left a sector on which it could run.
+    """
+    network, numbers = draft.network, [each.number for each in rules.physics.radio.band]
+    highest = rules.terms(rules.ways, np.array(numbers or [1])).highest
+    row, first = ways_of(draft).places(rules.ways), pair_places(draft.pairs, rules.ways.pairs)
+    moved = pair_places(draft.pairs, network.pairs(network.links)) >= 0
+    moved &= (row != first) & (highest[first] >= 0)
+    if not moved.any():
+        return None
+    ways = attrs.evolve(rules.ways[np.where(moved, first, row)], network=network)
+    level = np.where(moved, highest[first], rules.levels(draft.rate_mbps))
+    rate_mbps, flow_mbps = attrs.evolve(ways, capacity=rules.capacity_mbps[level]).fair_flow()
+    usual = rules.draft(ways, rules.rate_mbps[level], ways.cell + 1, flow_mbps)
+    return attrs.evolve(usual, optimized=draft.optimized) if rate_mbps else None
+
+
 def carrying(
     rules: Rules,
     start: Draft,
