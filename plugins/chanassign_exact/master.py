@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from chanassign.toolkit import BoolArray, FloatArray, off_the_clock
+from chanassign.toolkit import BoolArray, FloatArray, IntArray, off_the_clock
 from chanassign_exact.budget import Budget, OutOfBudgetError
 
 _OPTIONS = {
@@ -21,6 +21,7 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
 }
 _SETS_PER_LINK = 12  # Beyond this many, the less promising half of the sets is dropped.
+_MOST_SETS = 5000
 _WORK_PER_SOLVE = 100_000
 _WORK_PER_ITERATION_AND_ROW = 20
 
@@ -33,12 +34,16 @@ class Solution:
         objective: The least value of the objective over the known sets.
         sets: Shape (sets, links): the sets that it uses, with the largest share first.
         share: Shape (sets,): the value of each one's variable.
+        index: Shape (sets,): the row of each in `Master.sets`, unless that was then trimmed.
+        other: The values of the variables that are no sets.
         dual: Shape (rows,): the dual value of each row.
     """
 
     objective: float
     sets: BoolArray
     share: FloatArray
+    index: IntArray
+    other: FloatArray
     dual: FloatArray
 
 
@@ -56,6 +61,7 @@ class Master:
 
         self.sets: BoolArray = np.zeros((0, links), dtype=np.bool_)
         self._budget, self._other_columns = budget, 0
+        self._known: set[bytes] = set()
         self._objective_when_trimmed = np.inf
         self._highs: Any = highspy.Highs()
         for name, value in _OPTIONS.items():
@@ -63,29 +69,40 @@ class Master:
         nothing = np.zeros(0)
         self._highs.addRows(len(lower), lower, upper, 0, nothing, nothing, nothing)
 
-    def add_other_columns(self, matrix: Any, cost: FloatArray) -> None:
+    def add_other_columns(self, matrix: Any) -> None:
         """Add variables that are no sets, from a sparse CSC matrix. Do so before adding any set."""
-        self._other_columns += len(cost)
-        self._add_columns(cost, matrix.indptr, matrix.indices, matrix.data)
+        self._other_columns += matrix.shape[1]
+        self._add_columns(np.zeros(matrix.shape[1]), matrix.indptr, matrix.indices, matrix.data)
 
-    def add_sets(self, sets: BoolArray, cost: float, shared_row: int | None = None) -> int:
+    def add_sets(self, sets: BoolArray, cost: float, extra_row: IntArray | None = None) -> int:
         """Add a column for each set that is new, and return their number.
 
         Args:
             sets: Shape (sets, links).
             cost: The coefficient of each in the objective.
-            shared_row: A further row in which every set has a 1.
+            extra_row: Shape (sets,): a further row in which each set has a 1.
         """
-        known = {row.tobytes() for row in np.packbits(self.sets, axis=1)}
-        keys = (row.tobytes() for row in np.packbits(sets, axis=1))
-        new = sets[list({key: row for row, key in enumerate(keys) if key not in known}.values())]
-        entries = new if shared_row is None else np.column_stack([new, np.ones(len(new))])
+        keys = {row.tobytes(): index for index, row in enumerate(np.packbits(sets, axis=1))}
+        new = np.array([index for key, index in keys.items() if key not in self._known], np.int64)
+        self._known.update(keys)
+        entries = np.pad(sets[new], ((0, 0), (0, extra_row is not None)), constant_values=True)
         column, row = np.nonzero(entries)
-        row[row == sets.shape[1]] = shared_row or 0
+        if extra_row is not None:
+            row[row == sets.shape[1]] = extra_row[new]
         starts = column.searchsorted(np.arange(len(new)))
         self._add_columns(np.full(len(new), cost), starts, row, np.ones(len(row)))
-        self.sets = np.concatenate([self.sets, new])
+        self.sets = np.concatenate([self.sets, sets[new]])
         return len(new)
+
+    def bound_others(self, lower: FloatArray, upper: FloatArray) -> None:
+        """Set the range of each variable that is no set."""
+        columns = np.arange(self._other_columns, dtype=np.int32)
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_costs(self, other_cost: FloatArray, set_cost: FloatArray | float) -> None:
+        """Replace the objective: first for the variables that are no sets, and then for the sets."""
+        cost = np.append(other_cost, np.broadcast_to(set_cost, len(self.sets)))
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
     def require(self, links: BoolArray) -> None:
         """Require that the row of each of these links sums to at least 1, and free the others."""
@@ -98,8 +115,8 @@ class Master:
         upper = np.where(sets, np.inf, 0.0)
         self._highs.changeColsBounds(len(sets), columns, np.zeros(len(sets)), upper)
 
-    def solve(self) -> Solution:
-        """Return the optimum over the known sets.
+    def solve(self, *, trim: bool = True) -> Solution:
+        """Return the optimum over the known sets. With `trim`, drop some if they are too many.
 
         Raises:
             OutOfBudgetError: The budget ran out, or the solver failed.
@@ -114,11 +131,11 @@ class Master:
             budget.check()
             raise OutOfBudgetError
         values = highs.getSolution()
-        share = np.array(values.col_value)[self._other_columns :]
+        other, share = np.split(np.array(values.col_value), [self._other_columns])
         used = np.argsort(-share, kind="stable")[: np.count_nonzero(share > 1e-9)]
         objective, dual = highs.getObjectiveValue(), np.array(values.row_dual)
-        solution = Solution(objective, self.sets[used], share[used], dual)
-        if len(self.sets) > _SETS_PER_LINK * self.sets.shape[1] + 200:
+        solution = Solution(objective, self.sets[used], share[used], used, other, dual)
+        if trim and len(self.sets) > min(_SETS_PER_LINK * self.sets.shape[1] + 200, _MOST_SETS):
             self._trim(np.array(values.col_dual)[self._other_columns :], objective)
         return solution
 
@@ -130,6 +147,7 @@ class Master:
         dropped = np.abs(reduced_cost) > max(np.median(np.abs(reduced_cost)), 1e-7)
         columns = (self._other_columns + np.flatnonzero(dropped)).astype(np.int32)
         self._highs.deleteCols(len(columns), columns)
+        self._known -= {row.tobytes() for row in np.packbits(self.sets[dropped], axis=1)}
         self.sets = self.sets[~dropped]
 
     def _add_columns(self, cost: FloatArray, starts: Any, rows: Any, values: Any) -> None:

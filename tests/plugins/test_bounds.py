@@ -11,7 +11,7 @@ from chanassign import Cable, LinkSet, NoPlanError, ScanReading, Sector, Strateg
 from chanassign.testing.oracles import fewest_channels
 from chanassign.toolkit import cell_loads
 from chanassign_exact.pricing import search
-from chanassign_exact.throughput import bound
+from chanassign_exact.flows import generation
 from tests.exhaustive import best_scheduled_mbps, feasible_sets
 
 QUICK = "lab-ca:routing=fast"
@@ -123,7 +123,7 @@ def test_throughput_bound_agrees_with_the_program_over_every_set(
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "_SLICE", 20)
-        patch.setattr(bound, "WORK_PER_SECOND", 4)
+        patch.setattr(generation, "WORK_PER_SECOND", 4)
         plan = bounded(network, "dga", keeping_the_problem(kept), measure=measure, **options)
     network, radio = plan.network, plan.radio
     pairs = np.array([[network.index[end] for end in ends] for ends in plan.candidates])

@@ -1,22 +1,19 @@
-"""Bound the throughput on K channels, by column generation."""
+"""Bound the throughput on K channels, by treating them as one channel with K times the airtime."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 
 import attrs
 import numpy as np
 
 from chanassign import Context
-from chanassign.toolkit import BoolArray, FloatArray
-from chanassign_exact.budget import WORK_PER_SECOND, Budget, OutOfBudgetError
-from chanassign_exact.pricing.feasible_sets import FeasibleSets
-from chanassign_exact.pricing.search import filled_up, price
-from chanassign_exact.throughput.program import FlowProgram, Prices
+from chanassign.toolkit import FloatArray
+from chanassign_exact.budget import Budget, OutOfBudgetError
+from chanassign_exact.flows.generation import Generation
+from chanassign_exact.flows.program import FlowProgram
+from chanassign_exact.throughput.limits import limits_on, total_airtime
 from chanassign_exact.throughput.setups import Setups
 
-_CONVERGED = 5e-8  # The relative gap to the restricted program at which the generation ends.
-_IMPROVING = 1e-8  # The relative excess weight at which a set improves the program.
 _WORK_PER_LOAD = 10  # To work out one entry of the load matrix, on one channel.
 _MOST_SETUPS = 3000
 
@@ -47,15 +44,19 @@ def throughput_bound(
         work: The most work to spend on interference. The bound that ignores it comes first.
     """
     budget, bound_mbps = Budget(context), math.inf
+    one_domain = np.zeros(len(setups), dtype=np.int64), np.array([total_airtime(channels, setups)])
+    arguments = setups.ways, demand, limits_on(channels, setups), *one_domain, budget
     with suppress(OutOfBudgetError):
-        program = FlowProgram(setups, demand, channels, budget)
+        program = FlowProgram(*arguments)
         program.add(np.ones((1, len(setups)), dtype=np.bool_))  # As if no link interfered.
-        prices = program.solve()
-        bound_mbps = prices.bound_mbps(math.fsum(prices.weight))
+        prices = program.solve()[1]
+        bound_mbps = prices.bound_mbps(np.array([math.fsum(prices.weight)]))
         if len(setups) <= _MOST_SETUPS and _work_for_loads(setups) <= 2 * work:
             budget.allow(work)
-            program = FlowProgram(setups, demand, channels, budget)
-            for bound_mbps in _falling_bounds(program, setups, budget, bound_mbps):  # noqa: B020
+            generation = Generation(FlowProgram(*arguments), setups.least_load(), budget)
+            generation.add(np.eye(len(setups), dtype=np.bool_))
+            for _, proved_mbps in generation.rounds(bound_mbps):
+                bound_mbps = proved_mbps
                 context.progress(f"bounding the throughput: at most {bound_mbps:.4g} Mbit/s")
             return ThroughputBound(bound_mbps, converged=True)
     return ThroughputBound(bound_mbps, converged=False)
@@ -63,56 +64,3 @@ def throughput_bound(
 
 def _work_for_loads(setups: Setups) -> int:
     return _WORK_PER_LOAD * int((setups.usable.sum(axis=0) ** 2).sum())
-
-
-def _falling_bounds(
-    program: FlowProgram, setups: Setups, budget: Budget, bound_mbps: float
-) -> Iterator[float]:
-    """Generate columns until the program is solved, and yield the best bound after each round."""
-    feasible = FeasibleSets.of(setups.least_load())
-
-    def add(sets: BoolArray) -> int:
-        return program.add(filled_up(feasible, sets, budget.context.rng.random(sets.shape)))
-
-    add(np.eye(len(setups), dtype=np.bool_))
-    began = budget.spent
-    next_interim: float = began + WORK_PER_SECOND // 4
-    while (prices := program.solve()).throughput_mbps < bound_mbps * (1 - _CONVERGED):
-        if budget.spent > next_interim:
-            work = budget.spent - began
-            yield (bound_mbps := _interim_bound(feasible, prices, bound_mbps, budget, work / 4))
-            next_interim = budget.spent + work / 2
-        improving = prices.set_price * (1 + _IMPROVING)
-        priced = price(
-            feasible,
-            prices.weight,
-            budget,
-            worthwhile=improving,
-            cutoff=improving,
-            starts=prices.sets,
-        )
-        yield (bound_mbps := min(bound_mbps, prices.bound_mbps(priced.weight_bound)))
-        if not add(priced.sets):
-            return
-
-
-def _interim_bound(
-    feasible: FeasibleSets, prices: Prices, bound_mbps: float, budget: Budget, work: float
-) -> float:
-    """Halve the gap for as long as that is quick, in case the budget runs out before the end."""
-    until = budget.spent + work
-    while budget.spent < until and bound_mbps > prices.throughput_mbps * 1.001:
-        halfway_mbps = (bound_mbps + prices.throughput_mbps) / 2
-        cutoff = (halfway_mbps - prices.base_mbps) / prices.mbps_per_weight
-        priced = price(
-            feasible,
-            prices.weight,
-            budget,
-            worthwhile=math.inf,
-            cutoff=max(cutoff, 0.0),
-            most_work=until - budget.spent,
-        )
-        if (proved_mbps := prices.bound_mbps(priced.weight_bound)) > halfway_mbps * 1.0001:
-            return min(bound_mbps, proved_mbps)
-        bound_mbps = proved_mbps
-    return bound_mbps
