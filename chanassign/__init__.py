@@ -38,6 +38,7 @@ from chanassign.hooks.protocols import (
     Topology,
     TopologyProblem,
 )
+from chanassign.hooks.scheduling import ScheduleProblem, Scheduling
 from chanassign.hooks.stage import strategy
 from chanassign.hooks.writers import WriteProblem, Writer
 from chanassign.model.beams import Beams
@@ -62,6 +63,7 @@ from chanassign.model.physics import LinkPairs, Physics
 from chanassign.model.plan import Link, Plan, Summary
 from chanassign.model.radio import Channel, Radio, Rate
 from chanassign.model.scans import ScanReading, Spectrum
+from chanassign.model.slots import Slot
 from chanassign.model.ways import Ways
 from chanassign.output import write
 from chanassign.pipeline.changes import Change, changes
@@ -120,7 +122,10 @@ __all__ = [
     "RoutingProblem",
     "ScanReading",
     "Scenario",
+    "ScheduleProblem",
+    "Scheduling",
     "Sector",
+    "Slot",
     "Source",
     "Spectrum",
     "StrategyError",

@@ -216,6 +216,13 @@ class StageOptions:
         "Method",
         "In place of its refiners. They run in order.",
     )
+    scheduling: object = option(
+        None,
+        "--scheduling SPEC",
+        str,
+        "Method",
+        "Give the links time slots, for TDMA radios. See `chanassign list scheduling`.",
+    )
     radio: object = option(
         None,
         "--radio-type SPEC",

@@ -15,6 +15,7 @@ import attrs
 
 from chanassign.experiments.conditions import CONDITIONS, methods_by_condition, traits_of, varies
 from chanassign.experiments.statistics import SAME_THROUGHPUT, by_point_and_method
+from chanassign.hooks.stage import SCHEDULING
 from chanassign.model.errors import counted
 
 Row: TypeAlias = Mapping[str, Any]
@@ -143,6 +144,18 @@ def _unequal_sharing(results: Results) -> Iterator[str]:
         yield (
             f"One radio can serve many links in {', '.join(many)}, but only one link in "
             f"{', '.join(dishes)}, where the antenna does not have serves_many = True."
+        )
+
+
+def _unequal_scheduling(results: Results) -> Iterator[str]:
+    if len(groups := methods_by_condition(results.design, SCHEDULING)) > 1:
+        who = "; ".join(
+            f"{', '.join(methods)}: {spec or 'none'}" for spec, methods in groups.items()
+        )
+        yield (
+            f"The scheduling differs, so a gain may not come from the links or channels ({who}). "
+            "A schedule needs TDMA radios, and can carry far more than the airtime rule allows. "
+            "To give all the same, use --scheduling SPEC."
         )
 
 
@@ -283,6 +296,7 @@ _NOTES: tuple[Callable[[Results], Iterable[str]], ...] = (
     _cost_of_gain,
     _unequal_candidates,
     _unequal_sharing,
+    _unequal_scheduling,
     _unequal_throughput,
     _dense_conflicts,
     _caveats,

@@ -36,6 +36,7 @@ KINDS = {
         Kind("routing", "chanassign_routing", "route"),
         Kind("coloring", "chanassign_coloring", "color"),
         Kind("refiner", "chanassign_refiners", "refine"),
+        Kind("scheduling", "chanassign_scheduling", "schedule"),
         Kind("radio", "chanassign_radios", "radio"),
         Kind("band", "chanassign_bands", "channels"),
         Kind("scenario", "chanassign_scenarios", "network"),
@@ -57,6 +58,7 @@ class Method:
         fit: The refiner that runs last, and only when there are real channels, pins, a power
             limit, or an installed plan to keep.
         radio: Default: the paper's.
+        scheduling: Runs last. With none, links that share a channel keep to the airtime rule.
         fallback_topology: Takes over where `topology` would cost throughput or leave a site out.
             Replacing the topology turns it off.
         widening: What the topology's `widening` starts at, so that a search has more links to
@@ -75,6 +77,7 @@ class Method:
     refine: tuple[str, ...] | None = None
     fit: str | None = None
     radio: str | None = None
+    scheduling: str | None = None
     fallback_topology: str | None = None
     widening: int | None = attrs.field(default=None, validator=Range(at_least=0, whole=True))
 
@@ -128,6 +131,10 @@ class Hooks:
     @_hookspec
     def chanassign_refiners(self, register: Register) -> None:
         """Register classes that meet `Refiner`."""
+
+    @_hookspec
+    def chanassign_scheduling(self, register: Register) -> None:
+        """Register classes that meet `Scheduling`."""
 
     @_hookspec
     def chanassign_radios(self, register: Register) -> None:

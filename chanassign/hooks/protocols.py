@@ -254,6 +254,8 @@ class RefineProblem:
         earlier: By name, the parameters of the refiners that made the draft or the old plan, so
             that this one can keep what they promised. Do not decide from the names: the same
             refiner may run under any.
+        scheduled: The plan will get a schedule. The links to which the refiner gives flow then
+            stay, even if the airtime rule leaves them idle.
     """
 
     draft: Draft
@@ -262,6 +264,7 @@ class RefineProblem:
     keep_all: bool = False
     installed: Draft | None = None
     earlier: Mapping[str, Mapping[str, Any]] = attrs.Factory(dict)
+    scheduled: bool = False
     context: Context = attrs.Factory(Context)
 
     @cached_property

@@ -11,6 +11,7 @@ from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import (
     FALLBACK,
+    SCHEDULING,
     SITE_ANTENNA,
     STAGE_KINDS,
     Stage,
@@ -24,6 +25,8 @@ from chanassign.model.plan import Plan, StageRecord, live_strategies, search_fol
 from chanassign.model.radio import Radio
 
 DEFAULT_RADIO = "paper"
+
+_OPTIONAL_STAGES = FALLBACK, SCHEDULING
 
 
 @attrs.frozen
@@ -45,6 +48,11 @@ class Recipe:
     def shares(self) -> bool:
         """Whether the coloring or a refiner lets links take turns."""
         return any(stage.shares for stage in (*self.every("coloring"), *self.every("refine")))
+
+    @property
+    def schedules(self) -> bool:
+        """Whether the plan gets a schedule."""
+        return bool(self.every(SCHEDULING))
 
     def with_files(self, network: Network, context: Context) -> "Recipe":
         """Have each stage read the data files that it needs for these sites."""
@@ -92,7 +100,7 @@ def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Re
         if (
             len(choice.strategies) != 1
             and stage != "refine"
-            and (choice.strategies or stage != FALLBACK)
+            and (choice.strategies or stage not in _OPTIONAL_STAGES)
         ):
             raise InputError(f"the method {method!r} needs exactly one {stage}")
         stages += _build(stage, choice, registry)
@@ -161,7 +169,7 @@ def _apply(choices: dict[str, _Choice], settings: Mapping[str, Any]) -> None:
             choices[FALLBACK] = _Choice()
         if name:
             choices[stage].settings[name] = value
-        elif isinstance(value, str) and stage in ("refine", FALLBACK):
+        elif isinstance(value, str) and stage in ("refine", *_OPTIONAL_STAGES):
             choices[stage] = _Choice([] if value == "none" else [*value.split("+")])
         elif isinstance(value, Radio):
             choices[stage] = _Choice([_giving(value)])

@@ -36,6 +36,7 @@ class Slot:
 
 
 FALLBACK = "fallback_topology"
+SCHEDULING = "scheduling"
 _METHOD_SLOTS = {
     "antenna": Slot("antenna"),
     "propagation": Slot("propagation"),
@@ -46,6 +47,7 @@ _METHOD_SLOTS = {
     "coloring": Slot("coloring"),
     "refine": Slot("refiner"),
     "fit": Slot("refiner", real_channels=True),
+    SCHEDULING: Slot("scheduling"),
     "radio": Slot("radio", stored=True),
 }
 SITE_ANTENNA = "site_antenna"  # Filled by the sites, once for each antenna that they name.

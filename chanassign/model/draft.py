@@ -25,6 +25,7 @@ from chanassign.model.links import LinkSet
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
 from chanassign.model.settings import NO_SETTINGS, Settings, as_settings
+from chanassign.model.slots import Slot
 from chanassign.model.ways import Ways
 
 
@@ -52,6 +53,7 @@ class Draft:
         throughput_bound_mbps: In a shared draft, a refiner may report a bound that it has proved:
             no plan over the candidates, on as many channels and at these rates, carries more. The
             summary shows it if no later refiner changes the draft.
+        schedule: The slots in which the links transmit. The core sets this after the last refiner.
     """
 
     network: Network
@@ -66,6 +68,7 @@ class Draft:
     shared: bool = False
     optimized: bool = False
     throughput_bound_mbps: float | None = None
+    schedule: tuple[Slot, ...] | None = None
 
     @property
     def throughput_mbps(self) -> float:

@@ -71,3 +71,22 @@ def borne_loads(physics: Physics, links: LinkSet, channel: IntArray) -> FloatArr
     for each in heard(physics.load, links, channel, physics.radio):
         totals[each.victims] = each.cell_totals(cell)
     return totals
+
+
+def channel_loads(physics: Physics, links: LinkSet, channel: IntArray) -> FloatArray:
+    """Return the load matrix of some links as they hear each other on their channels.
+
+    Args:
+        physics: Gives the loads, and the leakage between channels.
+        links: The links, each at the frequency of its channel.
+        channel: Shape (links,): the number of each one's channel.
+
+    Returns:
+        Shape (victims, interferers). It is 0 between channels that do not leak. It is infinite on
+        the diagonal and between the links of one sector, which cannot transmit at the same time.
+    """
+    load = np.zeros((len(links), len(links)))
+    for each in heard(physics.load, links, channel, physics.radio):
+        load[np.ix_(each.victims, each.sources)] = each.amount
+    load[links.cell[:, None] == links.cell] = np.inf
+    return load

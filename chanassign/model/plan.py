@@ -15,6 +15,7 @@ from chanassign.model.interfaces import NO_SECTOR
 from chanassign.model.network import Network
 from chanassign.model.radio import Radio
 from chanassign.model.settings import LinkSettings, as_link_settings, checksum, stacked
+from chanassign.model.slots import Slot
 from chanassign.model.validators import Range
 from chanassign.model.ways import as_listed
 
@@ -36,6 +37,7 @@ class Link:
         leakage_share: The share of its budget that other channels take, where channels leak.
         leakage_from: The link on another channel that takes the most.
         airtime_used: The share of the time in which it, or a link that it takes turns with, sends.
+            In a scheduled plan, it is the share of the link's own slots that its flow needs.
         signal_dbm: What each end should receive from each stream, in the weaker direction.
         fade_margin_db: How far that is above its rate's threshold.
         clearance: Over terrain: the share of the first Fresnel zone that is clear, at the worst
@@ -145,6 +147,7 @@ class Plan:
         candidates: The pairs of site ids that the plan could have linked. They are kept where the
             channels are limited, so that the throughput can be bounded later. Otherwise, and for
             more than 50,000 pairs, this is `None`.
+        schedule: The slots in which the links transmit, or `None` if the plan was not scheduled.
     """
 
     network: Network
@@ -165,6 +168,7 @@ class Plan:
     require_all: bool = attrs.field(default=False, eq=False)
     measured_by: tuple[StageRecord, ...] = attrs.field(default=(), eq=False)
     candidates: tuple[tuple[str, str], ...] | None = attrs.field(default=None, repr=False)
+    schedule: tuple[Slot, ...] | None = attrs.field(default=None, repr=False)
     # The objects behind `stages`, so that a strategy with no registered name can verify its plan.
     _strategies: Mapping[str, object] = attrs.field(factory=dict, eq=False, repr=False)
     # Where to look for data files that are no longer where the stages say.
@@ -200,7 +204,9 @@ def link_rows(plan: Plan) -> list[dict[str, Any]]:
 
 def draft_of(plan: Plan) -> Draft:
     """Return the decisions in a plan, without the figures derived from them."""
-    return attrs.evolve(draft_with(plan.links, plan.network), shared=plan.shares_channels)
+    return attrs.evolve(
+        draft_with(plan.links, plan.network), shared=plan.shares_channels, schedule=plan.schedule
+    )
 
 
 def count_hops(plan: Plan) -> tuple[float, int]:

@@ -42,7 +42,8 @@ def assemble(draft: Draft, start: Start, session: Session, colored: Colored | No
         best_mbps = best_rates_mbps(physics, draft.links(radio))
         best_mbps = np.where(best_mbps > 0, best_mbps, draft.rate_mbps)
         if draft.shared:
-            figures["bottleneck"] = busiest_turns(draft, derived, radio)
+            if draft.schedule is None:
+                figures["bottleneck"] = busiest_turns(draft, derived, radio)
         elif draft.throughput_mbps < figures["throughput_ceiling_mbps"] * (1 - 1e-6):
             at_best = attrs.evolve(draft, rate_mbps=np.maximum(best_mbps, draft.rate_mbps))
             figures["bottleneck"] = bottleneck(
@@ -70,6 +71,7 @@ def assemble(draft: Draft, start: Start, session: Session, colored: Colored | No
             cables=cables_of(draft.network, draft.cable_flow_mbps),
             require_all=session.require_all,
             candidates=_candidates_to_keep(start),
+            schedule=draft.schedule,
             notices=(  # The most important first.
                 *start.notices,
                 *notices.unbuildable_links(draft, derived.budget.total_power_mw, physics),

@@ -65,7 +65,9 @@ def fitting_changes(problem: RefineProblem, fitted: Draft) -> Iterator[str]:
         limited = problem.physics.radio.is_limited
         cause = "To keep to the old plan" + " and fit the channels and power limits" * limited
     hurried = given.throughput_mbps > fitted.throughput_mbps and problem.context.should_stop()
-    comparable = given.shared == fitted.shared and not (replanning and fitted.shared)
+    comparable = given.shared == fitted.shared and not (
+        fitted.shared and (replanning or problem.scheduled)  # The rule's throughput says little.
+    )
     if comparable:  # Routes that were made with no thought of turns carry far more than any plan.
         yield from lost_throughput(given, fitted, cause + " in the time allowed" * hurried)
     before = problem.installed or given

@@ -1,4 +1,4 @@
-"""Network → candidates → routes → loads → channels → refiners → a verified plan."""
+"""Network → candidates → routes → loads → channels → refiners → schedule → a verified plan."""
 
 import attrs
 
@@ -27,6 +27,7 @@ from chanassign.pipeline.hardware import with_gateway
 from chanassign.pipeline.notices import fitting_changes
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.route_cache import RouteCache
+from chanassign.pipeline.scheduling import schedule_draft
 from chanassign.pipeline.session import Session
 from chanassign.pipeline.tuning import tuned_radio
 from chanassign.verification import physics_of
@@ -108,18 +109,20 @@ def _run_stages(
     session.shares = recipe.shares
     start = route_and_draft(with_gateway(network), recipe, radio, session, cache)
     refiners = start.recipe.refiners(rules=has_rules(network, radio))
-    colored = color_draft(start, session, share=0.4 if refiners else 0.9)
+    later_stages = len(refiners) + recipe.schedules
+    colored = color_draft(start, session, share=0.4 if later_stages else 0.9)
     draft = colored.draft
     for done, (refiner, real_channels) in enumerate(refiners):
-        with session.stage(refiner.record.stage, 0.9 / (len(refiners) - done)) as context:
+        with session.stage(refiner.record.stage, 0.9 / (later_stages - done)) as context:
             problem = RefineProblem(
                 draft=draft,
                 candidates=start.routed.candidates,
                 physics=start.physics,
                 keep_all=start.routed.keep_all,
                 earlier={each.record.name: each.record.parameters for each, _ in refiners[:done]},
+                scheduled=recipe.schedules,
                 context=context,
             )
             draft = checked_refinement(refiner, problem, start.unreachable, real_channels)
             session.reworked |= real_channels and any(fitting_changes(problem, draft))
-    return assemble(draft, start, session, colored)
+    return assemble(schedule_draft(draft, start, session), start, session, colored)

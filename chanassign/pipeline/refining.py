@@ -7,7 +7,7 @@ import numpy as np
 
 from chanassign.hooks.protocols import NOT_A_WAY, RefineProblem
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import adds_to
+from chanassign.model.arrays import adds_to, pair_places
 from chanassign.model.draft import Draft, is_undecided, malformed, realigned, ways_of
 from chanassign.model.errors import listed
 from chanassign.model.network import Network
@@ -33,7 +33,7 @@ def checked_refinement(
     draft = _with_turns_only(
         refiner,
         asked.network,
-        attrs.evolve(draft, abstract=False, shared=asked.shared or refiner.shares),
+        attrs.evolve(draft, abstract=False, shared=asked.shared or refiner.shares, schedule=None),
     )
     draft = attrs.evolve(realigned(draft, given), optimized=asked.optimized or draft.optimized)
     for what in malformed(draft):
@@ -46,7 +46,7 @@ def checked_refinement(
         draft = attrs.evolve(draft, channel=np.unique(draft.channel, return_inverse=True)[1] + 1)
     _check_powers(refiner, draft, given, physics)
     if draft.shared:
-        draft = _with_fair_flow(refiner, draft, physics, problem.keep_all)
+        draft = _with_fair_flow(refiner, draft, physics, problem)
         _check_bound(refiner, draft)
     else:  # Its flows are scaled to the airtime in the end.
         physics = attrs.evolve(physics, radio=attrs.evolve(physics.radio, airtime=1.0))
@@ -110,12 +110,19 @@ def _check_bound(refiner: Stage, draft: Draft) -> None:
         )
 
 
-def _with_fair_flow(refiner: Stage, draft: Draft, physics: Physics, keep_all: bool) -> Draft:
+def _with_fair_flow(
+    refiner: Stage, draft: Draft, physics: Physics, problem: RefineProblem
+) -> Draft:
     used, most = len(np.unique(draft.channel)), physics.radio.usable_channels
     if used > (most or used):
         raise refiner.fault(f"returned a plan on {used} channels, but may use {most}")
     turns, ways = Turns.of(physics, draft.links(physics.radio), draft.channel), ways_of(draft)
-    return draft.with_flows(best_flow(turns, ways, draft.flow_mbps), keep=keep_all | (ways.pin > 0))
+    keep = problem.keep_all | (ways.pin > 0)
+    if problem.scheduled:  # A schedule may have a use for links that the rule leaves idle.
+        keep |= draft.flow_mbps != 0
+        if problem.installed is not None:
+            keep |= pair_places(draft.pairs, problem.installed.pairs) >= 0
+    return draft.with_flows(best_flow(turns, ways, draft.flow_mbps), keep=keep)
 
 
 def _faults(

@@ -11,7 +11,7 @@ from chanassign.hooks.checks.physics import PHYSICAL_STAGES
 from chanassign.hooks.protocols import RefineProblem, Routes, RoutingProblem, routes_over
 from chanassign.hooks.recipe import recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
-from chanassign.hooks.stage import FALLBACK, SITE_ANTENNA, build_stage, rebuild_stage
+from chanassign.hooks.stage import FALLBACK, SCHEDULING, SITE_ANTENNA, build_stage, rebuild_stage
 from chanassign.model.arrays import adds_to, pair_places, unique_pairs
 from chanassign.model.draft import Draft, ways_of
 from chanassign.model.errors import InputError, NoPlanError, listed
@@ -30,6 +30,7 @@ from chanassign.pipeline.notices import not_carried_over
 from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.route_cache import route_key
 from chanassign.pipeline.scanning import under_scans
+from chanassign.pipeline.scheduling import schedule_draft
 from chanassign.pipeline.session import Session
 from chanassign.pipeline.tuning import with_options
 from chanassign.verification import physics_of, verify
@@ -59,11 +60,11 @@ def replan(
     `propagation` replaces the old plan's, as for `plan`: give it after a survey, or when the files
     that it reads have changed. `channels` replaces its band. With `retune_only`, no link is added
     or removed. The old plan's requirements and measures stay, unless `max_hops` gives another
-    limit. Of the refiners, only the method's `fit` runs.
+    limit. Of the refiners, only the method's `fit` runs. A scheduled plan is scheduled again.
     """
-    fallback = [FALLBACK] * any(record.stage == FALLBACK for record in old.stages)
+    optional = [record.stage for record in old.stages if record.stage in (FALLBACK, SCHEDULING)]
     registry = load_registry(plugins)
-    recipe = recipe_of(old, (*PHYSICAL_STAGES, "topology", *fallback, "routing", "fit"), registry)
+    recipe = recipe_of(old, (*PHYSICAL_STAGES, "topology", "routing", "fit", *optional), registry)
     _check(old, plugins, new_world=propagation is not None)
     network, radio = with_gateway(as_installed(network, old)), old.radio
     limits = (max_hops, network.max_hops, old.network.max_hops)
@@ -157,7 +158,7 @@ def _follow(old: Plan, start: Start, session: Session) -> Plan:
         offered = still_offered(installed.pairs, topology, bare, queries)
         joined = joined_sites(network, routed.candidates)[offered].all(axis=1)
         candidates = unique_pairs(np.vstack([candidates, offered[joined]]))
-    with session.stage("fit", 0.9) as context:
+    with session.stage("fit", 0.5 if recipe.schedules else 0.9) as context:
         problem = RefineProblem(
             draft=attrs.evolve(start.draft, shared=old.shares_channels),
             candidates=candidates,
@@ -165,11 +166,13 @@ def _follow(old: Plan, start: Start, session: Session) -> Plan:
             keep_all=routed.keep_all,
             installed=installed,
             earlier={each.name: each.parameters for each in old.stages if each.stage == "refine"},
+            scheduled=recipe.schedules,
             context=context,
         )
         draft = checked_refinement(recipe["fit"], problem, start.unreachable, real_channels=True)
         for notice in not_carried_over(installed, draft):
             context.notice(notice)
+    draft = schedule_draft(draft, start, session, installed.pairs)
     if adds_to(routed.candidates, draft.pairs):  # The routing's bound did not allow for those.
         used = unique_pairs(np.vstack([routed.candidates, draft.pairs]))
         rate = queries.ways(network, used).fair_rate_bound()

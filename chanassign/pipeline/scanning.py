@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from chanassign.model.draft import Draft
 from chanassign.model.errors import InputError, counted, listed
 from chanassign.model.flow import served_demand
 from chanassign.model.interference import borne_loads
+from chanassign.model.medium_access import medium_access
 from chanassign.model.network import Network
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Plan, draft_of
 from chanassign.model.radio import Radio
 from chanassign.model.scans import ScanReading
-from chanassign.model.sharing import Turns
+from chanassign.verification.derived import derive
 
 _MOST_NAMED = 4
 
@@ -42,7 +42,8 @@ def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) ->
     scans = tuple(attrs.evolve(each, site=known[each.site]) for each in scans if each.site in known)
     network = attrs.evolve(plan.network, scans=scans)
     draft = attrs.evolve(draft_of(plan), network=network)
-    mbps, stated_mbps = _throughput_mbps(draft, physics), plan.summary.throughput_mbps
+    mbps = medium_access(draft, physics).fair_rate_mbps() * served_demand(network, draft.pairs)
+    stated_mbps = plan.summary.throughput_mbps
     words = f"With these scans, the plan as it stands carries {mbps:.2f} Mbit/s"
     words += f", not {stated_mbps:.2f}." if abs(mbps - stated_mbps) >= 0.005 else "."
     if (loss := 1 - mbps / stated_mbps) >= 0.005:
@@ -53,18 +54,10 @@ def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) ->
     drowned = physics.tx_power_mw(links) > power_mw * (1 + 1e-6)
     if not draft.shared:
         drowned |= borne_loads(physics, links, draft.channel) >= 1
+    elif draft.schedule is not None:  # Its slots are fixed, where the rule's rivals adapt.
+        drowned |= derive(attrs.evolve(draft, tx_power_mw=power_mw), physics).total_load >= 1
     if drowned.any():
         names = listed(network.link_names(draft.pairs[drowned]), _MOST_NAMED)
         count = counted(int(drowned.sum()), "link")
         words += f" That is at best: the noise is too high for {count} as set up: {names}."
     return words
-
-
-def _throughput_mbps(draft: Draft, physics: Physics) -> float:
-    radio = physics.radio
-    if draft.shared:
-        turns = Turns.of(physics, draft.links(radio), draft.channel)
-        rate_mbps = turns.fair_flow(draft.flow_mbps != 0)[0]
-    else:
-        rate_mbps = draft.ways(radio).fair_flow()[0] * radio.airtime
-    return rate_mbps * served_demand(draft.network, draft.pairs)

@@ -29,6 +29,9 @@ def summary_lines(plan: Plan) -> list[tuple[str, str]]:
         ("Highest power", _highest_power(plan)),
     ]
     lines[4:4] = [*_limits_of_throughput(plan), *_outside_the_channels(plan)]
+    if plan.schedule is not None:
+        slots = counted(len(plan.schedule), "slot")
+        lines.insert(3, ("Schedule", f"{slots}, for TDMA radios: plain 802.11 will not follow it"))
     lines += _weakest_links(plan)
     if plan.radio.leaks:
         lines.append(("Most leakage", _most_leakage(plan)))

@@ -24,7 +24,8 @@ from chanassign.model.flow import (
 )
 from chanassign.model.geo import EARTH_RADIUS_M, to_degrees
 from chanassign.model.installation import true_axis_bearings_deg, true_bearings_deg
-from chanassign.model.interference import borne_loads, heard
+from chanassign.model.interference import borne_loads, channel_loads, heard
+from chanassign.model.medium_access import in_worst_slots
 from chanassign.model.network import MAX_SITES
 from chanassign.model.plan import count_hops, link_rows
 from chanassign.model.reach import excess_db
@@ -53,6 +54,7 @@ __all__ = [
     "cable_intake_mbps",
     "cell_loads",
     "cell_text",
+    "channel_loads",
     "channel_width_mhz",
     "check_solver",
     "clusters",
@@ -67,6 +69,7 @@ __all__ = [
     "from_db",
     "header_parts",
     "heard",
+    "in_worst_slots",
     "joined_sites",
     "json_bytes",
     "kernel",

@@ -7,6 +7,7 @@ import numpy as np
 
 from chanassign.model.arrays import to_db
 from chanassign.model.cables import Cable
+from chanassign.model.cells import cell_numbers
 from chanassign.model.draft import Draft, ways_of
 from chanassign.model.errors import listed
 from chanassign.model.flow import served_sources
@@ -16,6 +17,7 @@ from chanassign.model.radio_counts import radio_shortages
 from chanassign.model.settings import checksum
 from chanassign.model.ways import ends_of, uncovered
 from chanassign.verification.derived import Derived
+from chanassign.verification.schedules import malformed_slots
 
 _FLOW_TOLERANCE_MBPS = 1e-6
 _AIRTIME_TOLERANCE = 1e-7
@@ -57,6 +59,7 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
         ):
             yield Fault("cell", subject, f"neither of its ends has a radio called {shared!r}")
     yield from _cable_faults(plan)
+    yield from _schedule_faults(plan)
     for ends in plan.candidates or ():
         if len({*ends} & plan.network.index.keys()) < 2:
             yield Fault(
@@ -67,6 +70,14 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
             yield Fault("flow", f"site {name}", "it is listed as unreachable, but does not exist")
         elif plan.require_all:
             yield Fault("flow", f"site {name}", "it is left out, but the plan requires all sites")
+
+
+def _schedule_faults(plan: Plan) -> Iterator[Fault]:
+    if plan.schedule is not None:
+        sector = [plan.network.sector_index.get(link.sector or "", -1) for link in plan.links]
+        cell = cell_numbers(np.array(sector), len(sector))
+        for subject, reason in malformed_slots(plan.schedule, cell):
+            yield Fault("schedule", subject, reason)
 
 
 def _cable_faults(plan: Plan) -> Iterator[Fault]:
@@ -159,10 +170,12 @@ def _cell_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
 
 def _airtime_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
     airtime = derived.budget.radio.airtime * derived.free
-    limited = draft.shared | (airtime < 1)  # Otherwise, capacities and cells say it all.
+    # Where all links have all the time, the checks of capacities and cells are enough.
+    limited = (draft.shared or draft.schedule is not None) | (airtime < 1)
+    who = "it and its rivals" if draft.schedule is None else "its slots are too short: they"
     for link in np.flatnonzero(limited & (derived.airtime_used > airtime + _AIRTIME_TOLERANCE)):
         needed = f"an airtime of {derived.airtime_used[link]:.6g}, and have {airtime[link]:g}"
-        yield Fault("airtime", link_subject(draft, link), f"it and its rivals need {needed}")
+        yield Fault("airtime", link_subject(draft, link), f"{who} need {needed}")
 
 
 def _flow_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:

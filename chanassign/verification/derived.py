@@ -1,7 +1,6 @@
 """Derive every figure of a plan from its decisions."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 from itertools import combinations
 from typing import Any
 
@@ -9,15 +8,15 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, index_pairs, to_db
+from chanassign.model.arrays import BoolArray, FloatArray, IntArray, to_db
 from chanassign.model.budget import LinkBudget
 from chanassign.model.draft import Draft
 from chanassign.model.flow import cable_intake_mbps, gateway_ceiling, served_sources
-from chanassign.model.interference import Heard, heard
+from chanassign.model.interference import heard
+from chanassign.model.medium_access import medium_access
 from chanassign.model.physics import Physics
 from chanassign.model.plan import Link, links_of
 from chanassign.model.radio import Channel, Radio
-from chanassign.model.sharing import Turns, while_sending
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -58,11 +57,8 @@ def derive(draft: Draft, physics: Physics) -> Derived:
     total_load, leaked_load, heard_mw = np.zeros((3, len(links)))
     strongest, leakiest, cell = np.arange(len(links)), np.arange(len(links)), links.cell
     budget, ways = physics.link_budget(links), draft.ways(radio)
-    busy, rivals, airtime_used = ways.busy(draft.flow_mbps), index_pairs(()), None
-    if draft.shared:
-        turns = Turns.of(physics, links, draft.channel)
-        rivals, airtime_used = turns.rivals(draft.flow_mbps), turns.airtime_used(draft.flow_mbps)
-    for each in on_the_air(physics.load, draft, rivals, radio):
+    access = medium_access(draft, physics)
+    for each in access.on_the_air(heard(physics.load, links, draft.channel, radio)):
         total_load[each.victims] = each.totals(cell) if draft.shared else each.cell_totals(cell)
         leaked_load[each.victims] = each.totals(cell, each.leaked)
         for loudest, amount in (
@@ -72,7 +68,7 @@ def derive(draft: Draft, physics: Physics) -> Derived:
             loudest[each.victims] = np.where(
                 amount.any(axis=1), each.sources[amount.argmax(axis=1)], each.victims
             )
-    for each in on_the_air(physics.received_mw, draft, rivals, radio):
+    for each in access.on_the_air(heard(physics.received_mw, links, draft.channel, radio)):
         heard_mw[each.victims] = each.totals(cell)
     with np.errstate(invalid="ignore"):  # No budget, and no interference.
         sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(heard_mw)
@@ -80,12 +76,10 @@ def derive(draft: Draft, physics: Physics) -> Derived:
         budget=budget,
         serves_many=physics.serves_many,
         capacity_mbps=ways.capacity,
-        busy=busy,
+        busy=ways.busy(draft.flow_mbps),
         free=np.broadcast_to(ways.free, len(ways)),
-        airtime_used=busy * ways.airtime * (draft.flow_mbps > 0)
-        if airtime_used is None
-        else airtime_used,
-        rivals=rivals,
+        airtime_used=access.airtime_used(),
+        rivals=access.rivals(),
         total_load=total_load,
         leaked_load=leaked_load,
         strongest=strongest,
@@ -95,14 +89,6 @@ def derive(draft: Draft, physics: Physics) -> Derived:
         clearance=physics.link_clearance(links),
         least_clearance=physics.least_clearance,
     )
-
-
-def on_the_air(
-    between: Callable[..., FloatArray], draft: Draft, rivals: IntArray, radio: Radio
-) -> Iterable[Heard]:
-    """Yield what each channel hears. Where links take turns, that is only what they tolerate."""
-    blocks = heard(between, draft.links(radio), draft.channel, radio)
-    return while_sending(blocks, rivals, draft.flow_mbps != 0) if draft.shared else blocks
 
 
 def measured_links(draft: Draft, derived: Derived, radio: Radio) -> tuple[Link, ...]:

@@ -7,11 +7,12 @@ from chanassign.model.arrays import FloatArray, from_db
 from chanassign.model.cells import cell_loads
 from chanassign.model.conflicts import channel_members
 from chanassign.model.errors import InputError
+from chanassign.model.interference import heard
+from chanassign.model.medium_access import medium_access
 from chanassign.model.plan import Plan, draft_of
 from chanassign.model.validators import Range
 from chanassign.verification import physics_of
 from chanassign.verification.decisions import shape_faults
-from chanassign.verification.derived import derive, on_the_air
 
 DEFAULT_TRIALS = 20_000
 
@@ -26,7 +27,8 @@ def simulate_outage(
     A trial draws log-normal shadowing for the wanted signal and for each interfering link. The
     link is out if its signal is below the threshold, or its SIR, with any noise, is too low, or it
     hears enough to wait. A cell interferes by its loudest link, leakage counts, and rivals are
-    silent. Links on one channel reuse the same draws, so the estimates are not independent.
+    silent. A scheduled link is judged in its worst slot.
+    Links on one channel reuse the same draws, so the estimates are not independent.
     """
     Range(at_least=1, whole=True).check("trials", trials)
     Range(at_least=0, whole=True).check("seed", seed)
@@ -40,7 +42,9 @@ def simulate_outage(
     threshold_mw = radio.threshold_mw(links.rate_mbps)[:, None]
     required = from_db([[radio.rate(rate).required_sir_db] for rate in links.rate_mbps])
     sensed_mw = np.inf if radio.carrier_sense_dbm is None else from_db(radio.carrier_sense_dbm)
-    blocks = on_the_air(physics.received_mw, draft, derive(draft, physics).rivals, radio)
+    blocks = medium_access(draft, physics).on_the_air(
+        heard(physics.received_mw, links, draft.channel, radio)
+    )
     hearing = {each.victims[0]: each for each in blocks}
     for own in channel_members(draft.channel):
         _, sources, received_mw = hearing.get(own[0], (own, own, np.zeros((1, 1))))
