@@ -6,6 +6,7 @@ from chanassign import Method, Register, hookimpl
 from chanassign_baselines.common_channel import CommonChannel
 from chanassign_baselines.conflicts import Conflicts
 from chanassign_baselines.dga import Dga
+from chanassign_baselines.greedy_physical import GreedyPhysical
 from chanassign_baselines.hyacinth import Hyacinth
 from chanassign_baselines.mestic import Mestic
 from chanassign_baselines.tabu import Tabu
@@ -38,6 +39,12 @@ def chanassign_methods(register: Register) -> None:
             citation=coloring.citation,
         )
         register(name, method)
+
+
+@hookimpl
+def chanassign_scheduling(register: Register) -> None:
+    """Register the scheduling."""
+    register("greedy-physical", GreedyPhysical)
 
 
 @hookimpl

@@ -100,7 +100,7 @@ class Master:
         self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
     def set_costs(self, other_cost: FloatArray, set_cost: FloatArray | float) -> None:
-        """Replace the objective: first for the variables that are no sets, and then for the sets."""
+        """Replace the objective: first for the variables that are no sets, then for the sets."""
         cost = np.append(other_cost, np.broadcast_to(set_cost, len(self.sets)))
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 

@@ -81,7 +81,7 @@ class Generation:
     def _price(
         self, flows: Flows, prices: Prices, cutoffs: FloatArray, work: float
     ) -> tuple[BoolArray, float]:
-        """Return the sets that beat their domain's cutoff, and the bound that the searches prove."""
+        """Return the sets that beat their domain's cutoff, and the bound that is proved."""
         found, heaviest = [flows.sets[:0]], np.zeros(len(cutoffs))
         for domain, members in enumerate(self._members):
             if not (weight := prices.weight[members]).any():
@@ -101,7 +101,7 @@ class Generation:
         return np.concatenate(found), prices.bound_mbps(heaviest)
 
     def _interim_bound(self, flows: Flows, prices: Prices, bound_mbps: float, work: float) -> float:
-        """Halve the gap for as long as that is quick, in case the budget runs out before the end."""
+        """Halve the gap for as long as that is quick, in case the budget runs out first."""
         until, solved_mbps = self._budget.spent + work, flows.throughput_mbps
         while self._budget.spent < until and solved_mbps * 1.001 < bound_mbps < math.inf:
             excess_mbps = (bound_mbps - solved_mbps) / 2

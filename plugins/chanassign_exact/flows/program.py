@@ -139,13 +139,13 @@ class FlowProgram:
         self._require_throughput(0.0)
 
     def maximize(self, airtime_cost: float = 0.0) -> None:
-        """Maximize the throughput, less a cost, in link capacities, for the time that links send."""
+        """Maximize the throughput, less a cost, in link capacities, for the links' sending time."""
         self._require_throughput(0.0)
         by_radio = self._arc_link < self._links
         self._master.set_costs(np.append(airtime_cost * by_radio, -1.0), 0.0)
 
     def add(self, sets: BoolArray) -> int:
-        """Add some sets, with shape (sets, links), each within a domain. Return how many were new."""
+        """Add sets of shape (sets, links), each within a domain. Return how many were new."""
         domain_row = self._first_domain_row + self.domain[sets.argmax(axis=1)]
         return self._master.add_sets(sets, cost=0.0, extra_row=domain_row)
 
@@ -212,7 +212,10 @@ class FlowProgram:
     def _cheapest_routes(self, link_price: FloatArray) -> FloatArray:
         """Shape (sites,): the cost of the cheapest route to a gateway, by Bellman–Ford."""
         arc_cost = (link_price[self._arc_link] / self._arc_capacity)[self._open_arcs]
-        cost, (tail, head) = np.where(self._is_gateway, 0.0, np.inf), self._arc_ends[self._open_arcs].T
+        cost, (tail, head) = (
+            np.where(self._is_gateway, 0.0, np.inf),
+            self._arc_ends[self._open_arcs].T,
+        )
         while ((through := arc_cost + cost[head]) < cost[tail]).any():
             np.minimum.at(cost, tail, through)
         return cost
@@ -242,7 +245,9 @@ def _stacked(limits: Sequence[Limits], ways: Ways) -> tuple[Any, FloatArray]:
     cables = np.arange(len(ways.network.cables))
     every = [*limits, Limits(cables, len(ways) + cables, 1.0, np.ones(len(cables)))]
     columns = len(ways) + len(cables)
-    blocks = [_matrix(each.limit, each.link, each.usage, (len(each.airtime), columns)) for each in every]
+    blocks = [
+        _matrix(each.limit, each.link, each.usage, (len(each.airtime), columns)) for each in every
+    ]
     return sparse.vstack(blocks, format="csr"), np.concatenate([each.airtime for each in every])
 
 

@@ -1,0 +1,50 @@
+"""Merge the timelines of independent channels into the slots of one frame."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from chanassign.toolkit import BoolArray, FloatArray, IntArray
+from chanassign_exact.flows.program import Flows
+
+Slots: TypeAlias = list[tuple[float, list[int]]]
+
+_DECIMALS = 12  # Slot boundaries that agree to this many places are the same.
+
+
+def slots_of(flows: Flows, domain: IntArray) -> Slots:
+    """Return a solution as slots. Each domain's sets follow each other, and fill the frame."""
+    sets = flows.sets & (flows.flow_mbps != 0)
+    domain_of_set = np.where(sets.any(axis=1), domain[sets.argmax(axis=1)], -1)
+    timelines = [
+        _timeline(sets[domain_of_set == each], flows.share[domain_of_set == each])
+        for each in np.unique(domain_of_set[domain_of_set >= 0])
+    ]
+    boundaries = np.unique(np.concatenate([[0.0], *(ends for _, ends in timelines)]))
+    active = np.zeros((len(boundaries) - 1, len(domain)), dtype=np.bool_)
+    for own_sets, ends in timelines:
+        active |= own_sets[ends.searchsorted(boundaries[1:])]
+    return listed_slots(np.diff(boundaries), active)
+
+
+def listed_slots(shares: FloatArray, active: BoolArray) -> Slots:
+    """Return slots in the form that a scheduling returns. `active` has shape (slots, links)."""
+    return [
+        (float(share), np.flatnonzero(links).tolist())
+        for share, links in zip(shares, active, strict=True)
+    ]
+
+
+def _timeline(sets: BoolArray, share: FloatArray) -> tuple[BoolArray, FloatArray]:
+    """Return a domain's sets and the time at which each ends.
+
+    A set that another one contains gives its time to that one. The order keeps each link's slots
+    together where it can.
+    """
+    size = sets.sum(axis=1)
+    is_within = sets.astype(np.float32) @ sets.T.astype(np.float32) == size[:, None]
+    share = np.bincount(np.where(is_within, size, -1).argmax(axis=1), share, len(sets))
+    sets, share = sets[share > 0], share[share > 0]
+    busiest_last = np.argsort(share @ sets, kind="stable")
+    order = np.lexsort(~sets[:, busiest_last].T)
+    return sets[order], np.round(share[order].cumsum() / share.sum(), _DECIMALS)
