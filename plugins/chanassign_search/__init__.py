@@ -5,6 +5,7 @@ from chanassign_search.fit.refiner import Fit
 from chanassign_search.joint import Joint
 from chanassign_search.nulls import Nulls
 from chanassign_search.routing.fast import Fast
+from chanassign_search.scheduled.refiner import JointScheduled
 from chanassign_search.shared.refiner import JointShared
 from chanassign_search.topology.least_loss import LeastLoss
 
@@ -26,6 +27,7 @@ def chanassign_refiners(register: Register) -> None:
     """Register the refiners."""
     register("joint", Joint)
     register("joint-shared", JointShared)
+    register("joint-scheduled", JointScheduled)
     register("nulls", Nulls)
     register("fit", Fit)
 
@@ -63,7 +65,14 @@ def chanassign_methods(register: Register) -> None:
         base="joint",
         refine=("joint-shared",),
     )
+    scheduled = Method(
+        description="The most that --max-channels can carry, with TDMA radios on a schedule.",
+        base="joint",
+        refine=("joint-shared:effort=0.1", "joint-scheduled"),
+        scheduling="optimal",
+    )
     register("joint", joint)
+    register("joint-scheduled", scheduled)
     register("joint-shared", shared)
     register("joint-rates", rates)
     register("joint-full", full)

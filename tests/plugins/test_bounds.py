@@ -10,8 +10,8 @@ import chanassign
 from chanassign import Cable, LinkSet, NoPlanError, ScanReading, Sector, StrategyError
 from chanassign.testing.oracles import fewest_channels
 from chanassign.toolkit import cell_loads
-from chanassign_exact.pricing import search
 from chanassign_exact.flows import generation
+from chanassign_exact.pricing import search
 from tests.exhaustive import best_scheduled_mbps, feasible_sets
 
 QUICK = "lab-ca:routing=fast"

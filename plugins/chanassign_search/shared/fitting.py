@@ -39,6 +39,8 @@ def fitted(problem: RefineProblem, effort: float) -> Draft:
     from chanassign_search.shared.search import Search
 
     start = _repaired(choices, kept, problem.draft, most, context)
+    if problem.scheduled:  # The search follows the airtime rule, and would undo good choices.
+        return start
     search = Search.around(with_best_channels(choices, start, most), start, context)
     work = effort * _REPLANNING_WORK * standard_work(start)
     return search.improved(start, work, heat=_REPLANNING_HEAT, kept=kept)[0].draft
