@@ -4,17 +4,25 @@ The names in `__all__`, here and in `chanassign.toolkit` and `chanassign.testing
 API. Every other module is private.
 """
 
+from chanassign.base.context import Context
+from chanassign.base.errors import (
+    ChanassignError,
+    InputError,
+    NoPlanError,
+    PluginWarning,
+    StrategyError,
+)
 from chanassign.experiments.comparing import compare
 from chanassign.experiments.comparison import Comparison, read_comparison
 from chanassign.experiments.scenarios import generate
 from chanassign.experiments.studies import Reproduction, Study, StudyProblem, reproduce
+from chanassign.formats.cleanup.read_network import read_network
+from chanassign.formats.cleanup.read_table import TableRow, read_table
 from chanassign.formats.graphs import read_dimacs
 from chanassign.formats.plan_file import read_plan
 from chanassign.formats.readers import Reader
-from chanassign.formats.reading import read_network
 from chanassign.formats.records import Records
 from chanassign.formats.source import Source
-from chanassign.formats.tables import TableRow, read_table
 from chanassign.hooks.catalog import strategies
 from chanassign.hooks.hookspecs import Method, Register, hookimpl, parameter
 from chanassign.hooks.loader import VERSION as __version__  # noqa: N811
@@ -41,35 +49,27 @@ from chanassign.hooks.protocols import (
 from chanassign.hooks.scheduling import ScheduleProblem, Scheduling
 from chanassign.hooks.stage import strategy
 from chanassign.hooks.writers import WriteProblem, Writer
-from chanassign.model.beams import Beams
-from chanassign.model.budget import LinkBudget
-from chanassign.model.cables import Cable
-from chanassign.model.context import Context
-from chanassign.model.draft import Draft
-from chanassign.model.errors import (
-    ChanassignError,
-    InputError,
-    NoPlanError,
-    PluginWarning,
-    StrategyError,
-)
-from chanassign.model.installation import Interface, interfaces
-from chanassign.model.interfaces import Sector
-from chanassign.model.links import LinkSet
-from chanassign.model.network import ExistingLink, Network
-from chanassign.model.node import Node
-from chanassign.model.paths import Paths
-from chanassign.model.physics import LinkPairs, Physics
-from chanassign.model.plan import Link, Plan, Summary
-from chanassign.model.radio import Channel, Radio, Rate
-from chanassign.model.scans import ScanReading, Spectrum
-from chanassign.model.slots import Slot
-from chanassign.model.ways import Ways
+from chanassign.model.links.draft import Draft
+from chanassign.model.links.interfaces import Interface, interfaces
+from chanassign.model.links.link_set import LinkSet
+from chanassign.model.links.plan import Link, Plan, Summary
+from chanassign.model.links.slots import Slot
+from chanassign.model.links.ways import Ways
+from chanassign.model.network.cables import Cable
+from chanassign.model.network.network import ExistingLink, Network
+from chanassign.model.network.node import Node
+from chanassign.model.network.radio import Channel, Radio, Rate
+from chanassign.model.network.scans import ScanReading, Spectrum
+from chanassign.model.network.sectors import Sector
+from chanassign.model.physics.beams import Beams
+from chanassign.model.physics.link_budget import LinkBudget
+from chanassign.model.physics.paths import Paths
+from chanassign.model.physics.physics import LinkPairs, Physics
 from chanassign.output import write
-from chanassign.pipeline.changes import Change, changes
 from chanassign.pipeline.graphs import GraphColoring, color
 from chanassign.pipeline.orchestrator import coloring_problem, plan
-from chanassign.pipeline.replanning import replan
+from chanassign.pipeline.replanning.changes import Change, changes
+from chanassign.pipeline.replanning.replan import replan
 from chanassign.report import notebook as _notebook  # noqa: F401 - it registers a plan's view.
 from chanassign.verification import Verification, verify
 from chanassign.verification.fading import simulate_outage

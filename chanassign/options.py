@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 
 import attrs
 
-from chanassign.model.interfaces import Sector
+from chanassign.model.network.sectors import Sector
 
 P = ParamSpec("P")
 Options = TypeVar("Options")

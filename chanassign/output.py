@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from chanassign.base.errors import InputError, blaming
 from chanassign.formats.saving import check_writable, save_all
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
 from chanassign.hooks.writers import WriteProblem, writer_for, written
-from chanassign.model.errors import InputError, blaming
-from chanassign.model.network import Network
-from chanassign.model.plan import Plan
-from chanassign.model.radio import Radio
+from chanassign.model.links.plan import Plan
+from chanassign.model.network.network import Network
+from chanassign.model.network.radio import Radio
 from chanassign.verification import physics_of, verify
 
 

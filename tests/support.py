@@ -14,7 +14,7 @@ from chanassign.hooks.recipe import resolve, with_site_antennas
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import build_stage
 from chanassign.options import RadioOptions
-from chanassign.pipeline.tuning import tuned_radio
+from chanassign.pipeline.stages.radio_setup import tuned_radio
 from chanassign.testing import networks
 from chanassign.verification import physics_of
 

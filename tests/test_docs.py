@@ -10,8 +10,8 @@ import chanassign
 import chanassign.testing
 import chanassign.toolkit
 from chanassign.cli import app
-from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS
-from chanassign.formats.sector_table import SECTOR_FIELDS
+from chanassign.formats.cleanup.sectors import SECTOR_FIELDS
+from chanassign.formats.tables.fields import LINK_FIELDS, SITE_FIELDS
 from chanassign.hooks.hookspecs import KINDS, Hooks
 from tests.support import QUICK, ROOT, VILLAGE, saved
 from tests.test_api import members

@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
+from chanassign.base.errors import ChanassignError, InputError, NoPlanError
 from chanassign.cli import authoring, experiments, planning
 from chanassign.cli.console import complain, reporting
 from chanassign.cli.flags import Command
 from chanassign.hooks.loader import VERSION
-from chanassign.model.errors import ChanassignError, InputError, NoPlanError
 
 app = typer.Typer(
     help="Assign interference-free channels to a wireless mesh network.",

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import chanassign
+from chanassign.base.errors import InputError, StrategyError, counted, unknown
 from chanassign.cli.bands import about, show_band
 from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.flags import Chosen, argument, flag, report_ignored, with_flags
@@ -20,8 +21,7 @@ from chanassign.hooks.recipe import DEFAULT_RADIO
 from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import build_stage
-from chanassign.model.errors import InputError, StrategyError, counted, unknown
-from chanassign.model.node import DEFAULT_RADIOS
+from chanassign.model.network.node import DEFAULT_RADIOS
 from chanassign.options import RadioOptions
 from chanassign.output import rendered
 from chanassign.report.pattern import Pattern

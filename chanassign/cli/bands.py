@@ -8,9 +8,9 @@ import attrs
 from chanassign.cli.console import say
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.stage import Stage
-from chanassign.model.radio import Channel
+from chanassign.model.network.radio import Channel
 from chanassign.options import RadioOptions
-from chanassign.pipeline.tuning import chosen_band, tuned_radio
+from chanassign.pipeline.stages.radio_setup import chosen_band, tuned_radio
 from chanassign.report.tables import Table
 
 _RESTRICTIONS = {

@@ -9,10 +9,10 @@ from typing import Any, get_args
 
 import typer
 
+from chanassign.base.context import NOTICES
+from chanassign.base.errors import InputError, blaming, unknown
 from chanassign.formats.text import read_text
 from chanassign.hooks.spec_syntax import with_files_located
-from chanassign.model.context import NOTICES
-from chanassign.model.errors import InputError, blaming, unknown
 
 FORMAT_VERSION = 1
 

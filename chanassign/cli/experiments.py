@@ -9,6 +9,7 @@ import attrs
 import typer
 
 import chanassign
+from chanassign.base.errors import counted
 from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.flags import (
     Chosen,
@@ -30,7 +31,6 @@ from chanassign.experiments.scenarios import drawn
 from chanassign.experiments.studies import DEFAULT_STUDY
 from chanassign.formats.graphs import read_graph
 from chanassign.formats.saving import check_writable, json_bytes, save
-from chanassign.model.errors import counted
 from chanassign.options import InputOptions, SiteOptions, values_of
 from chanassign.pipeline.graphs import DEFAULT_COLORING
 

@@ -14,10 +14,10 @@ import attrs
 import typer
 from typer.core import TyperCommand
 
+from chanassign.base.context import NOTICES
+from chanassign.base.errors import InputError, listed
 from chanassign.cli.config import assignments, load_config
-from chanassign.formats.column_choices import with_columns_in_specs
-from chanassign.model.context import NOTICES
-from chanassign.model.errors import InputError, listed
+from chanassign.formats.cleanup.column_choices import with_columns_in_specs
 from chanassign.options import GROUPS
 
 # The options by their Python names. `typed` maps the name of each one that was given to its flag.

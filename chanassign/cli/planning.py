@@ -9,6 +9,9 @@ import attrs
 import typer
 
 import chanassign
+from chanassign.base.arrays import to_db
+from chanassign.base.context import collected_notices
+from chanassign.base.errors import counted
 from chanassign.cli.console import complain, notify, progress, say
 from chanassign.cli.flags import (
     Chosen,
@@ -19,17 +22,14 @@ from chanassign.cli.flags import (
     report_ignored,
     with_flags,
 )
-from chanassign.formats.parsing.links import Directory
+from chanassign.formats.cleanup.links import Directory
+from chanassign.formats.cleanup.read_network import ReadOptions, read_with
+from chanassign.formats.cleanup.scans import ScanFiles
 from chanassign.formats.readers import Readers
-from chanassign.formats.reading import ReadOptions, read_with
-from chanassign.formats.scans import ScanFiles
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import load_registry
-from chanassign.model.arrays import to_db
-from chanassign.model.context import collected_notices
-from chanassign.model.errors import counted
-from chanassign.model.installation import true_axis_bearings_deg
-from chanassign.model.scans import latest_scans
+from chanassign.model.links.interfaces import true_axis_bearings_deg
+from chanassign.model.network.scans import latest_scans
 from chanassign.options import (
     InputOptions,
     RadioOptions,
@@ -39,10 +39,10 @@ from chanassign.options import (
     values_of,
 )
 from chanassign.output import check_output
-from chanassign.pipeline.changes import radios_by_link
+from chanassign.pipeline.diagnostics.scans import about_scans, under_scans
 from chanassign.pipeline.orchestrator import DEFAULT_METHOD, PlanOptions
-from chanassign.pipeline.scanning import about_scans, under_scans
-from chanassign.pipeline.tuning import tuned_radio, with_options
+from chanassign.pipeline.replanning.changes import radios_by_link
+from chanassign.pipeline.stages.radio_setup import tuned_radio, with_options
 from chanassign.report.summary import measure_lines, summary_lines
 from chanassign.report.tables import Table
 from chanassign.verification import physics_of

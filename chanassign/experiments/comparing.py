@@ -6,6 +6,9 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.context import NOTICES
+from chanassign.base.errors import InputError, StrategyError
+from chanassign.base.structuring import unstructure
 from chanassign.experiments.comparison import (
     RESERVED_NAMES,
     Comparison,
@@ -22,15 +25,12 @@ from chanassign.experiments.runner import Result, Runner
 from chanassign.experiments.statistics import MEASURES, summary_columns
 from chanassign.experiments.store import Store
 from chanassign.experiments.worker import has_plugins
-from chanassign.formats.reading import read_network
+from chanassign.formats.cleanup.read_network import read_network
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.registry import load_registry, plugin_files
 from chanassign.hooks.stage import Stage
-from chanassign.model.context import NOTICES
-from chanassign.model.errors import InputError, StrategyError
-from chanassign.model.network import Network
-from chanassign.model.plan import Summary
-from chanassign.model.structuring import unstructure
+from chanassign.model.links.plan import Summary
+from chanassign.model.network.network import Network
 from chanassign.options import (
     RadioOptions,
     RouteOptions,

@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from chanassign.base.display import data_frame
+from chanassign.base.errors import InputError, blaming
+from chanassign.base.structuring import structure
 from chanassign.experiments.plans import Plans
 from chanassign.experiments.statistics import summarize
 from chanassign.experiments.summary_tables import summary_tables
-from chanassign.formats.delimited import csv_bytes
 from chanassign.formats.plan_file import check_format
 from chanassign.formats.saving import json_bytes, save
 from chanassign.formats.source import Source
+from chanassign.formats.tables.delimited import csv_bytes
 from chanassign.formats.text import read_bytes
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.writers import endings_for
-from chanassign.model.display import data_frame
-from chanassign.model.errors import InputError, blaming
-from chanassign.model.plan import Plan
-from chanassign.model.structuring import structure
+from chanassign.model.links.plan import Plan
 from chanassign.output import rendered
 from chanassign.report.notebook import shown
 

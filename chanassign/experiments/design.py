@@ -7,20 +7,20 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.context import NOTICES
+from chanassign.base.errors import InputError, blaming, listed, unknown
+from chanassign.base.structuring import structure
+from chanassign.base.validators import POSITIVE, Range
 from chanassign.hooks.checks.values import checked_network
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
 from chanassign.hooks.stage import STAGE_KINDS, build_stage
-from chanassign.model.context import NOTICES
-from chanassign.model.errors import InputError, blaming, listed, unknown
-from chanassign.model.network import Network
-from chanassign.model.radio import Radio
-from chanassign.model.structuring import structure
-from chanassign.model.validators import POSITIVE, Range
+from chanassign.model.network.network import Network
+from chanassign.model.network.radio import Radio
 from chanassign.options import RadioOptions, RouteOptions, SiteOptions
-from chanassign.pipeline.tuning import tuned_radio
+from chanassign.pipeline.stages.radio_setup import tuned_radio
 
 _GROUPS = RadioOptions, SiteOptions, RouteOptions
 _USUAL_SCENARIO = "sparse"

@@ -14,11 +14,11 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.context import Context
+from chanassign.base.errors import ChanassignError
 from chanassign.experiments.comparison import library_versions
 from chanassign.experiments.design import Run
 from chanassign.hooks.stage import UNREGISTERED, Stage
-from chanassign.model.context import Context
-from chanassign.model.errors import ChanassignError
 
 
 def fingerprint(run: Run) -> str:

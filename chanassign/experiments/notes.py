@@ -13,10 +13,10 @@ from typing import Any, TypeAlias
 
 import attrs
 
+from chanassign.base.errors import counted
 from chanassign.experiments.conditions import CONDITIONS, methods_by_condition, traits_of, varies
 from chanassign.experiments.statistics import SAME_THROUGHPUT, by_point_and_method
 from chanassign.hooks.stage import SCHEDULING
-from chanassign.model.errors import counted
 
 Row: TypeAlias = Mapping[str, Any]
 

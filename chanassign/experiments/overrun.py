@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from chanassign.model.context import stopwatch
+from chanassign.base.context import stopwatch
 
 _LOOK_EVERY_S = 0.2
 

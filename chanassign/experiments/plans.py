@@ -7,10 +7,10 @@ from pathlib import Path
 
 import attrs
 
+from chanassign.base.errors import InputError
 from chanassign.formats import plan_file
 from chanassign.formats.saving import json_bytes, save
-from chanassign.model.errors import InputError
-from chanassign.model.plan import Plan, live_strategies
+from chanassign.model.links.plan import Plan, live_strategies
 
 _KEPT, _WAITING = "plans", "unmeasured"
 

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
+from chanassign.base.context import NOTICES, available_cores
+from chanassign.base.errors import InputError
+from chanassign.base.validators import Range
 from chanassign.experiments.worker import Job, Outcome
-from chanassign.model.context import NOTICES, available_cores
-from chanassign.model.errors import InputError
-from chanassign.model.validators import Range
 
 Pool: TypeAlias = Callable[[Sequence[Job]], Iterator[Outcome]]
 

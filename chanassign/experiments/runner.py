@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.context import NOTICES, PROGRESS
 from chanassign.experiments.design import Run
 from chanassign.experiments.fingerprint import fingerprint, measure_fingerprint
 from chanassign.experiments.plans import Plans
@@ -15,8 +16,7 @@ from chanassign.experiments.store import Store
 from chanassign.experiments.worker import MeasureJob, Parcel, PlanJob
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.stage import Stage
-from chanassign.model.context import NOTICES, PROGRESS
-from chanassign.pipeline.route_cache import RouteCache, route_key
+from chanassign.pipeline.stages.route_cache import RouteCache, route_key
 
 _PLANS_IN_MEMORY = 200  # While they wait for a worker to measure them.
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from chanassign.base.validators import Range
 from chanassign.hooks.checks.values import checked_network
 from chanassign.hooks.registry import PluginPaths, load_registry
 from chanassign.hooks.stage import build_stage
-from chanassign.model.network import Network
-from chanassign.model.validators import Range
+from chanassign.model.network.network import Network
 
 _USUAL_SCENARIO = "dense"
 _USUAL = {"nodes": 100, "radios": "2-6", "side_m": 500.0, "gateways": 1}

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from chanassign.base.errors import InputError
 from chanassign.experiments.dependencies import Present
-from chanassign.model.errors import InputError
 
 FILE_NAME = "runs.jsonl"
 

@@ -7,14 +7,14 @@ from typing import Any, Protocol, TypeAlias
 
 import attrs
 
+from chanassign.base.errors import InputError
 from chanassign.experiments.comparing import DEFAULT_NETWORKS, conduct
 from chanassign.experiments.design import Design
-from chanassign.formats.delimited import csv_bytes
 from chanassign.formats.saving import save_all
+from chanassign.formats.tables.delimited import csv_bytes
 from chanassign.hooks.registry import PluginPaths, load_registry, plugin_files
 from chanassign.hooks.stage import Stage, build_stage
 from chanassign.hooks.writers import MAX_OUTPUT_BYTES
-from chanassign.model.errors import InputError
 
 Rows: TypeAlias = list[dict[str, Any]]
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import attrs
 
+from chanassign.base.errors import ChanassignError, PluginWarning, StrategyError
 from chanassign.experiments.dependencies import seen_so_far, watching
 from chanassign.experiments.design import Run
 from chanassign.experiments.fingerprint import code_digest
@@ -15,13 +16,12 @@ from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.recipe import Recipe
 from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.stage import UNREGISTERED, Stage, rebuild_stage
-from chanassign.model.errors import ChanassignError, PluginWarning, StrategyError
-from chanassign.model.network import Network
-from chanassign.model.plan import Plan, StageRecord
-from chanassign.model.radio import Radio
+from chanassign.model.links.plan import Plan, StageRecord
+from chanassign.model.network.network import Network
+from chanassign.model.network.radio import Radio
 from chanassign.pipeline.orchestrator import run as run_pipeline
-from chanassign.pipeline.route_cache import RouteCache
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.stages.route_cache import RouteCache
 from chanassign.verification import physics_of
 from chanassign.verification.measuring import take
 

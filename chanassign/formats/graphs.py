@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from chanassign.base.errors import InputError, blaming
 from chanassign.formats.readers import Readers, UnrecognizedError
 from chanassign.formats.records import Records, flattened
 from chanassign.formats.source import Source
 from chanassign.hooks.registry import PluginPaths, load_registry
 from chanassign.hooks.stage import Stage
-from chanassign.model.errors import InputError, blaming
-from chanassign.model.network import MAX_SITES
+from chanassign.model.network.network import MAX_SITES
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,14 +6,14 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.errors import InputError, blaming
+from chanassign.base.structuring import structure, unstructure
 from chanassign.formats.records import mapping
 from chanassign.formats.source import Source
 from chanassign.formats.text import read_bytes
 from chanassign.hooks.loader import VERSION
-from chanassign.model.errors import InputError, blaming
-from chanassign.model.network import Network
-from chanassign.model.plan import Plan
-from chanassign.model.structuring import structure, unstructure
+from chanassign.model.links.plan import Plan
+from chanassign.model.network.network import Network
 
 FORMAT = "chanassign-plan"
 FORMAT_VERSION = 4

@@ -7,7 +7,7 @@ from chanassign.formats.site_rows import site_rows
 from chanassign.formats.source import Source
 from chanassign.hooks.hookspecs import Register, hookimpl
 from chanassign.hooks.writers import WriteProblem
-from chanassign.model.plan import link_rows
+from chanassign.model.links.plan import link_rows
 
 
 class PlanFile:

@@ -7,16 +7,16 @@ from typing import Any, Protocol, TypeVar
 
 import attrs
 
-from chanassign.formats.parsing.fields import Columns
+from chanassign.base.context import notify
+from chanassign.base.errors import ChanassignError, InputError, StrategyError
 from chanassign.formats.records import Records
 from chanassign.formats.source import Source
+from chanassign.formats.tables.fields import Columns
 from chanassign.formats.text import read_bytes
 from chanassign.hooks.entry import Entry
 from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.stage import Stage, build_stage
-from chanassign.model.context import notify
-from chanassign.model.errors import ChanassignError, InputError, StrategyError
 
 T = TypeVar("T")
 

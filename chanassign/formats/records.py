@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from chanassign.model.errors import InputError
-from chanassign.model.network import MAX_SITES, Skipped
+from chanassign.base.errors import InputError
+from chanassign.model.network.network import MAX_SITES, Skipped
 
 MOST_ROWS = 1_000_000
 

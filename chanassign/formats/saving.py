@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from chanassign.model.errors import InputError
+from chanassign.base.errors import InputError
 
 
 def json_bytes(document: object) -> bytes:

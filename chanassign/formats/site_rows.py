@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from chanassign.model.installation import true_axis_bearings_deg
-from chanassign.model.network import Network
-from chanassign.model.node import DEFAULT_AXIS_BEARING_DEG, Node
+from chanassign.model.links.interfaces import true_axis_bearings_deg
+from chanassign.model.network.network import Network
+from chanassign.model.network.node import DEFAULT_AXIS_BEARING_DEG, Node
 
 
 def site_rows(network: Network) -> list[dict[str, Any]]:

@@ -14,12 +14,12 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from chanassign.formats import delimited
-from chanassign.formats.parsing.companions import companions
-from chanassign.formats.parsing.fields import LINK_FIELDS, SITE_FIELDS, Columns
-from chanassign.formats.parsing.sheets import NoTableError, Recognizer, Sheet, find_table
+from chanassign.base.errors import InputError
+from chanassign.formats.tables import delimited
+from chanassign.formats.tables.companions import companions
+from chanassign.formats.tables.fields import LINK_FIELDS, SITE_FIELDS, Columns
+from chanassign.formats.tables.sheets import NoTableError, Recognizer, Sheet, find_table
 from chanassign.formats.text import MAX_FILE_BYTES, decode, read_bytes
-from chanassign.model.errors import InputError
 
 MAX_DEPTH = 100
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from chanassign.model.errors import InputError, blaming
+from chanassign.base.errors import InputError, blaming
 
 MAX_FILE_BYTES = 100_000_000
 

@@ -8,9 +8,9 @@ from functools import lru_cache
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
+from chanassign.base.errors import InputError
 from chanassign.hooks.spec_syntax import with_files_located
-from chanassign.model.errors import InputError
-from chanassign.model.plan import StageRecord
+from chanassign.model.links.plan import StageRecord
 
 
 def file_hashes(paths: Iterable[str | Path]) -> dict[str, str]:

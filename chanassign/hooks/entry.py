@@ -8,9 +8,9 @@ from typing import Any, get_args
 import attrs
 import numpy as np
 
+from chanassign.base.errors import ChanassignError, InputError, StrategyError, blaming, unknown
+from chanassign.base.structuring import structure, unstructure
 from chanassign.hooks.hookspecs import Method
-from chanassign.model.errors import ChanassignError, InputError, StrategyError, blaming, unknown
-from chanassign.model.structuring import structure, unstructure
 
 
 @attrs.frozen(kw_only=True)

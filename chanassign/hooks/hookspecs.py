@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import attrs
 import pluggy
 
-from chanassign.model.validators import Range
+from chanassign.base.validators import Range
 
 PROJECT = "chanassign"
 

@@ -20,9 +20,9 @@ from typing import Any, Self
 import attrs
 import pluggy
 
+from chanassign.base.errors import InputError, unknown
 from chanassign.hooks.entry import Entry
 from chanassign.hooks.hookspecs import KINDS, PROJECT, Hooks, Kind, Method
-from chanassign.model.errors import InputError, unknown
 
 VERSION = importlib.metadata.version(PROJECT)
 

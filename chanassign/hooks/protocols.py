@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import (
+from chanassign.base.arrays import (
     BoolArray,
     FloatArray,
     IntArray,
@@ -23,18 +23,18 @@ from chanassign.model.arrays import (
     optional_indexes,
     pair_places,
 )
-from chanassign.model.beams import Beams
-from chanassign.model.conflicts import conflict_matrix, largest_clique
-from chanassign.model.context import Context
-from chanassign.model.draft import Draft
-from chanassign.model.errors import InputError
-from chanassign.model.links import LinkSet
-from chanassign.model.network import Network
-from chanassign.model.paths import Paths
-from chanassign.model.physics import LinkPairs, Physics
-from chanassign.model.plan import Plan
-from chanassign.model.radio import Channel, Radio
-from chanassign.model.ways import Ways, usable_ways
+from chanassign.base.context import Context
+from chanassign.base.errors import InputError
+from chanassign.model.interference.conflicts import conflict_matrix, largest_clique
+from chanassign.model.links.draft import Draft
+from chanassign.model.links.link_set import LinkSet
+from chanassign.model.links.plan import Plan
+from chanassign.model.links.ways import Ways, usable_ways
+from chanassign.model.network.network import Network
+from chanassign.model.network.radio import Channel, Radio
+from chanassign.model.physics.beams import Beams
+from chanassign.model.physics.paths import Paths
+from chanassign.model.physics.physics import LinkPairs, Physics
 
 NOT_A_WAY = "chose a sector, or none, that is not among the ways of its link"
 

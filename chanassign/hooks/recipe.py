@@ -6,6 +6,8 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.context import Context
+from chanassign.base.errors import InputError, blaming, unknown
 from chanassign.hooks.entry import fields_of
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.spec_syntax import parse_spec
@@ -18,11 +20,9 @@ from chanassign.hooks.stage import (
     build_stage,
     rebuild_stage,
 )
-from chanassign.model.context import Context
-from chanassign.model.errors import InputError, blaming, unknown
-from chanassign.model.network import Network, interfaces_of
-from chanassign.model.plan import Plan, StageRecord, live_strategies, search_folders
-from chanassign.model.radio import Radio
+from chanassign.model.links.plan import Plan, StageRecord, live_strategies, search_folders
+from chanassign.model.network.network import Network, interfaces_of
+from chanassign.model.network.radio import Radio
 
 DEFAULT_RADIO = "paper"
 

@@ -9,10 +9,10 @@ from typing import TypeAlias
 
 import attrs
 
+from chanassign.base.errors import InputError, PluginWarning, listed, unknown
 from chanassign.hooks.entry import Entry
 from chanassign.hooks.hookspecs import KINDS, PROJECT
 from chanassign.hooks.loader import Plugin, PluginFile, installed_plugins
-from chanassign.model.errors import InputError, PluginWarning, listed, unknown
 
 DISABLE_VARIABLE = "CHANASSIGN_NO_PLUGINS"
 

@@ -7,13 +7,13 @@ from typing import Protocol, TypeAlias
 
 import attrs
 
-from chanassign.model.arrays import FloatArray, floats
-from chanassign.model.context import Context
-from chanassign.model.draft import Draft
-from chanassign.model.flow import served_demand
-from chanassign.model.medium_access import scheduled_flow
-from chanassign.model.slots import Schedule, Slot
-from chanassign.model.ways import Ways
+from chanassign.base.arrays import FloatArray, floats
+from chanassign.base.context import Context
+from chanassign.model.flow.fair_rate import served_demand
+from chanassign.model.interference.medium_access import scheduled_flow
+from chanassign.model.links.draft import Draft
+from chanassign.model.links.slots import Schedule, Slot
+from chanassign.model.links.ways import Ways
 
 Slots: TypeAlias = Iterable[tuple[float, Sequence[int]]]
 

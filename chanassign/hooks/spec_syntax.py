@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 import attrs
 
-from chanassign.model.errors import InputError
+from chanassign.base.errors import InputError
 
 # A comma starts a new setting only before `key=`, so that a file name may hold one.
 _NEXT_SETTING = re.compile(r",(?=\s*[\w.-]+\s*=)")

@@ -9,16 +9,16 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.context import Context
+from chanassign.base.errors import ChanassignError, InputError, StrategyError, unknown
+from chanassign.base.structuring import unstructure
 from chanassign.hooks.data_files import file_hashes, relocated
 from chanassign.hooks.entry import Entry, fields_of
 from chanassign.hooks.hookspecs import KINDS, PROJECT, Kind
 from chanassign.hooks.registry import Registry, load_registry
 from chanassign.hooks.spec_syntax import parse_spec
-from chanassign.model.context import Context
-from chanassign.model.errors import ChanassignError, InputError, StrategyError, unknown
-from chanassign.model.network import Network
-from chanassign.model.plan import StageRecord
-from chanassign.model.structuring import unstructure
+from chanassign.model.links.plan import StageRecord
+from chanassign.model.network.network import Network
 
 
 @attrs.frozen

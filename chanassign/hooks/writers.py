@@ -6,14 +6,14 @@ from typing import ClassVar, Protocol
 
 import attrs
 
+from chanassign.base.errors import InputError, listed, unknown
 from chanassign.hooks.entry import Entry
 from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.stage import Stage, build_stage
-from chanassign.model.errors import InputError, listed, unknown
-from chanassign.model.links import LinkSet
-from chanassign.model.physics import Physics
-from chanassign.model.plan import Plan, draft_of
+from chanassign.model.links.link_set import LinkSet
+from chanassign.model.links.plan import Plan, draft_of
+from chanassign.model.physics.physics import Physics
 
 MAX_OUTPUT_BYTES = 500_000_000
 

@@ -6,15 +6,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+from chanassign.base.arrays import FloatArray
+from chanassign.base.context import StopReason
+from chanassign.base.errors import InputError, NoPlanError
+from chanassign.base.validators import Range
 from chanassign.hooks.checks.results import checked_colors
 from chanassign.hooks.protocols import ColoringProblem
 from chanassign.hooks.registry import PluginPaths, load_registry
 from chanassign.hooks.stage import build_stage
-from chanassign.model.arrays import FloatArray
-from chanassign.model.conflicts import conflicts_left
-from chanassign.model.context import StopReason
-from chanassign.model.errors import InputError, NoPlanError
-from chanassign.model.validators import Range
+from chanassign.model.interference.conflicts import conflicts_left
 from chanassign.pipeline.session import Session
 
 

@@ -2,15 +2,15 @@
 
 import attrs
 
+from chanassign.base.context import collected_notices
+from chanassign.base.errors import InputError
 from chanassign.hooks.protocols import ColoringProblem, RefineProblem
 from chanassign.hooks.recipe import Recipe, resolve, with_site_antennas
 from chanassign.hooks.registry import Registry, load_registry
-from chanassign.model.channel_rules import has_rules
-from chanassign.model.context import collected_notices
-from chanassign.model.errors import InputError
-from chanassign.model.network import Network
-from chanassign.model.plan import Plan
-from chanassign.model.radio import Radio
+from chanassign.model.links.plan import Plan
+from chanassign.model.network.channel_rules import has_rules
+from chanassign.model.network.network import Network
+from chanassign.model.network.radio import Radio
 from chanassign.options import (
     RadioOptions,
     Requirements,
@@ -19,17 +19,17 @@ from chanassign.options import (
     takes,
     values_of,
 )
-from chanassign.pipeline.antenna_roles import naming_presumed_dishes
-from chanassign.pipeline.assembly import assemble
-from chanassign.pipeline.coloring import color_draft, pose
-from chanassign.pipeline.drafting import route_and_draft
-from chanassign.pipeline.hardware import with_gateway
-from chanassign.pipeline.notices import fitting_changes
-from chanassign.pipeline.refining import checked_refinement
-from chanassign.pipeline.route_cache import RouteCache
-from chanassign.pipeline.scheduling import schedule_draft
+from chanassign.pipeline.diagnostics.antenna_roles import naming_presumed_dishes
+from chanassign.pipeline.diagnostics.notices import fitting_changes
 from chanassign.pipeline.session import Session
-from chanassign.pipeline.tuning import tuned_radio
+from chanassign.pipeline.stages.assembly import assemble
+from chanassign.pipeline.stages.coloring import build_coloring_problem, color_draft
+from chanassign.pipeline.stages.drafting import route_and_draft
+from chanassign.pipeline.stages.hardware import with_gateway
+from chanassign.pipeline.stages.radio_setup import tuned_radio
+from chanassign.pipeline.stages.refining import checked_refinement
+from chanassign.pipeline.stages.route_cache import RouteCache
+from chanassign.pipeline.stages.scheduling import schedule_draft
 from chanassign.verification import physics_of
 from chanassign.verification.measuring import Readings, build_measures
 
@@ -73,7 +73,9 @@ def coloring_problem(options: PlanOptions) -> ColoringProblem:
     """Return what a method would ask its coloring, with no coloring run."""
     network, recipe, radio, session = prepared(options, load_registry(options.plugins))
     session.shares = recipe.shares
-    problem = pose(route_and_draft(with_gateway(network), recipe, radio, session, {}))[0]
+    problem = build_coloring_problem(
+        route_and_draft(with_gateway(network), recipe, radio, session, {})
+    )[0]
     with session.stage("coloring") as context:
         return attrs.evolve(problem, context=context)
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import attrs
 import numpy as np
 
-from chanassign.model.context import (
+from chanassign.base.context import (
     PROGRESS,
     Context,
     Journal,
@@ -18,7 +18,7 @@ from chanassign.model.context import (
     clock_s,
     off_the_clock,
 )
-from chanassign.model.validators import POSITIVE, Range
+from chanassign.base.validators import POSITIVE, Range
 
 
 @attrs.define(kw_only=True)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from chanassign.base.display import notebook_view
+from chanassign.base.errors import InputError
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.writers import writer_for, written
-from chanassign.model.display import notebook_view
-from chanassign.model.errors import InputError
-from chanassign.model.physics import Physics
-from chanassign.model.plan import Plan
+from chanassign.model.links.plan import Plan
+from chanassign.model.physics.physics import Physics
 from chanassign.report.summary import summary_lines
 from chanassign.report.tables import Table
 from chanassign.verification import physics_of

@@ -6,12 +6,12 @@ from typing import Self
 import attrs
 import numpy as np
 
-from chanassign.model.arrays import FloatArray, pair_places, to_db
-from chanassign.model.beams import Beams
-from chanassign.model.errors import InputError
-from chanassign.model.geo import bearing_deg
-from chanassign.model.physics import Physics
-from chanassign.model.plan import Plan, draft_of
+from chanassign.base.arrays import FloatArray, pair_places, to_db
+from chanassign.base.errors import InputError
+from chanassign.model.links.plan import Plan, draft_of
+from chanassign.model.network.geo import bearing_deg
+from chanassign.model.physics.beams import Beams
+from chanassign.model.physics.physics import Physics
 
 _STEP_DEG = 0.05
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from chanassign.model.arrays import to_db
-from chanassign.model.errors import counted, listed
-from chanassign.model.installation import interfaces
-from chanassign.model.interfaces import FIXED_RADIO
-from chanassign.model.network import fixed_radios
-from chanassign.model.plan import Plan, count_hops
+from chanassign.base.arrays import to_db
+from chanassign.base.errors import counted, listed
+from chanassign.model.links.interfaces import interfaces
+from chanassign.model.links.plan import Plan, count_hops
+from chanassign.model.network.network import sectors_by_id
+from chanassign.model.network.sectors import FIXED_RADIO
 
 
 def summary_lines(plan: Plan) -> list[tuple[str, str]]:
@@ -93,7 +93,7 @@ def _limits_of_throughput(plan: Plan) -> Iterator[tuple[str, str]]:
         )
     if summary.bottleneck:
         yield "Busiest airtime" if plan.shares_channels else "Bottleneck", summary.bottleneck
-    fixed = [each for each in interfaces(plan) if each.name] if fixed_radios(plan.network) else []
+    fixed = [each for each in interfaces(plan) if each.name] if sectors_by_id(plan.network) else []
     if cells := [each for each in fixed if each.links]:
         busiest = max(cells, key=lambda each: each.utilization / each.airtime)
         links = counted(len(busiest.links), "link")

@@ -4,12 +4,12 @@ import re
 from importlib.metadata import distribution
 from pathlib import Path
 
+from chanassign.base.errors import InputError, unknown
 from chanassign.formats.saving import save
 from chanassign.hooks.hookspecs import KINDS, PROJECT
 from chanassign.hooks.loader import VERSION
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import STAGE_KINDS
-from chanassign.model.errors import InputError, unknown
 
 
 def create_package(

@@ -7,9 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from chanassign.model.arrays import FloatArray, IntArray
-from chanassign.model.network import ExistingLink, Network
-from chanassign.model.node import Node
+from chanassign.base.arrays import FloatArray, IntArray
+from chanassign.model.network.network import ExistingLink, Network
+from chanassign.model.network.node import Node
 
 _LOADS = st.sampled_from([0.0, 0.25, 0.5, 0.75, 1.0, np.inf]) | st.floats(0, 1.25, width=32)
 _ANGLES = st.sampled_from([0.0, 90.0, 180.0, -90.0]) | st.floats(-540, 540, width=32)

@@ -12,13 +12,13 @@ import attrs
 import hypothesis
 import numpy as np
 
+from chanassign.base.context import PROGRESS, Context
+from chanassign.base.errors import ChanassignError, StrategyError, unknown
 from chanassign.hooks.recipe import resolve
 from chanassign.hooks.registry import PluginPaths, load_registry, plugin_files
 from chanassign.hooks.stage import build_stage, stage_for
-from chanassign.model.context import PROGRESS, Context
-from chanassign.model.errors import ChanassignError, StrategyError, unknown
-from chanassign.model.network import Network
-from chanassign.model.plan import Plan
+from chanassign.model.links.plan import Plan
+from chanassign.model.network.network import Network
 from chanassign.testing.kinds import SHARING_SUITES, SUITES, Suite
 
 

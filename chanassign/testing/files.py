@@ -8,19 +8,19 @@ from typing import Any
 
 import attrs
 
+from chanassign.base.errors import InputError
 from chanassign.experiments.comparing import conduct, identity_of
 from chanassign.experiments.design import Design
 from chanassign.experiments.studies import StudyProblem
+from chanassign.formats.cleanup.read_network import read_network
 from chanassign.formats.readers import checked_records, recognizes
-from chanassign.formats.reading import read_network
 from chanassign.formats.source import Source
 from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import Stage
 from chanassign.hooks.writers import WriteProblem, written
-from chanassign.model.errors import InputError
-from chanassign.model.geo import to_degrees
-from chanassign.model.network import Network
+from chanassign.model.network.geo import to_degrees
+from chanassign.model.network.network import Network
 
 NO_NETWORKS = (b"", b"Dear all,\nthe mast is up.\n", b"\x00\x01\xfe\xff\x00")
 OTHERS_FILES = (

@@ -11,8 +11,10 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
+from chanassign.base.arrays import FloatArray, IntArray, index_pairs
+from chanassign.base.errors import InputError, NoPlanError, StrategyError
 from chanassign.experiments.studies import checked_reproduction
-from chanassign.formats.parsing.places import SAME_SITE_M
+from chanassign.formats.cleanup.projection import SAME_SITE_M
 from chanassign.formats.source import Source
 from chanassign.hooks.checks import physics, results, values
 from chanassign.hooks.protocols import (
@@ -26,19 +28,17 @@ from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import load_registry
 from chanassign.hooks.stage import Stage
 from chanassign.hooks.writers import WriteProblem
-from chanassign.model.arrays import FloatArray, IntArray, index_pairs
-from chanassign.model.beams import Beams
-from chanassign.model.errors import InputError, NoPlanError, StrategyError
-from chanassign.model.links import LinkSet
-from chanassign.model.network import Network
-from chanassign.model.node import Node
-from chanassign.model.physics import LinkPairs, Physics
-from chanassign.model.plan import Plan, draft_of
-from chanassign.model.radio import Radio
-from chanassign.pipeline.link_queries import LinkQueries
+from chanassign.model.links.link_set import LinkSet
+from chanassign.model.links.plan import Plan, draft_of
+from chanassign.model.network.network import Network
+from chanassign.model.network.node import Node
+from chanassign.model.network.radio import Radio
+from chanassign.model.physics.beams import Beams
+from chanassign.model.physics.physics import LinkPairs, Physics
 from chanassign.pipeline.orchestrator import coloring_problem, run
-from chanassign.pipeline.refining import checked_refinement
 from chanassign.pipeline.session import Session
+from chanassign.pipeline.stages.link_queries import LinkQueries
+from chanassign.pipeline.stages.refining import checked_refinement
 from chanassign.testing import cases, files, oracles, physical
 
 # Refiners and interference models are tried on the plans of a quick baseline.

@@ -4,12 +4,12 @@ from itertools import combinations, product
 
 import numpy as np
 
+from chanassign.base.arrays import FloatArray, IntArray
 from chanassign.hooks.protocols import ColoringProblem
-from chanassign.model.arrays import FloatArray, IntArray
-from chanassign.model.conflicts import conflicts_left, sum_of_others
-from chanassign.model.flow import served_sources
-from chanassign.model.network import Network
-from chanassign.model.ways import fair_flow
+from chanassign.model.flow.fair_rate import served_sources
+from chanassign.model.interference.conflicts import conflicts_left, sum_of_others
+from chanassign.model.links.ways import fair_flow
+from chanassign.model.network.network import Network
 
 
 def fewest_channels(load: FloatArray) -> int:

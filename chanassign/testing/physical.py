@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from chanassign.base.arrays import FloatArray, IntArray, to_db
 from chanassign.hooks.checks.physics import (
     checked_gain,
     checked_load,
@@ -14,11 +15,10 @@ from chanassign.hooks.checks.physics import (
 )
 from chanassign.hooks.checks.values import checked_radio
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import FloatArray, IntArray, to_db
-from chanassign.model.beams import Beams
-from chanassign.model.network import Network
-from chanassign.model.paths import Masts, Paths, paths_between
-from chanassign.model.physics import LinkPairs
+from chanassign.model.network.network import Network
+from chanassign.model.physics.beams import Beams
+from chanassign.model.physics.paths import Masts, Paths, paths_between
+from chanassign.model.physics.physics import LinkPairs
 
 _STEP_DEG = 0.25
 _THINNEST_BEAM_DEG = 2.0  # From top to bottom. The tallest collinear antennas have about 3°.

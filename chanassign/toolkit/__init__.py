@@ -1,40 +1,44 @@
 """Public helpers that any plugin may want. Importing this loads no solver and no compiler."""
 
+from chanassign.base.arrays import BoolArray, FloatArray, IntArray, from_db, pair_places, to_db
+from chanassign.base.context import notify, off_the_clock
+from chanassign.base.errors import blaming, counted, listed, unknown
 from chanassign.experiments.statistics import Estimate
-from chanassign.formats.delimited import csv_bytes
-from chanassign.formats.parsing.fields import header_parts
-from chanassign.formats.parsing.sheets import Sheet
-from chanassign.formats.parsing.values import cell_text
 from chanassign.formats.records import flattened
 from chanassign.formats.saving import json_bytes
 from chanassign.formats.site_rows import site_rows
+from chanassign.formats.tables.delimited import csv_bytes
+from chanassign.formats.tables.fields import header_parts
+from chanassign.formats.tables.sheets import Sheet
+from chanassign.formats.tables.values import cell_text
 from chanassign.formats.text import read_bytes, read_text
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, from_db, pair_places, to_db
-from chanassign.model.cells import cell_loads
-from chanassign.model.channel_numbers import BAND_BASE_MHZ, channel_width_mhz, parse_channels
-from chanassign.model.conflicts import first_fit, total_loads
-from chanassign.model.context import notify, off_the_clock
-from chanassign.model.errors import blaming, counted, listed, unknown
-from chanassign.model.flow import (
+from chanassign.model.flow.fair_rate import (
     cable_intake_mbps,
     clusters,
     joined_sites,
     served_demand,
     served_sources,
 )
-from chanassign.model.geo import EARTH_RADIUS_M, to_degrees
-from chanassign.model.installation import true_axis_bearings_deg, true_bearings_deg
-from chanassign.model.interference import borne_loads, channel_loads, heard
-from chanassign.model.medium_access import in_worst_slots
-from chanassign.model.network import MAX_SITES
-from chanassign.model.plan import count_hops, link_rows
-from chanassign.model.reach import excess_db
-from chanassign.model.sharing import Turns, while_sending
-from chanassign.model.ways import fair_flow, fair_rate_bound
+from chanassign.model.interference.aggregate import borne_loads, channel_loads, heard
+from chanassign.model.interference.conflicts import first_fit, total_loads
+from chanassign.model.interference.contention import Turns, while_sending
+from chanassign.model.interference.medium_access import in_worst_slots
+from chanassign.model.links.cells import cell_loads
+from chanassign.model.links.interfaces import true_axis_bearings_deg, true_bearings_deg
+from chanassign.model.links.plan import count_hops, link_rows
+from chanassign.model.links.ways import fair_flow, fair_rate_bound
+from chanassign.model.network.channel_numbers import (
+    BAND_BASE_MHZ,
+    channel_width_mhz,
+    parse_channels,
+)
+from chanassign.model.network.geo import EARTH_RADIUS_M, to_degrees
+from chanassign.model.network.network import MAX_SITES
+from chanassign.model.physics.feasible_rates import excess_db
 from chanassign.report.summary import summary_lines
 from chanassign.report.tables import Table, number_format, with_margin
 from chanassign.toolkit.draws import normal_draws
-from chanassign.toolkit.jit import kernel
+from chanassign.toolkit.jit.decorator import kernel
 from chanassign.toolkit.milp import MilpOutcome, check_solver, new_milp, solve_milp
 
 __all__ = [

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chanassign.model.arrays import FloatArray
+from chanassign.base.arrays import FloatArray
 
 
 def normal_draws(seed: int, *keys: ArrayLike) -> FloatArray:

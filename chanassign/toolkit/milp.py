@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import attrs
 
-from chanassign.model.context import Context, off_the_clock
-from chanassign.model.errors import unknown
+from chanassign.base.context import Context, off_the_clock
+from chanassign.base.errors import unknown
 
 DEFAULT_TIME_LIMIT_S = 60.0
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 
 import attrs
 
+from chanassign.base.context import NOTICES, Context
+from chanassign.base.errors import InputError, listed
 from chanassign.hooks.checks.physics import PHYSICAL_STAGES, build_physics
 from chanassign.hooks.recipe import Recipe, recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
 from chanassign.hooks.stage import Stage
-from chanassign.model.context import NOTICES, Context
-from chanassign.model.errors import InputError, listed
-from chanassign.model.physics import Physics
-from chanassign.model.plan import Plan, draft_of
+from chanassign.model.links.plan import Plan, draft_of
+from chanassign.model.physics.physics import Physics
 from chanassign.verification.decisions import Fault, decision_faults, shape_faults
 from chanassign.verification.derived import derive
 from chanassign.verification.figures import figure_faults

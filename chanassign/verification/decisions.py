@@ -5,17 +5,17 @@ from collections.abc import Collection, Iterator, Sequence
 import attrs
 import numpy as np
 
-from chanassign.model.arrays import to_db
-from chanassign.model.cables import Cable
-from chanassign.model.cells import cell_numbers
-from chanassign.model.draft import Draft, ways_of
-from chanassign.model.errors import listed
-from chanassign.model.flow import served_sources
-from chanassign.model.network import fixed_radios, interfaces_of
-from chanassign.model.plan import Plan, fixed_interface
-from chanassign.model.radio_counts import radio_shortages
-from chanassign.model.settings import checksum
-from chanassign.model.ways import ends_of, uncovered
+from chanassign.base.arrays import to_db
+from chanassign.base.errors import listed
+from chanassign.model.flow.fair_rate import served_sources
+from chanassign.model.interference.contention import radio_shortages
+from chanassign.model.links.cells import cell_numbers
+from chanassign.model.links.draft import Draft, ways_of
+from chanassign.model.links.plan import Plan, sector_id_of
+from chanassign.model.links.settings import checksum
+from chanassign.model.links.ways import interface_rows, uncovered
+from chanassign.model.network.cables import Cable
+from chanassign.model.network.network import interfaces_of, sectors_by_id
 from chanassign.verification.derived import Derived
 from chanassign.verification.schedules import malformed_slots
 
@@ -40,7 +40,7 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
     if not plan.links:
         yield Fault("link", "the plan", "it has no links")
     rates = {rate.rate_mbps for rate in plan.radio.rates}
-    site_of = {name: each.site for name, each in fixed_radios(plan.network).items()}
+    site_of = {name: each.site for name, each in sectors_by_id(plan.network).items()}
     for link in plan.links:
         subject = f"link {link.name}"
         for end in {link.source, link.target} - plan.network.index.keys():
@@ -53,7 +53,7 @@ def shape_faults(plan: Plan) -> Iterator[Fault]:
             yield Fault("settings", subject, "its settings were changed after it was planned")
         if (link.decided_power_mw or 0) < 0:
             yield Fault("power", subject, "its decided power is negative")
-        if (shared := fixed_interface(link)) and site_of.get(shared) not in (
+        if (shared := sector_id_of(link)) and site_of.get(shared) not in (
             link.source,
             link.target,
         ):
@@ -153,7 +153,7 @@ def _radio_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
 
 def _cell_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
     table, ways = interfaces_of(draft.network), ways_of(draft)
-    shared = ends_of(ways).max(axis=1)
+    shared = interface_rows(ways).max(axis=1)
     for row in np.intersect1d(shared, table.fixed):
         own, subject, airtime = shared == row, table.label[row], table.airtime[row]
         airtime *= derived.free[own].min()

@@ -8,15 +8,15 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.model.arrays import BoolArray, FloatArray, IntArray, to_db
-from chanassign.model.budget import LinkBudget
-from chanassign.model.draft import Draft
-from chanassign.model.flow import cable_intake_mbps, gateway_ceiling, served_sources
-from chanassign.model.interference import heard
-from chanassign.model.medium_access import medium_access
-from chanassign.model.physics import Physics
-from chanassign.model.plan import Link, links_of
-from chanassign.model.radio import Channel, Radio
+from chanassign.base.arrays import BoolArray, FloatArray, IntArray, to_db
+from chanassign.model.flow.fair_rate import cable_intake_mbps, gateway_ceiling, served_sources
+from chanassign.model.interference.aggregate import heard
+from chanassign.model.interference.medium_access import medium_access
+from chanassign.model.links.draft import Draft
+from chanassign.model.links.plan import Link, links_of
+from chanassign.model.network.radio import Channel, Radio
+from chanassign.model.physics.link_budget import LinkBudget
+from chanassign.model.physics.physics import Physics
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -58,7 +58,7 @@ def derive(draft: Draft, physics: Physics) -> Derived:
     strongest, leakiest, cell = np.arange(len(links)), np.arange(len(links)), links.cell
     budget, ways = physics.link_budget(links), draft.ways(radio)
     access = medium_access(draft, physics)
-    for each in access.on_the_air(heard(physics.load, links, draft.channel, radio)):
+    for each in access.active_interference(heard(physics.load, links, draft.channel, radio)):
         total_load[each.victims] = each.totals(cell) if draft.shared else each.cell_totals(cell)
         leaked_load[each.victims] = each.totals(cell, each.leaked)
         for loudest, amount in (
@@ -68,7 +68,7 @@ def derive(draft: Draft, physics: Physics) -> Derived:
             loudest[each.victims] = np.where(
                 amount.any(axis=1), each.sources[amount.argmax(axis=1)], each.victims
             )
-    for each in access.on_the_air(heard(physics.received_mw, links, draft.channel, radio)):
+    for each in access.active_interference(heard(physics.received_mw, links, draft.channel, radio)):
         heard_mw[each.victims] = each.totals(cell)
     with np.errstate(invalid="ignore"):  # No budget, and no interference.
         sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(heard_mw)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from chanassign.base.arrays import FloatArray, from_db
+from chanassign.base.errors import InputError
+from chanassign.base.validators import Range
 from chanassign.hooks.registry import PluginPaths, load_registry
-from chanassign.model.arrays import FloatArray, from_db
-from chanassign.model.cells import cell_loads
-from chanassign.model.conflicts import channel_members
-from chanassign.model.errors import InputError
-from chanassign.model.interference import heard
-from chanassign.model.medium_access import medium_access
-from chanassign.model.plan import Plan, draft_of
-from chanassign.model.validators import Range
+from chanassign.model.interference.aggregate import heard
+from chanassign.model.interference.conflicts import channel_members
+from chanassign.model.interference.medium_access import medium_access
+from chanassign.model.links.cells import cell_loads
+from chanassign.model.links.plan import Plan, draft_of
 from chanassign.verification import physics_of
 from chanassign.verification.decisions import shape_faults
 
@@ -42,7 +42,7 @@ def simulate_outage(
     threshold_mw = radio.threshold_mw(links.rate_mbps)[:, None]
     required = from_db([[radio.rate(rate).required_sir_db] for rate in links.rate_mbps])
     sensed_mw = np.inf if radio.carrier_sense_dbm is None else from_db(radio.carrier_sense_dbm)
-    blocks = medium_access(draft, physics).on_the_air(
+    blocks = medium_access(draft, physics).active_interference(
         heard(physics.received_mw, links, draft.channel, radio)
     )
     hearing = {each.victims[0]: each for each in blocks}

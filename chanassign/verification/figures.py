@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from chanassign.model.draft import Draft, ways_of
-from chanassign.model.network import interfaces_of
-from chanassign.model.plan import Plan, Summary
-from chanassign.model.ways import ends_of
+from chanassign.model.links.draft import Draft, ways_of
+from chanassign.model.links.plan import Plan, Summary
+from chanassign.model.links.ways import interface_rows
+from chanassign.model.network.network import interfaces_of
 from chanassign.verification.decisions import Fault
 from chanassign.verification.derived import Derived, ceiling_mbps, measured_links, measured_summary
 
@@ -25,7 +25,7 @@ def figure_faults(plan: Plan, draft: Draft, derived: Derived) -> Iterator[Fault]
             yield from _compare(f"link {stated.name}", name, stated, getattr(true, name))
 
     summary = measured_summary(draft, derived, plan.radio)
-    idle = np.setdiff1d(interfaces_of(plan.network).fixed, ends_of(ways_of(draft)))
+    idle = np.setdiff1d(interfaces_of(plan.network).fixed, interface_rows(ways_of(draft)))
     in_use_mbps = ceiling_mbps(draft, plan.radio, idle)
     if in_use_mbps <= (plan.summary.throughput_ceiling_mbps or 0) <= summary[_CEILING]:
         del summary[_CEILING]  # It need not count the radios that are left off.

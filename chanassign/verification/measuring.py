@@ -7,14 +7,14 @@ from typing import Self
 import attrs
 import numpy as np
 
+from chanassign.base.context import PROGRESS, Context, Journal, available_cores
+from chanassign.base.errors import ChanassignError, InputError
 from chanassign.hooks.checks.values import checked_figures
 from chanassign.hooks.protocols import MeasureProblem
 from chanassign.hooks.registry import Registry
 from chanassign.hooks.stage import Stage, build_stage
-from chanassign.model.context import PROGRESS, Context, Journal, available_cores
-from chanassign.model.errors import ChanassignError, InputError
-from chanassign.model.physics import Physics
-from chanassign.model.plan import Plan, StageRecord, Summary, draft_of
+from chanassign.model.links.plan import Plan, StageRecord, Summary, draft_of
+from chanassign.model.physics.physics import Physics
 
 
 @attrs.frozen

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chanassign.model.arrays import pair_places
-from chanassign.model.budget import ROUNDING_DB, power_limits
-from chanassign.model.channel_rules import channel_rules
-from chanassign.model.draft import Draft, ways_of
-from chanassign.model.network import interfaces_of
-from chanassign.model.radio import Radio
-from chanassign.model.ways import ends_of
+from chanassign.base.arrays import pair_places
+from chanassign.model.links.draft import Draft, ways_of
+from chanassign.model.links.ways import interface_rows
+from chanassign.model.network.channel_rules import channel_rules
+from chanassign.model.network.network import interfaces_of
+from chanassign.model.network.radio import Radio
+from chanassign.model.physics.link_budget import ROUNDING_DB, power_limits
 from chanassign.verification.decisions import Fault, link_subject
 from chanassign.verification.derived import Derived
 
@@ -22,7 +22,7 @@ def rule_faults(draft: Draft, derived: Derived, radio: Radio) -> Iterator[Fault]
 
 
 def _channel_faults(draft: Draft, radio: Radio) -> Iterator[Fault]:
-    network, ends = draft.network, ends_of(ways_of(draft))
+    network, ends = draft.network, interface_rows(ways_of(draft))
     numbers = [channel.number for channel in radio.band] or draft.channel
     for link in np.flatnonzero((draft.channel < 1) | ~np.isin(draft.channel, numbers)):
         reason = f"channel {draft.channel[link]} is not one that may carry data"

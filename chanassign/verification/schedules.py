@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from chanassign.model.arrays import IntArray
-from chanassign.model.slots import Slot
+from chanassign.base.arrays import IntArray
+from chanassign.model.links.slots import Slot
 
 _SHARE_TOLERANCE = 1e-9
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_coloring.descent import Task
-from chanassign_standard.kernel_records import Record, new_counters
-from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
+from chanassign_standard.kernels.records import Record, new_counters
+from chanassign_standard.kernels.rng import KernelRng, below, new_rng, uniform
 
 FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
 _WORK_PER_MEMBER = 2
@@ -30,7 +30,7 @@ class State(NamedTuple):
     members: NDArray[np.int32]  # By channel; the first `size` of each row count.
     size: IntArray
     clashes: NDArray[np.int32]  # By channel and link.
-    borne: FloatArray
+    total_load: FloatArray
     overloaded: IntArray  # By channel: members over their budget.
     counters: Record  # `faults`: clashes plus overloaded links.
     rng: KernelRng
@@ -47,7 +47,7 @@ def new_state(task: Task, channel: IntArray, rng: np.random.Generator) -> State:
         members=np.zeros((channels, links), dtype=np.int32),
         size=np.zeros(channels, dtype=np.int64),
         clashes=np.zeros((channels, links), dtype=np.int32),
-        borne=np.zeros(links),
+        total_load=np.zeros(links),
         overloaded=np.zeros(channels, dtype=np.int64),
         counters=new_counters(faults=0),
         rng=new_rng(rng),
@@ -108,18 +108,18 @@ def work_of_a_shift(links: int) -> int:
 
 
 @kernel(inline=True)
-def _overload(borne: float) -> float:
-    return 0.0 if borne < FULL else 0.5 * borne
+def _overload(total_load: float) -> float:
+    return 0.0 if total_load < FULL else 0.5 * total_load
 
 
 @kernel(inline=True)
 def relief_of_leaving(state: State, link: int) -> float:
     """Return the cost of overloads that the link's leaving would remove."""
-    channel, relief = state.channel[link], _overload(state.borne[link])
+    channel, relief = state.channel[link], _overload(state.total_load[link])
     for other in state.members[channel, : state.size[channel]]:
         if other != link and not state.conflicts[link, other]:
-            borne = state.borne[other]
-            relief += _overload(borne) - _overload(borne - state.load[other, link])
+            total_load = state.total_load[other]
+            relief += _overload(total_load) - _overload(total_load - state.load[other, link])
     return relief
 
 
@@ -130,8 +130,8 @@ def burden_of_joining(state: State, link: int, channel: int) -> float:
     for other in state.members[channel, : state.size[channel]]:
         if not state.conflicts[link, other]:
             own += state.load[link, other]
-            borne = state.borne[other]
-            burden += _overload(borne + state.load[other, link]) - _overload(borne)
+            total_load = state.total_load[other]
+            burden += _overload(total_load + state.load[other, link]) - _overload(total_load)
     return burden + _overload(own)
 
 
@@ -162,10 +162,10 @@ def shift_loads(state: State, link: int, channel: int, sign: int) -> None:
     for other in members[: state.size[channel]]:
         if not conflicts[other]:
             own += state.load[link, other]
-            state.borne[other] += sign * state.load[other, link]
-        overloaded += state.borne[other] >= FULL
+            state.total_load[other] += sign * state.load[other, link]
+        overloaded += state.total_load[other] >= FULL
     if sign > 0:
-        members[state.size[channel]], state.borne[link] = link, own
+        members[state.size[channel]], state.total_load[link] = link, own
         state.size[channel] += 1
         overloaded += own >= FULL
     state.counters.faults += overloaded - state.overloaded[channel]

@@ -61,16 +61,16 @@ def _one_channel(
     load: FloatArray, conflicts: BoolArray, uncolored: BoolArray, degree: IntArray
 ) -> list[int]:
     free = np.flatnonzero(uncolored)  # The links that can still join.
-    with_barred, borne = np.zeros(len(load), dtype=np.int64), np.zeros(len(load))
+    with_barred, total_load = np.zeros(len(load), dtype=np.int64), np.zeros(len(load))
     members: list[int] = []
     preference = degree
     while len(free):
         members.append(link := int(free[preference[free].argmax()]))
         free = free[free != link]
-        borne[members[:-1]] += load[members[:-1], link]
-        borne[free] += load[free, link]
-        fits = (borne[members, None] + load[np.ix_(members, free)] < _FULL).all(axis=0)
-        fits &= borne[free] < _FULL
+        total_load[members[:-1]] += load[members[:-1], link]
+        total_load[free] += load[free, link]
+        fits = (total_load[members, None] + load[np.ix_(members, free)] < _FULL).all(axis=0)
+        fits &= total_load[free] < _FULL
         free, barred = free[fits], free[~fits]
         with_barred[free] += conflicts[np.ix_(free, barred)].sum(axis=1)
         preference = with_barred * len(load) - degree

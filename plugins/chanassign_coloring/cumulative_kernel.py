@@ -20,7 +20,7 @@ class _Groups(NamedTuple):
 
     load: FloatArray
     member: IntArray
-    borne: FloatArray  # The load on each member so far.
+    total_load: FloatArray  # The load on each member so far.
     options: IntArray  # The links that could still join; the first `left` of each row count.
     left: IntArray
 
@@ -31,7 +31,7 @@ def crowded_links(problem: ColoringProblem, most: int, work: int) -> list[int]:
     groups = _Groups(
         load=load,
         member=np.zeros(most + 1, dtype=np.int64),
-        borne=np.zeros((most + 1, most + 1)),
+        total_load=np.zeros((most + 1, most + 1)),
         options=np.zeros((most + 1, len(load) + 1), dtype=np.int64),
         left=np.zeros(most + 1, dtype=np.int64),
     )
@@ -70,18 +70,18 @@ def _completes_a_group(groups: _Groups, work: int) -> tuple[bool, int]:
 @kernel(inline=True)
 def _take_last_option(groups: _Groups, depth: int) -> None:
     """Make it a member, and keep for the next depth the options that still fit."""
-    load, member, borne = groups.load, groups.member, groups.borne[depth + 1]
+    load, member, total_load = groups.load, groups.member, groups.total_load[depth + 1]
     groups.left[depth] -= 1
     member[depth] = link = groups.options[depth, groups.left[depth]]
-    borne[depth] = groups.left[depth + 1] = 0
+    total_load[depth] = groups.left[depth + 1] = 0
     for at in range(depth):
-        borne[at] = groups.borne[depth, at] + load[member[at], link]
-        borne[depth] += load[link, member[at]]
+        total_load[at] = groups.total_load[depth, at] + load[member[at], link]
+        total_load[depth] += load[link, member[at]]
     for option in groups.options[depth, : groups.left[depth]]:
         own, fits = 0.0, True
         for at in range(depth + 1):
             own += load[option, member[at]]
-            fits &= borne[at] + load[member[at], option] < _ROOM
+            fits &= total_load[at] + load[member[at], option] < _ROOM
         if fits and own < _ROOM:
             groups.options[depth + 1, groups.left[depth + 1]] = option
             groups.left[depth + 1] += 1

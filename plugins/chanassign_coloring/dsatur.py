@@ -21,7 +21,7 @@ class Dsatur:
         load, conflicts = problem.load, problem.conflicts
         size = len(load)
         channel = np.full(size, -1)
-        borne = np.zeros(size)
+        total_load = np.zeros(size)
         blocked = np.zeros((size, size), dtype=np.bool_)  # By channel, then by link.
         urgency = conflicts.sum(axis=1)  # Saturation × size + uncolored conflicts.
         members: list[list[int]] = []
@@ -29,12 +29,12 @@ class Dsatur:
             link = int(np.where(channel < 0, urgency, -1).argmax())
             options = np.flatnonzero(~blocked[: len(members), link])
             number = next(
-                (n for n in options if _fits(load, borne, members[n], link)), len(members)
+                (n for n in options if _fits(load, total_load, members[n], link)), len(members)
             )
             if number == len(members):
                 members.append([])
-            borne[members[number]] += load[members[number], link]
-            borne[link] = load[link, members[number]].sum()
+            total_load[members[number]] += load[members[number], link]
+            total_load[link] = load[link, members[number]].sum()
             members[number].append(link)
             channel[link] = number
             urgency += size * (conflicts[link] & ~blocked[number]) - conflicts[link]
@@ -42,6 +42,6 @@ class Dsatur:
         return channel
 
 
-def _fits(load: FloatArray, borne: FloatArray, members: list[int], link: int) -> bool:
-    heaviest = (borne[members] + load[members, link]).max()
+def _fits(load: FloatArray, total_load: FloatArray, members: list[int], link: int) -> bool:
+    heaviest = (total_load[members] + load[members, link]).max()
     return bool(max(heaviest, load[link, members].sum()) < _FULL)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_coloring.anneal_kernel import FULL, work_of_a_shift
 from chanassign_coloring.descent import Task
-from chanassign_standard.kernel_records import Record, new_counters
-from chanassign_standard.kernel_rng import KernelRng, below, new_rng, uniform
+from chanassign_standard.kernels.records import Record, new_counters
+from chanassign_standard.kernels.rng import KernelRng, below, new_rng, uniform
 
 _FIRST_WEIGHT, _MOST_WEIGHT = 10, 50_000  # The cap keeps sums within 32 bits.
 _GAINING = 0.1  # The chance, at each step, that one waiting link gains weight.
@@ -30,7 +30,7 @@ class Partial(NamedTuple):
     channel: IntArray
     members: NDArray[np.int32]  # By channel; the first `size` of each row count.
     size: IntArray
-    borne: FloatArray
+    total_load: FloatArray
     weight: NDArray[np.int32]
     in_the_way: NDArray[np.int32]  # By channel and link: the weight of conflicting members.
     barred_until: IntArray  # By link and channel: a step.
@@ -55,7 +55,7 @@ def new_partial(task: Task, rng: np.random.Generator) -> Partial:
         channel=channel.copy(),
         members=np.zeros((channels, links), dtype=np.int32),
         size=np.zeros(channels, dtype=np.int64),
-        borne=np.zeros(links),
+        total_load=np.zeros(links),
         weight=np.full(links, _FIRST_WEIGHT, dtype=np.int32),
         in_the_way=np.zeros((channels, links), dtype=np.int32),
         barred_until=np.zeros((links, channels), dtype=np.int64),
@@ -121,7 +121,7 @@ def _overloaded_weight(state: Partial, link: int, channel: int) -> int:
     for other in state.members[channel, : state.size[channel]]:
         if state.conflicts[link, other]:
             continue
-        if state.borne[other] + state.load[other, link] >= FULL:
+        if state.total_load[other] + state.load[other, link] >= FULL:
             weight += state.weight[other]
         else:
             own += state.load[link, other]
@@ -152,7 +152,7 @@ def _obstacle(state: Partial, link: int, channel: int) -> int:
             return int(other)
         if state.cumulative:
             own += state.load[link, other]
-            if state.borne[other] + state.load[other, link] >= FULL:
+            if state.total_load[other] + state.load[other, link] >= FULL:
                 overloaded = other
             if loudest < 0 or state.load[link, other] > state.load[link, loudest]:
                 loudest = other
@@ -174,8 +174,8 @@ def _shift(state: Partial, link: int, channel: int, sign: int) -> None:
                 members[place] = members[state.size[channel]]
     for other in members[: state.size[channel] * state.cumulative]:
         own += state.load[link, other]
-        state.borne[other] += sign * state.load[other, link]
+        state.total_load[other] += sign * state.load[other, link]
     if sign > 0:
-        members[state.size[channel]], state.borne[link] = link, own
+        members[state.size[channel]], state.total_load[link] = link, own
         state.size[channel] += 1
     state.channel[link] = channel if sign > 0 else -1

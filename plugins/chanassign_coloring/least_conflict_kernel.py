@@ -24,8 +24,8 @@ from numpy.typing import NDArray
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_coloring.radio_limits import RadioLimits
 from chanassign_coloring.tabu_kernel import Neighbors
-from chanassign_standard.kernel_records import Record, new_counters
-from chanassign_standard.kernel_rng import KernelRng, allowance, below, new_rng
+from chanassign_standard.kernels.records import Record, new_counters
+from chanassign_standard.kernels.rng import KernelRng, below, metropolis_threshold, new_rng
 
 NONE_YET = 2**62
 _EMPTY: Any = np.int64(0)  # A plain 0 would have its callee compiled twice.
@@ -241,7 +241,7 @@ def _try_group(state: State, size: int, new: int, temperature: float) -> int:
     for link in group:
         state.in_group[link] = False
 
-    allowed_rise = allowance(state.rng, temperature)
+    allowed_rise = metropolis_threshold(state.rng, temperature)
     if state.counters.excess or rise <= allowed_rise:
         for link in group:
             rise += _recount(state, link, old, new)

@@ -11,7 +11,7 @@ import numpy as np
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_standard.kernel_records import Record, new_counters
+from chanassign_standard.kernels.records import Record, new_counters
 
 _ROOM = 1 + 1e-9
 
@@ -25,7 +25,7 @@ class Tree(NamedTuple):
     channel: IntArray  # −1 for a link that is not placed.
     members: IntArray  # By channel; the first `size` of each row count.
     size: IntArray
-    borne: FloatArray
+    total_load: FloatArray
     fits: BoolArray  # By channel and link.
     dead_ends: FloatArray  # By link.
     path: IntArray  # The link at each depth.
@@ -42,7 +42,7 @@ def new_tree(problem: ColoringProblem, channels: int) -> Tree:
         channel=np.full(links, -1),
         members=np.zeros((channels, links), dtype=np.int64),
         size=np.zeros(channels, dtype=np.int64),
-        borne=np.zeros(links),
+        total_load=np.zeros(links),
         fits=np.ones((channels, links), dtype=np.bool_),
         dead_ends=1.0 + problem.conflicts.mean(axis=1),
         path=np.full(links, problem.clique[0], dtype=np.int64),
@@ -106,13 +106,13 @@ def _change(tree: Tree, link: int, channel: int, joins: bool) -> None:
     tree.channel[link] = channel if joins else -1
     members = tree.members[channel, : tree.size[channel]]
     for member in members:
-        tree.borne[member] = 0.0
+        tree.total_load[member] = 0.0
         for other in members:
-            tree.borne[member] += tree.load[member, other] if other != member else 0.0
+            tree.total_load[member] += tree.load[member, other] if other != member else 0.0
     for other in range(len(tree.channel)):
         own, fits = 0.0, True
         for member in members:
             own += tree.load[other, member]
             fits &= not tree.conflicts[other, member]
-            fits &= tree.borne[member] + tree.load[member, other] < _ROOM
+            fits &= tree.total_load[member] + tree.load[member, other] < _ROOM
         tree.fits[channel, other] = fits and own < _ROOM

@@ -16,8 +16,8 @@ from chanassign_coloring.anneal_kernel import (
     relief_of_leaving,
     shift_loads,
 )
-from chanassign_standard.kernel_records import Record, new_counters
-from chanassign_standard.kernel_rng import below, uniform
+from chanassign_standard.kernels.records import Record, new_counters
+from chanassign_standard.kernels.rng import below, uniform
 
 _TENURE, _TENURE_PER_SUSPECT = 10, 0.6  # Steps: up to the first, plus the second for each link.
 _WORTH_MOVING = 0.25  # The relief that makes a link that only loads others a suspect too.

@@ -2,11 +2,11 @@
 
 from chanassign import Method, Register, hookimpl
 from chanassign_search.fit.refiner import Fit
-from chanassign_search.joint import Joint
-from chanassign_search.nulls import Nulls
+from chanassign_search.max_throughput.refiner import JointShared
+from chanassign_search.min_channels.joint import Joint
+from chanassign_search.min_channels.nulls import Nulls
 from chanassign_search.routing.fast import Fast
 from chanassign_search.scheduled.refiner import JointScheduled
-from chanassign_search.shared.refiner import JointShared
 from chanassign_search.topology.least_loss import LeastLoss
 
 

@@ -4,11 +4,11 @@ from chanassign import Method, Register, hookimpl
 from chanassign_standard.greedy import BestOfThree, MaxDegree, MinDegree, RandomStart
 from chanassign_standard.hops import Hops
 from chanassign_standard.interference import ProtocolModel, Sir
-from chanassign_standard.milp import Milp
 from chanassign_standard.propagation import FreeSpace, LogDistance, TwoRay
 from chanassign_standard.radio import Paper
 from chanassign_standard.resilience import Resilience
-from chanassign_standard.routing import AllLinks, ShortestPath
+from chanassign_standard.routing.milp import Milp
+from chanassign_standard.routing.shortest_path import AllLinks, ShortestPath
 from chanassign_standard.scenarios import Clustered, Dense, Sparse, Uniform
 from chanassign_standard.source import PAPER
 from chanassign_standard.topology import Existing, MaxPower, SelectX

@@ -25,7 +25,7 @@ def fill_channels(
     channel = np.full(size, -1)
     degree = conflict_counts.copy()
     members = np.empty(size, dtype=np.int64)
-    borne = np.empty(size)
+    total_load = np.empty(size)
     blocked = np.empty(size, dtype=np.bool_)
     remaining, left, number = np.arange(size), size, 0
     while left:
@@ -34,7 +34,7 @@ def fill_channels(
         count = 0
         for place in range(-1, left):
             link = first if place < 0 else remaining[place]
-            if not blocked[link] and _admit(load, members, borne, count, link):
+            if not blocked[link] and _admit(load, members, total_load, count, link):
                 count += 1
                 channel[link] = number
                 row = conflicts[link]
@@ -69,13 +69,15 @@ def _pick(
 
 
 @kernel(inline=True)
-def _admit(load: FloatArray, members: IntArray, borne: FloatArray, count: int, link: int) -> bool:
+def _admit(
+    load: FloatArray, members: IntArray, total_load: FloatArray, count: int, link: int
+) -> bool:
     """Add `link` to the channel's `count` members if it and all of them stay within budget."""
     for place in range(count):
-        if borne[place] + load[members[place], link] >= FULL:
+        if total_load[place] + load[members[place], link] >= FULL:
             # A member that has refused one link is likely to refuse the next: ask it first.
             members[0], members[place] = members[place], members[0]
-            borne[0], borne[place] = borne[place], borne[0]
+            total_load[0], total_load[place] = total_load[place], total_load[0]
             return False
     total = 0.0
     for place in range(count):
@@ -83,6 +85,6 @@ def _admit(load: FloatArray, members: IntArray, borne: FloatArray, count: int, l
     if total >= FULL:
         return False
     for place in range(count):
-        borne[place] += load[members[place], link]
-    members[count], borne[count] = link, total
+        total_load[place] += load[members[place], link]
+    members[count], total_load[count] = link, total
     return True

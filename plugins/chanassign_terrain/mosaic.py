@@ -10,7 +10,7 @@ import numpy as np
 
 from chanassign import InputError
 from chanassign.toolkit import FloatArray, listed
-from chanassign_standard.kernel_records import Records
+from chanassign_standard.kernels.records import Records
 from chanassign_terrain.choosing import choose
 from chanassign_terrain.levels import DEEP_M, read_m, takes_the_grids_feet, takes_the_names_feet
 from chanassign_terrain.places import DEGREES, in_system

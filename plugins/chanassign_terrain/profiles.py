@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_standard.kernel_records import Record
+from chanassign_standard.kernels.records import Record
 from chanassign_terrain.diffraction import CLEAR_OF_CLUTTER_KM, loss_db, summarize
 from chanassign_terrain.mosaic import Mosaic
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import chanassign
 from chanassign import read_dimacs
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from tests.benchmarks.common import show
 from tests.support import QUICK, physics
 

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 import chanassign
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.toolkit import to_db
 from tests.benchmarks.common import show
 from tests.support import physics

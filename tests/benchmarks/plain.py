@@ -71,11 +71,11 @@ def best_of_three(load, rng, runs=25):
         degree, luck = conflicts.sum(axis=1), rng.random(len(load))
         while left.any():
             members = [np.where(left, preference * degree + luck, -np.inf).argmax()]
-            borne = np.zeros(1)
+            total_load = np.zeros(1)
             for link in np.flatnonzero(left & ~conflicts[members[0]]):
-                own, theirs = load[link, members].sum(), borne + load[members, link]
+                own, theirs = load[link, members].sum(), total_load + load[members, link]
                 if own < 1 and theirs.max() < 1:
-                    members, borne = [*members, link], np.append(theirs, own)
+                    members, total_load = [*members, link], np.append(theirs, own)
             left[members], count = False, count + 1
             degree -= conflicts[members].sum(axis=0)
         return count

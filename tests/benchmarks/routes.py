@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 import chanassign
-from chanassign.model.geo import projected
+from chanassign.model.network.geo import projected
 from chanassign.toolkit import count_hops
 from tests.benchmarks.common import show
 from tests.support import DATA, DISH

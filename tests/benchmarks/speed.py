@@ -6,7 +6,7 @@ import numpy as np
 
 import chanassign
 from chanassign.hooks.registry import load_registry
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.verification import physics_of
 from chanassign_standard.greedy import BestOfThree
 from tests.benchmarks import plain

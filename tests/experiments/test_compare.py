@@ -11,7 +11,7 @@ import chanassign
 from chanassign import InputError
 from chanassign.experiments.comparison import save_runs
 from chanassign.hooks.registry import load_registry
-from chanassign.pipeline import route_cache
+from chanassign.pipeline.stages import route_cache
 from tests.support import DATA, ONE_EACH, QUICK, ROOT, VILLAGE, coloring_plugin, network_of, saved
 
 OMNI = "oap-ca:routing=fast"

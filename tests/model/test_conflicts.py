@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from chanassign.model.conflicts import largest_clique, total_loads
+from chanassign.model.interference.conflicts import largest_clique, total_loads
 
 
 @pytest.mark.parametrize("seed", range(5))

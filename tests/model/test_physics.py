@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import LinkSet, Network, Node
-from chanassign.model import physics as physics_module
-from chanassign.model.network import STAND_IN
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
+from chanassign.model.network.network import STAND_IN
+from chanassign.model.physics import physics as physics_module
 from chanassign.testing import networks
 from tests.benchmarks import plain
 from tests.support import DATA, QUICK, physics, physics_for

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chanassign
-from chanassign.model.peaks import searched_peak_gain
+from chanassign.model.physics.peaks import searched_peak_gain
 from chanassign.testing import check_strategy
 from chanassign.toolkit import summary_lines
 from tests.support import DATA, DISH, QUICK, network_of, saved, strategy

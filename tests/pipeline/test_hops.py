@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chanassign
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.testing import networks
 from chanassign.toolkit import count_hops
 from chanassign_search.routing.lengths import is_too_long, route_graph_of

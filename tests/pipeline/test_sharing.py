@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import InputError, NoPlanError, StrategyError
-from chanassign.model import airtime
+from chanassign.model.flow import linear_program as airtime
 from chanassign.testing import networks
 from tests.scalar import Scalar
 from tests.support import DISH, QUICK, network_of, with_node

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 import chanassign
 from chanassign import ColoringProblem, Context, LinkSet, MeasureProblem, NoPlanError
-from chanassign.model.context import Journal
+from chanassign.base.context import Journal
 from chanassign_baselines.assignment import Assignment
 from chanassign_baselines.dishes import with_dishes_apart
 from chanassign_baselines.tabu import Tabu, merge_to_fit

@@ -9,16 +9,16 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import ColoringProblem, Context, RefineProblem
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.testing import load_matrices, networks
 from chanassign.toolkit import borne_loads, total_loads
 from chanassign_coloring import anneal_kernel, eviction_kernel, tabu_kernel
 from chanassign_coloring.descent import Task
 from chanassign_coloring.memetic import crossover
-from chanassign_search.engine.channel_state import FULL, NONE
-from chanassign_search.engine.rounds import Round
-from chanassign_search.engine.scope import Scope
-from chanassign_search.fit.rules import Rules
+from chanassign_search.constraints.rules import Rules
+from chanassign_search.constraints.search_space import SearchSpace
+from chanassign_search.min_channels.channel_state import FULL, NONE
+from chanassign_search.min_channels.rounds import Round
 from chanassign_search.routing.circulation import without_circulation
 from tests.support import QUICK, physics_for, strategy, unlike_networks, unlike_radios, with_band
 
@@ -53,7 +53,7 @@ def check_running_sums(
     physics = physics_for(network, radio, antenna="adaptive-array" if adaptive else "linear-array")
     candidates = np.column_stack(np.triu_indices(len(network.nodes), 1))
     problem = RefineProblem(draft=start, candidates=candidates, physics=physics)
-    scope = Scope.of(problem, rates=True, headroom=0, rotate=adaptive)
+    scope = SearchSpace.of(problem, rates=True, headroom=0, rotate=adaptive)
     if tolerance_deg is not None:
         scope = attrs.evolve(scope, steering=True, steering_loss_db=10, tolerance_deg=tolerance_deg)
     search = Round(
@@ -68,10 +68,10 @@ def check_running_sums(
     load = physics.load(draft.links(radio))
     squeezed = np.minimum(load, 2 - 1 / np.maximum(load, 1))
     np.testing.assert_allclose(
-        state.borne[used], total_loads(squeezed, draft.channel), rtol=1e-3, atol=1e-5
+        state.total_load[used], total_loads(squeezed, draft.channel), rtol=1e-3, atol=1e-5
     )
     overloaded = state.overloaded[: state.counters.overloaded]
-    assert sorted(overloaded) == used[state.borne[used] >= FULL].tolist()
+    assert sorted(overloaded) == used[state.total_load[used] >= FULL].tolist()
     for channel, members in enumerate(state.members):
         assert (
             sorted(members[: state.size[channel]])
@@ -107,7 +107,7 @@ def test_the_joint_search_with_leakage_and_a_cell(network, seed):
     draft, state = search.draft(), search.state.channels
     links = draft.links(radio)
     leaders = np.unique(links.cell, return_index=True)[1]
-    found = state.borne[state.channel != NONE][leaders]
+    found = state.total_load[state.channel != NONE][leaders]
     true = borne_loads(physics, links, draft.channel)[leaders]
     assert (found >= np.minimum(true, 1) * (1 - 1e-4) - 1e-6).all()
     assert (found <= 1.2 * true + 1e-6).all()
@@ -167,12 +167,12 @@ def test_the_annealing_and_the_tabu_search_of_colors(load, steps):
     anneal_kernel.anneal(state, 0.5, 2000)
     tabu = tabu_kernel.new_tabu(state, tabu_kernel.Neighbors.of(problem.conflicts))
     tabu_kernel.improve(tabu, steps, 10**6)
-    borne = total_loads(small, state.channel)
+    total_load = total_loads(small, state.channel)
     clashes = np.array([problem.conflicts[state.channel == each].sum(axis=0) for each in (0, 1)])
-    np.testing.assert_allclose(state.borne, borne, atol=1e-9)
+    np.testing.assert_allclose(state.total_load, total_load, atol=1e-9)
     assert tabu.clashes.T.tolist() == clashes.tolist()
     own = clashes[state.channel, np.arange(len(load))].sum() // 2
-    assert state.counters.faults == own + (borne >= anneal_kernel.FULL).sum()
+    assert state.counters.faults == own + (total_load >= anneal_kernel.FULL).sum()
 
 
 @given(load_matrices(min_links=4, max_links=12))
@@ -181,9 +181,9 @@ def test_the_eviction_search(load):
     state = eviction_kernel.new_partial(task, problem.context.rng)
     eviction_kernel.admit_waiting(state, 2000)
     inside = np.flatnonzero(state.channel >= 0)
-    borne = total_loads(load[np.ix_(inside, inside)], state.channel[inside])
-    np.testing.assert_allclose(state.borne[inside], borne, atol=1e-9)
-    assert borne.max() < 1
+    total_load = total_loads(load[np.ix_(inside, inside)], state.channel[inside])
+    np.testing.assert_allclose(state.total_load[inside], total_load, atol=1e-9)
+    assert total_load.max() < 1
     assert (
         sorted(state.waiting[: state.counters.waiting])
         == np.flatnonzero(state.channel < 0).tolist()

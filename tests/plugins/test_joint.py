@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import chanassign
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.toolkit import pair_places
-from chanassign_search.engine import pool
-from chanassign_search.engine.scope import Scope
+from chanassign_search.constraints.search_space import SearchSpace
+from chanassign_search.min_channels import pool
 from tests.support import QUICK, physics_for, with_node
 
 
@@ -83,7 +83,7 @@ def test_a_small_pool_has_the_candidates_that_interfere_least(sparse, monkeypatc
     start, physics = draft_of(chanassign.plan(sparse, QUICK)), physics_for(sparse)
     every = np.column_stack(np.triu_indices(len(sparse.nodes), 1))
     problem = chanassign.RefineProblem(draft=start, candidates=every, physics=physics)
-    scope = Scope.of(problem, rates=False, headroom=0, rotate=False)
+    scope = SearchSpace.of(problem, rates=False, headroom=0, rotate=False)
     chosen = pair_places(every, pool.unused_links(scope, start, np.random.default_rng(0))) >= 0
     links = scope.links(chanassign.Ways.of(sparse, every), physics.radio.rate_mbps)
     conflicts = (physics.load(start.links(physics.radio), links) >= 1).sum(axis=0)

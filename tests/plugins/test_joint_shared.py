@@ -4,9 +4,9 @@ import pytest
 
 import chanassign
 from chanassign.toolkit import Turns
-from chanassign_search.shared.annealing import anneal
-from chanassign_search.shared.fitting import all_choices, on_real_channels
-from chanassign_search.shared.search import Rated, Search
+from chanassign_search.max_throughput.annealing import anneal
+from chanassign_search.max_throughput.fitting import all_choices, on_real_channels
+from chanassign_search.max_throughput.search import Rated, Search
 from tests.scalar import Scalar
 from tests.support import DISH, QUICK, network_of
 

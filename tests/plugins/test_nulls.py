@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import Beams, Sector
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.toolkit import borne_loads
 from tests.support import physics, strategy, with_node
 

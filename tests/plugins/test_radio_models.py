@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import chanassign
 from chanassign import Beams, InputError, Paths
-from chanassign.model.plan import draft_of
+from chanassign.model.links.plan import draft_of
 from chanassign.toolkit import to_db
 from tests.support import QUICK, network_of, physics, saved, strategy
 

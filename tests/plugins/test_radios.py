@@ -77,9 +77,9 @@ def test_a_standard_outside_its_bands_names_those_that_work(spec, band, others):
         ("802.11ac:frequency_mhz=2437", None, "802.11n:frequency_mhz=2437"),
     ],
 )
-def test_a_datasheet_or_a_bare_frequency_gets_only_a_notice(spec, band, mended):
+def test_a_datasheet_or_a_bare_frequency_gets_only_a_notice(spec, band, repaired):
     saved("sheet.csv", "mcs,sensitivity\n0,-96\n7,-75\n")
-    assert "does not exist" not in " ".join(short_link(mended, band).notices)
+    assert "does not exist" not in " ".join(short_link(repaired, band).notices)
     assert "802.11ac does not exist" in " ".join(short_link(spec, band).notices)
 
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 import chanassign
-from chanassign.model.context import collected_notices
+from chanassign.base.context import collected_notices
 from chanassign.report.tables import Table
 from chanassign_formats.writers.palette import channel_colors, channel_dashes
 from chanassign_maps.canvas import picture

@@ -207,7 +207,7 @@ def test_the_fallback_caches_a_kernel_until_anything_that_it_uses_changes():
 def test_the_fallback_makes_the_same_plan(pointers):
     method, change = "joint:refine.effort=0.1", CHANGES_TO_NUMBA["a class is gone"]
     if not pointers:
-        change += "\nimport sys; sys.modules['chanassign_standard.kernel_pointers'] = None"
+        change += "\nimport sys; sys.modules['chanassign_standard.kernels.pointers'] = None"
     program = "from chanassign.cli import main; main()"
     after_changing_numba(change, program, "plan", VILLAGE, "-m", method, "-o", "plan.json")
     usual = chanassign.plan(chanassign.read_network(VILLAGE), method)

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from chanassign.base.arrays import FloatArray
 from chanassign.hooks.recipe import Recipe
 from chanassign.hooks.stage import SITE_ANTENNA, Stage
-from chanassign.model.arrays import FloatArray
-from chanassign.model.beams import Beams, interface_rows
-from chanassign.model.network import Network, interfaces_of
-from chanassign.model.paths import Paths
-from chanassign.model.peaks import searched_peak_gain
-from chanassign.model.physics import LinkPairs, Physics
-from chanassign.model.radio import Radio
+from chanassign.model.network.network import Network, interfaces_of
+from chanassign.model.network.radio import Radio
+from chanassign.model.physics.beams import Beams, interface_rows
+from chanassign.model.physics.paths import Paths
+from chanassign.model.physics.peaks import searched_peak_gain
+from chanassign.model.physics.physics import LinkPairs, Physics
 
 PHYSICAL_STAGES = ("antenna", "propagation", "interference")
 

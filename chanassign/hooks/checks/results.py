@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chanassign.base.arrays import IntArray, adds_to, index_pairs, unique_pairs
+from chanassign.base.errors import InputError, listed
 from chanassign.hooks.protocols import (
     ColoringProblem,
     Colors,
@@ -14,13 +16,11 @@ from chanassign.hooks.protocols import (
     holds_for_all_ways,
 )
 from chanassign.hooks.stage import Stage
-from chanassign.model.arrays import IntArray, adds_to, index_pairs, unique_pairs
-from chanassign.model.conflicts import conflicts_left, total_loads
-from chanassign.model.errors import InputError, listed
-from chanassign.model.flow import served_sources
-from chanassign.model.network import Network
-from chanassign.model.radio_counts import radio_shortages
-from chanassign.model.ways import Ways
+from chanassign.model.flow.fair_rate import served_sources
+from chanassign.model.interference.conflicts import conflicts_left, total_loads
+from chanassign.model.interference.contention import radio_shortages
+from chanassign.model.links.ways import Ways
+from chanassign.model.network.network import Network
 
 SHARING_HINT = ". If links are to take turns, give the coloring `shares_channels = True`"
 

@@ -8,11 +8,11 @@ from numbers import Real
 import attrs
 import numpy as np
 
+from chanassign.base.context import Context, Journal
 from chanassign.hooks.protocols import MeasureProblem
 from chanassign.hooks.stage import Stage
-from chanassign.model.context import Context, Journal
-from chanassign.model.network import Network
-from chanassign.model.radio import Channel, Radio
+from chanassign.model.network.network import Network
+from chanassign.model.network.radio import Channel, Radio
 
 _LONGEST_NAME = 80
 _USUAL_MHZ = 20

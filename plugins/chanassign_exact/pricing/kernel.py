@@ -22,8 +22,8 @@ import numpy as np
 
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_exact.pricing.feasible_sets import FeasibleSets
-from chanassign_standard.kernel_records import Record, new_counters, new_records
-from chanassign_standard.kernel_state import by_reference
+from chanassign_standard.kernels.by_reference import by_reference
+from chanassign_standard.kernels.records import Record, new_counters, new_records
 
 _SETS_KEPT = 200
 

@@ -5,13 +5,13 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import IntArray
-from chanassign_search.engine.cells import fold_terms, leaders
-from chanassign_search.engine.channel_state import FULL
-from chanassign_search.engine.rounds import Round, holds
-from chanassign_search.engine.scope import ways_of
-from chanassign_search.engine.tables import Band
+from chanassign_search.constraints.rules import Rules
+from chanassign_search.constraints.search_space import ways_of
 from chanassign_search.fit.rerouting import carrying, onto_sectors
-from chanassign_search.fit.rules import Rules
+from chanassign_search.min_channels.cells import fold_terms, leaders
+from chanassign_search.min_channels.channel_state import FULL
+from chanassign_search.min_channels.rounds import Round, holds
+from chanassign_search.min_channels.tables import Band
 
 _ROUNDS, _ROUNDS_WITH_SECTORS = 4, 12
 
@@ -67,7 +67,7 @@ def has_sectors_to_choose(rules: Rules) -> bool:
     return len(np.unique(rules.ways.pairs, axis=0)) < len(rules.ways)
 
 
-def mended(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
+def repaired(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
     """Give each link its own channel if it fits there, and otherwise the first that does.
 
     The links with the least choice go first, so pins are placed before all others.
@@ -76,14 +76,17 @@ def mended(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
     band = Band(rules.physics, rules.links(ways, draft.rate_mbps), rules.thorough)
     load, leakage = band.loads(), band.leakage()
     leak = rules.physics.radio.leak(numbers[:, None], numbers) if leakage else None
-    fee = fold_terms(rules.terms(ways, numbers), ways, level).fee[range(len(ways)), level]
-    place, borne, leader = np.full(len(ways), -1), np.zeros(len(ways)), leaders(ways.cell)
-    for link in np.argsort(np.isfinite(fee).sum(axis=1), kind="stable"):
+    choice_cost = fold_terms(rules.terms(ways, numbers), ways, level).choice_cost[
+        range(len(ways)), level
+    ]
+    place, total_load, leader = np.full(len(ways), -1), np.zeros(len(ways)), leaders(ways.cell)
+    for link in np.argsort(np.isfinite(choice_cost).sum(axis=1), kind="stable"):
         if leader[link] != link:
             continue
         placed = np.flatnonzero(place >= 0)
         for channel in sorted(
-            np.flatnonzero(np.isfinite(fee[link])), key=lambda c: numbers[c] != draft.channel[link]
+            np.flatnonzero(np.isfinite(choice_cost[link])),
+            key=lambda c: numbers[c] != draft.channel[link],
         ):
             same = place[placed] == channel
             loads = np.where(same[:, None], load[link, placed], 0.0)
@@ -92,9 +95,9 @@ def mended(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
                 loudest = np.maximum(leakage.base[link, placed], leakage.at_site[link, placed])
                 loads += np.where(share > 0, loudest, 0) * share
             taken, given = loads.T
-            if taken.sum() < FULL and (borne[placed] + given < FULL).all():
-                borne[placed] += given
-                place[link], borne[link] = channel, taken.sum()
+            if taken.sum() < FULL and (total_load[placed] + given < FULL).all():
+                total_load[placed] += given
+                place[link], total_load[link] = channel, taken.sum()
                 break
         else:
             return Attempt(draft, fits=False)

@@ -15,19 +15,7 @@ import numpy as np
 
 from chanassign import Context, Draft, NoPlanError
 from chanassign.toolkit import IntArray, counted, listed, pair_places, served_demand
-from chanassign_search.engine.descent import fewest_channels
-from chanassign_search.engine.polishing import polished
-from chanassign_search.engine.scope import Scope, fair_rate_mbps
-from chanassign_search.engine.speeding import with_old_rates
-from chanassign_search.engine.turns import bearing_matters
-from chanassign_search.fit.attempts import (
-    Attempt,
-    attempt,
-    has_sectors_to_choose,
-    mended,
-    usual_rounds,
-)
-from chanassign_search.fit.causes import (
+from chanassign_search.constraints.causes import (
     LEAKAGE,
     Cause,
     binding_causes,
@@ -36,11 +24,23 @@ from chanassign_search.fit.causes import (
     leakage_causes,
     without_leakage,
 )
-from chanassign_search.fit.numbering import channel_numbers, renumbered
-from chanassign_search.fit.obstacles import interfering_pins, pinned_draft
+from chanassign_search.constraints.feasibility import interfering_pins, pinned_draft
+from chanassign_search.constraints.numbering import channel_numbers, renumbered
+from chanassign_search.constraints.rules import Rules
+from chanassign_search.constraints.search_space import SearchSpace, fair_rate_mbps
+from chanassign_search.fit.attempts import (
+    Attempt,
+    attempt,
+    has_sectors_to_choose,
+    repaired,
+    usual_rounds,
+)
 from chanassign_search.fit.rerouting import carrying
-from chanassign_search.fit.rules import Rules
-from chanassign_standard.routing import any_tree_carries
+from chanassign_search.min_channels.descent import fewest_channels
+from chanassign_search.min_channels.polishing import polished
+from chanassign_search.min_channels.rotations import bearing_matters
+from chanassign_search.min_channels.upgrades import with_old_rates
+from chanassign_standard.routing.shortest_path import any_tree_carries
 
 _NARROW_MHZ = 20
 _NONE_FREE = 1e-6  # Of a channel's time.
@@ -98,7 +98,7 @@ class Fallbacks:
 
     def _raised_over_sectors(self, best: Draft, fair_mbps: float, extra: int) -> Draft:
         from chanassign_search.fit.sectors import SectorSearch
-        from chanassign_search.shared.choices import Choices
+        from chanassign_search.max_throughput.choices import Choices
 
         numbers = np.union1d(self._numbers(extra), best.channel)
         choices = Choices.under(attrs.evolve(self.rules, kept=None), numbers, turns=False)
@@ -123,7 +123,7 @@ class Fallbacks:
         plenty = channel_numbers(radio, self.kept, self.channels + len(fresh.pairs))
         fair_mbps = self._least_mbps(fresh) if rules.installed else fair_mbps  # Changes no route.
         routed = carrying(rules, self.kept, fair_mbps, plenty, self.context)
-        if routed and (tried := mended(rules, routed, plenty)).fits:
+        if routed and (tried := repaired(rules, routed, plenty)).fits:
             return tried.draft
         brief = attrs.evolve(self, work=_AT_ONCE)
         tried = brief._try(rules, self.kept, self._least_mbps(fresh), extra, 1.0)
@@ -189,12 +189,12 @@ class Fallbacks:
             raise NoPlanError(
                 f"no plan was found: these pinned links interfere: {listed(pins)}{leakage}"
             )
-        fields = {field.name: getattr(rules, field.name) for field in attrs.fields(Scope)}
+        fields = {field.name: getattr(rules, field.name) for field in attrs.fields(SearchSpace)}
         fields["physics"] = attrs.evolve(rules.physics, radio=attrs.evolve(radio, leakage_db=None))
         trickle = attrs.evolve(
             fresh, flow_mbps=fresh.flow_mbps * least_mbps / fair_rate_mbps(fresh)
         )
-        fewest = fewest_channels(Scope(**fields), trickle, self.work / 2, self.context)
+        fewest = fewest_channels(SearchSpace(**fields), trickle, self.work / 2, self.context)
         needed = len(np.unique(fewest.channel))
         if (most := radio.usable_channels or needed) < needed:
             in_time = " in the time allowed" if self.context.should_stop() else ""

@@ -5,7 +5,7 @@ import numpy as np
 
 from chanassign import Draft, Physics
 from chanassign.toolkit import BoolArray, borne_loads, from_db, pair_places, to_db
-from chanassign_search.engine.upgrades import FULL, upgraded, within_limits
+from chanassign_search.min_channels.upgrades import FULL, upgraded, within_limits
 
 _STEPS_DB = 1, 2, 3, 4, 5, 5, 10, 10  # Small ones first, so that all links get some.
 _ROOM = 0.15  # Of a link's spare budget, for each step. So it keeps over a quarter of that.

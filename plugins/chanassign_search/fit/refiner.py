@@ -8,18 +8,22 @@ import numpy as np
 
 from chanassign import Draft, NoPlanError, Physics, RefineProblem, parameter
 from chanassign.toolkit import BoolArray
-from chanassign_search.engine.descent import standard_work
-from chanassign_search.engine.scope import fair_rate_mbps, ways_of
-from chanassign_search.engine.speeding import with_faster_links, with_old_rates
-from chanassign_search.fit.margins import with_more_margin, with_old_powers
-from chanassign_search.fit.numbering import (
+from chanassign_search.constraints.feasibility import (
+    check_reach,
+    interfering_pins,
+    with_consistent_pins,
+)
+from chanassign_search.constraints.numbering import (
     abstract_numbers,
     best_channels,
     channel_numbers,
     renumbered,
 )
-from chanassign_search.fit.obstacles import check_reach, interfering_pins, with_consistent_pins
-from chanassign_search.fit.rules import Rules
+from chanassign_search.constraints.rules import Rules
+from chanassign_search.constraints.search_space import fair_rate_mbps, ways_of
+from chanassign_search.fit.margins import with_more_margin, with_old_powers
+from chanassign_search.min_channels.descent import standard_work
+from chanassign_search.min_channels.upgrades import with_faster_links, with_old_rates
 
 _NOTICEABLE = 1.01  # A ratio of throughputs.
 
@@ -64,7 +68,7 @@ class Fit:
                 )
 
     def _fitted(self, problem: RefineProblem, effort: float) -> Draft:
-        from chanassign_search.shared.fitting import fitted
+        from chanassign_search.max_throughput.fitting import fitted
 
         if problem.draft.shared:
             return fitted(problem, effort)
@@ -167,7 +171,7 @@ class Fit:
         if not radio.max_channels or radio.max_channels >= len(radio.band):
             return problem
         rules, numbers = self._rules(problem, rates=True), np.array([c.number for c in radio.band])
-        top_level = np.isfinite(rules.terms(rules.ways, numbers).fee).sum(axis=1) - 1
+        top_level = np.isfinite(rules.terms(rules.ways, numbers).choice_cost).sum(axis=1) - 1
         best = best_channels(
             radio, numbers, top_level, radio.max_channels, rules.ways, kept.channel if kept else ()
         )
@@ -181,7 +185,7 @@ class Fit:
 
 def _carried_mbps(draft: Draft, physics: Physics) -> float:
     """Return the throughput of a draft's plan, once time sharing and the airtime are counted."""
-    from chanassign_search.shared.search import Rated
+    from chanassign_search.max_throughput.search import Rated
 
     if draft.shared:
         return Rated.of(draft, physics).throughput_mbps

@@ -5,11 +5,11 @@ import numpy as np
 
 from chanassign import Context, Draft, Ways
 from chanassign.toolkit import IntArray, borne_loads, pair_places, served_demand
-from chanassign_search.engine.cells import with_slower_cells
-from chanassign_search.engine.scope import ways_of
-from chanassign_search.fit.rules import Rules
+from chanassign_search.constraints.rules import Rules
+from chanassign_search.constraints.search_space import ways_of
+from chanassign_search.min_channels.cells import with_slower_cells
 from chanassign_search.routing.negotiation import negotiate
-from chanassign_standard.hop_limit import short_routes
+from chanassign_standard.routing.hop_limit import short_routes
 
 _ALL = 1 - 1e-9  # But for rounding.
 

@@ -19,14 +19,14 @@ import numpy as np
 
 from chanassign import Context, Draft, NoPlanError, Physics
 from chanassign.toolkit import BoolArray, FloatArray, cell_loads
-from chanassign_search.engine.rounds import holds
-from chanassign_search.engine.scope import fair_rate_mbps
+from chanassign_search.constraints.rules import Rules
+from chanassign_search.constraints.search_space import fair_rate_mbps
 from chanassign_search.fit.attempts import Attempt, attempt
-from chanassign_search.fit.rules import Rules
+from chanassign_search.max_throughput.choices import Choices
+from chanassign_search.max_throughput.fitting import draft_over, on_real_channels
+from chanassign_search.max_throughput.search import Search
+from chanassign_search.min_channels.rounds import holds
 from chanassign_search.routing.rebuilding import rebuilt
-from chanassign_search.shared.choices import Choices
-from chanassign_search.shared.fitting import draft_over, on_real_channels
-from chanassign_search.shared.search import Search
 
 _COOLING_SHARE, _ATTEMPT_SHARE = 0.5, 0.03  # Of the work.
 _GENTLE_HEAT, _HEAT = 0.2, 2.5  # Beside that of `joint-shared`.

@@ -13,15 +13,20 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.engine.cells import fold_terms, leaders
-from chanassign_search.engine.channel_state import ChannelState, assign, new_channel_state, unassign
-from chanassign_search.engine.rounds import holds
-from chanassign_search.engine.scans import for_cells, scan_effects, with_time_for
-from chanassign_search.engine.scope import ways_of
-from chanassign_search.engine.tables import new_loads
-from chanassign_search.fit.rules import Rules, drawback
-from chanassign_standard.kernel_rng import allowance, below, new_rng, uniform
-from chanassign_standard.kernel_state import by_reference
+from chanassign_search.constraints.rules import Rules, drawback
+from chanassign_search.constraints.search_space import ways_of
+from chanassign_search.min_channels.cells import fold_terms, leaders
+from chanassign_search.min_channels.channel_state import (
+    ChannelState,
+    assign,
+    new_channel_state,
+    unassign,
+)
+from chanassign_search.min_channels.rounds import holds
+from chanassign_search.min_channels.scans import for_cells, scan_effects, with_time_for
+from chanassign_search.min_channels.tables import new_loads
+from chanassign_standard.kernels.by_reference import by_reference
+from chanassign_standard.kernels.rng import below, metropolis_threshold, new_rng, uniform
 
 _CHANGE, _ADJACENT, _CHANNEL = 100.0, 1.0, 0.01
 _BUSY, _NOISY = 4.0, 0.5  # For a channel that others fill, and for one that is no quieter.
@@ -34,7 +39,7 @@ _MOST_STEPS = 100_000
 class _Layout(NamedTuple):
     groups: ChannelState
     label: IntArray  # By group: a place in the band.
-    fee: FloatArray  # By link and place in the band.
+    choice_cost: FloatArray  # By link and place in the band.
     adjacent: BoolArray  # By two places in the band.
     first: IntArray  # By link: where those that share a site with it start in `neighbors`.
     neighbors: IntArray
@@ -59,19 +64,25 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     if spectrum := draft.network.spectrum(rules.physics.radio):
         noise_mw = spectrum.link_noise_mw(draft.pairs, numbers[:, None]).T
         now_mw = noise_mw[every, place, None]  # Its sums hold only if the noise does not rise.
-        terms = attrs.evolve(terms, fee=np.where((noise_mw > now_mw)[:, None], np.inf, terms.fee))
+        terms = attrs.evolve(
+            terms, choice_cost=np.where((noise_mw > now_mw)[:, None], np.inf, terms.choice_cost)
+        )
         np.add.at(crowding, leader, _BUSY * (1 - terms.free) + _NOISY * (noise_mw > now_mw / 2))
         scans[:] = scans[every, :, place][:, :, None]
-    fee = fold_terms(terms, ways, level).fee
+    choice_cost = fold_terms(terms, ways, level).choice_cost
     links = np.bincount(leader, minlength=count)
     shape = (count, len(draft.network.nodes))
     leak = rules.physics.radio.leak(numbers[:, None], numbers)
     ends = csr_array((np.ones(2 * count), (leader.repeat(2), draft.pairs.ravel())), shape=shape)
     sharing = ends @ ends.T
     layout = _Layout(
-        groups=new_channel_state(loads, np.zeros(fee.shape), scans, leak, new_rng(context.rng)),
+        groups=new_channel_state(
+            loads, np.zeros(choice_cost.shape), scans, leak, new_rng(context.rng)
+        ),
         label=np.arange(len(band)),
-        fee=_CHANGE * fee[every, level] + crowding + np.outer(links, [*map(drawback, band)]),
+        choice_cost=_CHANGE * choice_cost[every, level]
+        + crowding
+        + np.outer(links, [*map(drawback, band)]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
         first=sharing.indptr.astype(np.int64),
         neighbors=sharing.indices.astype(np.int64),
@@ -104,7 +115,7 @@ def _anneal(layout: _Layout, temperature: float, steps: int) -> float:
     groups, gained = layout.groups, 0.0
     for _ in range(steps):
         link, group = below(groups.rng, len(groups.channel)), below(groups.rng, len(layout.label))
-        slack = allowance(groups.rng, temperature)
+        slack = metropolis_threshold(groups.rng, temperature)
         if group != groups.channel[link] and uniform(groups.rng) < 0.2:
             gained += _trade(layout, groups.channel[link], group, slack)
         elif group != groups.channel[link]:
@@ -178,7 +189,7 @@ def _cost_of_group(layout: _Layout, group: int) -> float:
 @kernel(inline=True)
 def _cost(layout: _Layout, link: int, group: int) -> float:
     label = layout.label[group]
-    cost = layout.fee[link, label]
+    cost = layout.choice_cost[link, label]
     for other in layout.neighbors[layout.first[link] : layout.first[link + 1]]:
         if other != link:
             cost += _ADJACENT * layout.adjacent[label, layout.label[layout.groups.channel[other]]]

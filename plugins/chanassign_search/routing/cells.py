@@ -7,8 +7,8 @@ import numpy as np
 from chanassign import Ways
 from chanassign.toolkit import FloatArray, IntArray, kernel
 from chanassign_search.routing.flows import TINY, Flows
-from chanassign_standard.kernel_rng import KernelRng, uniform
-from chanassign_standard.kernel_state import by_reference
+from chanassign_standard.kernels.by_reference import by_reference
+from chanassign_standard.kernels.rng import KernelRng, uniform
 
 _STANDING = 0.02  # The share of a cell's price that its links cost while there is room.
 

@@ -5,10 +5,10 @@ import numpy as np
 
 from chanassign import Routes, RoutingProblem, Ways, parameter
 from chanassign.toolkit import served_demand
-from chanassign_standard.growth import servable
-from chanassign_standard.hop_limit import within_hop_limit
-from chanassign_standard.milp import Milp
-from chanassign_standard.routing import ShortestPath, any_tree_carries, best_routes
+from chanassign_standard.routing.hop_limit import within_hop_limit
+from chanassign_standard.routing.milp import Milp
+from chanassign_standard.routing.shortest_path import ShortestPath, any_tree_carries, best_routes
+from chanassign_standard.routing.spanning_tree import servable
 
 _TRIES_AT_BOUND = 3
 _BISECTIONS = 7

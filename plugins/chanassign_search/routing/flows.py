@@ -10,8 +10,8 @@ import numpy as np
 
 from chanassign import Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_standard.kernel_rng import KernelRng, uniform
-from chanassign_standard.kernel_state import by_reference
+from chanassign_standard.kernels.by_reference import by_reference
+from chanassign_standard.kernels.rng import KernelRng, uniform
 
 TINY = 1e-7  # Less than this is rounding.
 _STICKY = 10.0  # How much less often such a link is closed for its radio.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_standard.kernel_state import by_reference
+from chanassign_standard.kernels.by_reference import by_reference
 
 
 @by_reference

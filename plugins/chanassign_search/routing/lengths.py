@@ -7,7 +7,7 @@ import numpy as np
 from chanassign import Network
 from chanassign.toolkit import FloatArray, IntArray, kernel
 from chanassign_search.routing.flows import TINY
-from chanassign_standard.kernel_state import by_reference
+from chanassign_standard.kernels.by_reference import by_reference
 
 
 @by_reference

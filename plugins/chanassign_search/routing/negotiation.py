@@ -28,8 +28,8 @@ from chanassign_search.routing.flows import (
     set_open,
 )
 from chanassign_search.routing.heap import Heap, add, new_heap, remove_first
-from chanassign_standard.kernel_rng import KernelRng, new_rng
-from chanassign_standard.kernel_state import by_reference
+from chanassign_standard.kernels.by_reference import by_reference
+from chanassign_standard.kernels.rng import KernelRng, new_rng
 
 _HOP = 0.02  # The cost of an open link, where opening a typical one costs 1.
 _CROWDING = 4.0  # The first cost of opening a link at a site with no radio to spare.

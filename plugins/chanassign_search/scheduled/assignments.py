@@ -8,7 +8,7 @@ import numpy as np
 
 from chanassign import Draft, Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, channel_loads, pair_places
-from chanassign_search.shared.choices import Choices
+from chanassign_search.max_throughput.choices import Choices
 
 
 @attrs.frozen(eq=False)

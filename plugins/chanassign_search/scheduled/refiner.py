@@ -10,11 +10,15 @@ import numpy as np
 from chanassign import Draft, RefineProblem, parameter
 from chanassign.toolkit import BoolArray
 from chanassign_exact.budget import WORK_PER_SECOND, Budget, OutOfBudgetError
+from chanassign_search.max_throughput.choices import Choices
+from chanassign_search.max_throughput.fitting import (
+    all_choices,
+    on_real_channels,
+    with_best_channels,
+)
+from chanassign_search.max_throughput.limits import ThroughputLimit
 from chanassign_search.scheduled.assignments import Assignments
 from chanassign_search.scheduled.dive import Evaluated, dive
-from chanassign_search.shared.choices import Choices
-from chanassign_search.shared.fitting import all_choices, on_real_channels, with_best_channels
-from chanassign_search.shared.limits import ThroughputLimit
 
 _WORK = 60 * WORK_PER_SECOND
 _REGION_SHARES = 1.0, 1.0, 0.5, 0.25, 0.25, 0.25  # Of the sites, for each dive in turn.

@@ -1,0 +1,25 @@
+"""How values show in a notebook. The model asks, and `report.notebook` answers."""
+
+from collections.abc import Mapping, Sequence
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any
+
+from chanassign.base.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@singledispatch
+def notebook_view(value: object) -> str:
+    """Return what a notebook shows for a value. Each type's view is registered from above."""
+    raise NotImplementedError
+
+
+def data_frame(rows: Sequence[Mapping[str, Any]]) -> "pandas.DataFrame":
+    """Return rows as a data frame."""
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("to_pandas() needs pandas: pip install pandas") from None
+    return pandas.DataFrame(rows)

@@ -1,0 +1,284 @@
+"""How a file gives its positions: in degrees, in meters, or in a declared coordinate system."""
+
+import math
+import re
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from typing import Self
+
+import attrs
+
+from chanassign.base.errors import InputError, listed
+from chanassign.formats.cleanup.listing import SAME_PLACE_M, Listing, Record, apart_m
+from chanassign.formats.tables import crs, values
+from chanassign.formats.tables.fields import squeezed
+from chanassign.formats.tables.units import counts_backward, is_length, meters_in, split_length
+
+SWAPPED = "latitude and longitude look swapped"
+
+_AS_DEGREES, _AS_METERS = ("lon", "lat"), ("x_m", "y_m")
+_EASTWARD = ("easting", "east", "rechtswert", "yeasting", "yeast", "ye", "xeasting", "xeast")
+_SAME_TOWN_M = 50_000.0
+_NEAR_ITS_AREA_KM, _FAR_FROM_ITS_AREA_KM = 50.0, 500.0  # Countries stretch one zone over several.
+_A_BARE_O = re.compile(r"(?<![A-Z])O(?![A-Z])", re.I)
+
+
+@attrs.frozen(kw_only=True)
+class Frame:
+    """Reads the positions of one file.
+
+    Attributes:
+        fields: Those that hold east and north.
+        in_degrees: They hold degrees, whatever they are called.
+        backward: Those of them that count toward the west or the south.
+        o_means: `E` or `W`, if it is known what a longitude's `O` stands for.
+    """
+
+    listing: Listing
+    notation: values.Notation
+    fields: tuple[str, str]
+    in_degrees: bool
+    backward: frozenset[str] = frozenset()
+    o_means: str = "O"
+
+    @classmethod
+    def of(cls, listing: Listing, notation: values.Notation) -> Self:
+        """Work out the frame from all the sites, and say what had to be guessed."""
+        present = Counter(field for record in listing.sites for field in record.cells)
+        degrees, meters = (min(present[f] for f in pair) for pair in (_AS_DEGREES, _AS_METERS))
+        system = listing.crs
+        projected = system is not None and (
+            system == crs.PLAIN_METERS or not crs.is_in_degrees(system)
+        )
+        use_degrees = degrees >= meters and present["lat"] + present["lon"] > 0
+        if {*_AS_METERS} <= listing.columns.chosen.keys() or (projected and meters):
+            use_degrees = False
+        fields = _AS_DEGREES if use_degrees else _AS_METERS
+        in_degrees = use_degrees if system is None else not projected
+        frame = cls(listing=listing, notation=notation, fields=fields, in_degrees=in_degrees)
+        if system is None and not in_degrees:
+            frame = frame._by_the_numbers()
+        if frame.in_degrees:
+            frame = attrs.evolve(frame, o_means=frame._meaning_of_o())
+            frame = attrs.evolve(frame, backward=frozenset(filter(frame._is_backward, fields)))
+            frame._refuse_swapped()
+            frame._note_other_degrees()
+        elif use_degrees and all(max(map(abs, point)) <= 360 for point in frame._points()):
+            raise InputError(f"its positions are in degrees, and so not in {system}")
+        if system not in (None, crs.PLAIN_METERS):
+            frame = frame._within_its_area(str(system))
+        return frame
+
+    def position(self, record: Record) -> dict[str, float] | str:
+        """Return the position's fields, or the reason to skip the site."""
+        typed, system = self.listing.typed, self.listing.crs
+        try:
+            east, north = self._read(record)
+        except InputError as error:
+            if typed or SWAPPED in str(error):
+                raise
+            return "text in place of a position"
+        if east is None or north is None:
+            if east is north:
+                return "no position"
+            if typed:
+                raise record.error(
+                    self.fields[north is None], "empty, so the row has half a position"
+                )
+            return "half a position"
+        if not self.in_degrees and system in (None, crs.PLAIN_METERS):
+            return {"x_m": east, "y_m": north}
+        if east == north == 0:
+            return "latitude and longitude both 0" if self.in_degrees else "x and y both 0"
+        if system is not None:
+            east, north = crs.to_lon_lat(east, north, system)
+        return self._on_the_globe(record, north, east - 360 * (180 < east <= 360))
+
+    def _on_the_globe(self, record: Record, lat: float, lon: float) -> dict[str, float] | str:
+        if abs(lat) <= 90 and abs(lon) <= 180:
+            return {"lat": lat, "lon": lon}
+        if not self.listing.typed:
+            return "a position out of range"
+        if abs(lat) <= 90:
+            raise record.error(
+                self.fields[0], f"the longitude {lon:g} is out of range (-180 to 180)"
+            )
+        hint = f"; {SWAPPED}" * (abs(lat) <= 180 and abs(lon) <= 90)
+        hint = "; if these are not degrees, give their system with --crs" * (abs(lat) > 360) or hint
+        raise record.error(
+            self.fields[1], f"the latitude {lat:g} is out of range (-90 to 90){hint}"
+        )
+
+    def _read(self, record: Record) -> tuple[float | None, float | None]:
+        north, east = (self._coordinate(record, self.fields[at], ("EW", "NS")[at]) for at in (1, 0))
+        return east, north
+
+    def _coordinate(self, record: Record, field: str, hemispheres: str) -> float | None:
+        if not self.in_degrees:
+            return record.read(field, partial(self._length, unit=self.listing.unit(record, field)))
+        degrees = record.read(field, partial(self._degrees, hemispheres=hemispheres))
+        if (
+            degrees
+            and field in self.backward
+            and not re.search("(?i)[NSEWO]", str(record.cells[field][1]))
+        ):
+            return -degrees
+        return degrees
+
+    def _degrees(self, value: object, hemispheres: str) -> float:
+        spelled = _A_BARE_O.sub(self.o_means, value) if isinstance(value, str) else value
+        return values.degrees(spelled, hemispheres)
+
+    def _meaning_of_o(self) -> str:
+        """`O` is Ost or Oost beside `W`, and Oeste, Ouest or Ovest beside `E`."""
+        field = self.fields[0]
+        records = [record for record in self.listing.sites if field in record.cells]
+        texts = [str(record.cells[field][1]).upper()[:200] for record in records]
+        marked = [
+            r
+            for r, t in zip(records, texts, strict=True)
+            if re.search(r"\d", t) and _A_BARE_O.search(t)
+        ]
+        if not marked:
+            return "O"
+        columns = self.listing.columns
+        side = (
+            columns.unit(field) or columns.unit("position") or self.listing.unit(marked[0], field)
+        )
+        if counts_backward(side) or re.search(r"(\b|_)e(ast)?$", side):
+            return "W" if counts_backward(side) else "E"
+        others = {letter for text in texts for letter in re.findall(r"[EW](?![A-Z+-])", text)}
+        if len(others) == 1:
+            return "E" if "W" in others else "W"
+        header = marked[0].cells[field][0]
+        option = "position" if header == marked[0].cells.get(self.fields[1], ("",))[0] else field
+        raise marked[0].error(field, _which_o(option, header))
+
+    def _within_its_area(self, system: str) -> Self:
+        """Survey grids often call the northing X. The area of the system shows which is meant."""
+        if not (points := self._points()):
+            return self
+        listing, (east, north) = self.listing, self.fields
+        cells = next(r.cells for r in listing.sites if r.cells.keys() >= {east, north})
+        x, y = cells[east][0], cells[north][0]
+        off_km, swapped_km = (
+            crs.outside_km(each, system) for each in (points, [point[::-1] for point in points])
+        )
+        fits_swapped = swapped_km <= _NEAR_ITS_AREA_KM
+        may_swap = x != y and fits_swapped and listing.columns.chosen.keys().isdisjoint(self.fields)
+        name = system if len(system) <= 40 else "their coordinate system"
+        if may_swap and off_km > _FAR_FROM_ITS_AREA_KM:
+            listing.notices.append(
+                f"Swapped the axes, and read {x!r} as north and {y!r} as east: the other way, the "
+                f"sites lie far outside the area of {name}."
+            )
+            return attrs.evolve(self, fields=(north, east))
+        if off_km > _FAR_FROM_ITS_AREA_KM:
+            listing.notices.append(
+                f"The sites lie far outside the area of {name}, so their distances may be wrong. "
+                + ("East and north look swapped." if fits_swapped else "Name theirs with --crs.")
+            )
+        elif may_swap and squeezed(x) not in _EASTWARD and crs.calls_north_x(system):
+            listing.notices.append(
+                f"Read {x!r} as east, but X is north in {name}, and both fit its area. If they are "
+                f"swapped, give --column '{east}={y}' --column '{north}={x}'."
+            )
+        return self
+
+    def _length(self, value: object, unit: str) -> float:
+        """Read a coordinate in the unit of its system, whose foot may be the US survey's."""
+        number, own_unit = split_length(value)
+        system, unit = self.listing.crs, own_unit or unit
+        wanted_m = 1.0 if system in (None, crs.PLAIN_METERS) else crs.unit_m(str(system))
+        if not is_length(unit) or math.isclose(meters_in(unit), wanted_m, rel_tol=1e-5):
+            return self.notation.number(number)
+        return self.notation.meters(value, unit) / wanted_m
+
+    def _note_other_degrees(self) -> None:
+        """A GIS writes the geometry as X and Y, beside attributes that may be out of date."""
+        fields, apart = (*_AS_DEGREES, *_AS_METERS), []
+        for record in self.listing.sites:
+            if record.cells.keys() >= set(fields):
+                lon, lat, x, y = (record.cells[field][1] for field in fields)
+                if SAME_PLACE_M < apart_m((lon, lat), (x, y)) < _SAME_TOWN_M:
+                    apart.append(record.read("id", values.cell_text) or record.where)
+        if apart:
+            self.listing.notices.append(
+                f"x and y look like degrees too, but differ from the latitude and longitude, which "
+                f"were used, at {listed(apart)}. To use them, give --column lon=x --column lat=y."
+            )
+
+    def _points(self) -> list[tuple[float, float]]:
+        points = []
+        for record in self.listing.sites:
+            with suppress(InputError):
+                east, north = self._read(record)
+                if east is not None and north is not None:
+                    points.append((east, north))
+        return points
+
+    def _by_the_numbers(self) -> Self:
+        """Columns that are called just x and y may hold degrees, or a web map's coordinates."""
+        listing = self.listing
+        stated = (
+            is_length(listing.unit(record, "x_m")) or squeezed(record.cells["x_m"][0]) == "xm"
+            for record in listing.sites
+            if "x_m" in record.cells
+        )
+        if "x_m" in listing.columns.chosen or any(stated):
+            return self
+        if crs.look_like_degrees((as_degrees := attrs.evolve(self, in_degrees=True))._points()):
+            listing.notices.append(
+                "Read x as the longitude and y as the latitude, since they look like degrees. "
+                f"If they are not, give --crs {crs.PLAIN_METERS}. If they are swapped, give "
+                "--column lat=x --column lon=y."
+            )
+            return as_degrees
+        if (points := self._points()) and (notice := crs.mercator_notice(points)):
+            listing.notices.append(notice)
+        return self
+
+    def _is_backward(self, field: str) -> bool:
+        """Under `Longitude (W)`, numbers count westward, unless they all have a minus already."""
+        listing, (east, north) = self.listing, self.fields
+        sides = {listing.unit(r, field): r for r in listing.sites if field in r.cells}
+
+        def has_positives() -> bool:
+            return any(point[self.fields.index(field)] > 0 for point in self._points())
+
+        # Over the latitude too, an `o` is a sign for degrees.
+        if field == east and (record := sides.get("o")) and listing.unit(record, north) != "o":
+            if (side := listing.columns.unit(field)) in ("", "o") and has_positives():
+                raise record.error(field, _which_o(field, record.cells[field][0]))
+            sides = {side: record}
+        return any(map(counts_backward, sides)) and has_positives()
+
+    def _refuse_swapped(self) -> None:
+        """Swapped columns show as latitudes that cannot be, or that lie in Antarctica."""
+        field = self.fields[1]
+        lowest = -90 if "lat" in self.listing.columns.chosen else -60
+        placed, suspects = 0, []
+        for record in self.listing.sites:
+            with suppress(InputError):
+                lon, lat = self._read(record)
+                placed += bool(lat and lon)
+                if lat and lon and not lowest <= lat <= 90 and abs(lat) <= 180 and abs(lon) <= 90:
+                    suspects.append((record, lat))
+        if len(suspects) > max(placed / 2, 1):
+            record, lat = suspects[0]
+            header = record.cells[field][0]
+            unless = f", which is in Antarctica (if so, confirm with --column lat={header})"
+            other = record.cells[self.fields[0]][0]
+            remedy = f". Give --column 'lat={other}' --column 'lon={header}'" * (other != header)
+            raise record.error(
+                field,
+                f"{SWAPPED}: the latitude is {lat:g} degrees{unless * (abs(lat) <= 90)}{remedy}",
+            )
+
+
+def _which_o(option: str, header: str) -> str:
+    return (
+        "O is east in some languages and west in others: say which, with "
+        f"--column '{option}={header} (E)' or --column '{option}={header} (W)'"
+    )

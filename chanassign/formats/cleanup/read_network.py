@@ -1,0 +1,199 @@
+"""Have a network's files read, and clean up what the readers return."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import attrs
+
+from chanassign.base.errors import InputError, blaming, counted, listed
+from chanassign.formats.cleanup.cables import Carriers
+from chanassign.formats.cleanup.column_choices import split_columns
+from chanassign.formats.cleanup.links import Directory, radio_links
+from chanassign.formats.cleanup.listing import Listing
+from chanassign.formats.cleanup.projection import SAME_SITE_M, merged, without_strays
+from chanassign.formats.cleanup.scans import SCAN_FIELDS, ScanFiles
+from chanassign.formats.cleanup.sectors import SECTOR_FIELDS, Entry, SectorLookup, read_sectors
+from chanassign.formats.cleanup.sites import Row, read_rows
+from chanassign.formats.graphs import graph_records
+from chanassign.formats.readers import Readers, checked_records, recognizes
+from chanassign.formats.source import Source, notices_of
+from chanassign.formats.tables.fields import Columns, squeezed
+from chanassign.hooks.registry import load_registry
+from chanassign.hooks.stage import Stage
+from chanassign.model.network.network import Network
+from chanassign.options import InputOptions, takes
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+T = TypeVar("T")
+
+_MOST_NAMED = 3  # Skipped items that the notice names, for each reason.
+
+
+@attrs.frozen(slots=False)
+class ReadOptions(InputOptions):
+    """The arguments of `read_network`."""
+
+    source: "str | Path | nx.Graph[Any]"
+    plugins: Iterable[str | Path] = attrs.field(default=(), kw_only=True)
+
+
+@takes(ReadOptions)
+def read_network(options: ReadOptions) -> Network:
+    """Read sites, and any links between them. What is left out is in the result's `skipped`.
+
+    `source` is a networkx graph, or a file in any format that a reader knows. Of a row, only the
+    known and the kept columns are stored, since plans get published.
+
+    Raises:
+        InputError: The file cannot be used. The message names the place and the cause.
+    """
+    return read_with(options)
+
+
+def read_with(options: ReadOptions, old: Network | None = None) -> Network:
+    """Read a network. An `old` one lends it its kept columns, fixed radios and use of cables."""
+    kept, chosen = options.keep_columns, dict(options.columns or {})
+    sectors, of_sectors = options.sectors or (old.sectors if old else ()), dict[str, str]()
+    if isinstance(sectors, str | Path):
+        links = options.links or options.source
+        of_sectors, chosen = split_columns(chosen, "sectors", SECTOR_FIELDS, Path(sectors), links)
+    of_scans: dict[str, str] = {}
+    if options.scans is not None:
+        scans, links = Path(options.scans), options.links or options.source
+        of_scans, chosen = split_columns(chosen, "scans", SCAN_FIELDS, scans, links)
+    one_file = _is_one_file(sectors, options.source)
+    columns = Columns(
+        chosen,
+        [kept] if isinstance(kept, str) else list(kept),
+        {header for node in old.nodes for header in node.extra} if old else (),
+        SECTOR_FIELDS | {f: squeezed(h) for f, h in of_sectors.items()} if one_file else {},
+    )
+    files = _Files(
+        Readers(load_registry(options.plugins), options.encoding, columns),
+        None if options.crs is None else str(options.crs),
+        options.format,
+    )
+    apart = None if options.links is None else files.read(options.links, _of_links, main=False)
+    sites, rows, network = files.read(options.source, partial(_of_sites, apart), main=True)
+    joined = apart or sites
+    if isinstance(sectors, str | Path):
+        entries = read_sectors(
+            Path(sectors),
+            of_sectors,
+            options.encoding,
+            sites.notices.append,
+            has_the_sites=one_file,
+        )
+    else:
+        entries = [Entry(f"sector {each.id}", each.site, each.id, each) for each in sectors]
+    with blaming(sectors if isinstance(sectors, str | Path) else "the sectors"):
+        fixed = SectorLookup.of(entries, Directory(network, rows), sites)
+    with blaming(_name(options.links or options.source)):
+        directory = Directory(network, rows, usual_first=not apart and "id" in columns.chosen)
+        carriers = Carriers(
+            options.cables or options.tunnels or bool(old and old.cables), options.tunnels
+        )
+        existing = radio_links(joined, directory, partial(fixed.complete, joined), carriers)
+        if apart and not (existing or carriers.found):
+            raise _no_links(apart)
+    if apart:
+        sites.skipped += apart.skipped
+        sites.notices += apart.notices
+    scan_files = ScanFiles(Directory(network, rows), files.readers, of_scans, sites.notices.append)
+    readings = () if options.scans is None else scan_files.read(Path(options.scans))
+    account = _account(sites, len(rows) - len(network.nodes))
+    return attrs.evolve(
+        network,
+        sectors=fixed.found,
+        links=existing,
+        cables=carriers.found.values(),
+        scans=readings,
+        skipped=tuple(sites.skipped),
+        notices=tuple(filter(None, [*dict.fromkeys(sites.notices), account])),
+    )
+
+
+@attrs.frozen
+class _Files:
+    """Reads the inputs of one network. `format` is the user's choice of a reader."""
+
+    readers: Readers
+    crs: str | None
+    format: object
+
+    def read(self, given: Any, clean: Callable[[Listing], T], *, main: bool) -> T:
+        """Read a file or a graph. The named reader gets the main file, and others that it knows."""
+        if hasattr(given, "adjacency"):
+            with blaming(_name(given)):
+                (listing := self._listing(Path())).take(graph_records(given))
+                return clean(listing)
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"expected a path or a networkx graph, not {given!r:.60}")
+
+        def use(reader: Stage, source: Source) -> T:
+            records, listing = checked_records(reader, source), self._listing(Path(given).parent)
+            listing.notices += notices_of(source)
+            with reader.blamed():
+                listing.take(records)
+            return clean(listing)
+
+        named = self.readers.named(self.format) if self.format else None
+        source = self.readers.open(Path(given))
+        with blaming(given):
+            if named and (main or recognizes(named, source, [])):
+                return use(named, source)
+            return self.readers.read(source, use)
+
+    def _listing(self, folder: Path) -> Listing:
+        read_geometry = partial(self.readers.first_answer, "read_geometry")
+        return Listing(self.readers.columns, read_geometry, folder, self.crs)
+
+
+def _is_one_file(*paths: object) -> bool:
+    real = [os.path.realpath(path) for path in paths if isinstance(path, str | Path)]
+    return len(real) == len(paths) and len(set(real)) == 1
+
+
+def _name(given: object) -> object:
+    return "the graph" if hasattr(given, "adjacency") else given
+
+
+def _of_sites(links: Listing | None, sites: Listing) -> tuple[Listing, list[Row], Network]:
+    sites.columns.check_found(sites.headers | (links or sites).headers)
+    if not sites.sites:
+        raise InputError("it lists links, but no sites" if sites.links else "it lists no sites")
+    rows = without_strays(read_rows(sites), sites)
+    if len(rows) < 2:
+        raise InputError(f"a network needs at least two sites. {_account(sites, 0)}".strip())
+    nodes, origin = merged([row.node for row in rows])
+    return sites, rows, Network(nodes=nodes, origin=origin)
+
+
+def _of_links(links: Listing) -> Listing:
+    if not any(link.line or link.cells.keys() >= {"source", "target"} for link in links.links):
+        raise _no_links(links)
+    return links
+
+
+def _no_links(links: Listing) -> InputError:
+    return InputError(f"it has no radio link between the sites. {_account(links, 0)}".strip())
+
+
+def _account(listing: Listing, merged_rows: int) -> str:
+    """Count, in one notice, what was merged and skipped and why."""
+    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for each in listing.skipped:
+        kind, _, name = each.item.partition(" ")
+        groups[kind, each.reason].append(name or each.where)
+    skipped = ", ".join(
+        f"{counted(len(names), kind)} ({why}{f': {listed(names)}' * (len(names) <= _MOST_NAMED)})"
+        for (kind, why), names in groups.items()
+    )
+    merging = f"Merged {counted(merged_rows, 'row')} into a site within {SAME_SITE_M:g} m."
+    return " ".join([merging] * bool(merged_rows) + [f"Skipped {skipped}."] * bool(groups))

@@ -1,0 +1,163 @@
+"""The fields of a site and of a link, and the headers under which people write them."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+
+import attrs
+
+from chanassign.base.errors import InputError, unknown
+from chanassign.formats.tables.units import split_header
+
+_AXES = ("x_m", "y_m")
+_GEOMETRY = "wkt geometry geom thegeom"
+
+# Headers as `squeezed` leaves them. Where a file has several for one field, the earliest wins.
+SITE_FIELDS = {
+    "id": "id siteid nodeid name sitename nodename site node hostname label station title unitname",
+    "x_m": "xm x easting east xcoord xcoordinate xpos posx pointx rechtswert xeasting yeasting",
+    "y_m": "ym y northing north ycoord ycoordinate ypos posy pointy hochwert ynorthing xnorthing",
+    "lat": "lat latitude latdeg latdd latitudedeg gpslat gpslatitude "
+    "sitelat baselat latitud breitengrad xlat ylat xlatitude ylatitude",
+    "lon": "lon longitude lng long londeg londd longitudedeg gpslon gpslongitude "
+    "sitelon baselon longitud langengrad xlon ylon xlong ylong xlongitude ylongitude",
+    "position": f"{_GEOMETRY} coordinates coordinate coords position latlon latlng "
+    "latlong latitudelongitude lonlat lnglat longitudelatitude gps gpscoordinates location point",
+    "radios": "radios radio radiocount numradios nradios numberofradios interfaces degree",
+    "elements": "elements antennaelements arrayelements numelements numberofelements antennas",
+    "gateway": "gateway isgateway gw isgw uplink",
+    "height_m": "heightm height antennaheight antennaheightm mastheight agl heightagl antheight "
+    "heightabovetheground trantennaheight towerheight poleheight",
+    "axis_bearing_deg": "axisbearingdeg axisbearing bearingdeg bearing axis",
+    "excluded_channels": "excludedchannels excludechannels exclude excluded blockedchannels",
+    # Only these headers: what people call `antenna`, `demand` or `altitude` may mean anything.
+    "antenna_spec": "antennaspec",
+    "demand_weight": "demandweight",
+    "ground_m": "groundm",
+    "role": "role sitetype nodetype type kind",
+}
+LINK_FIELDS = {
+    "source": "source from src sourceid fromid fromsite fromnode txsite txsitename tx sitea nodea "
+    "site1 node1 start aend enda",
+    "target": "target to dst dest destination targetid toid tosite tonode rxsite rxsitename rx "
+    "siteb nodeb site2 node2 end bend endb zend sitez",
+    "channel": "pinnedchannel channel fixedchannel pin chan",
+    "medium": "medium linktype type kind technology connectiontype connection linkmedium media "
+    "mediatype linkkind linktechnology transport backhaultype "
+    "fiber fibre isfiber isfibre wired iswired wireless iswireless status linkstatus label "
+    "name linkname",
+    "sector": "sector sectorid",
+    "band": "band frequencyband radioband bandghz frequency freq frequencyghz frequencymhz",
+    "capacity_mbps": "capacitymbps capacity speed linkspeed speedmbps",
+}
+# Links may name a site by any of these, besides the headers of `id`.
+OTHER_IDENTIFIERS = "mac ip ipaddress address uuid key code"
+# Any number of columns may say what a thing is, so these fields take them all.
+DESCRIBING = ("role", "medium")
+# These hold a name, and so in them even `none` is one.
+NAMING = ("id", "source", "target", "sector")
+
+_HARMLESS_UNIT = re.compile(
+    r"[(\[]\s*(m|met(er|re)s|°|deg(rees)?|dd|dms|decimal( degrees)?|wgs ?84|y(es)?/no?)\s*[)\]]"
+)
+
+
+def squeezed(header: str) -> str:
+    """Reduce a header to its letters and digits, without case, accents or the usual units."""
+    plain = _HARMLESS_UNIT.sub("", unicodedata.normalize("NFKD", header).casefold())
+    return "".join(filter(str.isalnum, plain))
+
+
+def header_parts(header: str) -> tuple[str, str]:
+    """Return a header's bare letters and digits, and its unit: `Mast (ft)` is `mast` and `ft`."""
+    name, unit = split_header(header)
+    return squeezed(name), unit
+
+
+def by_name(headers: Iterable[str]) -> dict[str, str]:
+    """Return each header by its squeezed name; and failing that, by its name without its unit."""
+    last_first = list(headers)[::-1]
+    present = {_names(header)[place]: header for place in (1, 0) for header in last_first}
+    present.pop("", None)
+    return present
+
+
+def _names(header: str) -> tuple[str, str]:
+    return squeezed(header), header_parts(header)[0]
+
+
+def _are_marked_as_swapped(found: Mapping[str, list[str]]) -> bool:
+    """Surveyors write `X (North)` and `Y (East)`."""
+    x, y = (split_header(found.get(field, [""])[0])[1] for field in _AXES)
+    return x in ("n", "north", "nord", "norte") and y in ("e", "east", "est", "este", "ost")
+
+
+@attrs.frozen
+class Columns:
+    """Finds the header of each field.
+
+    Attributes:
+        chosen: The headers that the user named.
+        kept: Headers whose text each site keeps.
+        kept_if_there: Likewise, but a file need not have them.
+        of_sectors: The headers of a sector's fields, if the rows of sites are sectors too.
+    """
+
+    chosen: Mapping[str, str] = attrs.field(factory=dict)
+    kept: Collection[str] = ()
+    kept_if_there: Collection[str] = ()
+    of_sectors: Mapping[str, str] = attrs.Factory(dict)
+
+    @chosen.validator
+    def _check(self, _: object, chosen: Mapping[str, str]) -> None:
+        for field in chosen.keys() - SITE_FIELDS.keys() - LINK_FIELDS.keys():
+            raise InputError(
+                f"{unknown('field', field, SITE_FIELDS | LINK_FIELDS)} A field of another table "
+                "needs that table too, as from --sectors, --radio-type or --propagation."
+            )
+
+    def unit(self, field: str) -> str:
+        """Return the unit or the hemisphere that the user put after a field's header."""
+        return split_header(self.chosen.get(field, ""))[1]
+
+    def match(self, fields: Mapping[str, str], headers: Iterable[str]) -> dict[str, list[str]]:
+        """Return, for each field that is present, its headers from the best to the worst."""
+        present = by_name(headers)
+        taken_headers = {present.get(squeezed(self.chosen[f])) for f in fields if f in self.chosen}
+        found = {}
+        for field, usual in fields.items():
+            if field in self.chosen:
+                names = [name for name in _names(self.chosen[field]) if name in present][:1]
+            else:
+                names = [name for name in usual.split() if present.get(name) not in taken_headers]
+            if matching := [present[name] for name in names if name in present]:
+                found[field] = list(dict.fromkeys(matching))
+        if self.chosen.keys().isdisjoint(_AXES) and _are_marked_as_swapped(found):
+            found["x_m"], found["y_m"] = found["y_m"], found["x_m"]
+        placed = found.keys() >= {"lat", "lon"} or found.keys() >= {"x_m", "y_m"}
+        if placed and "position" not in self.chosen:
+            shapes = [h for h in found.pop("position", ()) if squeezed(h) in _GEOMETRY.split()]
+            found |= {"position": shapes} if shapes else {}
+        return found
+
+    def match_kept(self, headers: Collection[str]) -> dict[str, str]:
+        """Return the header of each kept column that is present, by the name that the user gave."""
+        loosely = {
+            squeezed(header): header for header in reversed(list(headers)) if squeezed(header)
+        }
+        return {
+            name: name if name in headers else loosely[squeezed(name)]
+            for name in (*sorted(self.kept_if_there), *self.kept)
+            if name in headers or squeezed(name) in loosely
+        }
+
+    def check_found(self, headers: Iterable[str]) -> None:
+        """Refuse a header that the user named and that no input has."""
+        headers = set(headers)
+        present = {"", *by_name(headers)}
+        for field, header in self.chosen.items():
+            if present.isdisjoint(_names(header)):
+                hint = f" For a sector's, write sectors.{field}=." * (field == "id")
+                raise InputError(f"for {field}: {unknown('column', header, headers)}{hint}")
+        for name in set(self.kept) - self.match_kept(headers).keys():
+            raise InputError(f"to keep: {unknown('column', name, headers)}")

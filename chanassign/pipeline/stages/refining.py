@@ -1,0 +1,151 @@
+"""Check what a refiner returned."""
+
+from collections.abc import Collection
+
+import attrs
+import numpy as np
+
+from chanassign.base.arrays import adds_to, pair_places
+from chanassign.base.errors import listed
+from chanassign.hooks.protocols import NOT_A_WAY, RefineProblem
+from chanassign.hooks.stage import Stage
+from chanassign.model.interference.contention import Turns, best_flow
+from chanassign.model.links.draft import Draft, is_undecided, malformed, realigned, ways_of
+from chanassign.model.links.plan import cables_of
+from chanassign.model.network.network import Network
+from chanassign.model.physics.physics import Physics
+from chanassign.pipeline.diagnostics.notices import fitting_changes, lost_decisions, lost_throughput
+from chanassign.verification.decisions import Fault, decision_faults
+from chanassign.verification.derived import derive
+from chanassign.verification.rules import rule_faults
+
+
+def checked_refinement(
+    refiner: Stage, problem: RefineProblem, unreachable: Collection[str], real_channels: bool
+) -> Draft:
+    """Ask a refiner for a better draft, and say what it gave up."""
+    given, physics = problem.installed or problem.draft, problem.physics
+    asked = attrs.evolve(problem.draft, abstract=not real_channels, throughput_bound_mbps=None)
+    draft = refiner(attrs.evolve(problem, draft=asked))
+    if draft is asked and not real_channels:
+        return problem.draft
+    _check_links(refiner, problem, draft)
+    draft = _with_turns_only(
+        refiner,
+        asked.network,
+        attrs.evolve(draft, abstract=False, shared=asked.shared or refiner.shares, schedule=None),
+    )
+    draft = attrs.evolve(realigned(draft, given), optimized=asked.optimized or draft.optimized)
+    for what in malformed(draft):
+        raise refiner.fault(f"returned {what}")
+    if not real_channels:
+        physics = attrs.evolve(
+            physics,
+            radio=attrs.evolve(physics.radio, band=(), max_channels=physics.radio.usable_channels),
+        )
+        draft = attrs.evolve(draft, channel=np.unique(draft.channel, return_inverse=True)[1] + 1)
+    _check_powers(refiner, draft, given, physics)
+    if draft.shared:
+        draft = _with_fair_flow(refiner, draft, physics, problem)
+        _check_bound(refiner, draft)
+    else:  # Its flows are scaled to the airtime in the end.
+        physics = attrs.evolve(physics, radio=attrs.evolve(physics.radio, airtime=1.0))
+    faults = _faults(draft, physics, unreachable, real_channels)
+    if faults and is_undecided(draft):
+        # It may have built a new draft, on channels that count on the old decisions.
+        draft = draft.with_decisions_of(given)
+        faults = faults if _faults(draft, physics, unreachable, real_channels) else []
+    if faults:
+        raise refiner.fault(f"returned an invalid plan: {listed(faults, 3)}")
+    if (ways_of(draft).places(problem.ways) < 0).any():
+        raise refiner.fault(NOT_A_WAY)
+
+    name = f"refiner {refiner.record.name!r}"
+    for notice in (
+        *lost_decisions(given, draft, f"The {name}"),
+        *(fitting_changes(problem, draft) if real_channels else ()),
+        *(
+            ()
+            if real_channels or draft.shared > given.shared
+            else lost_throughput(given, draft, f"After the {name}")
+        ),
+    ):
+        problem.context.notice(notice)
+    return draft
+
+
+def _check_links(refiner: Stage, problem: RefineProblem, draft: Draft) -> None:
+    if not isinstance(draft, Draft):
+        raise refiner.fault(f"returned {draft!r:.60}, not a Draft")
+    if adds_to(problem.candidates, draft.pairs):
+        raise refiner.fault("chose a link that is not a candidate")
+    if problem.keep_all and adds_to(draft.pairs, problem.draft.pairs):
+        raise refiner.fault("dropped a link, though the routing keeps them all")
+    rates = [rate.rate_mbps for rate in problem.physics.radio.rates]
+    if not len(draft.pairs) or not np.isin(draft.rate_mbps, rates).all():
+        raise refiner.fault("returned no links, or a rate that is not in the rate table")
+
+
+def _check_powers(refiner: Stage, draft: Draft, given: Draft, physics: Physics) -> None:
+    if (power_mw := draft.tx_power_mw) is None:
+        return
+    needed_mw = physics.link_budget(draft.links(physics.radio)).needed_mw
+    inherited = power_mw == draft.with_decisions_of(given).tx_power_mw  # It rises by itself.
+    for link in np.flatnonzero((power_mw != 0) & ~inherited & (power_mw < needed_mw * (1 - 1e-9))):
+        raise refiner.fault(
+            f"returned a tx_power_mw of {power_mw[link]:.4g} for link "
+            f"{draft.network.link_names(draft.pairs)[link]}, which needs {needed_mw[link]:.4g}"
+        )
+
+
+def _check_bound(refiner: Stage, draft: Draft) -> None:
+    if (claimed_mbps := draft.throughput_bound_mbps) is None:
+        return
+    with refiner.expecting(claimed_mbps, "a number for its throughput_bound_mbps"):
+        holds = claimed_mbps >= draft.throughput_mbps * (1 - 1e-7)
+    if not holds:
+        raise refiner.fault(
+            f"claims a bound of {claimed_mbps:g} Mbit/s, but its plan carries "
+            f"{draft.throughput_mbps:g}"
+        )
+
+
+def _with_fair_flow(
+    refiner: Stage, draft: Draft, physics: Physics, problem: RefineProblem
+) -> Draft:
+    used, most = len(np.unique(draft.channel)), physics.radio.usable_channels
+    if used > (most or used):
+        raise refiner.fault(f"returned a plan on {used} channels, but may use {most}")
+    turns, ways = Turns.of(physics, draft.links(physics.radio), draft.channel), ways_of(draft)
+    keep = problem.keep_all | (ways.pin > 0)
+    if problem.scheduled:  # A schedule may have a use for links that the rule leaves idle.
+        keep |= draft.flow_mbps != 0
+        if problem.installed is not None:
+            keep |= pair_places(draft.pairs, problem.installed.pairs) >= 0
+    return draft.with_flows(best_flow(turns, ways, draft.flow_mbps), keep=keep)
+
+
+def _faults(
+    draft: Draft, physics: Physics, unreachable: Collection[str], real_channels: bool
+) -> list[Fault]:
+    derived = derive(draft, physics)
+    rules = rule_faults(draft, derived, physics.radio) if real_channels else ()
+    cables = cables_of(draft.network, draft.cable_flow_mbps)
+    return [*decision_faults(draft, derived, unreachable, cables), *rules]
+
+
+def _with_turns_only(refiner: Stage, before: Network, draft: Draft) -> Draft:
+    """Refuse other changes to the sites. A bearing that a refiner chose does not count as given."""
+    after = draft.network
+    if after is before:
+        return draft
+    fault = refiner.fault("changed the sites: it may only turn arrays with no given bearing")
+    if before.links != after.links or len(before.nodes) != len(after.nodes):
+        raise fault
+    nodes = []
+    for old, new in zip(before.nodes, after.nodes, strict=True):
+        free = "axis_bearing_deg" not in old.given
+        nodes.append(old.turned(new.axis_bearing_deg) if free else old)
+        if attrs.evolve(new, given=set(old.given)) != nodes[-1]:
+            raise fault
+    return attrs.evolve(draft, network=attrs.evolve(before, nodes=nodes))

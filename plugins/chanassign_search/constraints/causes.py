@@ -1,0 +1,151 @@
+"""Find out which restrictions prevent a plan, by lifting them one at a time and trying again."""
+
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from chanassign import Context, Draft
+from chanassign.toolkit import BoolArray, IntArray, borne_loads, counted, listed
+from chanassign_search.constraints.rules import Rules
+
+_PERFECT_ISOLATION_DB = 300.0
+_APART = "use channels that are further apart"
+
+
+class Cause(NamedTuple):
+    """Something that stands in the way of a plan, and what the user can do about it."""
+
+    name: str
+    advice: str
+
+
+LEAKAGE = Cause("the leakage between neighboring channels (leakage_db)", _APART)
+
+
+class _Restriction(NamedTuple):
+    cause: Cause
+    lifted: Callable[[Rules], Rules]
+
+
+def binding_causes(
+    rules: Rules, numbers: IntArray, has_plan: Callable[[Rules], bool], context: Context
+) -> list[Cause]:
+    """Return each restriction without which there is a plan on these channels.
+
+    If it takes the lifting of several, or time runs out, return all that are in force. If there is
+    no plan even without them all, return none.
+    """
+    restrictions = [*_restrictions(rules, numbers)]
+    if alone := [each.cause for each in restrictions if has_plan(each.lifted(rules))]:
+        return alone
+    free = reduce(lambda eased, each: each.lifted(eased), restrictions, rules)
+    together = len(restrictions) > 1 and has_plan(free)
+    return [each.cause for each in restrictions] if together or context.should_stop() else []
+
+
+def leakage_causes(rules: Rules, planned: Callable[[Rules], Draft | None]) -> list[Cause]:
+    """Return the kind of leakage without which there is a plan, if there is one.
+
+    `planned` returns a draft that is valid under some rules, or `None`.
+    """
+    radio = rules.physics.radio
+    if not radio.leaks:
+        return []
+    if draft := planned(_with_radio(rules, site_isolation_db=_PERFECT_ISOLATION_DB)):
+        sites = listed(_leaking_sites(rules, draft)) or "one site"
+        isolation = f"site_isolation_db is {radio.site_isolation_db:g}"
+        advice = f"shield or space those radios and raise site_isolation_db, or {_APART}"
+        return [Cause(f"the leakage between the radios at {sites} ({isolation})", advice)]
+    if planned(without_leakage(rules)):
+        return [LEAKAGE]
+    return []
+
+
+def without_leakage(rules: Rules) -> Rules:
+    """Return the rules for channels that do not leak."""
+    return _with_radio(rules, leakage_db=None)
+
+
+def if_valid(draft: Draft, rules: Rules) -> Draft | None:
+    """Return the draft if none of its links is overloaded under these rules."""
+    return None if _overloaded(rules, draft).any() else draft
+
+
+def in_words(causes: list[Cause]) -> str:
+    """Return the end of a refusal: its causes, and then the advice."""
+    if not causes:
+        return ""
+    names = "; and ".join(each.name for each in causes)
+    advice = ", or ".join(dict.fromkeys(each.advice for each in causes))
+    return f", because of {names}. {advice[0].upper()}{advice[1:]}."
+
+
+def _restrictions(rules: Rules, numbers: IntArray) -> Iterator[_Restriction]:
+    """Yield the restrictions that rule out something on these channels."""
+    ways, network, radio = rules.ways, rules.ways.network, rules.physics.radio
+    sites, ids = np.unique(ways.pairs), np.array(network.ids, dtype=object)
+
+    def of_network(name: str, advice: str, **changes: Any) -> _Restriction:
+        return _Restriction(Cause(name, advice), partial(_with_network, **changes))
+
+    pins = [f"{k.source} - {k.target} to {k.channel}" for k in network.links if k.channel]
+    pins += [f"sector {k.id} to {k.channel}" for k in network.sectors if k.channel]
+    if pins:
+        yield of_network(
+            f"the pins ({listed(pins)})",
+            "lift some pins",
+            links=[attrs.evolve(each, channel=None) for each in network.links],
+            sectors=[attrs.evolve(each, channel=None) for each in network.sectors],
+        )
+    excluded = (radio.overlapping(network.nodes[site].excluded_channels) for site in sites)
+    if names := listed(ids[sites[[not each.isdisjoint(numbers) for each in excluded]]]):
+        nodes = [attrs.evolve(n, excluded_channels=(), given=set(n.given)) for n in network.nodes]
+        yield of_network(f"the excluded channels of {names}", "exclude fewer", nodes=nodes)
+    if spectrum := network.spectrum(radio):
+        spoiled = ((spectrum.busy >= 1) | (spectrum.noise_mw > 0))[sites, :-1]
+        if names := listed(ids[sites[spoiled[:, np.isin(spectrum.numbers, numbers)].any(axis=1)]]):
+            name = f"the busy or noisy channels in the scans of {names}"
+            yield of_network(name, "use other channels", scans=())
+    if network.max_hops:
+        name = f"the limit of {counted(network.max_hops, 'hop')}"
+        yield of_network(name, "raise --max-hops", max_hops=None)
+    excess_db = rules.excess_db(ways, numbers).min(axis=1)
+    if ((excess_db > 0) & np.isfinite(excess_db)).any():
+        limits: Any = dict.fromkeys(("max_eirp_dbm", "max_shared_eirp_dbm", "max_tx_power_dbm"))
+        band = [attrs.evolve(each, **limits) for each in radio.band]
+        yield _Restriction(
+            Cause("the limits on power", "use antennas with more gain"),
+            partial(_with_radio, band=band, max_tx_power_dbm=None),
+        )
+
+
+def _leaking_sites(rules: Rules, draft: Draft) -> list[str]:
+    """Name the sites at which an overloaded link meets a link whose channel leaks into its own."""
+    sites: set[int] = set()
+    for link in np.flatnonzero(_overloaded(rules, draft)):
+        own = draft.channel[link]
+        leaking = (rules.physics.radio.leak(own, draft.channel) > 0) & (draft.channel != own)
+        sites.update(np.intersect1d(draft.pairs[link], draft.pairs[leaking]).tolist())
+    return [draft.network.ids[site] for site in sorted(sites)]
+
+
+def _overloaded(rules: Rules, draft: Draft) -> BoolArray:
+    return borne_loads(rules.physics, draft.links(rules.physics.radio), draft.channel) >= 1
+
+
+def _with_radio(rules: Rules, **changes: Any) -> Rules:
+    physics = attrs.evolve(rules.physics, radio=attrs.evolve(rules.physics.radio, **changes))
+    return attrs.evolve(rules, physics=physics, known=[])
+
+
+def _with_network(rules: Rules, **changes: Any) -> Rules:
+    network = attrs.evolve(rules.ways.network, **changes)
+    return attrs.evolve(
+        rules,
+        ways=attrs.evolve(rules.ways, network=network),
+        physics=attrs.evolve(rules.physics, network=network),
+        known=[],
+    )

@@ -1,0 +1,232 @@
+"""Routes within a network's `max_hops`, for any routing that does not look at that itself."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import attrs
+import numpy as np
+
+from chanassign import Context, NoPlanError, Routes, RoutingProblem, Ways
+from chanassign.toolkit import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    clusters,
+    counted,
+    listed,
+    pair_places,
+    served_sources,
+)
+from chanassign_standard.routing.pins import check_radios_for_pins, pinned_ways, tied_sources
+
+_TEMPERATURES = np.geomspace(0.4, 1e-5, 50)  # Where a source that is left out costs 1 or more.
+_OTHER_COSTS = 0.2  # More than the hops and the fee that one source adds.
+_MOVES_PER_SITE, _FEWEST_MOVES, _MOST_MOVES = 150, 4000, 200_000  # At each temperature.
+_LENGTH = 0.01  # What all links cost together, at the usual length.
+_NEW_LINK = 0.03  # The share of the fair rate that a link which is built already is worth.
+_NOTICEABLE = 1e-3  # Of the fair rate.
+_MOST_SECOND_PATHS, _SITE_SOLUTIONS = (
+    40,
+    20_000,
+)  # Each solves the flows, so a large network has fewer.
+
+
+def within_hop_limit(problem: RoutingProblem, route: Callable[[RoutingProblem], Routes]) -> Routes:
+    """Return what `route` does, unless short routes carry more within the limit."""
+    network, ways = problem.network, problem.ways
+    check_radios_for_pins(ways)
+    if network.max_hops is None:
+        return route(problem)
+    limit, short = counted(network.max_hops, "hop"), _short_ways(problem)
+    wanted, served = (served_sources(network, each.pairs) for each in (ways, short))
+    rate = short.fair_flow()[0]  # It is 0 if a pinned link joins a source that is too far away.
+    pinned = ways[pinned_ways(ways)].pairs
+    tied = tied_sources(network, pinned)
+    if len(pinned) and (not rate or (tied & wanted & ~served).any()):
+        raise NoPlanError(
+            f"no plan was found that has these pinned links within {limit} and the sites' radios: "
+            f"{listed(network.link_names(pinned))}. Lift some pins, add radios, or raise --max-hops"
+        )
+    if (served == wanted).all():
+        if usual := _if_as_good(problem, route, rate):
+            return usual
+    elif not (problem.may_leave_out and rate):
+        raise NoPlanError(f"no plan was found that serves every site within {limit}")
+    problem.context.notice(f"The routes are those of a search for at most {limit}.")
+    return Routes(pairs=short.pairs, sector=short.sector)
+
+
+def _short_ways(problem: RoutingProblem) -> Ways:
+    """Return short routes. A plan that is partial anyway may do without its slowest sources."""
+    network, ways, context = problem.network, problem.ways, problem.context
+    short = ways[short_routes(ways, context, at_any_rate=not problem.may_leave_out)]
+    served = served_sources(network, short.pairs)
+    if not problem.may_leave_out or (served == served_sources(network, ways.pairs)).all():
+        return short
+    wider = ways[short_routes(ways, context)]
+    more = served_sources(network, wider.pairs)
+    tied = tied_sources(network, ways.pairs[ways.pin > 0])
+    if not len(short) or (tied & more & ~served).any():
+        return wider
+    if more.sum() > served.sum() and (rate := short.fair_flow()[0]):
+        names = listed(network.ids[site] for site in np.flatnonzero(more & ~served))
+        context.notice(
+            f"Routes within the limit on hops could also serve {names}, but each site would then "
+            f"get {wider.fair_flow()[0] / rate:.0%} of its present rate. To plan that, take the "
+            "other unreachable sites out of the input."
+        )
+    return short
+
+
+def _if_as_good(
+    problem: RoutingProblem, route: Callable[[RoutingProblem], Routes], fair_rate: float
+) -> Routes | None:
+    """Route with no limit. Return the routes if they serve every source at this rate within it."""
+    network, ways = problem.network, problem.ways
+    unlimited = attrs.evolve(network, max_hops=None)
+    with suppress(NoPlanError):
+        usual = route(attrs.evolve(problem, network=unlimited, may_leave_out=False))
+        if (
+            ways[Ways.of(network, usual.pairs, usual.sector).places(ways)].fair_flow()[0]
+            >= fair_rate
+        ):
+            return usual
+    return None
+
+
+def short_routes(
+    ways: Ways,
+    context: Context,
+    *,
+    locked: BoolArray | None = None,
+    preferred: BoolArray | None = None,
+    radios: IntArray | None = None,
+    at_any_rate: bool = True,
+) -> BoolArray:
+    """Mark ways that serve the most sources within the limit, and then carry the most.
+
+    Args:
+        ways: To choose from.
+        context: For randomness and the clock.
+        locked: Ways that are built in any case. Default: the first of each pinned pair.
+        preferred: Ways that are built already, and stay if they can.
+        radios: How many each site may use, if not all.
+        at_any_rate: Serve a source even if that cuts the fair rate to a fraction.
+    """
+    network = ways.network
+    if locked is None:
+        locked = pinned_ways(ways)
+    usable = (ways.capacity > 0) & (locked | (pair_places(ways.pairs, ways.pairs[locked]) < 0))
+    spare = ((network.radios if radios is None else radios) - ways[locked].radios_used).clip(0)
+    length_m = network.lengths_m(ways.pairs)
+    choice_cost = _LENGTH / len(network.nodes) * np.minimum(length_m / np.median(length_m), 3.0)
+    choice_cost = choice_cost if preferred is None else choice_cost + _NEW_LINK * ~preferred
+    takes = ways.own_ends & ~locked[:, None]
+    tree, tied = np.zeros(len(ways), dtype=np.bool_), tied_sources(network, ways.pairs[locked])
+    tree[usable] = _tree(
+        ways[usable], takes[usable], spare, choice_cost[usable], tied, at_any_rate, context
+    )
+    spare = spare - np.bincount(ways.pairs[takes & tree[:, None]], minlength=len(spare))
+    if not (chosen := tree | locked).any():
+        return chosen
+    return _with_second_paths(ways, chosen, takes, spare, np.where(usable, choice_cost, np.inf))
+
+
+def _with_second_paths(
+    ways: Ways, first: BoolArray, takes: BoolArray, spare: IntArray, choice_cost: FloatArray
+) -> BoolArray:
+    """Add links from behind the bottleneck, one by one, and keep those that raise the rate."""
+    best, best_rate, chosen = first, 0.0, first.copy()
+    for _ in range(min(_MOST_SECOND_PATHS, _SITE_SOLUTIONS // len(spare)) + 1):
+        rate, flow = ways[chosen].fair_flow()
+        if rate > best_rate * (1 + _NOTICEABLE):
+            best, best_rate = first.copy(), rate
+            best[np.flatnonzero(chosen)[flow != 0]] = True
+        offered = _relieving(ways.pairs, ways[chosen], flow) & np.isfinite(choice_cost)
+        offered &= (spare[ways.pairs] >= takes).all(axis=1)
+        if not (offered := offered & (pair_places(ways.pairs, ways.pairs[chosen]) < 0)).any():
+            break
+        way = np.where(offered, choice_cost, np.inf).argmin()
+        chosen[way], spare[ways.pairs[way]] = True, spare[ways.pairs[way]] - takes[way]
+    return best
+
+
+def _relieving(pairs: IntArray, built: Ways, flow: FloatArray) -> BoolArray:
+    """Mark the pairs that lead around the full links, on a route within the limit."""
+    network = built.network
+    group = clusters(network, pairs[:0])  # Sites that cables join count as one.
+    ends, pairs = group[built.pairs], group[pairs]
+    tail, head = np.where(flow[:, None] < 0, ends[:, ::-1], ends)[flow != 0].T
+    before, after = np.zeros((2, len(group)), dtype=np.int64)
+    for _ in range(min(network.max_hops or len(group), len(tail))):
+        np.maximum.at(before, head, before[tail] + 1)
+        np.maximum.at(after, tail, after[head] + 1)
+
+    free = ends[built.busy(flow) < 1 - _NOTICEABLE]
+    sender, taker = np.concatenate([free, free[:, ::-1], np.column_stack([head, tail])]).T
+    has_room = np.isin(np.arange(len(group)), group[network.is_gateway])
+    while (more := has_room[taker] & ~has_room[sender]).any():
+        has_room[sender[more]] = True
+    start, end = np.where(has_room[pairs[:, :1]], pairs[:, ::-1], pairs).T
+    short = before[start] + 1 + after[end] <= (network.max_hops or len(group))
+    return np.asarray(short & has_room[end] & ~has_room[start] & np.isin(start, tail))
+
+
+def _tree(
+    ways: Ways,
+    takes: BoolArray,
+    spare: IntArray,
+    choice_cost: FloatArray,
+    tied: BoolArray,
+    at_any_rate: bool,
+    context: Context,
+) -> BoolArray:
+    """Mark the ways of a tree that reaches each of its sites within the limit.
+
+    The `tied` sources cannot be left out, so each counts for more than all the others together.
+    """
+    from chanassign_standard.kernels.records import new_records
+    from chanassign_standard.kernels.rng import new_rng
+    from chanassign_standard.routing.short_tree_kernel import MOST_CHANGES, NONE, Tree, anneal
+
+    network, size = ways.network, len(ways.network.nodes)
+    count, ways = len(ways), ways.with_cables()
+    cables = (0, len(ways) - count)  # They take no radio, and cost no hop and no fee.
+    weights, most = network.demand_weights, min(network.max_hops or size, size)
+    demand = weights / weights[weights > 0].mean()
+    time_per_flow = ways.capacity[:count].max(initial=0) / ways.capacity / ways.airtime
+    # Serving a source must gain more than it costs, even a heavy one over the slowest link.
+    worth = np.ceil(np.log1p(demand.max() * time_per_flow.max(initial=0)) + _OTHER_COSTS)
+    sources = np.zeros((size, most + 1), dtype=np.int64)
+    sources[:, 0] = (worth if at_any_rate else 1) * np.where(tied, size, weights > 0)
+    tree = Tree(
+        ends=np.array(ways.pairs, order="C"),
+        takes=np.pad(takes, (cables, (0, 0))).astype(np.int64, order="C"),
+        hops=np.pad(np.ones(count, dtype=np.int64), cables),
+        cell=ways.cell.copy(),
+        time_per_flow=time_per_flow,
+        choice_cost=np.pad(choice_cost, cables),
+        first=np.append(0, np.bincount(ways.pairs.ravel(), minlength=size).cumsum()),
+        incident=np.argsort(ways.pairs.ravel(), kind="stable") // 2,
+        is_gateway=network.is_gateway.copy(),
+        uplink=np.full(size, NONE),
+        spare_radios=spare.copy(),
+        sources=sources,
+        demand=demand,
+        time=np.zeros(len(ways)),
+        sums=new_records(1, "served", "fullness", "hops", "fees", dtype=np.float64)[0],
+        changes=new_records(MOST_CHANGES, "site", "old"),
+        rng=new_rng(context.rng),
+    )
+    moves = int(np.clip(_MOVES_PER_SITE * size, _FEWEST_MOVES, _MOST_MOVES))
+    for temperature in _TEMPERATURES:
+        anneal(tree, temperature, moves // (50 if context.should_stop() else 1))
+
+    hops, site = np.where(network.is_gateway, 0, -1), np.flatnonzero(tree.uplink != NONE)
+    way = tree.uplink[site]
+    parent = ways.pairs[way].sum(axis=1) - site
+    while (
+        new := (hops[site] < 0) & (hops[parent] >= 0) & (hops[parent] + tree.hops[way] <= most)
+    ).any():
+        hops[site[new]] = hops[parent[new]] + tree.hops[way[new]]
+    return np.isin(np.arange(count), way[hops[site] >= 0])

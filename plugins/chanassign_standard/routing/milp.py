@@ -1,0 +1,148 @@
+"""The paper's routing: a mixed-integer program for the highest fair rate."""
+
+from collections import defaultdict
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from chanassign import InputError, Routes, RoutingProblem, Ways, parameter
+from chanassign.toolkit import (
+    MilpOutcome,
+    check_solver,
+    clusters,
+    new_milp,
+    served_demand,
+    served_sources,
+    solve_milp,
+)
+from chanassign_standard.routing.hop_limit import within_hop_limit
+from chanassign_standard.routing.shortest_path import (
+    any_tree_carries,
+    best_routes,
+    short_tree,
+    too_few_radios,
+)
+from chanassign_standard.routing.spanning_tree import servable
+from chanassign_standard.source import PAPER
+
+_MOST_CANDIDATES = 1_000_000
+_SECONDS_PER_CANDIDATE = 2e-4  # To write the program and hand it over, which cannot be cut short.
+
+
+@attrs.frozen(kw_only=True)
+class Milp:
+    """The highest fair rate within each site's radios, by a MILP. It ignores link lengths."""
+
+    citation: ClassVar[str] = PAPER
+
+    first_feasible: bool = parameter(False, help="Stop at the first solution, as the paper does.")
+    solver: str = parameter("HiGHS", help="Any solver that PuLP finds here.")
+
+    def __attrs_post_init__(self) -> None:
+        check_solver(self.solver)
+
+    def route(self, problem: RoutingProblem) -> Routes:
+        return within_hop_limit(problem, self._route)
+
+    def _route(self, problem: RoutingProblem) -> Routes:
+        problem = servable(problem)
+        network, ways = problem.network, problem.ways
+        sources = int(served_sources(network, ways.pairs).sum())
+        bound, demand = ways.fair_rate_bound(), served_demand(network, ways.pairs)
+        if bound * demand < any_tree_carries(ways) * (1 - 1e-9):
+            raise too_few_radios(short_tree(problem)[1], proved=True)
+
+        outcome, solution = self._solve(problem, bound)
+        served = served_sources(network, solution.pairs).sum()  # Rounding can lose some.
+        found = [solution] if served == sources else []
+        if found and outcome.status == "optimal":
+            return best_routes(found, 0.0)
+        if not (found and self.first_feasible):
+            tree, crowded = short_tree(problem)
+            if crowded and not found:
+                raise too_few_radios(crowded, proved=outcome.status == "infeasible")
+            found += [] if crowded else [tree]
+        return best_routes(found, min(bound, -outcome.bound / demand * (1 + 1e-6)))
+
+    def _solve(self, problem: RoutingProblem, bound: float) -> tuple[MilpOutcome, Ways]:
+        """Return how the solver ended, and the links of its solution, if it has one."""
+        context, count, none = problem.context, len(problem.ways), problem.ways[:0]
+        if context.should_stop() or context.seconds_left() < count * _SECONDS_PER_CANDIDATE:
+            context.stopped_early()
+            return MilpOutcome("unknown"), none
+        if count > _MOST_CANDIDATES:
+            raise InputError(
+                f"{count:,} candidate links are more than a MILP can hold in memory "
+                f"({_MOST_CANDIDATES:,}): offer fewer, or use the routing 'fast'"
+            )
+        milp, arcs, chosen, flow = _formulate(problem, bound)
+        context.progress(f"routing: solving a MILP over {count:,} candidate links")
+        outcome = solve_milp(milp, context, solver=self.solver, first_feasible=self.first_feasible)
+        if outcome.status not in ("optimal", "feasible"):
+            return outcome, none
+        used = [z.varValue > 0.5 and f.varValue > 1e-9 for z, f in zip(chosen, flow, strict=True)]
+        return outcome, arcs[used]
+
+
+def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[Any], list[Any]]:
+    """Return the program, its arcs, and each arc's variables: whether chosen, and its flow."""
+    milp = new_milp()
+    from pulp import lpSum
+
+    network = problem.network
+    served = served_sources(network, problem.candidates)
+    sources = int(served.sum())
+    ways = problem.ways
+    both = np.stack([ways.pairs, ways.pairs[:, ::-1]], axis=1)
+    arcs = attrs.evolve(ways[np.arange(len(ways)).repeat(2)], pairs=both)
+    cluster = clusters(network, problem.candidates)
+    sending = np.isin(cluster, cluster[served]) & ~network.is_gateway  # Sources, and relays.
+    arcs = arcs[sending[arcs.pairs[:, 0]]]
+    mean_weight = network.demand_weights[served].mean()  # The program's weights average 1.
+    weight, bound = network.demand_weights / mean_weight, bound * mean_weight
+
+    # Names sort in the order of creation, so PuLP 3 and PuLP 4 hand over the same columns.
+    chosen = [milp.add_variable(f"chosen{arc:07}", cat="Binary") for arc in range(len(arcs))]
+    flow = [milp.add_variable(f"flow{arc:07}", 0, 1) for arc in range(len(arcs))]
+    rate = milp.add_variable("rate", min(any_tree_carries(ways) / sources, bound), bound)
+    milp += -sources * rate
+
+    leaving: list[list[int]] = [[] for _ in network.nodes]
+    entering: list[list[int]] = [[] for _ in network.nodes]
+    joining: dict[frozenset[int], list[int]] = defaultdict(list)
+    ends = [frozenset(pair) for pair in arcs.pairs.tolist()]
+    for arc, (tail, head) in enumerate(arcs.pairs.tolist()):
+        leaving[tail].append(arc)
+        entering[head].append(arc)
+        joining[ends[arc]].append(arc)
+        milp += flow[arc] <= float(arcs.capacity[arc]) * chosen[arc]
+        if len(joining[ends[arc]]) > 1 and ends[arc + 1 : arc + 2] != [ends[arc]]:
+            milp += lpSum(chosen[each] for each in joining[ends[arc]]) <= 1  # One way, half-duplex.
+    for index, sector in enumerate(network.sectors):
+        if len(cell := np.flatnonzero(arcs.sector == index)):
+            milp += (
+                lpSum(flow[arc] * (1 / float(arcs.capacity[arc])) for arc in cell) <= sector.airtime
+            )
+    by_cable: dict[int, list[Any]] = defaultdict(
+        list
+    )  # By site: what each of its cables takes away.
+    for index, (one, other) in enumerate(network.cable_pairs.tolist()):
+        most = float(network.cable_mbps[index] / ways.unit_mbps)
+        carried = milp.add_variable(
+            f"wired{index:07}", -most * bool(sending[other]), most * bool(sending[one])
+        )
+        by_cable[one].append(carried)
+        by_cable[other].append(-carried)
+    for node, (out, into) in enumerate(zip(leaving, entering, strict=True)):
+        own = [
+            arc for end, some in enumerate((out, into)) for arc in some if arcs.own_ends[arc, end]
+        ]
+        if own:
+            milp += lpSum(chosen[arc] for arc in own) <= int(network.radios[node])
+        if sending[node]:
+            sent = lpSum(flow[arc] for arc in out) - lpSum(flow[arc] for arc in into)
+            milp += sent + lpSum(by_cable[node]) == float(weight[node]) * rate
+        if served[node] and not by_cable[node]:
+            milp += lpSum(chosen[arc] for arc in out) >= 1  # Implied, but tightens the relaxation.
+    return milp, arcs, chosen, flow
