@@ -14,8 +14,9 @@ from typing import Any, TypeAlias
 import attrs
 
 from chanassign.base.errors import counted
+from chanassign.base.tolerances import SAME_THROUGHPUT
 from chanassign.experiments.conditions import CONDITIONS, methods_by_condition, traits_of, varies
-from chanassign.experiments.statistics import SAME_THROUGHPUT, by_point_and_method
+from chanassign.experiments.statistics import by_point_and_method
 from chanassign.hooks.stage import SCHEDULING
 
 Row: TypeAlias = Mapping[str, Any]

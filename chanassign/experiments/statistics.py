@@ -8,6 +8,8 @@ from typing import Any, Self
 
 import attrs
 
+from chanassign.base.tolerances import SAME_THROUGHPUT
+
 MEASURES = (
     "channels",
     "channels_lower_bound",
@@ -22,8 +24,6 @@ MEASURES = (
     "candidates",
 )
 EQUIPMENT = ("antenna", "radio", "topology")  # What a method is given, apart from its algorithm.
-
-SAME_THROUGHPUT = 1e-6  # A smaller share is the solver's rounding.
 
 
 def summary_columns(measure: str) -> set[str]:

@@ -7,7 +7,6 @@ from chanassign.base.errors import counted, listed
 from chanassign.model.links.interfaces import interfaces
 from chanassign.model.links.plan import Plan, count_hops
 from chanassign.model.network.network import sectors_by_id
-from chanassign.model.network.sectors import FIXED_RADIO
 
 
 def summary_lines(plan: Plan) -> list[tuple[str, str]]:
@@ -97,7 +96,7 @@ def _limits_of_throughput(plan: Plan) -> Iterator[tuple[str, str]]:
     if cells := [each for each in fixed if each.links]:
         busiest = max(cells, key=lambda each: each.utilization / each.airtime)
         links = counted(len(busiest.links), "link")
-        in_use = f"{len(cells)} of {counted(len(fixed), FIXED_RADIO)} in use"
+        in_use = f"{len(cells)} of {counted(len(fixed), 'sector')} in use"
         yield (
             "Busiest cell",
             f"{busiest.name}: {links}, airtime {busiest.utilization:.0%} ({in_use})",

@@ -3,6 +3,7 @@
 from chanassign.base.arrays import BoolArray, FloatArray, IntArray, from_db, pair_places, to_db
 from chanassign.base.context import notify, off_the_clock
 from chanassign.base.errors import blaming, counted, listed, unknown
+from chanassign.base.tolerances import BOUND_TOLERANCE, LOAD_LIMIT, SAME_THROUGHPUT
 from chanassign.experiments.statistics import Estimate
 from chanassign.formats.records import flattened
 from chanassign.formats.saving import json_bytes
@@ -43,8 +44,11 @@ from chanassign.toolkit.milp import MilpOutcome, check_solver, new_milp, solve_m
 
 __all__ = [
     "BAND_BASE_MHZ",
+    "BOUND_TOLERANCE",
     "EARTH_RADIUS_M",
+    "LOAD_LIMIT",
     "MAX_SITES",
+    "SAME_THROUGHPUT",
     "BoolArray",
     "Estimate",
     "FloatArray",

@@ -154,7 +154,7 @@ def _radio_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
 def _cell_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
     table, ways = interfaces_of(draft.network), ways_of(draft)
     shared = interface_rows(ways).max(axis=1)
-    for row in np.intersect1d(shared, table.fixed):
+    for row in np.intersect1d(shared, table.sector_rows):
         own, subject, airtime = shared == row, table.label[row], table.airtime[row]
         airtime *= derived.free[own].min()
         if len(channels := np.unique(draft.channel[own])) > 1:

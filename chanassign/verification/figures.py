@@ -25,7 +25,7 @@ def figure_faults(plan: Plan, draft: Draft, derived: Derived) -> Iterator[Fault]
             yield from _compare(f"link {stated.name}", name, stated, getattr(true, name))
 
     summary = measured_summary(draft, derived, plan.radio)
-    idle = np.setdiff1d(interfaces_of(plan.network).fixed, interface_rows(ways_of(draft)))
+    idle = np.setdiff1d(interfaces_of(plan.network).sector_rows, interface_rows(ways_of(draft)))
     in_use_mbps = ceiling_mbps(draft, plan.radio, idle)
     if in_use_mbps <= (plan.summary.throughput_ceiling_mbps or 0) <= summary[_CEILING]:
         del summary[_CEILING]  # It need not count the radios that are left off.

@@ -14,8 +14,8 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_coloring.descent import Task
 from chanassign_standard.kernels.records import Record, new_counters
 from chanassign_standard.kernels.rng import KernelRng, below, new_rng, uniform
+from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
-FULL = 1 - 1e-9  # Leaves room for the rounding that running sums gather.
 _WORK_PER_MEMBER = 2
 _MOST_NEW_CLASHES = 2  # A step that adds more is too unlikely to be worth a draw.
 
@@ -109,7 +109,7 @@ def work_of_a_shift(links: int) -> int:
 
 @kernel(inline=True)
 def _overload(total_load: float) -> float:
-    return 0.0 if total_load < FULL else 0.5 * total_load
+    return 0.0 if total_load < RUNNING_LOAD_LIMIT else 0.5 * total_load
 
 
 @kernel(inline=True)
@@ -163,10 +163,10 @@ def shift_loads(state: State, link: int, channel: int, sign: int) -> None:
         if not conflicts[other]:
             own += state.load[link, other]
             state.total_load[other] += sign * state.load[other, link]
-        overloaded += state.total_load[other] >= FULL
+        overloaded += state.total_load[other] >= RUNNING_LOAD_LIMIT
     if sign > 0:
         members[state.size[channel]], state.total_load[link] = link, own
         state.size[channel] += 1
-        overloaded += own >= FULL
+        overloaded += own >= RUNNING_LOAD_LIMIT
     state.counters.faults += overloaded - state.overloaded[channel]
     state.overloaded[channel] = overloaded

@@ -10,9 +10,7 @@ import attrs
 import numpy as np
 
 from chanassign import ColoringProblem
-from chanassign.toolkit import BoolArray, FloatArray, IntArray, first_fit
-
-_FULL = 1 - 1e-12  # Just under 1, so that the same loads summed in another order cannot reach it.
+from chanassign.toolkit import LOAD_LIMIT, BoolArray, FloatArray, IntArray, first_fit
 
 
 @attrs.frozen(kw_only=True)
@@ -69,8 +67,8 @@ def _one_channel(
         free = free[free != link]
         total_load[members[:-1]] += load[members[:-1], link]
         total_load[free] += load[free, link]
-        fits = (total_load[members, None] + load[np.ix_(members, free)] < _FULL).all(axis=0)
-        fits &= total_load[free] < _FULL
+        fits = (total_load[members, None] + load[np.ix_(members, free)] < LOAD_LIMIT).all(axis=0)
+        fits &= total_load[free] < LOAD_LIMIT
         free, barred = free[fits], free[~fits]
         with_barred[free] += conflicts[np.ix_(free, barred)].sum(axis=1)
         preference = with_barred * len(load) - degree

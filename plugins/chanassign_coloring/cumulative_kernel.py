@@ -10,8 +10,8 @@ import numpy as np
 
 from chanassign import ColoringProblem
 from chanassign.toolkit import FloatArray, IntArray, kernel
+from chanassign_standard.tolerances import PROOF_LOAD_LIMIT
 
-_ROOM = 1 + 1e-9
 _MOST_REFUSALS = 200  # In a row.
 
 
@@ -81,7 +81,7 @@ def _take_last_option(groups: _Groups, depth: int) -> None:
         own, fits = 0.0, True
         for at in range(depth + 1):
             own += load[option, member[at]]
-            fits &= total_load[at] + load[member[at], option] < _ROOM
-        if fits and own < _ROOM:
+            fits &= total_load[at] + load[member[at], option] < PROOF_LOAD_LIMIT
+        if fits and own < PROOF_LOAD_LIMIT:
             groups.options[depth + 1, groups.left[depth + 1]] = option
             groups.left[depth + 1] += 1

@@ -6,9 +6,7 @@ import attrs
 import numpy as np
 
 from chanassign import ColoringProblem
-from chanassign.toolkit import FloatArray, IntArray
-
-_FULL = 1 - 1e-12  # Just under 1, so that the same loads summed in another order cannot reach it.
+from chanassign.toolkit import LOAD_LIMIT, FloatArray, IntArray
 
 
 @attrs.frozen(kw_only=True)
@@ -44,4 +42,4 @@ class Dsatur:
 
 def _fits(load: FloatArray, total_load: FloatArray, members: list[int], link: int) -> bool:
     heaviest = (total_load[members] + load[members, link]).max()
-    return bool(max(heaviest, load[link, members].sum()) < _FULL)
+    return bool(max(heaviest, load[link, members].sum()) < LOAD_LIMIT)

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_coloring.anneal_kernel import FULL, work_of_a_shift
+from chanassign_coloring.anneal_kernel import work_of_a_shift
 from chanassign_coloring.descent import Task
 from chanassign_standard.kernels.records import Record, new_counters
 from chanassign_standard.kernels.rng import KernelRng, below, new_rng, uniform
+from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 _FIRST_WEIGHT, _MOST_WEIGHT = 10, 50_000  # The cap keeps sums within 32 bits.
 _GAINING = 0.1  # The chance, at each step, that one waiting link gains weight.
@@ -121,13 +122,15 @@ def _overloaded_weight(state: Partial, link: int, channel: int) -> int:
     for other in state.members[channel, : state.size[channel]]:
         if state.conflicts[link, other]:
             continue
-        if state.total_load[other] + state.load[other, link] >= FULL:
+        if state.total_load[other] + state.load[other, link] >= RUNNING_LOAD_LIMIT:
             weight += state.weight[other]
         else:
             own += state.load[link, other]
             if state.load[link, other] > loudest:
                 loudest, loudest_weight = state.load[link, other], state.weight[other]
-    return weight + loudest_weight * ((own >= FULL) + (own - loudest >= FULL))
+    return weight + loudest_weight * (
+        (own >= RUNNING_LOAD_LIMIT) + (own - loudest >= RUNNING_LOAD_LIMIT)
+    )
 
 
 @kernel(inline=True)
@@ -152,11 +155,11 @@ def _obstacle(state: Partial, link: int, channel: int) -> int:
             return int(other)
         if state.cumulative:
             own += state.load[link, other]
-            if state.total_load[other] + state.load[other, link] >= FULL:
+            if state.total_load[other] + state.load[other, link] >= RUNNING_LOAD_LIMIT:
                 overloaded = other
             if loudest < 0 or state.load[link, other] > state.load[link, loudest]:
                 loudest = other
-    return overloaded if overloaded >= 0 or own < FULL else loudest
+    return overloaded if overloaded >= 0 or own < RUNNING_LOAD_LIMIT else loudest
 
 
 @kernel(inline=True)

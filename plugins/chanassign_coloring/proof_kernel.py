@@ -12,8 +12,7 @@ import numpy as np
 from chanassign import ColoringProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_standard.kernels.records import Record, new_counters
-
-_ROOM = 1 + 1e-9
+from chanassign_standard.tolerances import PROOF_LOAD_LIMIT
 
 
 class Tree(NamedTuple):
@@ -114,5 +113,5 @@ def _change(tree: Tree, link: int, channel: int, joins: bool) -> None:
         for member in members:
             own += tree.load[other, member]
             fits &= not tree.conflicts[other, member]
-            fits &= tree.total_load[member] + tree.load[member, other] < _ROOM
-        tree.fits[channel, other] = fits and own < _ROOM
+            fits &= tree.total_load[member] + tree.load[member, other] < PROOF_LOAD_LIMIT
+        tree.fits[channel, other] = fits and own < PROOF_LOAD_LIMIT

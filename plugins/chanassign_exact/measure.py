@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from chanassign import ColoringProblem, MeasureProblem, parameter
-from chanassign.toolkit import FloatArray, cell_loads, joined_sites
+from chanassign.toolkit import BOUND_TOLERANCE, FloatArray, cell_loads, joined_sites
 from chanassign_exact.band import distinct_channels, tuned_to
 from chanassign_exact.budget import WORK_PER_SECOND
 from chanassign_exact.channels.incumbent import Incumbent
@@ -13,7 +13,6 @@ from chanassign_exact.throughput.bound import throughput_bound
 from chanassign_exact.throughput.setups import Setups
 
 _WORK = 15 * WORK_PER_SECOND  # For each of the two bounds.
-_ROUNDING = 1e-7  # A bound within this share of the throughput is equal to it.
 
 
 @attrs.frozen(kw_only=True)
@@ -91,7 +90,7 @@ class Bounds:
                 "throughput_bound_mbps does not cover other such choices."
             )
         carried_mbps = plan.summary.throughput_mbps
-        if abs(bound.mbps - carried_mbps) <= _ROUNDING * carried_mbps:
+        if abs(bound.mbps - carried_mbps) <= BOUND_TOLERANCE * carried_mbps:
             return carried_mbps
         if not bound.converged:
             context.notice(

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from chanassign.toolkit import BoolArray, FloatArray, IntArray
+from chanassign.toolkit import LOAD_LIMIT, BoolArray, FloatArray, IntArray
 
-_ROOM = 1 - 1e-12  # Just under 1, so that the same loads summed in another order cannot reach it.
 _ROUNDING = 1e-10  # Of a link's demand. A smaller remainder gets no slot of its own.
 
 
@@ -32,10 +31,10 @@ def first_fit_schedule(
     length, frame = np.zeros(len(order)), np.zeros(0, dtype=np.int64)
     active, received = np.zeros(load.shape, dtype=np.bool_), np.zeros(load.shape)
     for link, needed in enumerate(demand[order]):
-        fitting = frame[received[frame, link] < _ROOM]
+        fitting = frame[received[frame, link] < LOAD_LIMIT]
         victims = np.flatnonzero(load[:link, link])
         block = np.ix_(fitting, victims)
-        overloaded = active[block] & (received[block] + load[victims, link] >= _ROOM)
+        overloaded = active[block] & (received[block] + load[victims, link] >= LOAD_LIMIT)
         fitting = fitting[~overloaded.any(axis=1)]
 
         ends = length[fitting].cumsum()

@@ -6,10 +6,9 @@ in memory order. Only the others pay for scattered reads of the load matrix.
 
 import numpy as np
 
-from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
+from chanassign.toolkit import LOAD_LIMIT, BoolArray, FloatArray, IntArray, kernel
 
 # Just under 1, so that the same loads summed in another order cannot reach it.
-FULL = 1 - 1e-12
 
 
 @kernel(allocates=True, brief=True)
@@ -74,7 +73,7 @@ def _admit(
 ) -> bool:
     """Add `link` to the channel's `count` members if it and all of them stay within budget."""
     for place in range(count):
-        if total_load[place] + load[members[place], link] >= FULL:
+        if total_load[place] + load[members[place], link] >= LOAD_LIMIT:
             # A member that has refused one link is likely to refuse the next: ask it first.
             members[0], members[place] = members[place], members[0]
             total_load[0], total_load[place] = total_load[place], total_load[0]
@@ -82,7 +81,7 @@ def _admit(
     total = 0.0
     for place in range(count):
         total += load[link, members[place]]
-    if total >= FULL:
+    if total >= LOAD_LIMIT:
         return False
     for place in range(count):
         total_load[place] += load[members[place], link]

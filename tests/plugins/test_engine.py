@@ -17,9 +17,10 @@ from chanassign_coloring.descent import Task
 from chanassign_coloring.memetic import crossover
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.constraints.search_space import SearchSpace
-from chanassign_search.min_channels.channel_state import FULL, NONE
+from chanassign_search.min_channels.channel_state import NONE
 from chanassign_search.min_channels.rounds import Round
 from chanassign_search.routing.circulation import without_circulation
+from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 from tests.support import QUICK, physics_for, strategy, unlike_networks, unlike_radios, with_band
 
 
@@ -71,7 +72,9 @@ def check_running_sums(
         state.total_load[used], total_loads(squeezed, draft.channel), rtol=1e-3, atol=1e-5
     )
     overloaded = state.overloaded[: state.counters.overloaded]
-    assert sorted(overloaded) == used[state.total_load[used] >= FULL].tolist()
+    assert (
+        sorted(overloaded) == used[state.total_load[used] >= SINGLE_PRECISION_LOAD_LIMIT].tolist()
+    )
     for channel, members in enumerate(state.members):
         assert (
             sorted(members[: state.size[channel]])
@@ -172,7 +175,10 @@ def test_the_annealing_and_the_tabu_search_of_colors(load, steps):
     np.testing.assert_allclose(state.total_load, total_load, atol=1e-9)
     assert tabu.clashes.T.tolist() == clashes.tolist()
     own = clashes[state.channel, np.arange(len(load))].sum() // 2
-    assert state.counters.faults == own + (total_load >= anneal_kernel.FULL).sum()
+    assert (
+        state.counters.faults
+        == own + (total_load >= anneal_kernel.SINGLE_PRECISION_LOAD_LIMIT).sum()
+    )
 
 
 @given(load_matrices(min_links=4, max_links=12))

@@ -57,7 +57,7 @@ def read_network(options: ReadOptions) -> Network:
 
 
 def read_with(options: ReadOptions, old: Network | None = None) -> Network:
-    """Read a network. An `old` one lends it its kept columns, fixed radios and use of cables."""
+    """Read a network. An `old` one lends it its kept columns, sectors and use of cables."""
     kept, chosen = options.keep_columns, dict(options.columns or {})
     sectors, of_sectors = options.sectors or (old.sectors if old else ()), dict[str, str]()
     if isinstance(sectors, str | Path):

@@ -62,7 +62,7 @@ def gateway_ceiling(
 ) -> float:
     """Return what the gateways' interfaces could take in, in link capacities, `without` some."""
     table = interfaces_of(network)
-    count = np.append(network.radios, 1.0 - np.isin(table.fixed, without))
+    count = np.append(network.radios, 1.0 - np.isin(table.sector_rows, without))
     intake = np.bincount(table.site, count * table.airtime.clip(max=airtime))
     return float(intake.clip(max=(channels or np.inf) * airtime)[network.is_gateway].sum())
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chanassign.base.arrays import BoolArray, FloatArray, IntArray
+from chanassign.base.tolerances import LOAD_LIMIT
 
-_FULL = 1 - 1e-12  # Just under 1, so that the same loads summed in another order cannot reach it.
 _CLIQUE_STEPS = 400_000  # Vertices that the search may visit: about a fifth of a second.
 _CLIQUE_VERTICES = 500  # Larger graphs are searched in neighborhoods of this size.
 _CLIQUE_NEIGHBORHOODS = 12
@@ -51,8 +51,8 @@ def first_fit(load: FloatArray, order: ArrayLike) -> IntArray:
     for link in np.asarray(order):
         placed = np.flatnonzero(channel >= 0)
         taken = np.bincount(channel[placed], load[link, placed], channel.max() + 2)
-        fits = taken < _FULL
-        fits[channel[placed[total_load[placed] + load[placed, link] >= _FULL]]] = False
+        fits = taken < LOAD_LIMIT
+        fits[channel[placed[total_load[placed] + load[placed, link] >= LOAD_LIMIT]]] = False
         sharing = placed[channel[placed] == (chosen := fits.argmax())]
         total_load[sharing] += load[sharing, link]
         channel[link], total_load[link] = chosen, taken[chosen]

@@ -158,5 +158,5 @@ def in_worst_slots(
         victims, sources = active[:, each.victims], active[:, each.sources]
         totals = sources @ each.amount.clip(max=_FINITE_INFINITY).T
         worst = np.where(victims, totals, -1.0).argmax(axis=0)
-        together = sources[worst] & victims.any(axis=0)[:, None]
+        together = sources[worst] & victims.any(axis=0, keepdims=True).T
         yield each._replace(amount=np.where(together, each.amount, 0.0))

@@ -1,6 +1,6 @@
 """Cells: links that have one channel and take turns on it.
 
-The links of one fixed interface are a cell. A link with radios of its own is a cell of one.
+The links of one sector are a cell. A link with radios of its own is a cell of one.
 """
 
 from typing import TypeVar

@@ -62,7 +62,7 @@ def interfaces(plan: Plan) -> list[Interface]:
     served: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
     for link, end in np.ndindex(ends.shape):
         served[int(ends[link, end]), plan.links[link].channel].append((link, end))
-    served |= {(row, 0): [] for row in np.setdiff1d(table.fixed, ends).tolist()}
+    served |= {(row, 0): [] for row in np.setdiff1d(table.sector_rows, ends).tolist()}
     toward_deg, down_deg = true_bearings_deg(network, ways.pairs), _down_deg(network, ways.pairs)
     antennas = (each for each in plan.stages if each.stage.endswith("antenna"))
     set_tilt_deg = {each.spec: each.parameters.get("tilt_deg") for each in antennas}

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chanassign.base.arrays import (
+    BoolArray,
     FloatArray,
     IntArray,
     floats,
@@ -22,6 +23,7 @@ from chanassign.model.links.ways import Ways
 from chanassign.model.network.geo import bearing_deg, distance_m
 from chanassign.model.network.network import Network
 from chanassign.model.network.radio import Channel, Radio
+from chanassign.model.network.sectors import DEDICATED
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -129,12 +131,17 @@ class LinkSet:
         return np.where(site[:, None] == self.nodes, self.sector[:, None], -1)
 
     @property
+    def end_on_sector(self) -> BoolArray:
+        """Shape (links, 2): whether the radio at each end is a sector."""
+        return self.end_sector > DEDICATED
+
+    @property
     def aim_deg(self) -> FloatArray:
         """Shape (links, 2): where each end points: at its partner, or as its sector does."""
         if self.sector is None or self.network is None:
             return self.beam_bearing_deg
-        sector = self.end_sector
-        return np.where(sector < 0, self.beam_bearing_deg, self.network.sector_bearings_deg[sector])
+        sector_deg = self.network.sector_bearings_deg[self.end_sector]
+        return np.where(self.end_on_sector, sector_deg, self.beam_bearing_deg)
 
 
 def links_on(ways: Ways, radio: Radio) -> LinkSet:

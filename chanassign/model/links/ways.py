@@ -125,10 +125,25 @@ class Ways:
             attrs.evolve(self, free=spectrum.free_share(self.pairs, channel)) if spectrum else self
         )
 
+    @property
+    def on_sector(self) -> BoolArray:
+        """Shape (ways,): whether each uses a sector at one end."""
+        return self.sector > DEDICATED
+
+    @property
+    def is_dedicated(self) -> BoolArray:
+        """Shape (ways,): whether each is a radio link with a radio of its own at both ends."""
+        return np.asarray(self.sector == DEDICATED)
+
+    @property
+    def is_cable(self) -> BoolArray:
+        """Shape (ways,): whether each is one of the cables that `with_cables` adds."""
+        return np.asarray(self.sector == CABLE)
+
     @cached_property
     def own_ends(self) -> BoolArray:
         """Shape (ways, 2): the ends that take one of their site's `radios`."""
-        return np.asarray((interface_rows(self) == self.pairs) & (self.sector != CABLE)[:, None])
+        return np.asarray((interface_rows(self) == self.pairs) & ~self.is_cable[:, None])
 
     @property
     def radios_used(self) -> IntArray:
@@ -191,7 +206,7 @@ class Ways:
 
     @property
     def _is_plain(self) -> bool:
-        return bool((self.sector == DEDICATED).all()) and not self.network.cables
+        return bool(self.is_dedicated.all()) and not self.network.cables
 
     def _cell_limits(self) -> tuple[IntArray, IntArray, FloatArray]:
         return self.cell, np.arange(len(self)), self.airtime[first_links(self.cell)]
@@ -247,7 +262,7 @@ def usual_ways(network: Network, pairs: IntArray) -> Ways:
 
 def uncovered(ways: Ways) -> BoolArray:
     """Mark the links whose far end is outside the beamwidth of the sector that they use."""
-    outside: BoolArray = ways.sector != DEDICATED
+    outside: BoolArray = ~ways.is_dedicated
     for sector, row, _ in _covered(ways.network, ways.pairs):
         outside[row] &= ways.sector[row] != sector
     return outside
@@ -270,7 +285,7 @@ def with_built_links(
         for link in links
     ]
     ways = ways_from_records(network, links)
-    stays = ~uncovered(ways) & (ways.sector != DEDICATED)
+    stays = ~uncovered(ways) & ways.on_sector
     return attrs.evolve(
         network,
         links=[

@@ -9,7 +9,7 @@ import attrs
 from chanassign.base.validators import Range
 
 USUAL_CABLE_MBPS = 1000.0
-CABLE = -2  # In place of a way's fixed radio: it is a cable.
+CABLE = -2  # In place of a way's sector: it is a cable.
 
 
 @attrs.frozen(kw_only=True)

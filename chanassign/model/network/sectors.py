@@ -19,7 +19,6 @@ from chanassign.model.network.node import Node
 
 NO_SECTOR = "none"  # In place of a sector's id: the link has a radio of its own at each end.
 DEDICATED = -1  # The same, in place of a sector's index.
-FIXED_RADIO = "sector"  # As messages call one.
 
 
 @attrs.frozen(kw_only=True)
@@ -102,14 +101,14 @@ class InterfaceTable:
             for site, node in enumerate(nodes)
         ]
         for each in sectors:
-            identity = index[each.site], each.id, f"{FIXED_RADIO} {each.id}", each.antenna_spec
+            identity = index[each.site], each.id, f"sector {each.id}", each.antenna_spec
             rows.append(
                 (*identity, each.bearing_deg, each.beamwidth_deg, each.airtime, each.channel or 0)
             )
         return cls(**dict(zip(attrs.fields_dict(cls), zip(*rows, strict=True), strict=True)))
 
     @property
-    def fixed(self) -> IntArray:
+    def sector_rows(self) -> IntArray:
         """The rows that are one radio each, whose antenna stays as it is for all its links."""
         return np.flatnonzero(~np.isnan(self.bearing_deg))
 
@@ -117,5 +116,5 @@ class InterfaceTable:
         """Return the row that a link on `sector` uses at `site`. The two broadcast."""
         if sector is None:
             return site
-        row = np.append(self.fixed, 0)[sector]
+        row = np.append(self.sector_rows, 0)[sector]
         return np.where((sector != DEDICATED) & (self.site[row] == site), row, site)

@@ -124,7 +124,7 @@ def beams_of(
         axis_bearing_deg=links.axis_bearing_deg.reshape(-1, 1),
         sector=lambda: links.end_sector.reshape(-1, 1),
         beam_elevation_deg=lambda: (
-            partner_elevation_deg(links) * (links.end_sector < 0).reshape(-1, 1)
+            partner_elevation_deg(links) * (~links.end_on_sector).reshape(-1, 1)
         ),
         elevation_deg=elevation_deg,
     )

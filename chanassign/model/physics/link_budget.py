@@ -133,7 +133,7 @@ def budget_of(
     peak_gain: Callable[[], FloatArray],
 ) -> LinkBudget:
     """Return the budget of some links. The peaks hold only for these gains, and not for others."""
-    shared = links.end_sector >= 0
+    shared = links.end_on_sector
     return LinkBudget(
         radio=radio,
         margin_db=margin_db,

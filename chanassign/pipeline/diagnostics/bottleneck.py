@@ -5,6 +5,7 @@ import numpy as np
 
 from chanassign.base.arrays import BoolArray, FloatArray
 from chanassign.base.errors import counted, listed
+from chanassign.base.tolerances import FULL_AIRTIME
 from chanassign.model.flow.fair_rate import served_demand, served_sources
 from chanassign.model.links.draft import Draft, draft_from_ways, ways_of
 from chanassign.model.links.ways import Ways, interface_rows
@@ -12,7 +13,6 @@ from chanassign.model.network.network import interfaces_of
 from chanassign.model.network.radio import Radio
 from chanassign.verification.derived import Derived
 
-_FULL = 1 - 1e-6
 _MOST_NAMED = 4
 _MOST_OF_IT = 0.75  # Of a full airtime. A radio whose own links take this much is what is short.
 
@@ -23,16 +23,16 @@ def bottleneck(ways: Ways, throughput_mbps: float) -> str:
     rate_mbps, flow_mbps = ways.fair_flow()
     if throughput_mbps < rate_mbps * served_demand(network, ways.pairs) * 0.999:
         return "links were slowed, to fit the channels or by a refiner"
-    full = ways.busy(flow_mbps) >= _FULL
+    full = ways.busy(flow_mbps) >= FULL_AIRTIME
     cable_mbps = attrs.evolve(draft_from_ways(ways, 0.0), flow_mbps=flow_mbps).cable_flow_mbps
-    full = np.append(full, np.abs(cable_mbps) >= _FULL * network.cable_mbps)
+    full = np.append(full, np.abs(cable_mbps) >= FULL_AIRTIME * network.cable_mbps)
     ways, flow_mbps = ways.with_cables(), np.append(flow_mbps, cable_mbps)
     behind = _cut_off(ways, flow_mbps, full)
     crossing = full & (behind[ways.pairs].sum(axis=1) == 1)
     tight = ways[crossing if crossing.any() else full]
     table, shared = interfaces_of(network), interface_rows(tight).max(axis=1)
-    links = network.link_names(tight.pairs[~np.isin(shared, table.fixed)])
-    cells = [table.label[row] for row in np.intersect1d(shared, table.fixed)]
+    links = network.link_names(tight.pairs[~np.isin(shared, table.sector_rows)])
+    cells = [table.label[row] for row in np.intersect1d(shared, table.sector_rows)]
     parts = [f"the link{'s' * (len(links) > 1)} {listed(links, _MOST_NAMED)}"] * bool(links)
     parts += [listed(cells, _MOST_NAMED)] * bool(cells)
     sources = int((behind & served_sources(network, ways.pairs)).sum())
@@ -43,7 +43,7 @@ def bottleneck(ways: Ways, throughput_mbps: float) -> str:
 def busiest_turns(draft: Draft, derived: Derived, radio: Radio) -> str:
     """Name the link whose airtime is fullest in a plan that shares, and what would relieve it."""
     fullness = derived.airtime_used / derived.free
-    full = fullness >= _FULL * fullness.max()
+    full = fullness >= FULL_AIRTIME * fullness.max()
     link = int(np.where(full, draft.flow_mbps, -1).argmax())
     rivals = int(np.count_nonzero(derived.rivals[:, 0] == link))
     name = draft.network.link_names(draft.pairs[[link]])[0]
@@ -71,7 +71,7 @@ def _relief(draft: Draft, derived: Derived, radio: Radio, link: int) -> str:
     shared = np.count_nonzero(time[here]) > 1 or network.is_gateway[site]
     if shared and time[here].sum() > _MOST_OF_IT * derived.airtime_used[link]:
         lacking = ["another channel"] * (at_site == radio.usable_channels)
-        if row in table.fixed or len(np.unique(draft.channel[here])) == network.radios[site]:
+        if row in table.sector_rows or len(np.unique(draft.channel[here])) == network.radios[site]:
             gateway = ", or another gateway," * bool(network.is_gateway[site])
             lacking.append(f"another radio at {network.ids[site]}{gateway}")
         if lacking:

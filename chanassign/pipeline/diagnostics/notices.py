@@ -14,7 +14,7 @@ from chanassign.model.links.draft import Draft, ways_of
 from chanassign.model.links.ways import interface_rows, uncovered, ways_from_records
 from chanassign.model.network.network import Network, interfaces_of
 from chanassign.model.network.radio import Radio
-from chanassign.model.network.sectors import FIXED_RADIO, NO_SECTOR
+from chanassign.model.network.sectors import NO_SECTOR
 from chanassign.model.physics.physics import Physics
 
 _MOST_NAMED = 4
@@ -91,18 +91,18 @@ def restricted_channels(draft: Draft, radio: Radio) -> Iterator[str]:
 
 
 def idle_interfaces(draft: Draft) -> Iterator[str]:
-    """Yield a notice for the fixed radios that no link uses."""
+    """Yield a notice for the sectors that no link uses."""
     table = interfaces_of(draft.network)
     if idle := [
         f"{table.name[row]}" + f" (pinned to {table.pin[row]})" * bool(table.pin[row])
-        for row in np.setdiff1d(table.fixed, interface_rows(ways_of(draft)))
+        for row in np.setdiff1d(table.sector_rows, interface_rows(ways_of(draft)))
     ]:
-        radios, names = counted(len(idle), FIXED_RADIO), listed(idle, _MOST_NAMED)
+        radios, names = counted(len(idle), "sector"), listed(idle, _MOST_NAMED)
         yield f"No link uses {radios}, to be left off: {names}."
 
 
 def misplaced_links(network: Network) -> Iterator[str]:
-    """Yield a notice for the built links that name a fixed radio which does not cover them."""
+    """Yield a notice for the built links that name a sector which does not cover them."""
     ways = ways_from_records(network, network.links)
     if len(pairs := ways.pairs[uncovered(ways)]):
         yield (
@@ -115,7 +115,7 @@ def assumed_sectors(draft: Draft) -> Iterator[str]:
     """Yield a notice for the built links that name no sector, but were put on one."""
     network, ways = draft.network, ways_of(draft)
     unnamed = network.pairs([link for link in network.links if link.sector is None])
-    assumed = np.flatnonzero((ways.sector >= 0) & (pair_places(ways.pairs, unnamed) >= 0))
+    assumed = np.flatnonzero(ways.on_sector & (pair_places(ways.pairs, unnamed) >= 0))
     if len(assumed):
         ways = ways[assumed[np.argsort(-draft.flow_mbps[assumed], kind="stable")]]
         named = zip(network.link_names(ways.pairs), ways.sector, strict=True)

@@ -122,7 +122,7 @@ def differences(network: Network, old: Network) -> list[str]:
                 sites[f"The input changes {name} at"].append(node.id)
     sites["Left"] = [name for name in old.ids if name not in network.own_id]
     then, now = sectors_by_id(old), sectors_by_id(network)
-    sites["Fixed radios changed"] = [name for name in then | now if then.get(name) != now.get(name)]
+    sites["Sectors changed"] = [name for name in then | now if then.get(name) != now.get(name)]
     pins = {(frozenset((link.source, link.target)), link.channel) for link in network.links}
     sites["The input drops or changes the pin of"] = [
         f"{link.source} - {link.target}"

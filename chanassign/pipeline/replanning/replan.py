@@ -59,7 +59,7 @@ def replan(
 
     Sites are matched by id. One that is in both keeps the hardware, bearing, ground and kept
     columns that it has in `old`, unless `network` gives others. Demand is always as `network` has
-    it. If `network` has no gateway, links or fixed radios, those of `old` stay. So does
+    it. If `network` has no gateway, links or sectors, those of `old` stay. So does
     the scan of each site that has no new one.
 
     `propagation` replaces the old plan's, as for `plan`: give it after a survey, or when the files

@@ -63,7 +63,7 @@ def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
     `installed` has each site's radios. Dishes on few channels can use only some of them.
     """
     network = ways.network
-    if len(interfaces_of(network).fixed) or network.cables:  # Those take none of the radios.
+    if len(interfaces_of(network).sector_rows) or network.cables:  # Those take none of the radios.
         return
     served = served_sources(network, ways.pairs)
     others = ~served & ~network.is_gateway  # Each would need a link of its own.

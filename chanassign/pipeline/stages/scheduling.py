@@ -15,7 +15,7 @@ from chanassign.model.interference.aggregate import channel_loads
 from chanassign.model.interference.conflicts import sum_of_others
 from chanassign.model.interference.medium_access import medium_access, scheduled_flow
 from chanassign.model.links.draft import Draft
-from chanassign.model.links.slots import Schedule, activity, restricted_to
+from chanassign.model.links.slots import Schedule, restricted_to, scheduled_share
 from chanassign.model.physics.physics import Physics
 from chanassign.pipeline.session import Session
 from chanassign.pipeline.stages.drafting import RoutedDraft
@@ -78,8 +78,7 @@ def checked_schedule(scheduling: Stage, problem: ScheduleProblem) -> tuple[Sched
             )
     rate_mbps, flow_mbps = scheduled_flow(ways, schedule, problem.airtime)
     if not rate_mbps:
-        timed = [slot for slot in schedule if slot.share]
-        raise scheduling.fault(_why_no_flow(problem, activity(timed, len(ways)).any(axis=0)))
+        raise scheduling.fault(_why_no_flow(problem, scheduled_share(schedule, len(ways)) > 0))
     return schedule, flow_mbps
 
 

@@ -19,7 +19,9 @@ def independent_domains(load: FloatArray) -> IntArray:
     """Label each link of a load matrix with the group of links that it interacts with, from 0."""
     from scipy.sparse import csgraph, csr_array
 
-    return csgraph.connected_components(csr_array(load > 0), directed=False)[1].astype(np.int64)
+    return csgraph.connected_components(csr_array((load > 0).astype(np.int8)), directed=False)[
+        1
+    ].astype(np.int64)
 
 
 class Generation:

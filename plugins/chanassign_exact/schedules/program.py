@@ -31,7 +31,7 @@ def schedule_program(
         limits: Any limits on the links' slots, beyond those of the sectors.
     """
     network, usable = ways.network, np.broadcast_to(ways.free * airtime, len(ways))
-    on_sector = np.flatnonzero(~ways.own_ends.all(axis=1))
+    on_sector = np.flatnonzero(ways.on_sector)
     usage = (usable / ways.airtime)[on_sector]
     sectors = Limits(ways.sector[on_sector], on_sector, usage, np.ones(len(network.sectors)))
     domain = independent_domains(load)

@@ -43,7 +43,8 @@ def _timeline(sets: BoolArray, share: FloatArray) -> tuple[BoolArray, FloatArray
     """
     size = sets.sum(axis=1)
     is_within = sets.astype(np.float32) @ sets.T.astype(np.float32) == size[:, None]
-    share = np.bincount(np.where(is_within, size, -1).argmax(axis=1), share, len(sets))
+    largest_superset = np.where(is_within, size, -1).argmax(axis=1)
+    share = np.bincount(largest_superset, share, len(sets)).astype(np.float64)
     sets, share = sets[share > 0], share[share > 0]
     busiest_last = np.argsort(share @ sets, kind="stable")
     order = np.lexsort(~sets[:, busiest_last].T)

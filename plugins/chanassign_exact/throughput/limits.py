@@ -20,7 +20,7 @@ def limits_on(channels: int, setups: Setups) -> list[Limits]:
         radio_limits(ways, airtime),
         Limits(ways.pairs.ravel(), rows.repeat(2), 1.0, np.full(sites, channels * airtime)),
         sector_limits(ways, airtime),
-        Limits(pair, rows, 1 / free, np.full(pair.max() + 1, airtime)),
+        Limits(pair, rows, np.asarray(1 / free), np.full(pair.max() + 1, airtime)),
     ]
 
 
@@ -32,7 +32,7 @@ def radio_limits(ways: Ways, airtime: float) -> Limits:
 
 def sector_limits(ways: Ways, airtime: float) -> Limits:
     """Return a limit for each sector: its links share the sector's airtime."""
-    link = np.flatnonzero(~ways.own_ends.all(axis=1))
+    link = np.flatnonzero(ways.on_sector)
     own_airtime = [each.airtime for each in ways.network.sectors]
     return Limits(ways.sector[link], link, 1.0, np.minimum(own_airtime, airtime))
 

@@ -9,9 +9,9 @@ from chanassign_search.constraints.rules import Rules
 from chanassign_search.constraints.search_space import ways_of
 from chanassign_search.fit.rerouting import carrying, onto_sectors
 from chanassign_search.min_channels.cells import fold_terms, leaders
-from chanassign_search.min_channels.channel_state import FULL
 from chanassign_search.min_channels.rounds import Round, holds
 from chanassign_search.min_channels.tables import Band
+from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 
 _ROUNDS, _ROUNDS_WITH_SECTORS = 4, 12
 
@@ -95,7 +95,10 @@ def repaired(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
                 loudest = np.maximum(leakage.base[link, placed], leakage.at_site[link, placed])
                 loads += np.where(share > 0, loudest, 0) * share
             taken, given = loads.T
-            if taken.sum() < FULL and (total_load[placed] + given < FULL).all():
+            if (
+                taken.sum() < SINGLE_PRECISION_LOAD_LIMIT
+                and (total_load[placed] + given < SINGLE_PRECISION_LOAD_LIMIT).all()
+            ):
                 total_load[placed] += given
                 place[link], total_load[link] = channel, taken.sum()
                 break

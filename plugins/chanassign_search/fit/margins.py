@@ -5,7 +5,8 @@ import numpy as np
 
 from chanassign import Draft, Physics
 from chanassign.toolkit import BoolArray, borne_loads, from_db, pair_places, to_db
-from chanassign_search.min_channels.upgrades import FULL, upgraded, within_limits
+from chanassign_search.min_channels.upgrades import upgraded, within_limits
+from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 _STEPS_DB = 1, 2, 3, 4, 5, 5, 10, 10  # Small ones first, so that all links get some.
 _ROOM = 0.15  # Of a link's spare budget, for each step. So it keeps over a quarter of that.
@@ -38,7 +39,10 @@ def with_old_powers(draft: Draft, old: Draft, physics: Physics) -> Draft:
     same &= within_limits(as_it_was, physics)
     old_mw = old.tx_power_mw[place] * same
     as_it_was = attrs.evolve(draft, tx_power_mw=old_mw)
-    if borne_loads(physics, as_it_was.links(physics.radio), draft.channel).max() < FULL:
+    if (
+        borne_loads(physics, as_it_was.links(physics.radio), draft.channel).max()
+        < RUNNING_LOAD_LIMIT
+    ):
         return as_it_was
     back = np.zeros(len(place), dtype=np.bool_)
     while (more := upgraded(draft, as_it_was, np.flatnonzero(same & ~back), physics)).any():

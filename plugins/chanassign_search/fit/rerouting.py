@@ -101,13 +101,13 @@ def carrying(
 
     ways, place, highest = ways[chosen], place[chosen], terms.highest[chosen]
     level = np.append(rules.levels(start.rate_mbps), -1)[place]
-    level = np.where((level < 0) | ((ways.sector >= 0) & (level > highest)), highest, level)
+    level = np.where((level < 0) | (ways.on_sector & (level > highest)), highest, level)
     free = terms.free.max(axis=1)[chosen]
     overfull = (
         attrs.evolve(ways, capacity=rules.capacity_mbps[level], free=free).busy(flow_mbps)
         > 1 + 1e-9
     )
-    level = np.where(overfull & (ways.sector >= 0), highest, level)
+    level = np.where(overfull & ways.on_sector, highest, level)
     channel = _of_their_cells(ways, np.append(start.channel, 0)[place])
     draft = rules.draft(ways, rules.rate_mbps[level], channel, flow_mbps)
     return (

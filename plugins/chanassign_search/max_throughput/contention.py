@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.records import Record
+from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 
-FULL = 1 - 1e-5  # Leaves room for single precision.
 _TOLERATED, _REFUSED = np.False_, np.True_  # Python's would each compile a copy of a kernel.
 
 
@@ -53,14 +53,14 @@ def start(rivals: Contention, link: int, channel: int) -> None:
             _hear(rivals, link, other)
     rivals.members[channel, rivals.size[channel]] = link
     rivals.size[channel] += 1
-    while rivals.tolerated[link] >= FULL:
+    while rivals.tolerated[link] >= SINGLE_PRECISION_LOAD_LIMIT:
         _refuse_loudest(rivals, link)
     for near in rivals.near[channel, : rivals.near_count[channel]]:
         rivals.counters.work += 3 * rivals.size[near]
         for other in rivals.members[near, : rivals.size[near]]:
             if other != link:
                 _hear(rivals, other, link)
-                if rivals.tolerated[other] >= FULL:
+                if rivals.tolerated[other] >= SINGLE_PRECISION_LOAD_LIMIT:
                     _refuse_loudest(rivals, other)
 
 
@@ -85,7 +85,9 @@ def stop(rivals: Contention, link: int) -> None:
             if not refused:
                 rivals.tolerated[other] -= load
             if weakest < 1 and (
-                load <= weakest if refused else rivals.tolerated[other] + weakest < FULL
+                load <= weakest
+                if refused
+                else rivals.tolerated[other] + weakest < SINGLE_PRECISION_LOAD_LIMIT
             ):
                 _reconsider(rivals, other)
     rivals.airtime[link] = 0.0
@@ -162,7 +164,7 @@ def _reconsider(rivals: Contention, link: int) -> None:
     while True:
         weakest = _extreme(rivals, link, _REFUSED)
         load = 1.0 if weakest < 0 else min(1.0, _load(rivals, link, weakest))
-        if rivals.tolerated[link] + load >= FULL:
+        if rivals.tolerated[link] + load >= SINGLE_PRECISION_LOAD_LIMIT:
             rivals.weakest_refused[link] = load
             return
         rivals.tolerated[link] += load

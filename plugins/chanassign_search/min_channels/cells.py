@@ -30,14 +30,14 @@ def fold_loads(table: Singles, cell: IntArray) -> Singles:
 
 def fold_terms(terms: LinkCosts, ways: Ways, level: IntArray) -> LinkCosts:
     """Lock each link on a sector at its level, and give each leader the fees of its whole cell."""
-    if not len(shared := np.flatnonzero(ways.sector >= 0)):
+    if not len(shared := np.flatnonzero(ways.on_sector)):
         return terms
     summed = np.zeros((len(ways), terms.choice_cost.shape[2]))
     np.add.at(summed, leaders(ways.cell)[shared], terms.choice_cost[shared, level[shared]])
     choice_cost = terms.choice_cost.copy()
     choice_cost[shared] = np.inf
     choice_cost[shared, level[shared]] = summed[shared]
-    on_a_sector = ways.sector >= 0
+    on_a_sector = ways.on_sector
     return attrs.evolve(
         terms,
         choice_cost=choice_cost,
@@ -57,7 +57,7 @@ def with_slower_cells(scope: SearchSpace, draft: Draft, terms: LinkCosts) -> Dra
     ways = attrs.evolve(scope.built(draft), free=terms.free.max(axis=1))
     level = scope.levels(draft.rate_mbps)
     time = np.where(terms.usable, draft.flow_mbps[:, None] / scope.capacity_mbps, np.inf)
-    for sector in np.unique(ways.sector[ways.sector >= 0]):
+    for sector in np.unique(ways.sector[ways.on_sector]):
         own = np.flatnonzero(ways.sector == sector)
         while True:
             lower = np.maximum(level[own] - 1, 0)
@@ -67,5 +67,5 @@ def with_slower_cells(scope: SearchSpace, draft: Draft, terms: LinkCosts) -> Dra
                 break
             level[own[step.argmin()]] -= 1
     return attrs.evolve(
-        draft, rate_mbps=np.where(ways.sector < 0, draft.rate_mbps, scope.rate_mbps[level])
+        draft, rate_mbps=np.where(~ways.on_sector, draft.rate_mbps, scope.rate_mbps[level])
     )

@@ -17,8 +17,8 @@ from chanassign_search.routing.flows import TINY
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.records import Record, Records, new_counters
 from chanassign_standard.kernels.rng import KernelRng, below, uniform
+from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 
-FULL = 1 - 1e-5  # A load from here up is an overload. It leaves room for single precision.
 NONE = -1  # The channel or the level of a link that is not in the plan.
 SOFT = 0.09  # The usual penalty for each unit of load, which keeps some room on every channel.
 _SLOPE = 0.45  # Penalty for each unit of overload, after the step of 1.
@@ -239,7 +239,7 @@ def _cost_of_spilling(state: ChannelState, link: int, channel: int) -> tuple[flo
 @kernel(inline=True)
 def _penalty(state: ChannelState, total_load: float) -> float:
     return state.soft * total_load + (
-        0.0 if total_load < FULL else 1.0 + _SLOPE * (total_load - 1.0)
+        0.0 if total_load < SINGLE_PRECISION_LOAD_LIMIT else 1.0 + _SLOPE * (total_load - 1.0)
     )
 
 
@@ -250,10 +250,10 @@ def _bear(state: ChannelState, link: int, total_load: float) -> float:
         _penalty(state, total_load) - _penalty(state, state.total_load[link])
     )
     state.total_load[link], at, counters = total_load, state.overloaded_at[link], state.counters
-    if total_load >= FULL and at == NONE:
+    if total_load >= SINGLE_PRECISION_LOAD_LIMIT and at == NONE:
         state.overloaded[counters.overloaded], state.overloaded_at[link] = link, counters.overloaded
         counters.overloaded += 1
-    elif total_load < FULL and at != NONE:
+    elif total_load < SINGLE_PRECISION_LOAD_LIMIT and at != NONE:
         counters.overloaded -= 1
         last = state.overloaded[counters.overloaded]
         state.overloaded[at], state.overloaded_at[last] = last, at

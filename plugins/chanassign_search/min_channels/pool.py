@@ -22,7 +22,7 @@ def unused_links(scope: SearchSpace, draft: Draft, rng: np.random.Generator) -> 
     With beams that goes by direction more than by length.
     """
     unused = scope.ways.pairs[
-        (scope.ways.sector < 0) & (pair_places(scope.ways.pairs, draft.pairs) < 0)
+        ~scope.ways.on_sector & (pair_places(scope.ways.pairs, draft.pairs) < 0)
     ]
     if len(unused) <= _MOST_UNUSED:
         return unused

@@ -36,7 +36,7 @@ def offer_turns(
     if scope.rotate:
         free = np.array(["axis_bearing_deg" not in node.given for node in network.nodes])
         free &= bearing_matters(scope.physics, links, size)
-        free[links.nodes[(links.end_sector >= 0).any(axis=1)]] = False  # A cell's loads are fixed.
+        free[links.nodes[links.end_on_sector.any(axis=1)]] = False  # A cell's loads are fixed.
         share = _MOST_TURNED_GAINS / (2 * len(links) * _TURNS * size)
         offered[free & (rng.random(size) < share)] = _TURNS
     return np.asarray(bearing_deg, dtype=np.float64), offered

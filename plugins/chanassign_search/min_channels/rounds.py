@@ -23,12 +23,12 @@ from chanassign_search.min_channels.replicas import Replicas
 from chanassign_search.min_channels.rotations import turned
 from chanassign_search.min_channels.scans import for_cells, scan_effects, with_time_for
 from chanassign_search.min_channels.tables import new_loads
-from chanassign_search.min_channels.upgrades import FULL
 from chanassign_search.routing.circulation import without_circulation
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import Flows, new_flows
 from chanassign_search.routing.lengths import RouteGraph, new_route_graph, route_graph_of
 from chanassign_standard.kernels.rng import new_rng
+from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 _MOST_LINKS_FOR_FOUR_REPLICAS = 400  # Larger plans gain more from two long searches.
 _LINKS_OF_USUAL_SOFTNESS = 250  # With more, many small loads matter more than a few conflicts.
@@ -217,4 +217,4 @@ def holds(scope: SearchSpace, draft: Draft) -> bool:
         draft.flow_mbps
     ).max() > 1 + 1e-7:
         return False
-    return bool(borne_loads(scope.physics, links, draft.channel).max() < FULL)
+    return bool(borne_loads(scope.physics, links, draft.channel).max() < RUNNING_LOAD_LIMIT)

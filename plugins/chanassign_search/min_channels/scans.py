@@ -34,7 +34,7 @@ def scan_effects(scope: SearchSpace, ways: Ways, numbers: IntArray) -> Records:
 
 def for_cells(effects: Records, ways: Ways) -> Records:
     """Give each link on a sector the worst noise of its cell. Its airtime is in the terms."""
-    for sector in np.unique(ways.sector[ways.sector >= 0]) if len(effects) else ():
+    for sector in np.unique(ways.sector[ways.on_sector]) if len(effects) else ():
         own = ways.sector == sector
         for name in ("power", "sensitivity"):
             effects[name][own] = effects[name][own].max(axis=0)

@@ -13,8 +13,7 @@ from chanassign.toolkit import (
     heard,
     pair_places,
 )
-
-FULL = 1 - 1e-9  # Leaves room for summing the loads in another order.
+from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 
 def upgraded(
@@ -45,7 +44,7 @@ def upgraded(
         apart = np.where(own[:, None] != other, load[np.ix_(rows, columns)], 0.0)
         return np.asarray(cell_loads(apart, own, other).sum(axis=1))
 
-    limits = [room * FULL + (1 - room) * total_load(*each) for each in blocks]
+    limits = [room * RUNNING_LOAD_LIMIT + (1 - room) * total_load(*each) for each in blocks]
     for link in order:
         on_air[[link, link + count]] = False, True
         near = (at for at, each in enumerate(blocks) if link in each.sources)

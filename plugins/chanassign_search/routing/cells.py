@@ -27,10 +27,10 @@ class Cells(NamedTuple):
 
 def new_cells(ways: Ways, price: float) -> Cells | None:
     """Return `None` if no way uses a sector. Kernels are then compiled without all this."""
-    if (ways.sector < 0).all():
+    if not ways.on_sector.any():
         return None
     pair = np.unique(np.sort(ways.pairs, axis=1), axis=0, return_inverse=True)[1].ravel()
-    pair = np.where(ways.sector < -1, -1 - np.arange(len(ways)), pair)  # A cable excludes no link.
+    pair = np.where(ways.is_cable, -1 - np.arange(len(ways)), pair)  # A cable excludes no link.
     by_pair, next_way = np.argsort(pair, kind="stable"), np.arange(len(ways))
     for ring in np.split(by_pair, np.flatnonzero(np.diff(pair[by_pair])) + 1):
         next_way[ring] = np.roll(ring, 1)

@@ -41,7 +41,7 @@ class Fast:
                 break
 
         found = _best_below(problem, bound)
-        count, on_sectors = len(problem.ways), np.count_nonzero(problem.ways.sector >= 0)
+        count, on_sectors = len(problem.ways), np.count_nonzero(problem.ways.on_sector)
         if not found or count + _ON_A_SECTOR * on_sectors <= self.milp_up_to:
             routes = (Milp() if count <= self.milp_up_to else ShortestPath()).route(problem)
             place = Ways.of(problem.network, routes.pairs, routes.sector).places(problem.ways)

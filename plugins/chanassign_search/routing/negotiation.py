@@ -88,7 +88,7 @@ def negotiate(
     length_m = network.lengths_m(candidates)
     price = np.minimum(length_m / np.median(length_m), 3.0) ** 2
     prices = _Prices(
-        link=np.where(preferred, 0.0, price * np.where(ways.sector < 0, 1.0, _ON_A_SECTOR)),
+        link=np.where(preferred, 0.0, price * np.where(~ways.on_sector, 1.0, _ON_A_SECTOR)),
         crowded_site=np.full(len(network.nodes), _CROWDING),
         cells=new_cells(ways, _CROWDING),
         distance=np.full(len(network.nodes), np.inf),

@@ -38,7 +38,7 @@ class Assignments:
     def __len__(self) -> int:
         return len(self.way)
 
-    def __getitem__(self, rows: BoolArray | IntArray) -> Self:
+    def __getitem__(self, rows: BoolArray | IntArray | list[int]) -> Self:
         return type(self)(self.choices, self.way[rows], self.channel[rows])
 
     @cached_property

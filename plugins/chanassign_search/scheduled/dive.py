@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from chanassign import Draft
-from chanassign.toolkit import BoolArray, FloatArray, served_sources
+from chanassign.toolkit import SAME_THROUGHPUT, BoolArray, FloatArray, served_sources
 from chanassign_exact.budget import Budget
 from chanassign_exact.flows.directions import downhill_directions
 from chanassign_exact.flows.generation import Generation
@@ -21,7 +21,6 @@ _AIRTIME_COST = 1e-3  # Keeps flows off detours, which would tie up radios for n
 _ROUNDS_PER_STEP, _ROUNDS_TO_EVALUATE = 4, 40
 _PRICING_WORK = 300_000
 _BATCH_RATIO = 0.6  # A step fixes the links with at least this share of the busiest one's flow.
-_SAME_THROUGHPUT = 1e-6
 
 
 @attrs.frozen(eq=False)
@@ -48,7 +47,7 @@ class Evaluated:
 
     def carries(self, throughput_mbps: float) -> bool:
         """Say whether it has this much throughput, but for rounding."""
-        return self.throughput_mbps >= throughput_mbps * (1 - _SAME_THROUGHPUT)
+        return self.throughput_mbps >= throughput_mbps * (1 - SAME_THROUGHPUT)
 
     def beats(self, other: "Evaluated") -> bool:
         """Say whether it carries more, or as much with fewer links, or else with fewer slots."""

@@ -84,7 +84,7 @@ def _neighborhood(
     offered = np.flatnonzero(region[every.pairs].any(axis=1) & every.addable_to(kept))
     at_gateway = network.is_gateway[every.pairs].any(axis=1)
     near_gateway = np.isin(every.pairs, every.pairs[at_gateway]).any(axis=1)
-    preference = _GATEWAY_PREFERENCE ** (1.0 * at_gateway + near_gateway)
+    preference = np.power(_GATEWAY_PREFERENCE, 1.0 * at_gateway + near_gateway)
     offered = offered[np.argsort(rng.random(len(offered)) / preference[offered])]
     in_table = every.among(built)
     in_table[offered[:_MOST_NEW_ASSIGNMENTS]] = True

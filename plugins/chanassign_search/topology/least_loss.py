@@ -52,6 +52,6 @@ def _facing_a_sector(pool: Pool, network: Network) -> BoolArray:
     """Shape (pairs, 2): mark each end that a sector at the other end covers."""
     rows = np.flatnonzero(np.isin(pool.pairs, network.sector_sites).any(axis=1))
     ways = Ways.between(network, pool.pairs[rows])
-    ways, facing = ways[ways.sector >= 0], np.zeros(pool.pairs.shape, dtype=np.bool_)
+    ways, facing = ways[ways.on_sector], np.zeros(pool.pairs.shape, dtype=np.bool_)
     np.logical_or.at(facing, rows[pair_places(ways.pairs, pool.pairs[rows])], ways.own_ends)
     return facing

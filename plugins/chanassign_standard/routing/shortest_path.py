@@ -74,7 +74,7 @@ def best_routes(found: Sequence[Ways], bound: float) -> Routes:
 def any_tree_carries(ways: Ways) -> float:
     """Return a throughput that every tree reaches. Traffic may enter and leave by one cell."""
     ways = ways.with_cables()
-    return float((ways.capacity * np.where(ways.sector < 0, 1, ways.airtime / 2)).min())
+    return float((ways.capacity * np.where(~ways.on_sector, 1, ways.airtime / 2)).min())
 
 
 def too_few_radios(crowded: list[str], *, proved: bool) -> NoPlanError:
@@ -90,7 +90,7 @@ def short_tree(problem: RoutingProblem) -> tuple[Ways, list[str]]:
     """Return a tree of short paths, and the ids of any sites that lack radios for one."""
     ways, network = problem.ways, problem.network
     crowded: list[str] = []
-    if (ways.sector < 0).all() and not network.cables:
+    if not ways.on_sector.any() and not network.cables:
         pairs, crowded = _by_swaps(problem)
         if not crowded:
             return ways[pair_places(pairs, ways.pairs)], []

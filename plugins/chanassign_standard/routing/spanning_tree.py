@@ -26,7 +26,7 @@ def widest_tree(ways: Ways) -> BoolArray:
     wanted, best = served_sources(network, ways.pairs).sum(), np.zeros(len(ways), dtype=np.bool_)
     every = ways.with_cables()
     cost = network.lengths_m(every.pairs) / every.capacity
-    cost *= np.where(every.sector < 0, every.own_ends[:, 0], _ON_A_SECTOR)
+    cost *= np.where(~every.on_sector, every.own_ends[:, 0], _ON_A_SECTOR)
     most = 0
     for seed in range(_TRIES if len(ways) < 100_000 else 1):
         noise = np.random.default_rng(seed).lognormal(0.0, min(seed, 1), len(every))
