@@ -5,6 +5,7 @@ help all come from that declaration.
 """
 
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
@@ -19,9 +20,21 @@ P = ParamSpec("P")
 Options = TypeVar("Options")
 Result = TypeVar("Result")
 
+# The parts of a Google-style docstring whose common indentation has been removed.
+_ARGS_SECTION = re.compile(r"^Args:(?:\n+ +\S.*)*", re.MULTILINE)
+_ARGS_ENTRY = re.compile(r"^ {4}(\w+):", re.MULTILINE)
+_LATER_SECTION = re.compile(r"\n\n(?:Returns|Raises|Examples?):\n")
+
 
 class Flag(NamedTuple):
-    """How an option is typed on the command line. `kind` is the type of its value there."""
+    """The form that an option takes on the command line.
+
+    Attributes:
+        name: The flag itself, such as `--seed`.
+        metavar: The placeholder for its value in the help, or `None` if it takes no value.
+        kind: The type of its value on the command line.
+        heading: The section of the help in which it is listed.
+    """
 
     name: str
     metavar: str | None
@@ -29,17 +42,34 @@ class Flag(NamedTuple):
     heading: str
 
 
-def option(default: Any, usage: str, kind: Any, heading: str, help: str) -> Any:
-    """Declare an option. `usage` is its flag and what follows that, as in `--seed N`."""
+def option(
+    default: Any, usage: str, kind: Any, heading: str, help: str, *, in_python: str = ""
+) -> Any:
+    """Declare an option, as a keyword-only field of a group of options.
+
+    Args:
+        default: The value of the option when it is not set.
+        usage: The flag and the placeholder for its value, as in `--seed N`.
+        kind: The type of the value on the command line.
+        heading: The section of the command's help in which the flag is listed.
+        help: What the option does. It is shown both for the flag and for the keyword.
+        in_python: Further sentences that apply only to the keyword.
+    """
     name, _, metavar = usage.partition(" ")
     flag = Flag(name, metavar or None, kind, heading)
-    return attrs.field(default=default, kw_only=True, metadata={"flag": flag, "help": help})
+    metadata = {"flag": flag, "help": help, "in_python": in_python}
+    return attrs.field(default=default, kw_only=True, metadata=metadata)
 
 
 def takes(
     options: Callable[P, Options],
 ) -> Callable[[Callable[[Options], Result]], Callable[P, Result]]:
-    """Let a function of one group of options be called with that group's fields as arguments."""
+    """Let a function of one group of options be called with that group's fields as arguments.
+
+    The decorated function gets the group's signature, and the `Args:` section of its docstring
+    gets an entry for each option. Write entries by hand only for fields that are not declared
+    with `option`, or to replace an option's own description.
+    """
 
     def decorate(function: Callable[[Options], Result]) -> Callable[P, Result]:
         @wraps(function)
@@ -48,13 +78,34 @@ def takes(
 
         returns = inspect.signature(function).return_annotation
         call.__signature__ = inspect.signature(options).replace(return_annotation=returns)  # type: ignore[attr-defined]
-        fields = attrs.fields(cast(type, options))
-        helps = (f"{each.name}: {each.metadata['help']}" for each in fields if each.metadata)
-        listing = textwrap.indent("\n".join(helps), "    ")
-        call.__doc__ = f"{inspect.getdoc(function)}\n\nKeyword Args:\n{listing}"
+        call.__doc__ = _with_arguments(inspect.getdoc(function) or "", cast(type, options))
         return call
 
     return decorate
+
+
+def _with_arguments(docstring: str, group: type) -> str:
+    """Add an entry to a docstring's `Args:` section for each option that it does not describe."""
+    if section := _ARGS_SECTION.search(docstring):
+        before, after = docstring[: section.end()], docstring[section.end() :]
+        described = _ARGS_ENTRY.findall(section.group())
+    else:
+        later_section = _LATER_SECTION.search(docstring)
+        end = later_section.start() if later_section else len(docstring)
+        before, after = f"{docstring[:end]}\n\nArgs:", docstring[end:]
+        described = []
+    entries = [
+        textwrap.fill(
+            f"{field.name}: {field.metadata['help']} {field.metadata['in_python']}",
+            width=96,
+            initial_indent=" " * 4,
+            subsequent_indent=" " * 8,
+            break_on_hyphens=False,
+        )
+        for field in attrs.fields(group)
+        if "help" in field.metadata and field.name not in described
+    ]
+    return "\n".join([before, *entries]) + after
 
 
 def values_of(group: type, options: object) -> dict[str, Any]:
