@@ -171,9 +171,14 @@ class Fit:
         if not radio.max_channels or radio.max_channels >= len(radio.band):
             return problem
         rules, numbers = self._rules(problem, rates=True), np.array([c.number for c in radio.band])
-        top_level = np.isfinite(rules.terms(rules.ways, numbers).choice_cost).sum(axis=1) - 1
+        top_rate_index = np.isfinite(rules.terms(rules.ways, numbers).choice_cost).sum(axis=1) - 1
         best = best_channels(
-            radio, numbers, top_level, radio.max_channels, rules.ways, kept.channel if kept else ()
+            radio,
+            numbers,
+            top_rate_index,
+            radio.max_channels,
+            rules.ways,
+            kept.channel if kept else (),
         )
         radio = attrs.evolve(radio, band=[each for each in radio.band if each.number in best])
         return attrs.evolve(problem, physics=attrs.evolve(problem.physics, radio=radio))

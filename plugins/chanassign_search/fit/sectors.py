@@ -114,14 +114,14 @@ class SectorSearch:
         self, draft: Draft, capacity_mbps: FloatArray, wanted_mbps: float
     ) -> Draft | None:
         """Return routes near a draft's that carry this rate. The links that stay keep channels."""
-        choices, row = self.choices, self.choices.rows(draft)
+        choices, row = self.choices, self.choices.way_indices(draft)
         ways = attrs.evolve(choices.ways, capacity=capacity_mbps)
         built: BoolArray = np.isin(np.arange(len(ways)), row)
         built = rebuilt(ways, built, wanted_mbps, _SOLVES, self.context, choices.locked)
         if self.context.should_stop() or ways[built].fair_flow()[0] < wanted_mbps * (1 - 1e-6):
             return None
         wanted = np.full(len(ways), -1)
-        wanted[row] = choices.places(draft.channel)
+        wanted[row] = choices.channel_indices(draft.channel)
         with suppress(NoPlanError):
             return draft_over(choices, built, wanted, self._channels, self.context)
         return None
@@ -131,7 +131,7 @@ class SectorSearch:
         overloaded, lowered_mbps = _overloaded(failed, self.rules.physics), capacity_mbps.copy()
         flow_mbps = np.where(overloaded & (failed.flow_mbps > 0), failed.flow_mbps, np.inf)
         link = (flow_mbps * self.context.rng.uniform(0.2, 1, len(flow_mbps))).argmin()
-        row = self.choices.rows(failed)[link]
+        row = self.choices.way_indices(failed)[link]
         lowered_mbps[row] = min(capacity_mbps[row], _DERATING * flow_mbps[link])
         return lowered_mbps
 

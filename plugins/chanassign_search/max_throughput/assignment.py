@@ -22,7 +22,7 @@ def assigned(choices: Choices, wanted: IntArray, most: int, context: Context) ->
 
 def _in_turn(choices: Choices, wanted: IntArray, most: int) -> IntArray | None:
     """The links with the least choice go first. Each prefers channels that its ends have."""
-    allowed, ends = choices.top_level >= 0, choices.interfaces
+    allowed, ends = choices.top_rate_index >= 0, choices.interfaces
     radios, dishes = choices.radios, choices.dishes
     tuned = np.zeros((len(radios), len(choices.numbers)), dtype=np.bool_)
     place, in_use = np.full(len(ends), -1), np.zeros(len(choices.numbers), dtype=np.bool_)
@@ -71,7 +71,7 @@ def channel_program(choices: Choices, most: int) -> tuple[Any, list[dict[int, An
 
     takes: list[dict[int, Any]] = [{} for _ in ends]
     on_radio, of_interface = defaultdict(list), defaultdict(list)
-    for way, place in np.argwhere(choices.top_level >= 0).tolist():
+    for way, place in np.argwhere(choices.top_rate_index >= 0).tolist():
         takes[way][place] = binary("takes", way, place)
         for interface in ends[way]:
             on_radio[interface, place].append(takes[way][place])

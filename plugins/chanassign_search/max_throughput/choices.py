@@ -55,7 +55,7 @@ class Choices:
         return attrs.evolve(self, numbers=self.numbers[kept], allowed=self.allowed[:, :, kept])
 
     @property
-    def top_level(self) -> IntArray:
+    def top_rate_index(self) -> IntArray:
         """Shape (ways, channels): the highest level, or −1."""
         rank = np.arange(1, self.allowed.shape[1] + 1)[:, None]
         return np.asarray((self.allowed * rank).max(axis=1) - 1)
@@ -85,11 +85,11 @@ class Choices:
             (pair_places(self.ways.pairs, self.rules.locked) >= 0) | (self.ways.pin > 0)
         )
 
-    def rows(self, draft: Draft) -> IntArray:
+    def way_indices(self, draft: Draft) -> IntArray:
         """Return the way of each link of a draft, or −1."""
         return ways_of(draft).places(self.ways)
 
-    def places(self, channel: IntArray) -> IntArray:
+    def channel_indices(self, channel: IntArray) -> IntArray:
         """Return the place of each channel among `numbers`, or −1."""
         same = channel[:, None] == self.numbers
         return np.where(same.any(axis=1), same.argmax(axis=1), -1)

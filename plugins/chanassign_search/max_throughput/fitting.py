@@ -53,7 +53,7 @@ def on_real_channels(
 
     With `relink`, links are replaced if no channels fit them.
     """
-    row, count = choices.rows(draft), len(choices.ways)
+    row, count = choices.way_indices(draft), len(choices.ways)
     known = row >= 0
     level, row = choices.rules.levels(draft.rate_mbps[known]), row[known]
     color = np.unique(draft.channel[known], return_inverse=True)[1]
@@ -73,9 +73,13 @@ def _places(
     """Return each color's place among the channels. Past `most`, the idlest join the others."""
     from scipy.optimize import linear_sum_assignment
 
-    radio, numbers, top_level = choices.rules.physics.radio, choices.numbers, choices.top_level
+    radio, numbers, top_rate_index = (
+        choices.rules.physics.radio,
+        choices.numbers,
+        choices.top_rate_index,
+    )
     band = {each.number: drawback(each) for each in radio.band}
-    loss = np.where(top_level < 0, _FORBIDDEN, top_level < level[:, None])
+    loss = np.where(top_rate_index < 0, _FORBIDDEN, top_rate_index < level[:, None])
     loss += _DRAWBACK * np.array([band.get(number, 0.0) for number in numbers])
     loss += 1 - choices.rules.free(choices.ways, numbers)
     cost = np.zeros((color.max() + 1, len(numbers)))
@@ -83,7 +87,7 @@ def _places(
     busiest_first = np.argsort(-np.bincount(color, flow_mbps), kind="stable")
     kept = np.sort(busiest_first[:most])
     cost += _DRAWBACK * ~np.isin(
-        numbers, best_channels(radio, numbers, top_level, len(kept), choices.ways)
+        numbers, best_channels(radio, numbers, top_rate_index, len(kept), choices.ways)
     )
     cost += (
         1e-9 * np.subtract.outer(np.arange(len(cost)), np.arange(len(numbers))) ** 2
@@ -100,7 +104,7 @@ def with_best_channels(choices: Choices, draft: Draft, most: int) -> Choices:
     """Return the choices on a draft's channels, and on the best others up to `most`."""
     radio, used = choices.rules.physics.radio, np.unique(draft.channel)
     return choices.on(
-        best_channels(radio, choices.numbers, choices.top_level, most, choices.ways, used)
+        best_channels(radio, choices.numbers, choices.top_rate_index, most, choices.ways, used)
     )
 
 
@@ -127,14 +131,16 @@ def _kept_apart(choices: Choices, color: IntArray, place: IntArray, cost: FloatA
 
 def _repaired(choices: Choices, kept: Draft, fresh: Draft, most: int, context: Context) -> Draft:
     """Return the installed links on their channels, and fresh ones that join the other sites."""
-    row, wanted = choices.rows(kept), np.full(len(choices.ways), -1)
-    wanted[row[row >= 0]] = choices.places(kept.channel)[row >= 0]
+    row, wanted = choices.way_indices(kept), np.full(len(choices.ways), -1)
+    wanted[row[row >= 0]] = choices.channel_indices(kept.channel)[row >= 0]
     try:
-        return draft_over(choices, wanted >= 0, wanted, most, context, first=choices.rows(fresh))
+        return draft_over(
+            choices, wanted >= 0, wanted, most, context, first=choices.way_indices(fresh)
+        )
     except NoPlanError:  # As when a site has no dish left for a new link.
         return draft_over(
             choices,
-            np.isin(np.arange(len(wanted)), choices.rows(fresh)),
+            np.isin(np.arange(len(wanted)), choices.way_indices(fresh)),
             wanted,
             most,
             context,

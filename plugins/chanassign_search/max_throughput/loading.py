@@ -47,11 +47,11 @@ def loaded(
         choices.rules,
         len(choices.ways),
     )
-    draft = draft.with_flows(draft.flow_mbps, keep=choices.locked[choices.rows(draft)])
-    row, wanted, rate_mbps = choices.rows(draft), layout.wanted, fair_rate_mbps(draft)
+    draft = draft.with_flows(draft.flow_mbps, keep=choices.locked[choices.way_indices(draft)])
+    row, wanted, rate_mbps = choices.way_indices(draft), layout.wanted, fair_rate_mbps(draft)
     sign = np.where(choices.ways.pairs[row, 0] == draft.pairs[:, 0], 1.0, -1.0)
     wanted.channel[row], wanted.channel[count:] = (
-        choices.places(draft.channel),
+        choices.channel_indices(draft.channel),
         len(choices.numbers),
     )
     wanted.level[row] = rules.levels(draft.rate_mbps)
@@ -78,8 +78,8 @@ def _empty(
         rules.capacity_mbps * ways.airtime.clip(max=rules.physics.radio.airtime)[:, None]
     )
     time_per_flow = np.where(choices.allowed.any(axis=2), 1 / capacity_mbps, np.inf)
-    top_level = grown(choices.top_level, (count, channels), NONE)
-    top_level[len(ways) :, -1] = levels - 1
+    top_rate_index = grown(choices.top_rate_index, (count, channels), NONE)
+    top_rate_index[len(ways) :, -1] = levels - 1
     scans = scan_effects(rules, ways, choices.numbers)
     shape = (count, levels, channels) if len(scans) else scans.shape
     fees = grown(choice_cost[:, :-1], (count, channels + 1), 0.0)
@@ -97,7 +97,7 @@ def _empty(
         radios=np.append(choices.radios, 1),
         dishes=np.append(choices.dishes, False),
         locked=grown(choices.locked, (count,), True),
-        top_level=top_level,
+        top_rate_index=top_rate_index,
         slowing=rules.slowing,
         time_per_flow=np.vstack(
             [time_per_flow, np.outer(1 / network.cable_mbps, np.ones(levels))]
@@ -155,7 +155,7 @@ def _rivals(choices: Choices, tables: Tables, count: int, channels: int) -> Cont
 def tables_for(choices: Choices) -> Tables:
     """Return the loads at each way's best rate, in the middle of the band."""
     rules, physics = choices.rules, choices.rules.physics
-    level = choices.top_level.max(axis=1)
+    level = choices.top_rate_index.max(axis=1)
     links = rules.links(choices.ways, rules.rate_mbps[level])
     if band := [each.frequency_mhz for each in physics.radio.band]:
         links = attrs.evolve(links, frequency_mhz=np.full(len(links), np.median(band)))

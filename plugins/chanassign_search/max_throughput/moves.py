@@ -66,7 +66,7 @@ def change_rate(layout: Layout, link: int) -> bool:
     touch(layout, link)
     wanted = layout.wanted[link]
     wanted.level += 2 * below(layout.rng, 2) - 1
-    if not 0 <= wanted.level <= layout.top_level[link, wanted.channel]:
+    if not 0 <= wanted.level <= layout.top_rate_index[link, wanted.channel]:
         return False
     return bool(layout.time_per_flow[link, wanted.level] < np.inf)
 
@@ -144,7 +144,7 @@ def _least_crowded(layout: Layout, link: int, instead_of: int) -> int:
     rivals, best, least = layout.rivals, NONE, np.inf
     freed = layout.now[instead_of].channel if layout.wanted[instead_of].channel == NONE else NONE
     for channel in range(len(rivals.size)):
-        possible = layout.top_level[link, channel] >= 0
+        possible = layout.top_rate_index[link, channel] >= 0
         for at in layout.interfaces[link]:
             leaves = freed != NONE and (
                 layout.interfaces[instead_of, 0] == at or layout.interfaces[instead_of, 1] == at
@@ -171,7 +171,7 @@ def _least_crowded(layout: Layout, link: int, instead_of: int) -> int:
 @kernel(inline=True)
 def _tune(layout: Layout, link: int, channel: int) -> bool:
     """Put a link on a channel: at its best level there, or at its own if links may be slowed."""
-    wanted, top = layout.wanted[link], layout.top_level[link, channel]
+    wanted, top = layout.wanted[link], layout.top_rate_index[link, channel]
     keeps = (
         layout.slowing and wanted.level < top and layout.time_per_flow[link, wanted.level] < np.inf
     )

@@ -65,7 +65,7 @@ def _solved(
 ) -> tuple[MilpOutcome, IntArray | None]:
     from pulp import lpSum
 
-    ways, size = choices.ways, np.count_nonzero(choices.top_level >= 0)
+    ways, size = choices.ways, np.count_nonzero(choices.top_rate_index >= 0)
     if size > _MOST_FOR_A_TRY:
         return MilpOutcome("unknown"), None
     milp, takes = channel_program(choices, most)

@@ -23,7 +23,7 @@ def off_restricted_channels(choices: Choices, draft: Draft, context: Context) ->
         return draft
     cost, rate_mbps = drawbacks(radio, draft.network), _fair_rate_mbps(choices, draft)
     best_first = sorted(choices.numbers, key=lambda number: (restriction[number], cost[number]))
-    allowed = choices.allowed[choices.rows(draft), choices.rules.levels(draft.rate_mbps)]
+    allowed = choices.allowed[choices.way_indices(draft), choices.rules.levels(draft.rate_mbps)]
     for old in sorted(restricted, key=restriction.__getitem__, reverse=True):
         moving = draft.channel == old
         for new in best_first:

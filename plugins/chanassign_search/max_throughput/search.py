@@ -83,7 +83,7 @@ class Search:
             start.pairs.ravel(), start.flow_mbps.repeat(2), len(ways.network.nodes)
         )
         promise = traffic[ways.pairs].sum(axis=1) / ways.network.lengths_m(ways.pairs)
-        promise[choices.rows(start)] = np.inf
+        promise[choices.way_indices(start)] = np.inf
         choices = choices[
             np.sort(np.argsort(-promise, kind="stable")[: max(_MOST_WAYS, len(start.pairs))])
         ]
@@ -164,13 +164,13 @@ class Search:
             _DRAWBACK / links * band.get(number, 0.0) for number in choices.numbers
         ]
         choice_cost[:, :-1] += (
-            _SLOWED / links * (choices.top_level < choices.top_level.max(axis=1)[:, None])
+            _SLOWED / links * (choices.top_rate_index < choices.top_rate_index.max(axis=1)[:, None])
         )
         if not choices.turns:  # Else the turns that a long link causes are its price.
             length_m = choices.ways.network.lengths_m(choices.ways.pairs)
             choice_cost[:, :-1] += _LENGTH / links * (length_m / np.median(length_m))[:, None]
         if kept is not None:
-            row, place = choices.rows(kept), choices.places(kept.channel)
+            row, place = choices.way_indices(kept), choices.channel_indices(kept.channel)
             choice_cost[:, :-1] += REBUILD_WORTH
             choice_cost[row[row >= 0]] += np.append(
                 np.full(len(choices.numbers), RETUNE_WORTH - REBUILD_WORTH), REBUILD_WORTH

@@ -17,12 +17,17 @@ def simple_drafts(choices: Choices, context: Context) -> Iterator[Draft]:
 
     There are none where dishes, sectors or the rules keep some link off some channel.
     """
-    ways, top_level = choices.ways, choices.top_level
+    ways, top_rate_index = choices.ways, choices.top_rate_index
     one_each = np.array_equal(pair_places(ways.pairs, ways.pairs), np.arange(len(ways)))
-    plain = one_each and ways.own_ends.all() and not choices.dishes.any() and (top_level >= 0).all()
+    plain = (
+        one_each
+        and ways.own_ends.all()
+        and not choices.dishes.any()
+        and (top_rate_index >= 0).all()
+    )
     if not plain or len(ways) > _MOST_WAYS:
         return
     in_common = choices.radios[ways.pairs].min(axis=1).clip(max=len(choices.numbers))
     for _ in range(_DRAWS if in_common.max() > 1 else 1):
         place = context.rng.integers(in_common)
-        yield choices.draft(place, top_level[np.arange(len(ways)), place], np.ones(len(ways)))
+        yield choices.draft(place, top_rate_index[np.arange(len(ways)), place], np.ones(len(ways)))

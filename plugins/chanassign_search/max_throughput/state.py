@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     radios: IntArray  # By interface.
     dishes: BoolArray  # By interface.
     locked: BoolArray  # By link: it stays built with no flow.
-    top_level: IntArray  # By link and channel, or −1.
+    top_rate_index: IntArray  # By link and channel, or −1.
     slowing: bool  # A link may run below that.
     time_per_flow: FloatArray  # By link and level; infinite where the level is not allowed.
     power: FloatArray  # By link and level.

@@ -27,13 +27,13 @@ class Assignments:
     @classmethod
     def every(cls, choices: Choices) -> Self:
         """Return every assignment that the band, the pins and the power limits allow."""
-        way, channel = np.nonzero(choices.top_level >= 0)
+        way, channel = np.nonzero(choices.top_rate_index >= 0)
         return cls(choices, way, channel)
 
     @classmethod
     def of(cls, choices: Choices, draft: Draft) -> Self:
         """Return the assignments of a draft that keeps to the choices."""
-        return cls(choices, choices.rows(draft), choices.places(draft.channel))
+        return cls(choices, choices.way_indices(draft), choices.channel_indices(draft.channel))
 
     def __len__(self) -> int:
         return len(self.way)
@@ -74,7 +74,7 @@ class Assignments:
     def draft(self, flow_mbps: FloatArray | float = 0.0) -> Draft:
         """Return the rows as a draft with these flows, negative from a link's second site."""
         choices, rules = self.choices, self.choices.rules
-        rate_mbps = rules.rate_mbps[choices.top_level[self.way, self.channel]]
+        rate_mbps = rules.rate_mbps[choices.top_rate_index[self.way, self.channel]]
         draft = rules.draft(
             choices.ways[self.way], rate_mbps, choices.numbers[self.channel], flow_mbps
         )

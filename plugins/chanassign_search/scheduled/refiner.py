@@ -62,8 +62,8 @@ class JointScheduled:
 
 def _keeps_to(choices: Choices, draft: Draft, most: int) -> bool:
     """Say whether a draft already shares its radios on channels that it may really use."""
-    way, channel = choices.rows(draft), choices.places(draft.channel)
-    known = (way >= 0) & (channel >= 0) & (choices.top_level[way, channel] >= 0)
+    way, channel = choices.way_indices(draft), choices.channel_indices(draft.channel)
+    known = (way >= 0) & (channel >= 0) & (choices.top_rate_index[way, channel] >= 0)
     return bool(draft.shared and known.all() and len(np.unique(channel)) <= most)
 
 
