@@ -19,7 +19,16 @@ from chanassign_formats.readers.shapefiles import Shapefile
 from chanassign_formats.readers.site_list import SiteList
 from chanassign_formats.readers.table import SiteTable
 from chanassign_formats.readers.workbook import Workbook
-from chanassign_formats.writers import devices, geojson, geopackage, graphml, kml, netjson, tables
+from chanassign_formats.writers import (
+    devices,
+    geojson,
+    geopackage,
+    graphml,
+    kml,
+    netjson,
+    slots,
+    tables,
+)
 
 
 @hookimpl
@@ -50,6 +59,7 @@ def chanassign_writers(register: Register) -> None:
     """Register the writers."""
     register("links", tables.LinkTable)
     register("radios", tables.RadioTable)
+    register("slots", slots.SlotTable)
     register("devices", devices.Devices)
     register("geojson", geojson.GeoJson)
     register("geopackage", geopackage.GeoPackage)

@@ -92,9 +92,8 @@ def _caption(scene: Scene, layouts: list[Layout], has_locator: bool) -> list[str
     hints = "Boxes hold channels; arrows follow the flow; north is up."
     lines = [f"{size}, {plan.summary.throughput_mbps:.1f} Mbit/s. {hints}"]
     if plan.shares_channels:
-        lines.append(
-            "A site's links on one channel share a radio. Links that interfere take turns."
-        )
+        timing = "take turns" if plan.schedule is None else "follow a TDMA schedule"
+        lines.append(f"A site's links on one channel share a radio. Links that interfere {timing}.")
     if has_locator:
         lines.append(
             f"Panel {ascii_uppercase[len(layouts) - 1]} has all sites, with this map framed."

@@ -36,6 +36,11 @@ class Ns3:
 
     def measure(self, problem: MeasureProblem) -> dict[str, float | None]:
         radio, context = problem.physics.radio, problem.context
+        if problem.plan.schedule is not None:
+            context.notice(
+                "ns-3 simulates plain 802.11, which will not follow the plan's schedule. Its "
+                "figures show how much of the scheduled traffic arrives without TDMA radios."
+            )
         simulation = self._simulation(radio, seed=int(context.rng.integers(1, 2**31)))
         mesh = mesh_of(problem, simulation.standard)
         if not mesh.hops:

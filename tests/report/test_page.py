@@ -212,3 +212,17 @@ def test_a_link_over_terrain_shows_its_profile_its_sector_and_its_leakage(browse
     details = page.inner_text("#details")
     assert all(part in details for part in ("Fresnel zone", link.sector, "leaking from channel"))
     assert (page.locator("#details svg, #details canvas").count(), trouble) == (1, [])
+
+
+def test_choosing_a_slot_shows_its_links_on_the_map_and_in_the_table(browser, sparse):
+    options = {"antenna": "linear-array", "max_channels": 3, "scheduling": "optimal"}
+    plan = chanassign.plan(sparse, "hyacinth", **options)
+    with opened(browser, plan) as page:
+        whole, chart = drawing(page), page.locator("#schedule svg")
+        page.select_option("#slot", "2")
+        assert column(page, 1) == [plan.links[link].source for link in plan.schedule[2].links]
+        assert drawing(page) != whole
+        chart.click(position={"x": chart.bounding_box()["width"] - 0.6, "y": 5})
+        assert int(page.input_value("#slot")) >= len(plan.schedule) - 2
+        page.select_option("#slot", "")
+        assert drawing(page) == whole

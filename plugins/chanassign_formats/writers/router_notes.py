@@ -19,6 +19,12 @@ _CHANNELS_AT_6_GHZ_IN_OPENWISP = {*range(37, 66, 4), *range(101, 146, 4)}
 def archive_notes(problem: WriteProblem, settings: Sequence[Setting]) -> list[str]:
     """Return what the user must know before applying the settings, the most important first."""
     notes = [*_about_interference(problem, settings)]
+    if problem.plan.schedule is not None:
+        notes.insert(
+            0,
+            "These files do not hold the plan's schedule, which needs synchronized TDMA radios. "
+            "Plain 802.11 will not follow it, and may carry far less than planned.",
+        )
     if noted := sum(bool(each.warnings) for each in settings):
         notes.append(
             f"{counted(noted, 'radio')} cannot be set as planned. In README.txt, the list of sites "

@@ -14,6 +14,7 @@ from chanassign.toolkit import IntArray, summary_lines, to_db, true_bearings_deg
 from chanassign_formats.writers.wedges import wedges
 from chanassign_maps.looks import CABLE, IDLE, Looks, short_name
 from chanassign_maps.page.air import interferers, packed_rivals, rival_pairs
+from chanassign_maps.page.timeline import timeline
 from chanassign_maps.relief import profiles, shaded_relief
 from chanassign_standard.resilience import losses
 
@@ -37,7 +38,8 @@ def render_page(problem: WriteProblem) -> bytes:
         data=_data(problem),
         style=asset("page.css"),
         script="".join(
-            asset(f"{name}.js") for name in ("map", "room", "key", "profile", "spectrum", "page")
+            asset(f"{name}.js")
+            for name in ("map", "room", "key", "profile", "spectrum", "timeline", "page")
         ),
     ).encode()
 
@@ -71,6 +73,7 @@ def _data(problem: WriteProblem) -> dict[str, Any]:
         "cableStrokes": CABLE,
         "cables": plan.network.cable_pairs.tolist(),
         "spectrum": _spectrum(problem),
+        "schedule": timeline(plan),
         "sites": _sites(plan.network, looks, lost.by_site),
         "links": [
             {

@@ -5,15 +5,18 @@ import base64
 import numpy as np
 
 from chanassign import WriteProblem
-from chanassign.toolkit import IntArray, Turns, heard, while_sending
+from chanassign.toolkit import IntArray, Turns, heard, in_worst_slots, while_sending
 
 _INTERFERERS = 5
 
 
 def rival_pairs(problem: WriteProblem) -> IntArray:
-    """Shape (pairs, 2), in both orders. In a plan that does not share, only cells take turns."""
+    """Shape (pairs, 2), in both orders.
+
+    In a plan that does not share, only the links of a sector take turns. A schedule has no rivals.
+    """
     plan, links = problem.plan, problem.links
-    if not plan.shares_channels and not plan.network.sectors:
+    if plan.schedule is not None or not (plan.shares_channels or plan.network.sectors):
         return np.zeros((0, 2), dtype=np.int64)
     flow_mbps = np.array([link.flow_mbps for link in plan.links])
     pairs = Turns.of(problem.physics, links, _channels(problem)).rivals(flow_mbps)
@@ -45,7 +48,11 @@ def interferers(problem: WriteProblem, rivals: IntArray) -> list[list[tuple[int,
     sending = np.array([link.flow_mbps != 0 for link in plan.links])
     strongest: list[list[tuple[int, float]]] = [[] for _ in plan.links]
     budget_mw, cell = physics.budget_mw(links), links.cell
-    for each in while_sending(blocks, rivals, sending) if plan.shares_channels else blocks:
+    if plan.shares_channels and plan.schedule is not None:
+        blocks = in_worst_slots(blocks, plan.schedule, len(links))
+    elif plan.shares_channels:
+        blocks = iter(while_sending(blocks, rivals, sending))
+    for each in blocks:
         for link, row in zip(
             each.victims, each.amount / budget_mw[each.victims, None], strict=True
         ):

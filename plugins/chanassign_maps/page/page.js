@@ -9,7 +9,8 @@ for (const link of plan.links) {
 }
 
 const byChannel = [...plan.links].sort((a, b) => a.channel - b.channel);
-const takesTurns = plan.shares || plan.links.some((link) => link.rivalBits[1]);
+const takesTurns = !plan.schedule && (plan.shares || plan.links.some((link) => link.rivalBits[1]));
+plan.schedule?.linkShares.forEach((share, index) => (plan.links[index].scheduled = share));
 
 /** The links that one takes turns with, the busiest first. */
 function rivalsOf({ rivalBits: [start, packed] }) {
@@ -48,6 +49,7 @@ const COLUMNS = [
   ["Power (mW)", (link) => link.power, precise],
   ["SIR margin (dB)", (link) => link.margin, (margin, link) => (silent(link) ? "" : fixed(2)(margin))],
   ...(takesTurns ? [["Airtime", (link) => link.airtime ?? 0, tenths]] : []),
+  ...(plan.schedule ? [["In slots", (link) => link.scheduled, tenths]] : []),
   ...(plan.sectors.length ? [["Sector", (link) => link.sector ?? "", String]] : []),
   ...(plan.leaks ? [["Leakage", (link) => link.leakage ?? 0, tenths]] : []),
   ["Cuts off", (link) => link.cutsOff, String],
@@ -57,19 +59,25 @@ const COLUMNS = [
 fillKey(byId("channel-key"), plan.channelKey);
 fillKey(byId("flow-key"), plan.flowKey);
 let chosen = null;
+let chosenSlot = null;
+const timeline = plan.schedule && new Timeline(byId("schedule"), plan.schedule, plan.colors, chooseSlot);
 const map = new PlanMap(byId("map"), plan, (link) => choose(link, false));
 
 function refresh() {
   const channel = Number(byId("channel").value);
-  const shown = channel ? plan.links.filter((link) => link.channel === channel) : plan.links;
+  const sending = chosenSlot ? chosenSlot.links.map((index) => plan.links[index]) : plan.links;
+  const shown = channel ? sending.filter((link) => link.channel === channel) : sending;
+  const isShown = new Set(shown);
   if (!shown.includes(chosen)) chosen = null;
   for (const link of plan.links) {
-    const hidden = shown !== plan.links && link.channel !== channel;
+    const hidden = !isShown.has(link);
     if (link.row.hidden !== hidden) link.row.hidden = hidden;
     link.row.ariaCurrent = link === chosen ? "true" : null;
   }
   const seen = takesTurns ? "beams, rivals and interferers" : "beams and interferers";
-  const hint = `Choose a link, on the map or in the table, to see its ${seen}.`;
+  const inSlot = chosenSlot ? `The map and the table show the ${counted(shown.length, "link")} in this slot. ` : "";
+  const hint = `${inSlot}Choose a link, on the map or in the table, to see its ${seen}.`;
+  timeline?.show(chosenSlot);
   byId("details").replaceChildren(...(chosen ? describe(chosen) : [element("p", [hint])]));
   if (chosen && innerWidth > 800) byId("details").scrollIntoView({ block: "nearest" });
   const losses = byId("failures").checked && !chosen;
@@ -80,14 +88,19 @@ function refresh() {
 function choose(link, bringIntoView = true) {
   chosen = link;
   if (link) link.rivals ??= rivalsOf(link);
-  if (link?.row.hidden) byId("channel").value = "";
+  if (link?.row.hidden) [byId("channel").value, chosenSlot] = ["", null];
   refresh();
   link?.row.scrollIntoView({ block: "nearest" });
   if (link && bringIntoView) {
     const heard = link.interferers.map(([place]) => plan.links[place]);
-    const around = plan.shares ? link.rivals : [...link.rivals, ...heard];
+    const around = takesTurns && plan.shares ? link.rivals : [...link.rivals, ...heard];
     map.frame([link, ...around].flatMap((each) => each.sites), BEAM_PIXELS + 10);
   }
+}
+
+function chooseSlot(slot) {
+  [chosenSlot, chosen] = [slot, null];
+  refresh();
 }
 
 const linkButton = (link) => element("button", linkName(link), { onclick: () => choose(link) });
@@ -115,7 +128,8 @@ function describeInterferers(link) {
     const leaking = other.channel === link.channel ? "" : `, leaking from channel ${other.channel}`;
     return element("li", [linkButton(other), `: ${percent(share)} of the budget${leaking}`]);
   });
-  const title = plan.shares ? "Strongest interferers that it tolerates" : "Strongest interferers";
+  const which = plan.schedule ? " in its worst slot" : " that it tolerates";
+  const title = `Strongest interferers${plan.shares ? which : ""}`;
   return element("section", [
     element("h3", [title, items.length ? " (# on the map)" : ""]),
     items.length ? element("ol", items) : element("p", ["None."]),
@@ -142,6 +156,7 @@ function describe(link) {
     ["Bearings", link.trueBearings.map((bearing) => `${bearing.toFixed(1)}°`).join(" and ")],
     ["Flow", link.flow ? `${mbps(link.flow)} Mbit/s, ${percent(link.utilization)} of capacity` : "idle"],
     ...(takesTurns && link.flow && link.airtime ? [["Airtime", describeAirtime(link)]] : []),
+    ...(plan.schedule ? [["In slots", `${percent(link.scheduled)} of the frame`]] : []),
     ["Rate", `${link.rate} Mbit/s`],
     ["Transmit power", `${precise(link.power)} mW`],
     ["SIR", link.sir === null ? alone : `${link.sir.toFixed(2)} dB (needs ${link.required})`],
