@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 from chanassign.base.arrays import FloatArray, IntArray, index_pairs
+from chanassign.base.context import Context
 from chanassign.base.errors import InputError, NoPlanError, StrategyError
 from chanassign.experiments.studies import checked_reproduction
 from chanassign.formats.cleanup.projection import SAME_SITE_M
@@ -26,6 +27,7 @@ from chanassign.hooks.protocols import (
 )
 from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import load_registry
+from chanassign.hooks.scheduling import ScheduleProblem
 from chanassign.hooks.stage import Stage
 from chanassign.hooks.writers import WriteProblem
 from chanassign.model.links.link_set import LinkSet
@@ -39,6 +41,7 @@ from chanassign.pipeline.orchestrator import coloring_problem, run
 from chanassign.pipeline.session import Session
 from chanassign.pipeline.stages.link_queries import LinkQueries
 from chanassign.pipeline.stages.refining import checked_refinement
+from chanassign.pipeline.stages.scheduling import checked_schedule, schedule_problem
 from chanassign.testing import cases, files, oracles, physical
 
 # Refiners and interference models are tried on the plans of a quick baseline.
@@ -157,6 +160,18 @@ def _on_few_channels(network: Network, max_channels: int) -> ColoringProblem:
     """Every pair of sites is a link, so a site has more links than radios."""
     return coloring_problem(
         network, _SHARING_BASELINE, max_channels=max_channels, topology=_every_pair
+    )
+
+
+def _schedule_problem(network: Network, max_channels: int) -> ScheduleProblem:
+    """Every pair of sites is a link, so the airtime rule leaves some links idle."""
+    recipe = resolve(
+        _SHARING_BASELINE, {"topology": _every_pair, "antenna": "linear-array"}, load_registry()
+    )
+    radio = Radio(max_channels=max_channels)
+    plan = run(network, recipe, radio, Session(seed=0, time_limit_s=None), {})
+    return schedule_problem(
+        draft_of(plan), physics.build_physics(recipe, radio, plan.network, 0), Context()
     )
 
 
@@ -288,6 +303,12 @@ SUITES = {
         cases=_of_networks(),
         argument=_refine_problem,
         ask=partial(checked_refinement, unreachable=(), real_channels=False),
+    ),
+    "scheduling": Suite(
+        cases=_of_networks({"max_channels": st.integers(1, 3)}, max_sites=6),
+        argument=_schedule_problem,
+        ask=checked_schedule,
+        most_examples=20,
     ),
     "radio": Suite(
         cases=st.just({}),

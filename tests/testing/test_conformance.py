@@ -120,9 +120,14 @@ def one_channel(problem):
     return attrs.evolve(problem.draft, channel=np.ones_like(problem.draft.channel))
 
 
+def all_at_once(problem):
+    return [(1.0, range(len(problem.load)))]
+
+
 @pytest.mark.parametrize(
     ("kind", "faulty", "check"),
     [
+        ("scheduling", all_at_once, "valid results"),
         ("antenna", wrong_shape, "valid results"),
         ("antenna", infinite_on_the_beam, "valid results"),
         ("propagation", in_decibels, "valid results"),
