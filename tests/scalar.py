@@ -152,7 +152,9 @@ class Scalar:
         for i in range(len(self.links)):
             self.check_link(i)
         self.check_sites()
-        if self.plan.shares_channels:
+        if self.plan.schedule is not None:
+            self.check_schedule()
+        elif self.plan.shares_channels:
             for i, rivals in self.rivals().items():
                 assert sum(map(self.time, [i, *rivals])) <= self.radio.airtime + 1e-6
         else:
@@ -164,6 +166,17 @@ class Scalar:
                 <= sector.airtime + 1e-6
             )
             assert len({link.channel for link in self.links if link.sector == name}) <= 1
+
+    def check_schedule(self):
+        slots = self.plan.schedule
+        assert sum(slot.share for slot in slots) <= 1 + 1e-9
+        for slot in slots:
+            assert len({self.cell(i) for i in slot.links}) == len(slot.links)
+            for i in slot.links:
+                assert sum(self.heard(i, slot.links).values()) < 1 + self.slack
+        for i in self.sending:
+            share = sum(slot.share for slot in slots if i in slot.links)
+            assert self.time(i) <= share * self.radio.airtime + 1e-6
 
     def check_link(self, i):
         link, radio, over = self.links[i], self.radio, 1 + self.slack

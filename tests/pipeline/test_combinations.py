@@ -24,6 +24,7 @@ BANDS = {  # With the channels that are pinned and excluded.
     "36-48": [36, 44],
 }
 SHARED = "joint-shared:refine.effort=0.05"
+SCHEDULED = "joint-scheduled:refine.effort=0.2"
 CAUSES = {  # Words of a refusal, and whether a case has what they blame.
     r"\bpin(s|ned)?\b": lambda network, _: any(
         k.channel for k in (*network.links, *network.sectors)
@@ -108,6 +109,24 @@ def drawn_small(seed):
     return before, after, options | ({"max_hops": rng.randint(1, 4)} if rng.random() < 0.8 else {})
 
 
+def drawn_scheduled(seed):
+    """Return a case of either kind with a scheduling, and sometimes with busy channels."""
+    rng = random.Random(seed)
+    before, after, options = (drawn_small if seed % 2 else drawn)(1000 + seed)
+    options["scheduling"] = rng.choice(["optimal", "optimal", "greedy-physical"])
+    if options["method"].startswith(SHARED) and rng.random() < 0.7:
+        options["method"] = f"{SCHEDULED},fit.effort=0.02"
+    if (band := options.get("channels")) and rng.random() < 0.6:
+        scans = [
+            chanassign.ScanReading(
+                site=site, channel=rng.choice(BANDS[band]), busy=rng.random() / 2
+            )
+            for site in before.ids[:5]
+        ]
+        before, after = (attrs.evolve(each, scans=scans) for each in (before, after))
+    return before, after, options
+
+
 def has_a_tree(network, max_hops):
     """Say, by trying all, whether some links serve every source, each with radios of its own."""
     pinned = {frozenset((link.source, link.target)) for link in network.links}
@@ -141,7 +160,7 @@ def check_refusal(message, network, options):
     assert named, message
     assert all(applies(network, options) for applies in named), message
     if re.match("no plan exists(?! that| with these links)", message):
-        shares = options["method"].startswith((SHARED, "dga"))
+        shares = options["method"].startswith((SHARED, SCHEDULED, "dga"))
         simpler = {"method": "common-channel" if shares else "lab-ca", "routing": "shortest-path"}
         with suppress(chanassign.NoPlanError, chanassign.InputError):
             plan = chanassign.plan(network, **options | simpler, require_all=True)
@@ -170,6 +189,17 @@ def test_every_plan_holds_and_every_refusal_names_its_cause():
     for seed in range(DRAWS):
         print("seed", seed)  # Shown if it fails.
         successes += bool(planned(*drawn(seed)))
+    assert successes >= 0.6 * DRAWS
+
+
+@pytest.mark.slow
+def test_schedules_hold_with_every_other_feature():
+    successes = 0
+    for seed in range(DRAWS):
+        print("seed", seed)
+        if plan := planned(*drawn_scheduled(seed)):
+            assert plan.schedule
+            successes += 1
     assert successes >= 0.6 * DRAWS
 
 
