@@ -54,15 +54,15 @@ def check_running_sums(
     physics = physics_for(network, radio, antenna="adaptive-array" if adaptive else "linear-array")
     candidates = np.column_stack(np.triu_indices(len(network.nodes), 1))
     problem = RefineProblem(draft=start, candidates=candidates, physics=physics)
-    scope = SearchSpace.of(problem, rates=True, headroom=0, rotate=adaptive)
+    space = SearchSpace.of(problem, rates=True, headroom=0, rotate=adaptive)
     if tolerance_deg is not None:
-        scope = attrs.evolve(scope, steering=True, steering_loss_db=10, tolerance_deg=tolerance_deg)
+        space = attrs.evolve(space, steering=True, steering_loss_db=10, tolerance_deg=tolerance_deg)
     search = Round(
-        scope, start, np.arange(1, channels + 1), Context(rng=np.random.default_rng(seed))
+        space, start, np.arange(1, channels + 1), Context(rng=np.random.default_rng(seed))
     )
-    search.wander(20_000)
+    search.anneal(20_000)
     search.drop_channel()
-    search.wander(20_000)
+    search.anneal(20_000)
 
     draft, state = search.draft(), search.state.channels
     used, size = np.flatnonzero(state.channel != NONE), len(network.nodes)
@@ -105,7 +105,7 @@ def test_the_joint_search_with_leakage_and_a_cell(network, seed):
     problem = RefineProblem(draft=start, candidates=start.pairs, physics=physics)
     rules = attrs.evolve(Rules.of(problem, rates=True, headroom=0, rotate=False), physics=physics)
     search = Round(rules, start, np.arange(36, 49, 4), Context(rng=np.random.default_rng(seed)))
-    search.wander(20_000)
+    search.anneal(20_000)
 
     draft, state = search.draft(), search.state.channels
     links = draft.links(radio)

@@ -83,9 +83,9 @@ def test_a_small_pool_has_the_candidates_that_interfere_least(sparse, monkeypatc
     start, physics = draft_of(chanassign.plan(sparse, QUICK)), physics_for(sparse)
     every = np.column_stack(np.triu_indices(len(sparse.nodes), 1))
     problem = chanassign.RefineProblem(draft=start, candidates=every, physics=physics)
-    scope = SearchSpace.of(problem, rates=False, headroom=0, rotate=False)
-    chosen = pair_places(every, pool.unused_links(scope, start, np.random.default_rng(0))) >= 0
-    links = scope.links(chanassign.Ways.of(sparse, every), physics.radio.rate_mbps)
+    space = SearchSpace.of(problem, rates=False, headroom=0, rotate=False)
+    chosen = pair_places(every, pool.unused_links(space, start, np.random.default_rng(0))) >= 0
+    links = space.links(chanassign.Ways.of(sparse, every), physics.radio.rate_mbps)
     conflicts = (physics.load(start.links(physics.radio), links) >= 1).sum(axis=0)
     assert chosen.sum() == 40
     assert (pair_places(every[chosen], start.pairs) < 0).all()

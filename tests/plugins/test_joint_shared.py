@@ -51,7 +51,7 @@ def test_the_running_sums_equal_the_cores(sparse, options, rates):
                 now, sent = layout.now, np.zeros(len(sparse.nodes))
                 np.add.at(sent, layout.sites, np.outer(now.flow, [1, -1]))
                 assert sent[~sparse.is_gateway] == pytest.approx(1, abs=1e-5)
-                draft = search.choices.draft(now.channel, now.level, now.flow)
+                draft = search.choices.draft(now.channel, now.rate_index, now.flow)
                 radio = problem.physics.radio
                 links = draft.links(radio)
                 if radio.band:  # The search's tables are for the middle of the band.

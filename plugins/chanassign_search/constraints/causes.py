@@ -74,7 +74,7 @@ def if_valid(draft: Draft, rules: Rules) -> Draft | None:
     return None if _overloaded(rules, draft).any() else draft
 
 
-def in_words(causes: list[Cause]) -> str:
+def explain_causes(causes: list[Cause]) -> str:
     """Return the end of a refusal: its causes, and then the advice."""
     if not causes:
         return ""

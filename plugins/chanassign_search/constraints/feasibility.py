@@ -122,12 +122,16 @@ def interfering_pins(rules: Rules) -> list[str]:
 
 def check_reach(rules: Rules, numbers: IntArray) -> None:
     """Refuse by name the links that a plan needs, but that no channel allows at any rate."""
-    network, pairs, terms = rules.ways.network, rules.ways.pairs, rules.terms(rules.ways, numbers)
-    usable = pair_places(pairs, pairs[terms.highest >= 0]) >= 0
+    network, pairs, costs = (
+        rules.ways.network,
+        rules.ways.pairs,
+        rules.link_costs(rules.ways, numbers),
+    )
+    usable = pair_places(pairs, pairs[costs.highest_rate_index >= 0]) >= 0
     cut_off: BoolArray = served_sources(network, pairs) & ~served_sources(network, pairs[usable])
     cluster = clusters(network, pairs[usable])
     ends_cut_off = np.isin(cluster, cluster[cut_off])[pairs].sum(axis=1)
-    needed = rules.ways[~usable & (terms.locked | (ends_cut_off == 1))]
+    needed = rules.ways[~usable & (costs.locked | (ends_cut_off == 1))]
     if not len(needed):
         return
     excess_db = rules.excess_db(needed, numbers).min(axis=(1, 2))

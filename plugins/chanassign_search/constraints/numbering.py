@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from chanassign import Draft, Network, Radio, Ways
 from chanassign.toolkit import IntArray
-from chanassign_search.constraints.rules import drawback
+from chanassign_search.constraints.rules import channel_cost
 
-_DRAWBACK = 0.05  # Beside 1 for a channel that no link can use.
+_CHANNEL_COST_WEIGHT = 0.05  # Beside 1 for a channel that no link can use.
 
 
 def channel_numbers(radio: Radio, kept: Draft, wanted: int) -> IntArray:
     """Return the channels to use, the best first: the band, or `wanted` abstract ones or all."""
     if radio.band:
-        cost = drawbacks(radio, kept.network)
+        cost = channel_costs(radio, kept.network)
         best_first = sorted(
             radio.band, key=lambda each: (cost[each.number], -(each.max_eirp_dbm or np.inf))
         )
@@ -27,11 +27,13 @@ def channel_numbers(radio: Radio, kept: Draft, wanted: int) -> IntArray:
     ]
 
 
-def drawbacks(radio: Radio, network: Network) -> dict[int, float]:
+def channel_costs(radio: Radio, network: Network) -> dict[int, float]:
     """Return each channel's drawback, with what the scans show of it over all sites."""
-    cost = np.array([*map(drawback, radio.band)])
+    cost = np.array([*map(channel_cost, radio.band)])
     if spectrum := network.spectrum(radio):
-        cost += (spectrum.busy / _DRAWBACK + (spectrum.noise_mw > 0))[:, :-1].mean(axis=0)
+        cost += (spectrum.busy / _CHANNEL_COST_WEIGHT + (spectrum.noise_mw > 0))[:, :-1].mean(
+            axis=0
+        )
     return dict(zip((each.number for each in radio.band), cost.tolist(), strict=True))
 
 
@@ -53,7 +55,7 @@ def abstract_numbers(radio: Radio, network: Network, used: list[int], wanted: in
 def best_channels(
     radio: Radio,
     numbers: IntArray,
-    top_level: IntArray,
+    top_rate_index: IntArray,
     count: int,
     ways: Ways,
     used: ArrayLike = (),
@@ -63,9 +65,13 @@ def best_channels(
     That is the one on which most ways run fastest, with the least drawback, and the least leakage
     into those that are chosen. `top_level` has each way's highest level on each channel, or −1.
     """
-    band = drawbacks(radio, ways.network)
-    slower = (top_level.max(axis=1, keepdims=True) - top_level) / (1 + top_level.max())
-    cost = (slower + (top_level < 0)).mean(axis=0) + [_DRAWBACK * band.get(n, 0) for n in numbers]
+    band = channel_costs(radio, ways.network)
+    slower = (top_rate_index.max(axis=1, keepdims=True) - top_rate_index) / (
+        1 + top_rate_index.max()
+    )
+    cost = (slower + (top_rate_index < 0)).mean(axis=0) + [
+        _CHANNEL_COST_WEIGHT * band.get(n, 0) for n in numbers
+    ]
     pins = {*ways.pin.tolist(), *(each.channel or 0 for each in ways.network.sectors)} - {0}
     chosen = np.isin(numbers, used)
     for pin in sorted(pins):

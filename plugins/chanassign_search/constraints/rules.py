@@ -14,8 +14,8 @@ _CHANGE = 0.3  # The cost of dropping or retuning a kept link, where an overload
 _NEW_CHANNEL = 1.5 * _CHANGE
 _REBUILD = 5 * _CHANGE  # That of taking down an installed link, or putting one up.
 
-RETUNE_WORTH = 0.01  # The share of the throughput that is worth one retuned link.
-REBUILD_WORTH = 0.03  # The same for one that is built or removed.
+RETUNE_COST = 0.01  # The share of the throughput that is worth one retuned link.
+REBUILD_COST = 0.03  # The same for one that is built or removed.
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -32,25 +32,25 @@ class Rules(SearchSpace):
     _known: list[tuple[object, object, dict[int, BoolArray]]] = attrs.Factory(list)
 
     @property
-    def shortening(self) -> bool:
+    def prefers_short_routes(self) -> bool:
         return self.kept is None
 
-    def worth(self, draft: Draft) -> float:
+    def score(self, draft: Draft) -> float:
         """Return the logarithm of a draft's throughput, less the work of installing it."""
-        worth = float(np.log(draft.throughput_mbps))
+        score = float(np.log(draft.throughput_mbps))
         if self.kept is None or not self.installed:
-            return worth
+            return score
         place = ways_of(draft).places(ways_of(self.kept))
         stays = place >= 0
         retuned = np.count_nonzero(self.kept.channel[place[stays]] != draft.channel[stays])
         rebuilt = len(place) + len(self.kept.pairs) - 2 * np.count_nonzero(stays)
-        return worth - RETUNE_WORTH * retuned - REBUILD_WORTH * rebuilt
+        return score - RETUNE_COST * retuned - REBUILD_COST * rebuilt
 
-    def terms(self, ways: Ways, numbers: IntArray) -> LinkCosts:
-        plain = super().terms(ways, numbers)
-        terms = attrs.evolve(plain, locked=plain.locked | (ways.pin > 0))
+    def link_costs(self, ways: Ways, numbers: IntArray) -> LinkCosts:
+        plain = super().link_costs(ways, numbers)
+        costs = attrs.evolve(plain, locked=plain.locked | (ways.pin > 0))
         if self.kept is None or not len(self.kept.pairs):
-            return terms
+            return costs
 
         place = ways.places(ways_of(self.kept))
         was = place >= 0
@@ -58,11 +58,15 @@ class Rules(SearchSpace):
         band = [each.number for each in self.physics.radio.band]
         lost_one = bool(band) and not np.isin(self.kept.channel, [0, *band]).all()  # As to radar.
         cost = _CHANGE * retuned + _NEW_CHANNEL * ~(lost_one | np.isin(numbers, self.kept.channel))
-        terms = attrs.evolve(terms, choice_cost=terms.choice_cost + cost[:, None])
+        costs = attrs.evolve(costs, choice_cost=costs.choice_cost + cost[:, None])
         if self.installed:
-            return attrs.evolve(terms, reward=np.where(was, _REBUILD, -_REBUILD))
-        lowest = np.maximum(terms.lowest, was * self.levels(self.kept.rate_mbps)[place])
-        return attrs.evolve(terms, reward=np.where(was, _CHANGE, 0.0), lowest=lowest)
+            return attrs.evolve(costs, removal_cost=np.where(was, _REBUILD, -_REBUILD))
+        lowest = np.maximum(
+            costs.lowest_rate_index, was * self.rate_indices(self.kept.rate_mbps)[place]
+        )
+        return attrs.evolve(
+            costs, removal_cost=np.where(was, _CHANGE, 0.0), lowest_rate_index=lowest
+        )
 
     def _fees(self, ways: Ways, numbers: IntArray) -> FloatArray:
         """What each channel forbids is kept for as long as the bearings and the powers stay."""
@@ -105,6 +109,6 @@ class Rules(SearchSpace):
         )
 
 
-def drawback(channel: Channel) -> float:
+def channel_cost(channel: Channel) -> float:
     """Return the cost of a link on this channel, where two adjacent ones at a site cost 1."""
     return 8.0 * channel.indoor + 0.3 * channel.weather_radar + 0.05 * channel.dfs

@@ -30,14 +30,14 @@ class LinkCosts:
         fee: Shape (links, levels, channels): infinite where the choice is forbidden.
         reward: Shape (links,): earned by being in the plan. Above 0, a link stays even when idle.
         locked: Shape (links,): must stay in the plan.
-        lowest: Shape (links,): the lowest level that each may run at.
+        lowest_rate_index: Shape (links,): the lowest level that each may run at.
         free: Shape (links, channels): the share of the time that other networks leave.
     """
 
     choice_cost: FloatArray
-    reward: FloatArray
+    removal_cost: FloatArray
     locked: BoolArray
-    lowest: IntArray
+    lowest_rate_index: IntArray
     free: FloatArray
 
     @cached_property
@@ -45,7 +45,7 @@ class LinkCosts:
         """Shape (links, levels): whether some channel allows it."""
         return np.asarray(np.isfinite(self.choice_cost).any(axis=2))
 
-    def most(self, capacity: FloatArray) -> FloatArray:
+    def max_capacity(self, capacity: FloatArray) -> FloatArray:
         """Shape (links,): what each can carry at its best, given each level's capacity."""
         return np.asarray(
             (np.isfinite(self.choice_cost) * capacity[:, None] * self.free[:, None]).max(
@@ -54,7 +54,7 @@ class LinkCosts:
         )
 
     @property
-    def highest(self) -> IntArray:
+    def highest_rate_index(self) -> IntArray:
         """Shape (links,): the highest usable level, or −1."""
         return np.asarray((self.usable * np.arange(1, self.usable.shape[1] + 1)).max(axis=1) - 1)
 
@@ -82,7 +82,7 @@ class SearchSpace:
     ways: Ways
     rate_mbps: FloatArray
     capacity_mbps: FloatArray
-    slowing: bool
+    may_slow: bool
     rotate: bool
     locked: IntArray
     decided: Draft
@@ -103,32 +103,35 @@ class SearchSpace:
             for rate in radio.rates
             if (rates or radio.is_limited) and rate.capacity_mbps < top.capacity_mbps
         )
-        levels = [*(level for level in slower if level[0] > 0), (top.capacity_mbps, top.rate_mbps)]
-        capacity_mbps, rate_mbps = np.array(levels, dtype=np.float64).T
+        rate_count = [
+            *(rate_index for rate_index in slower if rate_index[0] > 0),
+            (top.capacity_mbps, top.rate_mbps),
+        ]
+        capacity_mbps, rate_mbps = np.array(rate_count, dtype=np.float64).T
         return cls(
             physics=attrs.evolve(problem.physics, radio=attrs.evolve(radio, band=())),
             limits=problem.physics,
             ways=_with_pins_settled(problem),
             rate_mbps=rate_mbps,
             capacity_mbps=capacity_mbps,
-            slowing=rates,
+            may_slow=rates,
             rotate=rotate,
             locked=problem.draft.pairs[: None if problem.keep_all else 0],
             decided=problem.installed or problem.draft,
         )
 
     @property
-    def shortening(self) -> bool:
+    def prefers_short_routes(self) -> bool:
         """Whether to prefer fewer hops and shorter links."""
         return True
 
-    def terms(self, ways: Ways, numbers: IntArray) -> LinkCosts:
+    def link_costs(self, ways: Ways, numbers: IntArray) -> LinkCosts:
         """Return the terms for these links on the channels with these numbers."""
         return LinkCosts(
             choice_cost=self._fees(ways, numbers),
-            reward=np.zeros(len(ways)),
+            removal_cost=np.zeros(len(ways)),
             locked=pair_places(ways.pairs, self.locked) >= 0,
-            lowest=np.full(len(ways), 0 if self.slowing else len(self.rate_mbps) - 1),
+            lowest_rate_index=np.full(len(ways), 0 if self.may_slow else len(self.rate_mbps) - 1),
             free=self.free(ways, numbers),
         )
 
@@ -145,7 +148,9 @@ class SearchSpace:
             links = attrs.evolve(self.links(ways, self.rate_mbps[-1]), tx_power_mw=None)
             choice_cost[excess_db(self.limits, links, self.rate_mbps).T > 0] = np.inf
             place = ways.places(ways_of(self.decided))
-            choice_cost[place >= 0, self.levels(self.decided.rate_mbps[place[place >= 0]])] = 0.0
+            choice_cost[
+                place >= 0, self.rate_indices(self.decided.rate_mbps[place[place >= 0]])
+            ] = 0.0
         return choice_cost
 
     def draft(
@@ -174,7 +179,7 @@ class SearchSpace:
         """Return these links at the radio's own frequency, with their powers and settings."""
         return self.draft(ways, rate_mbps, 0).links(self.physics.radio)
 
-    def levels(self, rate_mbps: FloatArray) -> IntArray:
+    def rate_indices(self, rate_mbps: FloatArray) -> IntArray:
         """Return the level of each rate. One that is not in the scope counts as the highest."""
         same = rate_mbps[:, None] == self.rate_mbps
         return np.where(same.any(axis=1), same.argmax(axis=1), len(self.rate_mbps) - 1)
@@ -182,17 +187,17 @@ class SearchSpace:
     def built(self, draft: Draft) -> Ways:
         """Return a draft's links, with what each may carry at its rate and on its channel."""
         ways = ways_of(draft).on(self.physics.radio, draft.channel)
-        return attrs.evolve(ways, capacity=self.capacity_mbps[self.levels(draft.rate_mbps)])
+        return attrs.evolve(ways, capacity=self.capacity_mbps[self.rate_indices(draft.rate_mbps)])
 
     def at_best_flow(self, draft: Draft) -> Draft:
         """Give a draft the highest fair rate that it can carry, and drop links left idle."""
         ways = self.built(draft)
-        terms = self.terms(ways, draft.channel[:1])
+        costs = self.link_costs(ways, draft.channel[:1])
         rate_mbps, flow_mbps = ways.fair_flow()
         fits = draft.flow_mbps.any() and (ways.busy(draft.flow_mbps) <= 1 + 1e-12).all()
         if fits and fair_rate_mbps(draft) >= rate_mbps * (1 - 1e-9):  # Its own routes are shorter.
             flow_mbps = draft.flow_mbps
-        return draft.with_flows(flow_mbps, keep=terms.locked | (terms.reward > 0))
+        return draft.with_flows(flow_mbps, keep=costs.locked | (costs.removal_cost > 0))
 
 
 def earlier_values(problem: RefineProblem, name: str, kind: type[T]) -> list[T]:

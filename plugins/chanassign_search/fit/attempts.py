@@ -7,10 +7,11 @@ from chanassign import Context, Draft
 from chanassign.toolkit import IntArray
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.constraints.search_space import ways_of
+from chanassign_search.constraints.validity import is_feasible
 from chanassign_search.fit.rerouting import carrying, onto_sectors
-from chanassign_search.min_channels.cells import fold_terms, leaders
-from chanassign_search.min_channels.rounds import Round, holds
-from chanassign_search.min_channels.tables import Band
+from chanassign_search.min_channels.cells import fold_costs, leaders
+from chanassign_search.min_channels.rounds import Round
+from chanassign_search.min_channels.tables import WorstCaseBand
 from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 
 _ROUNDS, _ROUNDS_WITH_SECTORS = 4, 12
@@ -46,7 +47,7 @@ def attempt(
         current = Round(rules, state, numbers, context)
         current.search(work / rounds)
         state = current.draft()
-        if current.valid and holds(rules, state):
+        if current.valid and is_feasible(rules, state):
             return Attempt(state, fits=True)
         if not left or context.should_stop():
             break
@@ -72,12 +73,12 @@ def repaired(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
 
     The links with the least choice go first, so pins are placed before all others.
     """
-    ways, level = ways_of(draft), rules.levels(draft.rate_mbps)
-    band = Band(rules.physics, rules.links(ways, draft.rate_mbps), rules.thorough)
+    ways, rate_index = ways_of(draft), rules.rate_indices(draft.rate_mbps)
+    band = WorstCaseBand(rules.physics, rules.links(ways, draft.rate_mbps), rules.thorough)
     load, leakage = band.loads(), band.leakage()
     leak = rules.physics.radio.leak(numbers[:, None], numbers) if leakage else None
-    choice_cost = fold_terms(rules.terms(ways, numbers), ways, level).choice_cost[
-        range(len(ways)), level
+    choice_cost = fold_costs(rules.link_costs(ways, numbers), ways, rate_index).choice_cost[
+        range(len(ways)), rate_index
     ]
     place, total_load, leader = np.full(len(ways), -1), np.zeros(len(ways)), leaders(ways.cell)
     for link in np.argsort(np.isfinite(choice_cost).sum(axis=1), kind="stable"):
@@ -105,4 +106,4 @@ def repaired(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
         else:
             return Attempt(draft, fits=False)
     draft = attrs.evolve(draft, channel=numbers[place[leader]])
-    return Attempt(draft, fits=holds(rules, draft))
+    return Attempt(draft, fits=is_feasible(rules, draft))

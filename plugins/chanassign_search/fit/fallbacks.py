@@ -19,8 +19,8 @@ from chanassign_search.constraints.causes import (
     LEAKAGE,
     Cause,
     binding_causes,
+    explain_causes,
     if_valid,
-    in_words,
     leakage_causes,
     without_leakage,
 )
@@ -140,7 +140,7 @@ class Fallbacks:
             start = best if self.rules.installed else failed
             tried = self._try(self.rules, start, wanted_mbps, extra, share)
             found = self._finished(tried.draft) if tried.fits else best
-            if self.rules.worth(found) <= self.rules.worth(best):
+            if self.rules.score(found) <= self.rules.score(best):
                 failed = tried.draft
                 return False
             best = found
@@ -185,7 +185,7 @@ class Fallbacks:
         if (tried := self._try(rules, self.kept, least_mbps, extra, 0.5)).fits:
             return tried.draft
         if (pinned := pinned_draft(rules)) and (pins := interfering_pins(rules)):
-            leakage = in_words(leakage_causes(rules, partial(if_valid, pinned)))
+            leakage = explain_causes(leakage_causes(rules, partial(if_valid, pinned)))
             raise NoPlanError(
                 f"no plan was found: these pinned links interfere: {listed(pins)}{leakage}"
             )
@@ -215,7 +215,7 @@ class Fallbacks:
         if not tried.fits:
             raise NoPlanError(
                 f"no plan was found, though {counted(needed, 'unrestricted channel')} would do"
-                + in_words(self._causes(start, least_mbps, extra))
+                + explain_causes(self._causes(start, least_mbps, extra))
             )
         return tried.draft
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from chanassign import Draft, Physics
 from chanassign.toolkit import BoolArray, borne_loads, from_db, pair_places, to_db
-from chanassign_search.min_channels.upgrades import upgraded, within_limits
+from chanassign_search.min_channels.upgrades import accepted_upgrades, within_limits
 from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 _STEPS_DB = 1, 2, 3, 4, 5, 5, 10, 10  # Small ones first, so that all links get some.
@@ -22,7 +22,9 @@ def with_more_margin(draft: Draft, physics: Physics, wanted_db: float, among: Bo
         louder_mw = power_mw * from_db((wanted_db - margin_db).clip(0, step_db))
         order = np.argsort(margin_db, kind="stable")
         order = order[(among & (margin_db < wanted_db - 1e-6))[order]]
-        among = upgraded(draft, attrs.evolve(draft, tx_power_mw=louder_mw), order, physics, _ROOM)
+        among = accepted_upgrades(
+            draft, attrs.evolve(draft, tx_power_mw=louder_mw), order, physics, _ROOM
+        )
         if not among.any():
             break
         draft = attrs.evolve(draft, tx_power_mw=np.where(among, louder_mw, power_mw))
@@ -45,7 +47,9 @@ def with_old_powers(draft: Draft, old: Draft, physics: Physics) -> Draft:
     ):
         return as_it_was
     back = np.zeros(len(place), dtype=np.bool_)
-    while (more := upgraded(draft, as_it_was, np.flatnonzero(same & ~back), physics)).any():
+    while (
+        more := accepted_upgrades(draft, as_it_was, np.flatnonzero(same & ~back), physics)
+    ).any():
         back |= more
         draft = attrs.evolve(draft, tx_power_mw=old_mw * back)
     return draft

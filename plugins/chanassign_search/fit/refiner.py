@@ -171,7 +171,9 @@ class Fit:
         if not radio.max_channels or radio.max_channels >= len(radio.band):
             return problem
         rules, numbers = self._rules(problem, rates=True), np.array([c.number for c in radio.band])
-        top_rate_index = np.isfinite(rules.terms(rules.ways, numbers).choice_cost).sum(axis=1) - 1
+        top_rate_index = (
+            np.isfinite(rules.link_costs(rules.ways, numbers).choice_cost).sum(axis=1) - 1
+        )
         best = best_channels(
             radio,
             numbers,

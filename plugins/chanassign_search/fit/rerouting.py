@@ -40,16 +40,16 @@ def on_usual_sectors(rules: Rules, draft: Draft) -> Draft | None:
     Return `None` if no built link has left a sector on which it could run.
     """
     network, numbers = draft.network, [each.number for each in rules.physics.radio.band]
-    highest = rules.terms(rules.ways, np.array(numbers or [1])).highest
+    highest = rules.link_costs(rules.ways, np.array(numbers or [1])).highest_rate_index
     row, first = ways_of(draft).places(rules.ways), pair_places(draft.pairs, rules.ways.pairs)
     moved = pair_places(draft.pairs, network.pairs(network.links)) >= 0
     moved &= (row != first) & (highest[first] >= 0)
     if not moved.any():
         return None
     ways = attrs.evolve(rules.ways[np.where(moved, first, row)], network=network)
-    level = np.where(moved, highest[first], rules.levels(draft.rate_mbps))
-    rate_mbps, flow_mbps = attrs.evolve(ways, capacity=rules.capacity_mbps[level]).fair_flow()
-    usual = rules.draft(ways, rules.rate_mbps[level], ways.cell + 1, flow_mbps)
+    rate_index = np.where(moved, highest[first], rules.rate_indices(draft.rate_mbps))
+    rate_mbps, flow_mbps = attrs.evolve(ways, capacity=rules.capacity_mbps[rate_index]).fair_flow()
+    usual = rules.draft(ways, rules.rate_mbps[rate_index], ways.cell + 1, flow_mbps)
     return attrs.evolve(usual, optimized=draft.optimized) if rate_mbps else None
 
 
@@ -68,17 +68,19 @@ def carrying(
     network = start.network
     radios = network.radios if radios is None else radios
     ways = attrs.evolve(rules.ways, network=network)
-    terms, place = rules.terms(ways, numbers), ways.places(ways_of(start))
-    ways = attrs.evolve(ways, capacity=terms.most(rules.capacity_mbps))
+    costs, place = rules.link_costs(ways, numbers), ways.places(ways_of(start))
+    ways = attrs.evolve(ways, capacity=costs.max_capacity(rules.capacity_mbps))
     had = (place >= 0) & (ways.capacity > 0)
     best_first = np.lexsort((ways.capacity == 0, ~had))  # A locked pair needs only one of its ways.
-    locked = terms.locked & (
+    locked = costs.locked & (
         best_first[pair_places(ways.pairs, ways.pairs[best_first])] == np.arange(len(ways))
     )
     chosen = had | locked
 
-    level = np.append(rules.levels(start.rate_mbps), len(rules.rate_mbps) - 1)[place]
-    as_it_runs = attrs.evolve(ways, capacity=np.minimum(ways.capacity, rules.capacity_mbps[level]))
+    rate_index = np.append(rules.rate_indices(start.rate_mbps), len(rules.rate_mbps) - 1)[place]
+    as_it_runs = attrs.evolve(
+        ways, capacity=np.minimum(ways.capacity, rules.capacity_mbps[rate_index])
+    )
     rate_mbps, flow_mbps = as_it_runs[chosen].fair_flow()
     if rate_mbps < fair_mbps * _ALL:  # Some links must run faster.
         rate_mbps, flow_mbps = ways[chosen].fair_flow()
@@ -99,21 +101,23 @@ def carrying(
         rate_mbps, flow_mbps = ways[chosen].fair_flow()
     flow_mbps = flow_mbps * min(1.0, fair_mbps / rate_mbps)
 
-    ways, place, highest = ways[chosen], place[chosen], terms.highest[chosen]
-    level = np.append(rules.levels(start.rate_mbps), -1)[place]
-    level = np.where((level < 0) | (ways.on_sector & (level > highest)), highest, level)
-    free = terms.free.max(axis=1)[chosen]
+    ways, place, highest = ways[chosen], place[chosen], costs.highest_rate_index[chosen]
+    rate_index = np.append(rules.rate_indices(start.rate_mbps), -1)[place]
+    rate_index = np.where(
+        (rate_index < 0) | (ways.on_sector & (rate_index > highest)), highest, rate_index
+    )
+    free = costs.free.max(axis=1)[chosen]
     overfull = (
-        attrs.evolve(ways, capacity=rules.capacity_mbps[level], free=free).busy(flow_mbps)
+        attrs.evolve(ways, capacity=rules.capacity_mbps[rate_index], free=free).busy(flow_mbps)
         > 1 + 1e-9
     )
-    level = np.where(overfull & ways.on_sector, highest, level)
+    rate_index = np.where(overfull & ways.on_sector, highest, rate_index)
     channel = _of_their_cells(ways, np.append(start.channel, 0)[place])
-    draft = rules.draft(ways, rules.rate_mbps[level], channel, flow_mbps)
+    draft = rules.draft(ways, rules.rate_mbps[rate_index], channel, flow_mbps)
     return (
         draft
         if rules.kept
-        else with_slower_cells(rules, draft, rules.terms(ways_of(draft), numbers))
+        else with_slower_cells(rules, draft, rules.link_costs(ways_of(draft), numbers))
     )
 
 

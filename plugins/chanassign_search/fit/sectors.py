@@ -21,11 +21,11 @@ from chanassign import Context, Draft, NoPlanError, Physics
 from chanassign.toolkit import BoolArray, FloatArray, cell_loads
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.constraints.search_space import fair_rate_mbps
+from chanassign_search.constraints.validity import is_feasible
 from chanassign_search.fit.attempts import Attempt, attempt
 from chanassign_search.max_throughput.choices import Choices
 from chanassign_search.max_throughput.fitting import draft_over, on_real_channels
 from chanassign_search.max_throughput.search import Search
-from chanassign_search.min_channels.rounds import holds
 from chanassign_search.routing.rebuilding import rebuilt
 
 _COOLING_SHARE, _ATTEMPT_SHARE = 0.5, 0.03  # Of the work.
@@ -85,18 +85,18 @@ class SectorSearch:
         rules, search = self.rules, Search.around(self.choices, start, self.context)
         *_, (_, found) = search.cooling(start, _COOLING_SHARE * self.work, heat, rules.kept)
         for each in found:
-            draft = self.finished(search.choices.draft(each.channel, each.level, each.flow))
-            if rules.worth(draft) <= rules.worth(best) + 1e-6:
+            draft = self.finished(search.choices.draft(each.channel, each.rate_index, each.flow))
+            if rules.score(draft) <= rules.score(best) + 1e-6:
                 continue
-            if holds(rules, draft):  # The search's loads are only estimates.
+            if is_feasible(rules, draft):  # The search's loads are only estimates.
                 best = draft
             elif (tried := self._attempt(draft, fair_rate_mbps(draft))).fits:
-                best = max(best, self.finished(tried.draft), key=rules.worth)
+                best = max(best, self.finished(tried.draft), key=rules.score)
         return best
 
     def _climbed(self, best: Draft, wanted_mbps: float) -> Draft:
         """Return a valid draft with a fair rate of `wanted_mbps`, or else `best`."""
-        capacity_mbps = self.rules.terms(self.choices.ways, self.choices.numbers).most(
+        capacity_mbps = self.rules.link_costs(self.choices.ways, self.choices.numbers).max_capacity(
             self.rules.capacity_mbps
         )
         state = best
@@ -105,7 +105,7 @@ class SectorSearch:
                 break
             tried = self._attempt(start, wanted_mbps)
             if tried.fits:
-                return max(best, self.finished(tried.draft), key=self.rules.worth)
+                return max(best, self.finished(tried.draft), key=self.rules.score)
             state = tried.draft
             capacity_mbps = self._derated(capacity_mbps, state)
         return best

@@ -13,17 +13,21 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.constraints.rules import Rules, drawback
+from chanassign_search.constraints.rules import Rules, channel_cost
 from chanassign_search.constraints.search_space import ways_of
-from chanassign_search.min_channels.cells import fold_terms, leaders
+from chanassign_search.constraints.validity import is_feasible
+from chanassign_search.min_channels.cells import fold_costs, leaders
 from chanassign_search.min_channels.channel_state import (
     ChannelState,
     assign,
     new_channel_state,
     unassign,
 )
-from chanassign_search.min_channels.rounds import holds
-from chanassign_search.min_channels.scans import for_cells, scan_effects, with_time_for
+from chanassign_search.min_channels.scans import (
+    merged_over_cells,
+    scan_effects,
+    without_busy_channels,
+)
 from chanassign_search.min_channels.tables import new_loads
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.rng import below, metropolis_threshold, new_rng, uniform
@@ -51,25 +55,30 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
     from scipy.sparse import csr_array
 
     band, count = rules.physics.radio.band, len(draft.pairs)
-    numbers, level = np.array([each.number for each in band]), rules.levels(draft.rate_mbps)
+    numbers, rate_index = (
+        np.array([each.number for each in band]),
+        rules.rate_indices(draft.rate_mbps),
+    )
     fixed = attrs.evolve(rules, rotate=False)
     ways = ways_of(draft)
-    loads, leader = new_loads(fixed, ways, level, context.rng)[0], leaders(ways.cell)
-    terms = with_time_for(rules.terms(ways, numbers), rules.built(draft), draft.flow_mbps, True)
+    loads, leader = new_loads(fixed, ways, rate_index, context.rng)[0], leaders(ways.cell)
+    costs = without_busy_channels(
+        rules.link_costs(ways, numbers), rules.built(draft), draft.flow_mbps, True
+    )
     place, every = (draft.channel[:, None] == numbers).argmax(axis=1), np.arange(count)
     scans, crowding = (
-        for_cells(scan_effects(rules, ways, numbers), ways),
+        merged_over_cells(scan_effects(rules, ways, numbers), ways),
         np.zeros((count, len(band))),
     )
     if spectrum := draft.network.spectrum(rules.physics.radio):
         noise_mw = spectrum.link_noise_mw(draft.pairs, numbers[:, None]).T
         now_mw = noise_mw[every, place, None]  # Its sums hold only if the noise does not rise.
-        terms = attrs.evolve(
-            terms, choice_cost=np.where((noise_mw > now_mw)[:, None], np.inf, terms.choice_cost)
+        costs = attrs.evolve(
+            costs, choice_cost=np.where((noise_mw > now_mw)[:, None], np.inf, costs.choice_cost)
         )
-        np.add.at(crowding, leader, _BUSY * (1 - terms.free) + _NOISY * (noise_mw > now_mw / 2))
+        np.add.at(crowding, leader, _BUSY * (1 - costs.free) + _NOISY * (noise_mw > now_mw / 2))
         scans[:] = scans[every, :, place][:, :, None]
-    choice_cost = fold_terms(terms, ways, level).choice_cost
+    choice_cost = fold_costs(costs, ways, rate_index).choice_cost
     links = np.bincount(leader, minlength=count)
     shape = (count, len(draft.network.nodes))
     leak = rules.physics.radio.leak(numbers[:, None], numbers)
@@ -80,15 +89,15 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
             loads, np.zeros(choice_cost.shape), scans, leak, new_rng(context.rng)
         ),
         label=np.arange(len(band)),
-        choice_cost=_CHANGE * choice_cost[every, level]
+        choice_cost=_CHANGE * choice_cost[every, rate_index]
         + crowding
-        + np.outer(links, [*map(drawback, band)]),
+        + np.outer(links, [*map(channel_cost, band)]),
         adjacent=np.array([[one.is_adjacent(other) for other in band] for one in band]),
         first=sharing.indptr.astype(np.int64),
         neighbors=sharing.indices.astype(np.int64),
         moving=np.zeros(count, dtype=np.int64),
     )
-    _fill(layout.groups, level, place)
+    _fill(layout.groups, rate_index, place)
 
     best, gained, most_gained = draft, 0.0, 1e-9
     for temperature in _TEMPERATURES:
@@ -98,15 +107,15 @@ def spread(rules: Rules, draft: Draft, context: Context) -> Draft:
         if gained > most_gained:
             channel = numbers[layout.label[layout.groups.channel[leader]]]
             best, most_gained = attrs.evolve(draft, channel=channel), gained
-    if holds(rules, best):
+    if is_feasible(rules, best):
         return best
     return draft if rules.thorough else spread(attrs.evolve(rules, thorough=True), draft, context)
 
 
 @kernel(brief=True)
-def _fill(groups: ChannelState, level: IntArray, channel: IntArray) -> None:
-    for link in range(len(level)):
-        assign(groups, link, level[link], channel[link])
+def _fill(groups: ChannelState, rate_index: IntArray, channel: IntArray) -> None:
+    for link in range(len(rate_index)):
+        assign(groups, link, rate_index[link], channel[link])
 
 
 @kernel()
@@ -126,17 +135,21 @@ def _anneal(layout: _Layout, temperature: float, steps: int) -> float:
 @kernel(inline=True)
 def _retune(layout: _Layout, link: int, group: int, slack: float) -> float:
     groups = layout.groups
-    old, level, overloaded = groups.channel[link], groups.level[link], groups.counters.overloaded
+    old, rate_index, overloaded = (
+        groups.channel[link],
+        groups.rate_index[link],
+        groups.counters.overloaded,
+    )
     gain = _cost(layout, link, old) - _cost(layout, link, group)
     gain += _CHANNEL * (int(groups.size[old] == 1) - int(groups.size[group] == 0))
     if gain < -slack:
         return 0.0
     unassign(groups, link)
-    assign(groups, link, level, group)
+    assign(groups, link, rate_index, group)
     if groups.counters.overloaded <= overloaded:
         return gain
     unassign(groups, link)
-    assign(groups, link, level, old)
+    assign(groups, link, rate_index, old)
     return 0.0
 
 
@@ -175,7 +188,7 @@ def _exchange(layout: _Layout, one: int, other: int) -> None:
             unassign(groups, layout.moving[count])
             count += 1
     for place, link in enumerate(layout.moving[:count]):
-        assign(groups, link, groups.level[link], other if place < first else one)
+        assign(groups, link, groups.rate_index[link], other if place < first else one)
 
 
 @kernel(part=True)

@@ -36,7 +36,7 @@ def anneal(
     cost, rivals.counters.work = _cost(layout, squarings, unit, turn_price), 0
     while rivals.counters.work < work:
         link = _pick(layout)
-        if layout.slowing and uniform(rng) < _CHANGING_RATE:
+        if layout.may_slow and uniform(rng) < _CHANGING_RATE:
             proposed = change_rate(layout, link)
         elif uniform(rng) < _RETUNING:
             proposed = retune(layout, link, below(rng, len(rivals.size)))

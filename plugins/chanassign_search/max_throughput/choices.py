@@ -42,7 +42,7 @@ class Choices:
     @classmethod
     def under(cls, rules: Rules, numbers: IntArray, *, turns: bool = True) -> Self:
         """Return all that some rules allow."""
-        allowed = np.isfinite(rules.terms(rules.ways, numbers).choice_cost)
+        allowed = np.isfinite(rules.link_costs(rules.ways, numbers).choice_cost)
         every = cls(rules=rules, ways=rules.ways, numbers=numbers, allowed=allowed, turns=turns)
         return every[np.flatnonzero(allowed.any(axis=(1, 2)))]
 
@@ -94,10 +94,10 @@ class Choices:
         same = channel[:, None] == self.numbers
         return np.where(same.any(axis=1), same.argmax(axis=1), -1)
 
-    def draft(self, place: IntArray, level: IntArray, flow_mbps: FloatArray) -> Draft:
+    def draft(self, place: IntArray, rate_index: IntArray, flow_mbps: FloatArray) -> Draft:
         """Return the ways whose `place` among the channels is not −1, with these flows."""
         built, rules = place >= 0, self.rules
-        rate_mbps, channel = rules.rate_mbps[level[built]], self.numbers[place[built]]
+        rate_mbps, channel = rules.rate_mbps[rate_index[built]], self.numbers[place[built]]
         return attrs.evolve(
             rules.draft(self.ways[built], rate_mbps, channel, flow_mbps[built]), shared=self.turns
         )

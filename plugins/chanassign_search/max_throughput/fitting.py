@@ -8,7 +8,7 @@ import numpy as np
 from chanassign import Context, Draft, NoPlanError, RefineProblem
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, clusters, served_sources
 from chanassign_search.constraints.numbering import abstract_numbers, best_channels
-from chanassign_search.constraints.rules import drawback
+from chanassign_search.constraints.rules import channel_cost
 from chanassign_search.max_throughput.assignment import assigned
 from chanassign_search.max_throughput.choices import Choices
 from chanassign_search.max_throughput.relinking import relinked
@@ -16,7 +16,7 @@ from chanassign_search.max_throughput.restrictions import off_restricted_channel
 from chanassign_search.min_channels.descent import standard_work
 
 _FORBIDDEN = 1e6  # The cost of a link on a channel that it may not use, where slowing it costs 1.
-_DRAWBACK = 0.01
+_CHANNEL_COST_WEIGHT = 0.01
 _REPLANNING_WORK, _REPLANNING_HEAT = 0.5, 0.25  # Beside those of a fresh search.
 
 
@@ -55,12 +55,12 @@ def on_real_channels(
     """
     row, count = choices.way_indices(draft), len(choices.ways)
     known = row >= 0
-    level, row = choices.rules.levels(draft.rate_mbps[known]), row[known]
+    rate_index, row = choices.rules.rate_indices(draft.rate_mbps[known]), row[known]
     color = np.unique(draft.channel[known], return_inverse=True)[1]
     wanted, top = np.full(count, -1), np.full(count, len(choices.rules.rate_mbps))
     wanted[row], top[row] = (
-        _places(choices[row], color, level, draft.flow_mbps[known], most)[color],
-        level,
+        _places(choices[row], color, rate_index, draft.flow_mbps[known], most)[color],
+        rate_index,
     )
     return draft_over(
         choices, np.isin(np.arange(count), row), wanted, most, context, top, relink=relink
@@ -68,7 +68,7 @@ def on_real_channels(
 
 
 def _places(
-    choices: Choices, color: IntArray, level: IntArray, flow_mbps: FloatArray, most: int
+    choices: Choices, color: IntArray, rate_index: IntArray, flow_mbps: FloatArray, most: int
 ) -> IntArray:
     """Return each color's place among the channels. Past `most`, the idlest join the others."""
     from scipy.optimize import linear_sum_assignment
@@ -78,15 +78,15 @@ def _places(
         choices.numbers,
         choices.top_rate_index,
     )
-    band = {each.number: drawback(each) for each in radio.band}
-    loss = np.where(top_rate_index < 0, _FORBIDDEN, top_rate_index < level[:, None])
-    loss += _DRAWBACK * np.array([band.get(number, 0.0) for number in numbers])
+    band = {each.number: channel_cost(each) for each in radio.band}
+    loss = np.where(top_rate_index < 0, _FORBIDDEN, top_rate_index < rate_index[:, None])
+    loss += _CHANNEL_COST_WEIGHT * np.array([band.get(number, 0.0) for number in numbers])
     loss += 1 - choices.rules.free(choices.ways, numbers)
     cost = np.zeros((color.max() + 1, len(numbers)))
     np.add.at(cost, color, loss)
     busiest_first = np.argsort(-np.bincount(color, flow_mbps), kind="stable")
     kept = np.sort(busiest_first[:most])
-    cost += _DRAWBACK * ~np.isin(
+    cost += _CHANNEL_COST_WEIGHT * ~np.isin(
         numbers, best_channels(radio, numbers, top_rate_index, len(kept), choices.ways)
     )
     cost += (
@@ -181,13 +181,13 @@ def _with_flows(choices: Choices, place: IntArray, top: IntArray | None) -> Draf
     allowed = choices.allowed[np.arange(len(chosen)), :, place]
     rank = np.arange(allowed.shape[1])
     below_top = allowed & (rank <= (np.inf if top is None else top[:, None]))
-    level = np.where(
+    rate_index = np.where(
         below_top.any(axis=1), (below_top * (rank + 1)).argmax(axis=1), allowed.argmax(axis=1)
     )
     flow_mbps = np.zeros(len(chosen))
-    ways = attrs.evolve(choices.ways, capacity=choices.rules.capacity_mbps[level])
+    ways = attrs.evolve(choices.ways, capacity=choices.rules.capacity_mbps[rate_index])
     rate_mbps, flow_mbps[chosen] = ways[chosen].fair_flow()
-    return choices.draft(place, level, flow_mbps) if rate_mbps else None
+    return choices.draft(place, rate_index, flow_mbps) if rate_mbps else None
 
 
 def _completed(choices: Choices, chosen: BoolArray, first: IntArray | None) -> BoolArray:

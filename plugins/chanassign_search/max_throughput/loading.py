@@ -22,7 +22,9 @@ from chanassign_standard.kernels.records import new_counters, new_records
 from chanassign_standard.kernels.rng import new_rng
 
 _BLOCK = 1500  # Links whose double-precision rows are held at a time.
-_LINK = np.dtype([("channel", np.int64), ("level", np.int64), ("flow", np.float64)], align=True)
+_LINK = np.dtype(
+    [("channel", np.int64), ("rate_index", np.int64), ("flow", np.float64)], align=True
+)
 
 
 class Tables(NamedTuple):
@@ -54,7 +56,7 @@ def loaded(
         choices.channel_indices(draft.channel),
         len(choices.numbers),
     )
-    wanted.level[row] = rules.levels(draft.rate_mbps)
+    wanted.rate_index[row] = rules.rate_indices(draft.rate_mbps)
     wanted.flow[row] = sign * draft.flow_mbps / rate_mbps
     wanted.flow[count:] = draft.cable_flow_mbps / rate_mbps
     if not begin(layout):
@@ -67,7 +69,11 @@ def _empty(
 ) -> Layout:
     ways, rules, network = choices.ways, choices.rules, choices.ways.network
     sites, cables = np.array(ways.with_cables().pairs, order="C"), len(network.cables)
-    count, levels, channels = len(sites), len(rules.rate_mbps), len(choices.numbers) + bool(cables)
+    count, rate_count, channels = (
+        len(sites),
+        len(rules.rate_mbps),
+        len(choices.numbers) + bool(cables),
+    )
 
     def grown(values: NDArray[Any], shape: tuple[int, ...], filling: Any) -> NDArray[Any]:
         whole = np.full(shape, filling, dtype=values.dtype)
@@ -79,14 +85,14 @@ def _empty(
     )
     time_per_flow = np.where(choices.allowed.any(axis=2), 1 / capacity_mbps, np.inf)
     top_rate_index = grown(choices.top_rate_index, (count, channels), NONE)
-    top_rate_index[len(ways) :, -1] = levels - 1
+    top_rate_index[len(ways) :, -1] = rate_count - 1
     scans = scan_effects(rules, ways, choices.numbers)
-    shape = (count, levels, channels) if len(scans) else scans.shape
+    shape = (count, rate_count, channels) if len(scans) else scans.shape
     fees = grown(choice_cost[:, :-1], (count, channels + 1), 0.0)
     fees[: len(ways), -1] = choice_cost[:, -1]
     pair = np.unique(np.sort(ways.pairs, axis=1), axis=0, return_inverse=True)[1].ravel()
     interfaces = len(choices.radios) + 1  # The last is that of all cables.
-    unbuilt = np.array([(NONE, levels - 1, 0.0)] * count, _LINK).view(np.recarray)
+    unbuilt = np.array([(NONE, rate_count - 1, 0.0)] * count, _LINK).view(np.recarray)
     return Layout(
         sites=sites,
         interfaces=grown(choices.interfaces, (count, 2), interfaces - 1),
@@ -98,12 +104,12 @@ def _empty(
         dishes=np.append(choices.dishes, False),
         locked=grown(choices.locked, (count,), True),
         top_rate_index=top_rate_index,
-        slowing=rules.slowing,
+        may_slow=rules.may_slow,
         time_per_flow=np.vstack(
-            [time_per_flow, np.outer(1 / network.cable_mbps, np.ones(levels))]
+            [time_per_flow, np.outer(1 / network.cable_mbps, np.ones(rate_count))]
         ).copy(),
-        power=grown(tables.power, (count, levels), 1.0),
-        sensitivity=grown(tables.sensitivity, (count, levels), 1.0),
+        power=grown(tables.power, (count, rate_count), 1.0),
+        sensitivity=grown(tables.sensitivity, (count, rate_count), 1.0),
         scans=grown(scans, shape, np.ones((), scans.dtype)).view(np.recarray),
         choice_cost=fees,
         routes=route_graph_of(network, sites),
@@ -155,13 +161,13 @@ def _rivals(choices: Choices, tables: Tables, count: int, channels: int) -> Cont
 def tables_for(choices: Choices) -> Tables:
     """Return the loads at each way's best rate, in the middle of the band."""
     rules, physics = choices.rules, choices.rules.physics
-    level = choices.top_rate_index.max(axis=1)
-    links = rules.links(choices.ways, rules.rate_mbps[level])
+    rate_index = choices.top_rate_index.max(axis=1)
+    links = rules.links(choices.ways, rules.rate_mbps[rate_index])
     if band := [each.frequency_mhz for each in physics.radio.band]:
         links = attrs.evolve(links, frequency_mhz=np.full(len(links), np.median(band)))
     budget = physics.link_budget(links).at_rates(rules.rate_mbps)
     power, sensitivity = (
-        np.array((each / each[level, np.arange(len(links))]).T, order="C")
+        np.array((each / each[rate_index, np.arange(len(links))]).T, order="C")
         for each in (budget.tx_power_mw, 1 / budget.budget_mw.clip(1e-30))
     )
     load = _loads(physics, links, isolated=False)

@@ -65,10 +65,10 @@ def change_rate(layout: Layout, link: int) -> bool:
     """Run a link one rate faster or slower."""
     touch(layout, link)
     wanted = layout.wanted[link]
-    wanted.level += 2 * below(layout.rng, 2) - 1
-    if not 0 <= wanted.level <= layout.top_rate_index[link, wanted.channel]:
+    wanted.rate_index += 2 * below(layout.rng, 2) - 1
+    if not 0 <= wanted.rate_index <= layout.top_rate_index[link, wanted.channel]:
         return False
-    return bool(layout.time_per_flow[link, wanted.level] < np.inf)
+    return bool(layout.time_per_flow[link, wanted.rate_index] < np.inf)
 
 
 @kernel(inline=True)
@@ -173,7 +173,9 @@ def _tune(layout: Layout, link: int, channel: int) -> bool:
     """Put a link on a channel: at its best level there, or at its own if links may be slowed."""
     wanted, top = layout.wanted[link], layout.top_rate_index[link, channel]
     keeps = (
-        layout.slowing and wanted.level < top and layout.time_per_flow[link, wanted.level] < np.inf
+        layout.may_slow
+        and wanted.rate_index < top
+        and layout.time_per_flow[link, wanted.rate_index] < np.inf
     )
-    wanted.channel, wanted.level = channel, wanted.level if keeps else top
+    wanted.channel, wanted.rate_index = channel, wanted.rate_index if keeps else top
     return bool(channel != NONE and top >= 0)

@@ -35,5 +35,5 @@ class JointShared:
         few_radios = draft.shared or (ways_of(draft).radios_used > draft.network.radios).any()
         if few_radios or most < _ENOUGH * len(np.unique(draft.channel)):
             return draft
-        scope = SearchSpace.of(problem, rates=self.rates, headroom=0, rotate=False)
-        return fewest_channels(scope, draft, work, problem.context)
+        space = SearchSpace.of(problem, rates=self.rates, headroom=0, rotate=False)
+        return fewest_channels(space, draft, work, problem.context)

@@ -21,7 +21,7 @@ from chanassign.toolkit import (
     served_sources,
     solve_milp,
 )
-from chanassign_search.constraints.causes import Cause, binding_causes, in_words
+from chanassign_search.constraints.causes import Cause, binding_causes
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.max_throughput.assignment import channel_program, places_taken
 from chanassign_search.max_throughput.choices import Choices
@@ -56,7 +56,7 @@ def relinked(
     scope = "that keeps every link" if len(rules.locked) else "over these candidate links"
     raise NoPlanError(
         f"no plan {f'exists {scope}' if exists else 'was found'} on "
-        f"{counted(most, 'channel')}{in_words(causes or _shortages(choices, routed, most))}"
+        f"{counted(most, 'channel')}{explain_causes(causes or _shortages(choices, routed, most))}"
     )
 
 

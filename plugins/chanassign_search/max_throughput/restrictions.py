@@ -9,21 +9,23 @@ import numpy as np
 
 from chanassign import Context, Draft
 from chanassign.toolkit import Turns
-from chanassign_search.constraints.numbering import drawbacks
-from chanassign_search.constraints.rules import drawback
+from chanassign_search.constraints.numbering import channel_costs
+from chanassign_search.constraints.rules import channel_cost
 from chanassign_search.max_throughput.choices import Choices
 
 
 def off_restricted_channels(choices: Choices, draft: Draft, context: Context) -> Draft:
     """Replace each restricted channel by the best unused one on which the draft carries as much."""
     radio = choices.rules.physics.radio
-    restriction = {c.number: drawback(c) * (c.indoor or c.weather_radar) for c in radio.band}
+    restriction = {c.number: channel_cost(c) * (c.indoor or c.weather_radar) for c in radio.band}
     restricted = [number for number in np.unique(draft.channel) if restriction.get(number)]
     if not restricted or context.should_stop():
         return draft
-    cost, rate_mbps = drawbacks(radio, draft.network), _fair_rate_mbps(choices, draft)
+    cost, rate_mbps = channel_costs(radio, draft.network), _fair_rate_mbps(choices, draft)
     best_first = sorted(choices.numbers, key=lambda number: (restriction[number], cost[number]))
-    allowed = choices.allowed[choices.way_indices(draft), choices.rules.levels(draft.rate_mbps)]
+    allowed = choices.allowed[
+        choices.way_indices(draft), choices.rules.rate_indices(draft.rate_mbps)
+    ]
     for old in sorted(restricted, key=restriction.__getitem__, reverse=True):
         moving = draft.channel == old
         for new in best_first:

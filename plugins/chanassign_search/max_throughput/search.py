@@ -9,7 +9,7 @@ import numpy as np
 
 from chanassign import Context, Draft, Physics
 from chanassign.toolkit import FloatArray, IntArray, Turns
-from chanassign_search.constraints.rules import REBUILD_WORTH, RETUNE_WORTH, drawback
+from chanassign_search.constraints.rules import REBUILD_COST, RETUNE_COST, channel_cost
 from chanassign_search.constraints.search_space import fair_rate_mbps
 from chanassign_search.max_throughput.annealing import anneal
 from chanassign_search.max_throughput.choices import Choices
@@ -24,7 +24,7 @@ _STEPS_PER_CHECK = 2  # Of whether the best flows over the present links would b
 _NEARLY = 0.9  # Of enough. The search's own flows are seldom further from the best than this.
 _HOT, _COLD = 0.02, 0.0003  # In shares of the fair rate.
 _SQUARINGS = 3, 6  # At the first step, and at the last.
-_DRAWBACK = 0.01  # What a channel's drawback costs, spread over all links.
+_CHANNEL_COST_WEIGHT = 0.01  # What a channel's drawback costs, spread over all links.
 _SLOWED = 0.01  # The same for a channel on which a link cannot have its best rate.
 _LENGTH = 0.02  # The same for links of the usual length.
 _TURN_PRICES = 0.002, 0.1  # Where links may not take turns: at the first step, and at the last.
@@ -149,7 +149,7 @@ class Search:
         return layout.now[: len(self.choices.ways)].copy()
 
     def _rated(self, links: Records) -> Rated:
-        draft = self.choices.draft(links.channel, links.level, links.flow)
+        draft = self.choices.draft(links.channel, links.rate_index, links.flow)
         return Rated.of(draft, self.choices.rules.physics)
 
     def layout(self, draft: Draft, choice_cost: FloatArray) -> Layout:
@@ -158,10 +158,10 @@ class Search:
 
     def _fees(self, links: int, kept: Draft | None) -> FloatArray:
         choices = self.choices
-        band = {each.number: drawback(each) for each in choices.rules.physics.radio.band}
+        band = {each.number: channel_cost(each) for each in choices.rules.physics.radio.band}
         choice_cost = np.zeros((len(choices.ways), len(choices.numbers) + 1))
         choice_cost[:, :-1] = [
-            _DRAWBACK / links * band.get(number, 0.0) for number in choices.numbers
+            _CHANNEL_COST_WEIGHT / links * band.get(number, 0.0) for number in choices.numbers
         ]
         choice_cost[:, :-1] += (
             _SLOWED / links * (choices.top_rate_index < choices.top_rate_index.max(axis=1)[:, None])
@@ -171,12 +171,12 @@ class Search:
             choice_cost[:, :-1] += _LENGTH / links * (length_m / np.median(length_m))[:, None]
         if kept is not None:
             row, place = choices.way_indices(kept), choices.channel_indices(kept.channel)
-            choice_cost[:, :-1] += REBUILD_WORTH
+            choice_cost[:, :-1] += REBUILD_COST
             choice_cost[row[row >= 0]] += np.append(
-                np.full(len(choices.numbers), RETUNE_WORTH - REBUILD_WORTH), REBUILD_WORTH
+                np.full(len(choices.numbers), RETUNE_COST - REBUILD_COST), REBUILD_COST
             )
             choice_cost[row[(row >= 0) & (place >= 0)], place[(row >= 0) & (place >= 0)]] -= (
-                RETUNE_WORTH
+                RETUNE_COST
             )
         return choice_cost
 

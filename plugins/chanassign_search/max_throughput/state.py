@@ -30,7 +30,7 @@ class Layout(NamedTuple):
     dishes: BoolArray  # By interface.
     locked: BoolArray  # By link: it stays built with no flow.
     top_rate_index: IntArray  # By link and channel, or −1.
-    slowing: bool  # A link may run below that.
+    may_slow: bool  # A link may run below that.
     time_per_flow: FloatArray  # By link and level; infinite where the level is not allowed.
     power: FloatArray  # By link and level.
     sensitivity: FloatArray  # By link and level.
@@ -116,7 +116,7 @@ def finish(layout: Layout) -> None:
 
 @kernel(inline=True)
 def _copy(source: Record, target: Record) -> None:
-    target.channel, target.level, target.flow = source.channel, source.level, source.flow
+    target.channel, target.rate_index, target.flow = source.channel, source.rate_index, source.flow
 
 
 @kernel(part=True)
@@ -147,20 +147,20 @@ def _settle(layout: Layout, link: int) -> None:
     )
     layout.totals.time -= rivals.time[link]
     stays = now.flow != 0 and wanted.flow != 0
-    stays &= now.channel == wanted.channel and now.level == wanted.level
+    stays &= now.channel == wanted.channel and now.rate_index == wanted.rate_index
     if now.flow and not stays:
         stop(rivals, link)
     if wanted.flow and not stays:
-        rivals.power[link] = layout.power[link, wanted.level]
-        rivals.sensitivity[link] = layout.sensitivity[link, wanted.level]
+        rivals.power[link] = layout.power[link, wanted.rate_index]
+        rivals.sensitivity[link] = layout.sensitivity[link, wanted.rate_index]
         if len(layout.scans):
-            effect = layout.scans[link, wanted.level, wanted.channel]
+            effect = layout.scans[link, wanted.rate_index, wanted.channel]
             rivals.power[link] *= effect.power
             rivals.sensitivity[link] *= effect.sensitivity
             rivals.crowding[link] = 1 / effect.free
         start(rivals, link, wanted.channel)
     if wanted.flow and not (stays and now.flow == wanted.flow):
-        set_time(rivals, link, abs(wanted.flow) * layout.time_per_flow[link, wanted.level])
+        set_time(rivals, link, abs(wanted.flow) * layout.time_per_flow[link, wanted.rate_index])
     layout.totals.time += rivals.time[link]
     _copy(wanted, now)
     layout.flow[link] = now.flow

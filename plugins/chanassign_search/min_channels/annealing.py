@@ -13,7 +13,7 @@ from chanassign_search.min_channels.channel_state import (
     ChannelState,
     assign,
     cheapest_channel,
-    level_on,
+    rate_index_on,
     tune_for,
     unassign,
 )
@@ -21,7 +21,7 @@ from chanassign_search.min_channels.loads import mutual, tune
 from chanassign_search.min_channels.moves import (
     Search,
     accept_or_undo,
-    level_for_flow,
+    rate_index_for_flow,
     reroute_flow,
     resteer,
     retune,
@@ -107,16 +107,16 @@ def _place(search: Search, links: IntArray, wanted: IntArray) -> None:
     for anywhere in (False, True):
         for at in range(len(wanted)):  # Any further links are cables, which need none.
             link, channel = links[at], wanted[at]
-            least = level_for_flow(search, link)
+            least = rate_index_for_flow(search, link)
             if channels.channel[link] != NONE or (channel == NONE and not anywhere):
                 continue
             if anywhere:
                 channel = max(0, cheapest_channel(channels, link, least, np.inf, NONE, NONE))
-            level = level_on(channels, link, least, channel)
+            rate_index = rate_index_on(channels, link, least, channel)
             if anywhere or (
-                level != NONE and np.isfinite(channels.choice_cost[link, level, channel])
+                rate_index != NONE and np.isfinite(channels.choice_cost[link, rate_index, channel])
             ):
-                assign(channels, link, max(least, level), channel)
+                assign(channels, link, max(least, rate_index), channel)
 
 
 @kernel(brief=True)
@@ -124,12 +124,12 @@ def count_conflicts(channels: ChannelState, used: int, conflicts: FloatArray) ->
     """Count, for each link at each level, the first `used` links that it would conflict with."""
     loads = channels.loads
     for link in range(len(conflicts)):
-        for level in range(conflicts.shape[1]):
-            tune(loads, link, level)
+        for rate_index in range(conflicts.shape[1]):
+            tune(loads, link, rate_index)
             for other in range(used):
                 taken, given = mutual(loads, link, other)
-                conflicts[link, level] += min(1.0, max(taken, given))
-        tune_for(channels, link, channels.level[link], channels.channel[link])
+                conflicts[link, rate_index] += min(1.0, max(taken, given))
+        tune_for(channels, link, channels.rate_index[link], channels.channel[link])
 
 
 @kernel(inline=True)

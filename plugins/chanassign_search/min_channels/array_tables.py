@@ -24,7 +24,7 @@ def adaptive_ends(physics: Physics, links: LinkSet) -> BoolArray:
 
 
 def new_arrays(
-    scope: SearchSpace, physics: Physics, links: LinkSet, bearing_deg: FloatArray, offered: IntArray
+    space: SearchSpace, physics: Physics, links: LinkSet, bearing_deg: FloatArray, offered: IntArray
 ) -> Arrays:
     """Return the tables, with every link pointing at its partners.
 
@@ -40,9 +40,9 @@ def new_arrays(
     altitude_m = network.column("ground_m") + network.column("height_m")
     fixed = physics.gains_toward(links[some], network.positions_m, altitude_m)[~adaptive[some]]
     budget = physics.link_budget(links)
-    needed_mw = budget.at_rates(scope.rate_mbps).needed_mw.T
-    spare_db = -excess_db(scope.limits, attrs.evolve(links, tx_power_mw=None), scope.rate_mbps).T
-    spare_db = np.minimum(spare_db - (radio.tx_power_step_db or 0), scope.steering_loss_db)
+    needed_mw = budget.at_rates(space.rate_mbps).needed_mw.T
+    spare_db = -excess_db(space.limits, attrs.evolve(links, tx_power_mw=None), space.rate_mbps).T
+    spare_db = np.minimum(spare_db - (radio.tx_power_step_db or 0), space.steering_loss_db)
     ideal = attrs.evolve(radio, noise_dbm=None, carrier_sense_dbm=None)
 
     size, element = max(1, elements.max()), np.arange(max(1, elements.max()))
@@ -53,7 +53,7 @@ def new_arrays(
         sites=np.array(nodes, order="C"),
         elements=elements,
         first_row=first_row,
-        phase=_phases(network.positions_m, bearing_deg, offered, scope.tolerance_deg),
+        phase=_phases(network.positions_m, bearing_deg, offered, space.tolerance_deg),
         path_gain=np.maximum(path_gain, path_gain.T).astype(np.float32, order="C"),
         fixed_row=(~adaptive).cumsum().reshape(-1, 2) - 1,
         fixed=fixed.astype(np.float32, order="C"),
@@ -62,7 +62,7 @@ def new_arrays(
         needed_mw=np.ascontiguousarray(needed_mw * budget.gain.prod(axis=1)[:, None]),
         most_needed_mw=np.ascontiguousarray(needed_mw * from_db(spare_db) * _ROUNDING),
         least_mw=np.maximum(budget.decided_mw, _mw(radio.min_tx_power_dbm, 0.0)),
-        bearable_mw=ideal.budget_mw(scope.rate_mbps, radio.least_signal_mw(scope.rate_mbps)),
+        bearable_mw=ideal.budget_mw(space.rate_mbps, radio.least_signal_mw(space.rate_mbps)),
         radio=_record(
             step_db=radio.tx_power_step_db or 0.0,
             noise_mw=_mw(radio.noise_dbm, 0.0),

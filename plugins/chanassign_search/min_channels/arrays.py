@@ -87,9 +87,9 @@ def mount(arrays: Arrays, turn: IntArray, link: int) -> None:
 
 
 @kernel(inline=True)
-def needed_mw(arrays: Arrays, link: int, level: int) -> float:
+def needed_mw(arrays: Arrays, link: int, rate_index: int) -> float:
     """Return the power that a link needs, with the least gain within the tolerance."""
-    needed = arrays.needed_mw[link, level] / arrays.fixed_gain[link]
+    needed = arrays.needed_mw[link, rate_index] / arrays.fixed_gain[link]
     for end in range(2):
         if arrays.elements[link, end]:
             least = np.inf
@@ -100,14 +100,14 @@ def needed_mw(arrays: Arrays, link: int, level: int) -> float:
 
 
 @kernel(part=True)
-def power_and_budget_mw(arrays: Arrays, link: int, level: int) -> tuple[float, float]:
+def power_and_budget_mw(arrays: Arrays, link: int, rate_index: int) -> tuple[float, float]:
     """Work out what `LinkBudget` does."""
-    needed, radio = needed_mw(arrays, link, level), arrays.radio
+    needed, radio = needed_mw(arrays, link, rate_index), arrays.radio
     power = max(needed, arrays.least_mw[link])
     if radio.step_db:
         steps = math.ceil((10 * math.log10(power) - 1e-9) / radio.step_db)
         power = max(needed, 10 ** (steps * radio.step_db / 10))
-    budget = arrays.bearable_mw[level] * power / needed - radio.noise_mw
+    budget = arrays.bearable_mw[rate_index] * power / needed - radio.noise_mw
     return power, max(min(budget, radio.carrier_sense_mw), 1 / _FORBIDDEN)
 
 

@@ -28,21 +28,21 @@ def fold_loads(table: Singles, cell: IntArray) -> Singles:
     return folded
 
 
-def fold_terms(terms: LinkCosts, ways: Ways, level: IntArray) -> LinkCosts:
+def fold_costs(costs: LinkCosts, ways: Ways, rate_index: IntArray) -> LinkCosts:
     """Lock each link on a sector at its level, and give each leader the fees of its whole cell."""
     if not len(shared := np.flatnonzero(ways.on_sector)):
-        return terms
-    summed = np.zeros((len(ways), terms.choice_cost.shape[2]))
-    np.add.at(summed, leaders(ways.cell)[shared], terms.choice_cost[shared, level[shared]])
-    choice_cost = terms.choice_cost.copy()
+        return costs
+    summed = np.zeros((len(ways), costs.choice_cost.shape[2]))
+    np.add.at(summed, leaders(ways.cell)[shared], costs.choice_cost[shared, rate_index[shared]])
+    choice_cost = costs.choice_cost.copy()
     choice_cost[shared] = np.inf
-    choice_cost[shared, level[shared]] = summed[shared]
+    choice_cost[shared, rate_index[shared]] = summed[shared]
     on_a_sector = ways.on_sector
     return attrs.evolve(
-        terms,
+        costs,
         choice_cost=choice_cost,
-        locked=terms.locked | on_a_sector,
-        lowest=np.where(on_a_sector, level, terms.lowest),
+        locked=costs.locked | on_a_sector,
+        lowest_rate_index=np.where(on_a_sector, rate_index, costs.lowest_rate_index),
     )
 
 
@@ -52,20 +52,22 @@ def shares_of_airtime(ways: Ways, flow: FloatArray) -> FloatArray:
     return np.asarray(flow + spare * ways.capacity)
 
 
-def with_slower_cells(scope: SearchSpace, draft: Draft, terms: LinkCosts) -> Draft:
+def with_slower_cells(space: SearchSpace, draft: Draft, costs: LinkCosts) -> Draft:
     """Slow the links on sectors, the cheapest step first, for as long as each cell has airtime."""
-    ways = attrs.evolve(scope.built(draft), free=terms.free.max(axis=1))
-    level = scope.levels(draft.rate_mbps)
-    time = np.where(terms.usable, draft.flow_mbps[:, None] / scope.capacity_mbps, np.inf)
+    ways = attrs.evolve(space.built(draft), free=costs.free.max(axis=1))
+    rate_index = space.rate_indices(draft.rate_mbps)
+    time = np.where(costs.usable, draft.flow_mbps[:, None] / space.capacity_mbps, np.inf)
     for sector in np.unique(ways.sector[ways.on_sector]):
         own = np.flatnonzero(ways.sector == sector)
         while True:
-            lower = np.maximum(level[own] - 1, 0)
-            now = draft.flow_mbps[own] / scope.capacity_mbps[level[own]]
-            step = np.where(level[own] > terms.lowest[own], time[own, lower] - now, np.inf)
+            lower = np.maximum(rate_index[own] - 1, 0)
+            now = draft.flow_mbps[own] / space.capacity_mbps[rate_index[own]]
+            step = np.where(
+                rate_index[own] > costs.lowest_rate_index[own], time[own, lower] - now, np.inf
+            )
             if not now.sum() + step.min() <= ways.airtime[own[0]]:
                 break
-            level[own[step.argmin()]] -= 1
+            rate_index[own[step.argmin()]] -= 1
     return attrs.evolve(
-        draft, rate_mbps=np.where(~ways.on_sector, draft.rate_mbps, scope.rate_mbps[level])
+        draft, rate_mbps=np.where(~ways.on_sector, draft.rate_mbps, space.rate_mbps[rate_index])
     )

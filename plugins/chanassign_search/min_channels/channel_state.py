@@ -39,7 +39,7 @@ class ChannelState(NamedTuple):
     flow: FloatArray  # By link.
     soft: float  # In place of `SOFT`.
     channel: IntArray  # By link.
-    level: IntArray  # By link.
+    rate_index: IntArray  # By link.
     members: IntArray  # By channel; the first `size` of each row count.
     size: IntArray  # By channel.
     total_load: FloatArray  # By link: the summed load from all others, leakage included.
@@ -54,7 +54,7 @@ def new_channel_state(
     loads: Loads, choice_cost: FloatArray, scans: Records, leak: FloatArray, rng: KernelRng
 ) -> ChannelState:
     """Return a state with no link on any channel."""
-    links, levels, channels = choice_cost.shape
+    links, rate_count, channels = choice_cost.shape
     leak = leak * ~np.eye(channels, dtype=np.bool_)
     most_first = np.argsort(-leak, axis=1, kind="stable")[:, : (leak > 0).sum(axis=1).max() + 1]
     return ChannelState(
@@ -66,10 +66,10 @@ def new_channel_state(
         choice_cost=np.ascontiguousarray(choice_cost),
         scans=scans,
         soft=SOFT,
-        capacity=np.full(levels, np.inf),
+        capacity=np.full(rate_count, np.inf),
         flow=np.zeros(links),
         channel=np.full(links, NONE),
-        level=np.zeros(links, dtype=np.int64),
+        rate_index=np.zeros(links, dtype=np.int64),
         members=np.zeros((channels, links), dtype=np.int64),
         size=np.zeros(channels, dtype=np.int64),
         total_load=np.zeros(links),
@@ -82,34 +82,34 @@ def new_channel_state(
 
 
 @kernel(inline=True)
-def tune_for(state: ChannelState, link: int, level: int, channel: int) -> None:
+def tune_for(state: ChannelState, link: int, rate_index: int, channel: int) -> None:
     """Set a link's power and sensitivity for a level, in the noise of a channel."""
-    tune(state.loads, link, level)
+    tune(state.loads, link, rate_index)
     if len(state.scans) and channel != NONE:
-        state.loads.power[link] *= state.scans[link, level, channel].power
-        state.loads.sensitivity[link] *= state.scans[link, level, channel].sensitivity
+        state.loads.power[link] *= state.scans[link, rate_index, channel].power
+        state.loads.sensitivity[link] *= state.scans[link, rate_index, channel].sensitivity
 
 
 @kernel(inline=True)
-def level_on(state: ChannelState, link: int, level: int, channel: int) -> int:
+def rate_index_on(state: ChannelState, link: int, rate_index: int, channel: int) -> int:
     """Return the first level from here up at which a channel has time for a link, or `NONE`."""
     if not len(state.scans):
-        return level
-    while level < len(state.capacity):
+        return rate_index
+    while rate_index < len(state.capacity):
         if (
             abs(state.flow[link])
-            <= state.capacity[level] * state.scans[link, level, channel].free + TINY
+            <= state.capacity[rate_index] * state.scans[link, rate_index, channel].free + TINY
         ):
-            return level
-        level += 1
+            return rate_index
+        rate_index += 1
     return NONE
 
 
 @kernel(part=True)
-def assign(state: ChannelState, link: int, level: int, channel: int) -> float:
+def assign(state: ChannelState, link: int, rate_index: int, channel: int) -> float:
     """Put a link on a channel, and return the rise in cost."""
-    tune_for(state, link, level, channel)
-    own, cost = 0.0, state.choice_cost[link, level, channel]
+    tune_for(state, link, rate_index, channel)
+    own, cost = 0.0, state.choice_cost[link, rate_index, channel]
     for other in state.members[channel, : state.size[channel]]:
         taken, given = mutual(state.loads, link, other)
         own += taken
@@ -119,7 +119,7 @@ def assign(state: ChannelState, link: int, level: int, channel: int) -> float:
         own, cost = own + leaked_in, cost + leak_cost
     state.members[channel, state.size[channel]] = link
     state.size[channel] += 1
-    state.channel[link], state.level[link] = channel, level
+    state.channel[link], state.rate_index[link] = channel, rate_index
     state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
     return float(cost + _bear(state, link, own))
 
@@ -139,25 +139,25 @@ def unassign(state: ChannelState, link: int) -> float:
         cost += _spill(state, link, channel, -1.0)[1]
     state.channel[link] = NONE
     state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
-    return float(state.choice_cost[link, state.level[link], channel] - cost)
+    return float(state.choice_cost[link, state.rate_index[link], channel] - cost)
 
 
 @kernel(part=True)
 def cheapest_channel(
-    state: ChannelState, link: int, level: int, most: float, avoid: int, only: int
+    state: ChannelState, link: int, rate_index: int, most: float, avoid: int, only: int
 ) -> int:
     """Return the channel where an unassigned link costs least, give or take a little noise.
 
     Return `NONE` if every one but `avoid`, or the `only` one, costs more than `most`. Adaptive
     arrays are left steered for that channel, or as they were.
     """
-    tune(state.loads, link, level)
+    tune(state.loads, link, rate_index)
     copy_weights(state.loads.arrays, link, IN_FORCE, BEST)
     channels, best = state.counters.channels, NONE
     first = below(state.rng, channels) if only == NONE else only
     for offset in range(channels if only == NONE else 1):
         channel = first + offset - channels * (first + offset >= channels)
-        own = NONE if channel == avoid else level_on(state, link, level, channel)
+        own = NONE if channel == avoid else rate_index_on(state, link, rate_index, channel)
         if own != NONE and _prepare(state, state.loads.arrays, link, own, channel):
             if len(state.scans):
                 tune_for(state, link, own, channel)
@@ -172,7 +172,7 @@ def cheapest_channel(
 
 @kernel(inline=True)
 def _prepare(
-    state: ChannelState, arrays: Arrays | None, link: int, level: int, channel: int
+    state: ChannelState, arrays: Arrays | None, link: int, rate_index: int, channel: int
 ) -> bool:
     """Steer any adaptive arrays of an unassigned link for a channel. False if it is no use."""
     if arrays is None:
@@ -180,14 +180,16 @@ def _prepare(
     members = state.members[channel, : state.size[channel]]
     state.counters.work += len(members)
     return steer(
-        state.loads, arrays, link, level, members, state.total_load, state.weight, state.rng
+        state.loads, arrays, link, rate_index, members, state.total_load, state.weight, state.rng
     )
 
 
 @kernel(inline=True)
-def cost_of_joining(state: ChannelState, link: int, level: int, channel: int, most: float) -> float:
+def cost_of_joining(
+    state: ChannelState, link: int, rate_index: int, channel: int, most: float
+) -> float:
     """Return what `assign` would cost a tuned link, or any figure above `most` if it is more."""
-    own, others = 0.0, state.choice_cost[link, level, channel]
+    own, others = 0.0, state.choice_cost[link, rate_index, channel]
     cost, members, seen = others, state.members[channel], 0
     while seen < state.size[channel] and cost < most:
         other = members[seen]

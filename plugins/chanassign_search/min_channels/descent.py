@@ -20,7 +20,7 @@ def standard_work(draft: Draft) -> float:
     return float(_WORK_AT_100_LINKS * min(size**1.5, size**0.3))
 
 
-def fewest_channels(scope: SearchSpace, start: Draft, work: float, context: Context) -> Draft:
+def fewest_channels(space: SearchSpace, start: Draft, work: float, context: Context) -> Draft:
     """Return the valid draft with the fewest channels, and then hops: at worst, `start`."""
     from chanassign_search.min_channels.polishing import polished
 
@@ -30,21 +30,22 @@ def fewest_channels(scope: SearchSpace, start: Draft, work: float, context: Cont
         )
         return start
     if len(start.pairs) > _MOST_POLISHED:
-        return _descent(scope, start, work, context)
-    best = _descent(scope, start, (1 - _POLISHING_SHARE) * work, context)
+        return _descent(space, start, work, context)
+    best = _descent(space, start, (1 - _POLISHING_SHARE) * work, context)
     used = np.unique(best.channel)
-    return scope.at_best_flow(polished(scope, best, used, _POLISHING_SHARE * work, context))
+    return space.at_best_flow(polished(space, best, used, _POLISHING_SHARE * work, context))
 
 
-def _descent(scope: SearchSpace, start: Draft, work: float, context: Context) -> Draft:
+def _descent(space: SearchSpace, start: Draft, work: float, context: Context) -> Draft:
+    from chanassign_search.constraints.validity import is_feasible
     from chanassign_search.min_channels.cells import with_slower_cells
-    from chanassign_search.min_channels.rounds import Round, holds
+    from chanassign_search.min_channels.rounds import Round
 
     best = start
-    if (scope.built(start).busy(start.flow_mbps) > 1 + 1e-6).any():  # Headroom, on a slow link.
-        best = start = scope.at_best_flow(start)
-    state = with_slower_cells(scope, start, scope.terms(ways_of(start), start.channel[:1]))
-    channels, floor = int(start.channel.max()), _fewest_possible(scope, start)
+    if (space.built(start).busy(start.flow_mbps) > 1 + 1e-6).any():  # Headroom, on a slow link.
+        best = start = space.at_best_flow(start)
+    state = with_slower_cells(space, start, space.link_costs(ways_of(start), start.channel[:1]))
+    channels, floor = int(start.channel.max()), _fewest_possible(space, start)
     trusted = True  # Until the interference model once disagrees with the tables.
     rounds = int(
         np.clip(
@@ -53,7 +54,7 @@ def _descent(scope: SearchSpace, start: Draft, work: float, context: Context) ->
     )
     left, fewest, stuck = work, channels, 0
     while left > 0 and not context.should_stop():
-        current, found = Round(scope, state, np.arange(1, channels + 1), context), []
+        current, found = Round(space, state, np.arange(1, channels + 1), context), []
         current.cheapen_hops(_WHEN_STUCK**stuck)  # A channel is worth more than hops.
         until = max(left - work / rounds, 0)
         while left > until and not context.should_stop():
@@ -71,8 +72,8 @@ def _descent(scope: SearchSpace, start: Draft, work: float, context: Context) ->
         stuck = 0 if found else stuck + 1
         if not found:
             continue
-        if sound := next((each for each in reversed(found) if holds(scope, each)), None):
-            best = scope.at_best_flow(sound)
+        if sound := next((each for each in reversed(found) if is_feasible(space, each)), None):
+            best = space.at_best_flow(sound)
         if sound is not found[-1]:
             # From now on, go down one channel at a time, with fresh tables at each try.
             state, trusted = best if trusted else found[-1], False
@@ -86,11 +87,11 @@ def _descent(scope: SearchSpace, start: Draft, work: float, context: Context) ->
     return best
 
 
-def _fewest_possible(scope: SearchSpace, draft: Draft) -> int:
+def _fewest_possible(space: SearchSpace, draft: Draft) -> int:
     """Links at one site all conflict, and some gateway needs this many to take in the traffic."""
     if draft.network.cables:  # Those may bring all but a little of it.
         return 1
     gateways = int(draft.network.is_gateway.sum())
     weights = draft.network.demand_weights[served_sources(draft.network, draft.pairs)]
     heaviest_mbps = max(draft.throughput_mbps / gateways, fair_rate_mbps(draft) * weights.max())
-    return int(np.ceil(heaviest_mbps / scope.capacity_mbps[-1] - 1e-6))
+    return int(np.ceil(heaviest_mbps / space.capacity_mbps[-1] - 1e-6))

@@ -20,12 +20,12 @@ class Joint:
     rotate: bool = parameter(False, help="Choose the bearing of each array that has none given.")
 
     def refine(self, problem: RefineProblem) -> Draft:
-        scope = SearchSpace.of(
+        space = SearchSpace.of(
             problem, rates=self.rates, headroom=self.headroom, rotate=self.rotate
         )
         work = self.effort * standard_work(problem.draft)
-        draft = fewest_channels(scope, problem.draft, work, problem.context)
+        draft = fewest_channels(space, problem.draft, work, problem.context)
         if draft.shared:
             return draft
-        draft = with_faster_links(draft, scope.physics) if self.rates else draft
+        draft = with_faster_links(draft, space.physics) if self.rates else draft
         return attrs.evolve(draft, optimized=True)

@@ -62,9 +62,9 @@ class Loads(NamedTuple):
 
 
 @kernel(inline=True)
-def tune(loads: Loads, link: int, level: int) -> None:
+def tune(loads: Loads, link: int, rate_index: int) -> None:
     """Set a link to a level, and to the turns in force at its ends."""
-    _tune(loads, loads.arrays, link, level)
+    _tune(loads, loads.arrays, link, rate_index)
 
 
 @kernel(inline=True)
@@ -86,10 +86,10 @@ def leaked(loads: Loads, link: int, other: int, share: float) -> tuple[float, fl
 
 
 @kernel()
-def calibrate(loads: Loads, base: Singles, level: IntArray) -> None:
+def calibrate(loads: Loads, base: Singles, rate_index: IntArray) -> None:
     """Divide a table by the other factors, so that at these levels it gives what the plugin did."""
     for link in range(len(base)):
-        tune(loads, link, level[link])
+        tune(loads, link, rate_index[link])
     for link in range(len(base)):
         for other in range(len(base)):
             coupling = _coupling(loads, loads.beams, loads.arrays, link, other)
@@ -98,14 +98,14 @@ def calibrate(loads: Loads, base: Singles, level: IntArray) -> None:
 
 
 @kernel(inline=True)
-def _tune(loads: Loads, arrays: Arrays | None, link: int, level: int) -> None:
+def _tune(loads: Loads, arrays: Arrays | None, link: int, rate_index: int) -> None:
     if arrays is not None:
         mount(arrays, loads.turn, link)
-        loads.power[link], budget_mw = power_and_budget_mw(arrays, link, level)
+        loads.power[link], budget_mw = power_and_budget_mw(arrays, link, rate_index)
         loads.sensitivity[link] = 1 / budget_mw
     else:
         mounting = loads.first_mounting[link] + _mount(loads, loads.beams, link)
-        factors = loads.factors[mounting, level]
+        factors = loads.factors[mounting, rate_index]
         loads.power[link], loads.sensitivity[link] = factors.power, factors.sensitivity
 
 

@@ -17,7 +17,7 @@ from chanassign_search.min_channels.channel_state import (
     ChannelState,
     assign,
     cheapest_channel,
-    level_on,
+    rate_index_on,
     unassign,
 )
 from chanassign_search.min_channels.detours import (
@@ -67,7 +67,7 @@ class Search(NamedTuple):
 def new_move(links: int) -> Move:
     """Return room for a change to every link."""
     return Move(
-        new_records(links, "link", "level", "old_level", "old_channel"),
+        new_records(links, "link", "rate_index", "old_rate_index", "old_channel"),
         new_counters(listed=0, avoid=NONE, only=NONE, site=NONE, old_turn=0),
     )
 
@@ -75,14 +75,14 @@ def new_move(links: int) -> Move:
 @kernel(inline=True)
 def retune(move: Move, channels: ChannelState, link: int) -> None:
     """Move a link to another channel."""
-    _propose(move, channels, link, channels.level[link])
+    _propose(move, channels, link, channels.rate_index[link])
     move.terms.avoid = channels.channel[link]
 
 
 @kernel(inline=True)
 def resteer(move: Move, channels: ChannelState, link: int) -> None:
     """Have a link join its own channel again, which gives its arrays new weights."""
-    _propose(move, channels, link, channels.level[link])
+    _propose(move, channels, link, channels.rate_index[link])
     move.terms.only = channels.channel[link]
 
 
@@ -99,7 +99,7 @@ def turn_array(search: Search, link: int) -> None:
         here = flows.sites[other, 0] == site or flows.sites[other, 1] == site
         here &= other < len(channels.channel)  # It is no cable.
         if here and not _is_listed(move, other):  # One between gateways comes twice.
-            _propose(move, channels, other, channels.level[other])
+            _propose(move, channels, other, channels.rate_index[other])
     move.terms.site, move.terms.old_turn = site, turn[site]
     turn[site] = (turn[site] + 1 + below(channels.rng, turns - 1)) % turns
 
@@ -108,15 +108,15 @@ def turn_array(search: Search, link: int) -> None:
 def reroute_flow(search: Search, link: int, slack: float) -> float:
     """Close a link, or take enough flow off it for a lower level. Return the slack that is left."""
     channels, detour, flows, move = search.channels, search.detour, search.detour.flows, search.move
-    lowest, level = search.lowest[link], channels.level[link]
-    if level > lowest and (flows.locked[link] or uniform(channels.rng) < _SLOWING):
-        limit = search.capacity[lowest + below(channels.rng, level - lowest)]
+    lowest, rate_index = search.lowest[link], channels.rate_index[link]
+    if rate_index > lowest and (flows.locked[link] or uniform(channels.rng) < _SLOWING):
+        limit = search.capacity[lowest + below(channels.rng, rate_index - lowest)]
     elif flows.locked[link]:
         return slack
     else:
         limit = 0.0
     _propose(move, channels, link, NONE)
-    slack += unassign(channels, link) + search.price[link, level]
+    slack += unassign(channels, link) + search.price[link, rate_index]
     narrow(detour, link, limit)
 
     # Open only links that some channel would take. Most would not, and asking is cheap.
@@ -128,9 +128,9 @@ def reroute_flow(search: Search, link: int, slack: float) -> float:
         for _ in range(_MOST_DRAWS * (opened < _MOST_OPENED)):
             drawn = draw_crossing(detour)
             if drawn >= 0:
-                level, looked = search.lowest[drawn], looked + 1
-                most = slack + saved - search.price[drawn, level]
-                if cheapest_channel(channels, drawn, level, most, NONE, NONE) != NONE:
+                rate_index, looked = search.lowest[drawn], looked + 1
+                most = slack + saved - search.price[drawn, rate_index]
+                if cheapest_channel(channels, drawn, rate_index, most, NONE, NONE) != NONE:
                     crossing = drawn
                 if crossing != NONE or looked >= _MOST_LOOKS:
                     break
@@ -144,18 +144,18 @@ def reroute_flow(search: Search, link: int, slack: float) -> float:
             flows.flow[other] = 0.0
             set_open(flows, other, False)
         slack -= search.hop_price[other] * (abs(flows.flow[other]) - abs(detour.old_flow[other]))
-        new = level_for_flow(search, other) if flows.is_open[other] else NONE
-        old = channels.level[other] if channels.channel[other] != NONE else NONE
+        new = rate_index_for_flow(search, other) if flows.is_open[other] else NONE
+        old = channels.rate_index[other] if channels.channel[other] != NONE else NONE
         stays = (
             new != NONE
             and old != NONE
-            and level_on(channels, other, new, channels.channel[other]) == old
+            and rate_index_on(channels, other, new, channels.channel[other]) == old
         )
         if not stays and (new != NONE or old != NONE):
             slack += search.price[other, old] if old != NONE else 0.0
             slack -= search.price[other, new] if new != NONE else 0.0
             if other == link:
-                move.changes[0].level = new
+                move.changes[0].rate_index = new
             else:
                 _propose(move, channels, other, new)
     return -np.inf if _makes_long_route(search) else float(slack)
@@ -184,16 +184,24 @@ def accept_or_undo(move: Move, channels: ChannelState, detour: Detour, slack: fl
         if undoing and terms.site != NONE:
             channels.loads.turn[terms.site] = terms.old_turn
         for change in changes:
-            link, level, channel = change.link, change.old_level, change.old_channel
+            link, rate_index, channel = change.link, change.old_rate_index, change.old_channel
             if undoing and channel != NONE:
                 copy_weights(channels.loads.arrays, link, BEFORE, IN_FORCE)
-            elif undoing or change.level == NONE or slack == -np.inf:
+            elif undoing or change.rate_index == NONE or slack == -np.inf:
                 continue
             else:
-                level = change.level
-                channel = cheapest_channel(channels, link, level, slack, terms.avoid, terms.only)
-                level = level if channel == NONE else level_on(channels, link, level, channel)
-            slack = -np.inf if channel == NONE else slack - assign(channels, link, level, channel)
+                rate_index = change.rate_index
+                channel = cheapest_channel(
+                    channels, link, rate_index, slack, terms.avoid, terms.only
+                )
+                rate_index = (
+                    rate_index
+                    if channel == NONE
+                    else rate_index_on(channels, link, rate_index, channel)
+                )
+            slack = (
+                -np.inf if channel == NONE else slack - assign(channels, link, rate_index, channel)
+            )
         if undoing or slack >= 0:
             finish(detour, not undoing)
             break
@@ -201,22 +209,22 @@ def accept_or_undo(move: Move, channels: ChannelState, detour: Detour, slack: fl
 
 
 @kernel(inline=True)
-def level_for_flow(search: Search, link: int) -> int:
+def rate_index_for_flow(search: Search, link: int) -> int:
     """Return the lowest level that a link may use, and that carries its flow."""
-    level, flow = search.lowest[link], abs(search.detour.flows.flow[link])
-    while level < len(search.capacity) - 1 and (
-        flow > search.capacity[level] + TINY or not search.usable[link, level]
+    rate_index, flow = search.lowest[link], abs(search.detour.flows.flow[link])
+    while rate_index < len(search.capacity) - 1 and (
+        flow > search.capacity[rate_index] + TINY or not search.usable[link, rate_index]
     ):
-        level += 1
-    return int(level)
+        rate_index += 1
+    return int(rate_index)
 
 
 @kernel(inline=True)
-def _propose(move: Move, channels: ChannelState, link: int, level: int) -> None:
+def _propose(move: Move, channels: ChannelState, link: int, rate_index: int) -> None:
     """Add a change. Level `NONE` removes the link."""
     change = move.changes[move.terms.listed]
-    change.link, change.level = link, level
-    change.old_level, change.old_channel = channels.level[link], channels.channel[link]
+    change.link, change.rate_index = link, rate_index
+    change.old_rate_index, change.old_channel = channels.rate_index[link], channels.channel[link]
     copy_weights(channels.loads.arrays, link, IN_FORCE, BEFORE)
     move.terms.listed += 1
 

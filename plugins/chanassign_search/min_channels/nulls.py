@@ -42,7 +42,7 @@ class Nulls:
             for name, own in (("rates", self.rates), ("rotate", self.rotate))
         )
         others = {name: v for name, v in start.settings.items() if name not in (WEIGHTS, TOLERANCE)}
-        scope = attrs.evolve(
+        space = attrs.evolve(
             SearchSpace.of(problem, rates=rates, headroom=0, rotate=rotate),
             decided=attrs.evolve(start, settings=others),
             steering=True,
@@ -50,17 +50,17 @@ class Nulls:
             tolerance_deg=self.tolerance_deg,
         )
         if self.tolerance_deg:
-            start = _within_tolerance(scope, start)
+            start = _within_tolerance(space, start)
         return fewest_channels(
-            scope, start, self.effort * _WORK * standard_work(start), problem.context
+            space, start, self.effort * _WORK * standard_work(start), problem.context
         )
 
 
-def _within_tolerance(scope: SearchSpace, draft: Draft) -> Draft:
+def _within_tolerance(space: SearchSpace, draft: Draft) -> Draft:
     """Return the draft with the tolerance set, on as many channels as that takes."""
-    tolerance_deg = np.full((len(draft.pairs), 2, 1), scope.tolerance_deg)
+    tolerance_deg = np.full((len(draft.pairs), 2, 1), space.tolerance_deg)
     draft = attrs.evolve(draft, settings={**draft.settings, TOLERANCE: tolerance_deg})
-    links = draft.links(scope.physics.radio)
+    links = draft.links(space.physics.radio)
     order = np.argsort(draft.channel[np.unique(links.cell, return_index=True)[1]], kind="stable")
-    channel = first_fit(cell_loads(scope.physics.load(links), links.cell), order)
+    channel = first_fit(cell_loads(space.physics.load(links), links.cell), order)
     return attrs.evolve(draft, channel=channel[links.cell] + 1)

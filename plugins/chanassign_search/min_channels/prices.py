@@ -30,10 +30,10 @@ def length_prices(ways: Ways, used: int) -> FloatArray:
     return np.asarray(_LINK + _LENGTH * length_m / np.median(length_m[:used]))
 
 
-def most_hops(draft: Draft, *, shortening: bool, polishing: bool) -> int:
+def most_hops(draft: Draft, *, prefers_short_routes: bool, polishing: bool) -> int:
     """Return the most hops for a new route. Round after round, that wears the longest ones down."""
     limit = draft.network.max_hops or len(draft.network.nodes)
-    if not shortening:
+    if not prefers_short_routes:
         return limit
     mean = draft.flow_mbps.sum() / draft.throughput_mbps
     left_alone = max(round(_TIMES_THE_MEAN * mean), 0 if polishing else _FEW_HOPS)

@@ -24,7 +24,7 @@ def turned(network: Network, bearing_deg: FloatArray, which: BoolArray) -> Netwo
 
 
 def offer_turns(
-    scope: SearchSpace, network: Network, links: LinkSet, rng: np.random.Generator
+    space: SearchSpace, network: Network, links: LinkSet, rng: np.random.Generator
 ) -> tuple[FloatArray, IntArray]:
     """Offer each free array its present bearing, a few near it, and others at random."""
     size = len(network.nodes)
@@ -33,9 +33,9 @@ def offer_turns(
     bearing_deg[:, 1:5] = (present_deg[:, None] + [-10, -5, 5, 10]) % 360
     bearing_deg[:, 0] = present_deg
     offered = np.ones(size, dtype=np.int64)
-    if scope.rotate:
+    if space.rotate:
         free = np.array(["axis_bearing_deg" not in node.given for node in network.nodes])
-        free &= bearing_matters(scope.physics, links, size)
+        free &= bearing_matters(space.physics, links, size)
         free[links.nodes[links.end_on_sector.any(axis=1)]] = False  # A cell's loads are fixed.
         share = _MOST_TURNED_GAINS / (2 * len(links) * _TURNS * size)
         offered[free & (rng.random(size) < share)] = _TURNS

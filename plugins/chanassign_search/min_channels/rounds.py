@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from chanassign import Context, Draft, Ways
-from chanassign.toolkit import FloatArray, IntArray, borne_loads
+from chanassign.toolkit import FloatArray, IntArray
 from chanassign_search.constraints.search_space import (
     LinkCosts,
     SearchSpace,
@@ -13,7 +13,7 @@ from chanassign_search.constraints.search_space import (
 )
 from chanassign_search.min_channels import annealing
 from chanassign_search.min_channels.array_tables import take_weights, weights_setting
-from chanassign_search.min_channels.cells import fold_terms, leaders, shares_of_airtime
+from chanassign_search.min_channels.cells import fold_costs, leaders, shares_of_airtime
 from chanassign_search.min_channels.channel_state import NONE, SOFT, new_channel_state
 from chanassign_search.min_channels.detours import new_detour
 from chanassign_search.min_channels.moves import Search, new_move
@@ -21,14 +21,17 @@ from chanassign_search.min_channels.pool import unused_links
 from chanassign_search.min_channels.prices import hop_prices, length_prices, most_hops
 from chanassign_search.min_channels.replicas import Replicas
 from chanassign_search.min_channels.rotations import turned
-from chanassign_search.min_channels.scans import for_cells, scan_effects, with_time_for
+from chanassign_search.min_channels.scans import (
+    merged_over_cells,
+    scan_effects,
+    without_busy_channels,
+)
 from chanassign_search.min_channels.tables import new_loads
 from chanassign_search.routing.circulation import without_circulation
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import Flows, new_flows
 from chanassign_search.routing.lengths import RouteGraph, new_route_graph, route_graph_of
 from chanassign_standard.kernels.rng import new_rng
-from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 _MOST_LINKS_FOR_FOUR_REPLICAS = 400  # Larger plans gain more from two long searches.
 _LINKS_OF_USUAL_SOFTNESS = 250  # With more, many small loads matter more than a few conflicts.
@@ -44,50 +47,54 @@ class Round:
 
     def __init__(
         self,
-        scope: SearchSpace,
+        space: SearchSpace,
         draft: Draft,
         numbers: IntArray,
         context: Context,
         *,
         polishing: bool = False,
     ) -> None:
-        self._scope, self._numbers, self._context = scope, numbers, context
+        self._scope, self._numbers, self._context = space, numbers, context
         self._unit_mbps = fair_rate_mbps(draft) * least_weight(draft.network)
-        used, unused = len(draft.pairs), unused_links(scope, draft, context.rng)
+        used, unused = len(draft.pairs), unused_links(space, draft, context.rng)
         sector = np.append(ways_of(draft).sector, np.full(len(unused), -1))
         self._ways = ways = Ways.of(draft.network, np.concatenate([draft.pairs, unused]), sector)
-        level = np.append(scope.levels(draft.rate_mbps), np.zeros(len(unused), np.int64))
-        built, on_a_sector = scope.built(draft), sector[:used] >= 0
-        terms = with_time_for(scope.terms(ways, numbers), built, draft.flow_mbps, on_a_sector)
-        least_free = terms.free.min(
-            axis=1, where=np.isfinite(terms.choice_cost).any(axis=1), initial=1
+        rate_index = np.append(space.rate_indices(draft.rate_mbps), np.zeros(len(unused), np.int64))
+        built, on_a_sector = space.built(draft), sector[:used] >= 0
+        costs = without_busy_channels(
+            space.link_costs(ways, numbers), built, draft.flow_mbps, on_a_sector
         )
-        terms = fold_terms(terms, ways, level)
-        loads, self._bearing_deg = new_loads(scope, ways, level, context.rng)
+        least_free = costs.free.min(
+            axis=1, where=np.isfinite(costs.choice_cost).any(axis=1), initial=1
+        )
+        costs = fold_costs(costs, ways, rate_index)
+        loads, self._bearing_deg = new_loads(space, ways, rate_index, context.rng)
 
         if loads.arrays is not None:
             take_weights(loads.arrays, draft)
 
-        capacity = scope.capacity_mbps / self._unit_mbps
+        capacity = space.capacity_mbps / self._unit_mbps
         shares = shares_of_airtime(attrs.evolve(built, free=least_free[:used]), draft.flow_mbps)
-        most = terms.most(capacity)
+        most = costs.max_capacity(capacity)
         most[:used] = np.where(on_a_sector, shares / self._unit_mbps, most[:used])
-        flows = _flows(ways, most, terms, draft, self._unit_mbps)
-        leak = scope.physics.radio.leak(numbers[:, None], numbers)
+        flows = _flows(ways, most, costs, draft, self._unit_mbps)
+        leak = space.physics.radio.leak(numbers[:, None], numbers)
         rng = new_rng(context.rng)
-        scans = for_cells(scan_effects(scope, ways, numbers), ways)
-        channels = new_channel_state(loads, terms.choice_cost, scans, leak, rng)
+        scans = merged_over_cells(scan_effects(space, ways, numbers), ways)
+        channels = new_channel_state(loads, costs.choice_cost, scans, leak, rng)
         soft = SOFT * float(np.clip(used / _LINKS_OF_USUAL_SOFTNESS, 1, 6))
         state = Search(
             channels=channels._replace(capacity=capacity, flow=flows.flow, soft=soft),
             detour=new_detour(flows, rng),
             capacity=capacity,
-            usable=terms.usable,
-            lowest=np.minimum(terms.lowest, terms.highest).clip(0),
-            price=np.zeros(terms.usable.shape),
-            hop_price=hop_prices(ways, flows.flow[: len(ways)]) * scope.shortening,
+            usable=costs.usable,
+            lowest=np.minimum(costs.lowest_rate_index, costs.highest_rate_index).clip(0),
+            price=np.zeros(costs.usable.shape),
+            hop_price=hop_prices(ways, flows.flow[: len(ways)]) * space.prefers_short_routes,
             routes=_routes(ways, flows),
-            most_hops=most_hops(draft, shortening=scope.shortening, polishing=polishing),
+            most_hops=most_hops(
+                draft, prefers_short_routes=space.prefers_short_routes, polishing=polishing
+            ),
             move=new_move(len(ways)),
             turns=loads.offered if loads.offered.max() > 1 else None,
         )
@@ -102,15 +109,15 @@ class Round:
         wanted = np.array([place.get(number, NONE) for number in draft.channel.tolist()])
         annealing.place(state, np.r_[:used, len(ways) : len(flows.flow)], wanted)
         if polishing:
-            state.price[:] = length_prices(ways, used)[:, None] * scope.shortening
-        elif (terms.reward >= 0).all():  # Else any new link is dear enough.
+            state.price[:] = length_prices(ways, used)[:, None] * space.prefers_short_routes
+        elif (costs.removal_cost >= 0).all():  # Else any new link is dear enough.
             self._price_conflicts(used)
-        state.price[:] -= terms.reward[:, None]
+        state.price[:] -= costs.removal_cost[:, None]
 
     def _price_conflicts(self, used: int) -> None:
         price, channels = self.state.price, self.state.channels
         annealing.count_conflicts(channels, used, price)
-        typical = price[np.arange(used), channels.level[:used]].mean()
+        typical = price[np.arange(used), channels.rate_index[:used]].mean()
         price *= _BIAS / max(typical, 1.0)
 
     @property
@@ -136,7 +143,7 @@ class Round:
         """Make moves until the work is done, or the draft is valid. Return the work spent."""
         return self._race.run(work)
 
-    def wander(self, work: float, heat: float = 1.0) -> None:
+    def anneal(self, work: float, heat: float = 1.0) -> None:
         """Make moves, whether or not the draft is valid, at a share of the usual temperature."""
         annealing.anneal(self.state, heat * _TEMPERATURE, int(work) + 1, False)
         self._race.regroup()
@@ -145,8 +152,8 @@ class Round:
         """Return the draft's fees and prices, which leave out its interference."""
         state, channels, flow = self.state, self.state.channels, self.state.detour.flows.flow
         link = np.flatnonzero(channels.channel != NONE)
-        level, channel = channels.level[link], channels.channel[link]
-        cost = channels.choice_cost[link, level, channel] + state.price[link, level]
+        rate_index, channel = channels.rate_index[link], channels.channel[link]
+        cost = channels.choice_cost[link, rate_index, channel] + state.price[link, rate_index]
         return float(cost.sum() + state.hop_price @ np.abs(flow[: len(self._ways)]))
 
     def drop_channel(self) -> None:
@@ -170,18 +177,18 @@ class Round:
         flow = without_circulation(flows.ends, flows.flow, int(network.is_gateway.argmax()))
         return self._scope.draft(
             attrs.evolve(self._ways[chosen], network=network),
-            self._scope.rate_mbps[channels.level[chosen]],
+            self._scope.rate_mbps[channels.rate_index[chosen]],
             self._numbers[channels.channel[leaders(self._ways.cell)[chosen]]],
             flow[: len(chosen)][chosen] * self._unit_mbps,
             **({} if arrays is None else weights_setting(arrays, chosen)),
         )
 
 
-def _flows(ways: Ways, most: FloatArray, terms: LinkCosts, draft: Draft, unit_mbps: float) -> Flows:
+def _flows(ways: Ways, most: FloatArray, costs: LinkCosts, draft: Draft, unit_mbps: float) -> Flows:
     """The draft's links come first, and any cables last. Those never close, and have no channel."""
     cables = np.ones(len(ways.network.cables), dtype=np.bool_)
     most = np.append(most, ways.network.cable_mbps / unit_mbps)
-    locked, sticky = np.append(terms.locked, cables), np.append(terms.reward > 0, cables)
+    locked, sticky = np.append(costs.locked, cables), np.append(costs.removal_cost > 0, cables)
     flows = new_flows(ways.with_cables(), most, locked, sticky)
     flows.flow[: len(draft.pairs)] = draft.flow_mbps / unit_mbps
     flows.flow[len(ways) :] = draft.cable_flow_mbps / unit_mbps
@@ -200,21 +207,3 @@ def _until_valid(state: Search, work: int) -> int:
 
 def _overloaded(state: Search) -> int:
     return int(state.channels.counters.overloaded)
-
-
-def holds(scope: SearchSpace, draft: Draft) -> bool:
-    """Check a draft against the plugins themselves, in double precision, and against the terms."""
-    if draft.network.max_hops and draft.route_hops.max() > draft.network.max_hops:
-        return False
-    links, numbers = draft.links(scope.physics.radio), np.unique(draft.channel)
-    choice_cost = scope.terms(ways_of(draft), numbers).choice_cost
-    choice_cost = choice_cost[
-        np.arange(len(links)), scope.levels(draft.rate_mbps), numbers.searchsorted(draft.channel)
-    ]
-    if not np.isfinite(choice_cost + scope.physics.tx_power_mw(links)).all():
-        return False
-    if (built := scope.built(draft)).free.min() < 1 and built.busy(
-        draft.flow_mbps
-    ).max() > 1 + 1e-7:
-        return False
-    return bool(borne_loads(scope.physics, links, draft.channel).max() < RUNNING_LOAD_LIMIT)

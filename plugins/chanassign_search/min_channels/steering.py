@@ -27,7 +27,7 @@ def steer(
     loads: Loads,
     arrays: Arrays,
     link: int,
-    level: int,
+    rate_index: int,
     members: IntArray,
     total_load: FloatArray,
     weight: FloatArray,
@@ -43,7 +43,7 @@ def steer(
             return False
         may_steer &= not arrays.is_cell[other]
     point(arrays, link)
-    tune(loads, link, level)
+    tune(loads, link, rate_index)
     for end in range(2 * may_steer):
         if arrays.elements[link, end] > 1:
             here = arrays.sites[link, end]
@@ -60,7 +60,7 @@ def steer(
                     reach = gain_toward(arrays, other, far, here) * arrays.path_gain[here, there]
                     avoid(arrays, link, end, there, min(cost * reach, 1e6))
             respond(arrays, link, end)
-    if not needed_mw(arrays, link, level) <= arrays.most_needed_mw[link, level]:
+    if not needed_mw(arrays, link, rate_index) <= arrays.most_needed_mw[link, rate_index]:
         point(arrays, link)
-    tune(loads, link, level)
+    tune(loads, link, rate_index)
     return True

@@ -50,28 +50,30 @@ def at_worst(budget: LinkBudget, needs: FloatArray) -> dict[str, FloatArray]:
 
 
 def new_loads(
-    scope: SearchSpace, ways: Ways, level: IntArray, rng: np.random.Generator
+    space: SearchSpace, ways: Ways, rate_index: IntArray, rng: np.random.Generator
 ) -> tuple[Loads, FloatArray]:
     """Return the tables, and shape (sites, turns): the bearing that each turn stands for."""
     network, pairs = ways.network, ways.pairs
-    physics = attrs.evolve(scope.physics, network=network)
-    links = scope.links(ways, scope.rate_mbps[level])
+    physics = attrs.evolve(space.physics, network=network)
+    links = space.links(ways, space.rate_mbps[rate_index])
     budget = physics.link_budget(links)
     if (drowned := budget.budget_mw <= 0).any():  # Infinite loads would say nothing of other rates.
-        level = np.where(drowned, budget.at_rates(scope.rate_mbps).budget_mw.argmax(axis=0), level)
-        links = attrs.evolve(links, rate_mbps=scope.rate_mbps[level])
+        rate_index = np.where(
+            drowned, budget.at_rates(space.rate_mbps).budget_mw.argmax(axis=0), rate_index
+        )
+        links = attrs.evolve(links, rate_mbps=space.rate_mbps[rate_index])
 
-    bearing_deg, offered = offer_turns(scope, network, links, rng)
-    arrays = new_arrays(scope, physics, links, bearing_deg, offered) if scope.steering else None
-    tabled = np.ones_like(offered) if scope.steering else offered  # The turns in `factors`.
+    bearing_deg, offered = offer_turns(space, network, links, rng)
+    arrays = new_arrays(space, physics, links, bearing_deg, offered) if space.steering else None
+    tabled = np.ones_like(offered) if space.steering else offered  # The turns in `factors`.
     partner_gain, beams = np.repeat(budget.gain[:, :, None], tabled.max(), axis=2), None
     if tabled.max() > 1:
         first = (offered[pairs].cumsum() - offered[pairs].ravel()).reshape(-1, 2)
         reach = np.empty((offered[pairs].sum(), len(network.nodes)), dtype=np.float32)
         fill_beams(reach, partner_gain, first, physics, links, bearing_deg, offered)
         beams = Beams(first, reach, first.copy())
-    band = Band(physics, links, scope.thorough)
-    first_mounting, factors = _factors(scope, band, partner_gain, tabled[pairs], level)
+    band = WorstCaseBand(physics, links, space.thorough)
+    first_mounting, factors = _factors(space, band, partner_gain, tabled[pairs], rate_index)
     loads = Loads(
         sites=np.array(pairs, order="C"),
         base=band.loads(),
@@ -86,7 +88,7 @@ def new_loads(
         sensitivity=np.ones(len(pairs)),
     )
     for base in (loads.base, loads.leakage.base) if beams or arrays else ():
-        calibrate(loads, base, level)
+        calibrate(loads, base, rate_index)
     return _sealed(loads), bearing_deg
 
 
@@ -101,7 +103,7 @@ def _sealed(loads: Loads) -> Loads:
     return loads
 
 
-class Band:
+class WorstCaseBand:
     """Some links at both ends of the band, or if `thorough`, on every channel of it."""
 
     def __init__(self, physics: Physics, links: LinkSet, thorough: bool) -> None:
@@ -179,7 +181,11 @@ def _surplus(budget: LinkBudget) -> FloatArray:
 
 
 def _factors(
-    scope: SearchSpace, band: Band, partner_gain: FloatArray, turns: IntArray, level: IntArray
+    space: SearchSpace,
+    band: WorstCaseBand,
+    partner_gain: FloatArray,
+    turns: IntArray,
+    rate_index: IntArray,
 ) -> tuple[IntArray, Records]:
     """Return each link's first mounting, and the factors, which are 1 there at its own level."""
     count, budget = turns.prod(axis=1), band.budget
@@ -192,10 +198,10 @@ def _factors(
         decided_mw=budget.decided_mw[link],
         sector_gain=0.0,
         noise_mw=0.0,
-    ).at_rates(scope.rate_mbps)
+    ).at_rates(space.rate_mbps)
     factors = new_records(
-        (len(link), len(scope.rate_mbps)), "power", "sensitivity", dtype=np.float32
+        (len(link), len(space.rate_mbps)), "power", "sensitivity", dtype=np.float32
     )
     for name, values in at_worst(mounted, band.needs[:, link]).items():
-        factors[name] = (values / values[level, first][link]).T
+        factors[name] = (values / values[rate_index, first][link]).T
     return first, factors

@@ -16,7 +16,7 @@ from chanassign.toolkit import (
 from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 
-def upgraded(
+def accepted_upgrades(
     draft: Draft, better: Draft, order: IntArray, physics: Physics, room: float = 1.0
 ) -> BoolArray:
     """Try some links in turn as they are in `better`, and mark those that can stay so.
@@ -91,6 +91,6 @@ def with_faster_links(
         faster = attrs.evolve(draft, rate_mbps=rate_mbps[following.clip(max=len(rates) - 1)])
         slow = (own_mbps < most_mbps) & (following < len(rates))
         order = np.argsort(-draft.flow_mbps / own_mbps, kind="stable")
-        if not (raised := upgraded(draft, faster, order[slow[order]], physics)).any():
+        if not (raised := accepted_upgrades(draft, faster, order[slow[order]], physics)).any():
             return draft
         draft = attrs.evolve(draft, rate_mbps=np.where(raised, faster.rate_mbps, draft.rate_mbps))
