@@ -9,13 +9,15 @@ from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 
 def is_feasible(space: SearchSpace, draft: Draft) -> bool:
-    """Check a draft against the plugins themselves, in double precision, and against the terms."""
+    """Check a draft against the plugins themselves, in double precision."""
     if draft.network.max_hops and draft.route_hops.max() > draft.network.max_hops:
         return False
     links, numbers = draft.links(space.physics.radio), np.unique(draft.channel)
     choice_cost = space.link_costs(ways_of(draft), numbers).choice_cost
     choice_cost = choice_cost[
-        np.arange(len(links)), space.rate_indices(draft.rate_mbps), numbers.searchsorted(draft.channel)
+        np.arange(len(links)),
+        space.rate_indices(draft.rate_mbps),
+        numbers.searchsorted(draft.channel),
     ]
     if not np.isfinite(choice_cost + space.physics.tx_power_mw(links)).all():
         return False

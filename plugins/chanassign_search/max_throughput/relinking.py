@@ -21,7 +21,7 @@ from chanassign.toolkit import (
     served_sources,
     solve_milp,
 )
-from chanassign_search.constraints.causes import Cause, binding_causes
+from chanassign_search.constraints.causes import Cause, binding_causes, explain_causes
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.max_throughput.assignment import channel_program, places_taken
 from chanassign_search.max_throughput.choices import Choices
