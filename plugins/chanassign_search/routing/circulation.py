@@ -1,7 +1,8 @@
-"""Take out of a flow what leaves the gateways and comes back.
+"""Remove the part of a flow that leaves the gateways and comes back.
 
-A search treats all gateways as one vertex, so a detour may pass through it. Hop prices make that
-rare on radio links, but cables have none. In a plan, no traffic leaves a gateway.
+A search treats all gateways as one vertex, so a detour may pass through that vertex. The cost of
+hops makes this rare on radio links, but cables have no such cost. In a plan, no traffic leaves a
+gateway.
 """
 
 import numpy as np
@@ -10,12 +11,19 @@ from chanassign.toolkit import FloatArray, IntArray
 
 
 def without_circulation(ends: IntArray, flow: FloatArray, sink: int) -> FloatArray:
-    """Return the flows less the cycles through `sink`. No flow grows or turns around.
+    """Cancel the cycles of a flow that can be reached from the sink.
 
-    `ends` has shape (links, 2), and a negative flow runs from a link's second vertex.
+    Args:
+        ends: Shape (links, 2): the vertices of each link.
+        flow: Shape (links,): the flows, negative where they run from a link's second vertex.
+        sink: The vertex that stands for all gateways.
+
+    Returns:
+        Shape (links,): flows of which none leaves the sink. No flow grows or changes direction.
     """
-    arcs, amount = np.where(flow[:, None] < 0, ends[:, ::-1], ends), np.abs(flow)
-    if not amount[arcs[:, 0] == sink].any():
+    arcs = np.where(flow[:, None] < 0, ends[:, ::-1], ends)
+    amount, leaves_sink = np.abs(flow), arcs[:, 0] == sink
+    if not amount[leaves_sink].any():
         return flow
     import networkx as nx
 
@@ -24,9 +32,9 @@ def without_circulation(ends: IntArray, flow: FloatArray, sink: int) -> FloatArr
         graph.add_edge(int(arcs[link, 0]), int(arcs[link, 1]), link)
     while True:
         try:
-            links = [edge[-1] for edge in nx.find_cycle(graph, sink)]
+            cycle = [edge[-1] for edge in nx.find_cycle(graph, sink)]
         except nx.NetworkXNoCycle:
-            amount[arcs[:, 0] == sink] = 0.0  # What is left there is rounding.
+            amount[leaves_sink] = 0.0  # Only rounding errors are left on these links.
             return np.asarray(np.sign(flow) * amount)
-        amount[links] -= amount[links].min()
-        graph.remove_edges_from((*arcs[link].tolist(), link) for link in links if not amount[link])
+        amount[cycle] -= amount[cycle].min()
+        graph.remove_edges_from((*arcs[link].tolist(), link) for link in cycle if not amount[link])

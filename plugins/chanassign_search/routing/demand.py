@@ -1,9 +1,13 @@
-"""The unit in which kernels count flow."""
+"""The unit in which the kernels count flow."""
 
 from chanassign import Network
 
 
 def least_weight(network: Network) -> float:
-    """Return the lowest demand above 0. That source sends one unit, so no flow is near rounding."""
+    """Return the lowest positive demand weight.
+
+    The site with that weight sends one unit of flow, so every site's flow is far above the
+    rounding tolerance.
+    """
     weights = network.demand_weights
     return float(weights[weights > 0].min())

@@ -1,4 +1,8 @@
-"""The longest route through a link, for a search that must keep to a limit on hops."""
+"""Check the routes through a link against the limit on hops, while a search changes the flow.
+
+The check is a breadth-first search along the flow, upstream and then downstream from the link. A
+vertex may appear in several layers, so the number of layers is the length of the longest route.
+"""
 
 from typing import NamedTuple
 
@@ -12,80 +16,104 @@ from chanassign_standard.kernels.by_reference import by_reference
 
 @by_reference
 class RouteGraph(NamedTuple):
-    """A search's own arrays, and scratch space."""
+    """The adjacency arrays of a search, with scratch space for the check.
 
-    ends: IntArray  # By link and end.
-    first: IntArray  # By vertex: where its links start in `incident`.
-    open_count: IntArray  # By vertex: how many of those may have flow.
+    Attributes:
+        ends: Shape (links, 2): the vertex at each end.
+        first: Shape (vertices + 1,): where each vertex's links start in `incident`.
+        open_count: Shape (vertices,): how many of a vertex's first links may have flow.
+        incident: The links of each vertex.
+        radio_links: The number of radio links. The later links are cables, which count as no hop.
+        layers: Shape (2, vertices): the vertices of the current layer and of the next. The two
+            rows swap roles at each hop.
+        layer_of: Shape (2, vertices): the serial number of the last layer in each row that
+            contained the vertex.
+        latest: Shape (1,): the serial number of the latest layer.
+    """
+
+    ends: IntArray
+    first: IntArray
+    open_count: IntArray
     incident: IntArray
-    radio_links: int  # The links after these are cables, which are no hops.
-    layers: IntArray  # The vertices so many hops away, and those one further.
-    layer_of: IntArray  # By row of `layers` and vertex: the number of the last layer that had it.
-    latest: IntArray  # One value: the number of the latest layer.
+    radio_links: int
+    layers: IntArray
+    layer_of: IntArray
+    latest: IntArray
 
 
 def new_route_graph(
     ends: IntArray, first: IntArray, count: IntArray, incident: IntArray, cables: int = 0
 ) -> RouteGraph:
-    """Return a view of these arrays, which follows their changes. Any `cables` come last."""
-    layers, layer_of = (np.zeros((2, len(count)), np.int64) for _ in range(2))
-    latest = np.zeros(1, np.int64)
-    return RouteGraph(ends, first, count, incident, len(ends) - cables, layers, layer_of, latest)
+    """Return a graph that shares these adjacency arrays, and so follows their changes.
+
+    `count` becomes the graph's `open_count`. The last `cables` links are cables.
+    """
+    return RouteGraph(
+        ends=ends,
+        first=first,
+        open_count=count,
+        incident=incident,
+        radio_links=len(ends) - cables,
+        layers=np.zeros((2, len(count)), np.int64),
+        layer_of=np.zeros((2, len(count)), np.int64),
+        latest=np.zeros(1, np.int64),
+    )
 
 
 def route_graph_of(network: Network, pairs: IntArray) -> RouteGraph:
-    """Return a graph of all these links, of which the last are the network's cables."""
-    count = np.bincount(pairs.ravel(), minlength=len(network.nodes))
-    first, incident = np.append(0, count.cumsum()), np.argsort(pairs.ravel(), kind="stable") // 2
-    return new_route_graph(np.array(pairs, order="C"), first, count, incident, len(network.cables))
+    """Return the graph of some pairs of sites, of which the last are the network's cables."""
+    degree = np.bincount(pairs.ravel(), minlength=len(network.nodes))
+    first = np.append(0, degree.cumsum())
+    incident = np.argsort(pairs.ravel(), kind="stable") // 2
+    return new_route_graph(np.array(pairs, order="C"), first, degree, incident, len(network.cables))
 
 
 @kernel(inline=True)
 def is_new(flow: float, old_flow: float) -> bool:
-    """Say whether a link starts to send, or turns around. No other can make a route longer."""
+    """Say whether a link starts to send or changes direction. Only that can lengthen a route."""
     return flow != 0 and (old_flow if flow > 0 else -old_flow) <= TINY
 
 
 @kernel(inline=True)
-def is_too_long(graph: RouteGraph, flow: FloatArray, link: int, most: int) -> bool:
-    """Say whether some route over a link has more than `most` hops, or runs in a circle."""
+def is_too_long(graph: RouteGraph, flow: FloatArray, link: int, max_hops: int) -> bool:
+    """Say whether some route through a link has more than `max_hops` hops, or has a cycle."""
     hops = int(link < graph.radio_links)
     for end in range(2):
-        away = (1.0 if end else -1.0) * np.sign(flow[link])  # Downstream, or else upstream.
+        direction = (1.0 if end else -1.0) * np.sign(flow[link])  # 1 is downstream, −1 upstream.
         graph.latest[0] += 1
         size = _add_to_layer(graph, hops % 2, 0, graph.ends[link, end], graph.latest[0])
-        while size and hops <= most:
-            size = _next_layer(graph, flow, away, hops % 2, size)
+        while size and hops <= max_hops:
+            size = _next_layer(graph, flow, direction, hops % 2, size)
             hops += size > 0
-    return hops > most
+    return hops > max_hops
 
 
 @kernel(inline=True)
-def _next_layer(graph: RouteGraph, flow: FloatArray, away: float, row: int, size: int) -> int:
+def _next_layer(graph: RouteGraph, flow: FloatArray, direction: float, row: int, size: int) -> int:
     """Fill the other row of `layers` with the vertices one hop further, and return their number.
 
-    A vertex that a cable leads to is no further, so it joins the present layer.
+    A vertex that a cable leads to is no hop further, so it joins the current layer.
     """
     graph.latest[0] += 1
-    layer, place, found = graph.latest[0], 0, 0
-    while place < size:
-        vertex = graph.layers[row, place]
-        place += 1
-        for at in range(graph.first[vertex], graph.first[vertex] + graph.open_count[vertex]):
-            other = graph.incident[at]
-            outward = flow[other] if graph.ends[other, 0] == vertex else -flow[other]
-            if outward * away > TINY:
-                beyond = graph.ends[other, 0] + graph.ends[other, 1] - vertex
-                if other < graph.radio_links:
-                    found = _add_to_layer(graph, 1 - row, found, beyond, layer)
+    layer, visited, found = graph.latest[0], 0, 0
+    while visited < size:
+        vertex = graph.layers[row, visited]
+        visited += 1
+        for index in range(graph.first[vertex], graph.first[vertex] + graph.open_count[vertex]):
+            link = graph.incident[index]
+            outward = flow[link] if graph.ends[link, 0] == vertex else -flow[link]
+            if outward * direction > TINY:
+                neighbor = graph.ends[link, 0] + graph.ends[link, 1] - vertex
+                if link < graph.radio_links:
+                    found = _add_to_layer(graph, 1 - row, found, neighbor, layer)
                 else:
-                    size = _add_to_layer(graph, row, size, beyond, layer - 1)
+                    size = _add_to_layer(graph, row, size, neighbor, layer - 1)
     return found
 
 
 @kernel(inline=True)
 def _add_to_layer(graph: RouteGraph, row: int, size: int, vertex: int, layer: int) -> int:
-    """Add a vertex to a row of `layers`, unless it is there, and return the row's new size."""
+    """Add a vertex to a row of `layers` unless it is there already, and return the row's size."""
     if graph.layer_of[row, vertex] == layer:
         return size
     graph.layers[row, size], graph.layer_of[row, vertex] = vertex, layer

@@ -1,11 +1,21 @@
 """Find links that carry a given fair rate within each site's radios.
 
-First every source is sent along its cheapest path, where an open link costs next to nothing.
-That may give a site more links than radios. Such a site then closes one, and the flow that it
-carried takes the cheapest way around. Each time, the site and the link become dearer, so traffic
-learns to avoid the places where it cannot fit. This is PathFinder's negotiated congestion
-(McMurchie and Ebeling 1995), applied to radios. A cell that needs more airtime than it has is
-crowded too, and is relieved in the same way.
+This is PathFinder's negotiated congestion (McMurchie and Ebeling 1995), applied to radios.
+
+State:
+    A flow in which every site sends its demand at the given rate, and the links that it opens. At
+    first, each site's traffic takes the cheapest path, on which an open link costs almost nothing.
+Objective:
+    To leave nothing congested. A site is congested if it has more links than radios, and a sector
+    if its flows need more airtime than it has.
+Move:
+    A congested site or sector closes one link, whose flow then takes the cheapest detour.
+Acceptance:
+    Every move is accepted.
+Schedule:
+    There is no temperature. Each move raises the cost of the congested site or sector, so traffic
+    learns to avoid the places where it cannot fit. The search gives up after `_PATIENCE` rounds
+    without progress.
 """
 
 from typing import NamedTuple
@@ -14,7 +24,6 @@ import numpy as np
 
 from chanassign import Context, Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel, served_sources
-from chanassign_search.routing.cells import Cells, busy, cost_in_cell, link_to_shed, new_cells
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import (
     TINY,
@@ -28,26 +37,47 @@ from chanassign_search.routing.flows import (
     set_open,
 )
 from chanassign_search.routing.heap import Heap, add, new_heap, remove_first
+from chanassign_search.routing.sectors import (
+    Sectors,
+    airtime_used,
+    count_congested_sectors,
+    new_sectors,
+    random_sending_link,
+    sector_cost,
+)
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.rng import KernelRng, new_rng
 
-_HOP = 0.02  # The cost of an open link, where opening a typical one costs 1.
-_CROWDING = 4.0  # The first cost of opening a link at a site with no radio to spare.
-_ON_A_SECTOR = 0.3  # Multiplies the cost of opening such a link: it needs no channel of its own.
-_PATIENCE = 400  # Rounds in which the fewest crowded sites so far must be beaten.
-_GRACE = 2000  # Sites that may still be routed or relieved after a stop, to finish.
-_SOURCES_AT_A_TIME = 200  # Between two looks at the clock.
+# Opening a link of the median length costs 1.
+_HOP_COST = 0.02  # The cost of using a link that is already open.
+_CONGESTION_COST = 4.0  # The initial cost of opening a link at a site with no spare radio.
+_SECTOR_DISCOUNT = 0.3  # It scales the cost of a link on a sector, which needs no new channel.
+_MAX_RELATIVE_LENGTH = 3.0  # Links longer than this many medians all cost the same.
+
+_PATIENCE = 400  # The rounds within which the lowest congestion so far must be beaten.
+_SITES_AFTER_STOP = 2000  # The sites that may still be routed or relieved after a stop request.
+_SITES_PER_BATCH = 200  # The sites that are routed between two checks for a stop request.
 
 
 @by_reference
-class _Prices(NamedTuple):
-    """What it costs to open a link, and scratch space for finding the cheapest path."""
+class _Router(NamedTuple):
+    """The negotiated costs, and scratch space for finding the cheapest path.
 
-    link: FloatArray
-    crowded_site: FloatArray  # Added for each radio that the site lacks.
-    cells: Cells | None
+    Attributes:
+        opening_cost: Shape (links,): the cost of opening each link.
+        congestion_cost: Shape (sites,): the extra cost for each radio that the site would lack.
+        sectors: The sectors with their costs, or `None` if no link uses one.
+        distance: Shape (vertices,): the cost of the best known path. Infinite between searches.
+        reached: The vertices whose distance is finite.
+        heap: The vertices that are still to be expanded.
+        rng: The source of random choices.
+    """
+
+    opening_cost: FloatArray
+    congestion_cost: FloatArray
+    sectors: Sectors | None
     distance: FloatArray
-    reached: IntArray  # The vertices that have a distance.
+    reached: IntArray
     heap: Heap
     rng: KernelRng
 
@@ -61,67 +91,93 @@ def negotiate(
     preferred: BoolArray | None = None,
     radios: IntArray | None = None,
 ) -> BoolArray | None:
-    """Return which ways to build, or `None` if no choice was found.
+    """Choose candidate links that carry a fair rate.
 
     Args:
-        ways: To choose from.
-        fair_rate: To carry, in the unit of their capacities.
-        context: For randomness and the clock.
-        locked: Ways whose pairs must be joined.
-        preferred: Ways that are built already, and stay if they can.
-        radios: How many each site may use, if not all. Such a try is given up sooner.
+        ways: The candidate links.
+        fair_rate: The rate to carry, in the unit of the links' capacities.
+        context: The source of randomness and of stop requests.
+        locked: Shape (ways,): the links that must be built.
+        preferred: Shape (ways,): links that are built already, and stay if they can.
+        radios: Shape (sites,): how many radios each site may use. By default, all of them. With
+            fewer, the search gives up sooner.
+
+    Returns:
+        Shape (ways,): which links to build. `None` if no solution was found.
     """
-    count, ways = len(ways), ways.with_cables()
-    network, candidates, none = ways.network, ways.pairs, np.zeros(count, dtype=np.bool_)
-    locked, preferred = (
-        np.pad(none if each is None else each, (0, len(ways) - count), constant_values=True)
-        for each in (locked, preferred)
-    )
+    count, network = len(ways), ways.network
+    ways = ways.with_cables()
+
+    def with_cables_marked(marked: BoolArray | None) -> BoolArray:
+        marked = np.zeros(count, dtype=np.bool_) if marked is None else marked
+        return np.pad(marked, (0, len(ways) - count), constant_values=True)
+
+    locked, preferred = with_cables_marked(locked), with_cables_marked(preferred)
     unit = least_weight(network)
     flows = new_flows(ways, ways.capacity / fair_rate / unit, locked, preferred)
     patience = _PATIENCE
     if radios is not None and (radios < network.radios).any():
-        flows.spare_radios[:-1], patience = radios, _PATIENCE // 10
-    sources = served_sources(network, candidates)
+        flows.spare_radios[:-1] = radios
+        patience = _PATIENCE // 10
+    sources = served_sources(network, ways.pairs)
     flows.excess[sources] = network.demand_weights[sources] / unit
     flows.excess[network.is_gateway.argmax()] = -flows.excess.sum()
-    length_m = network.lengths_m(candidates)
-    price = np.minimum(length_m / np.median(length_m), 3.0) ** 2
-    prices = _Prices(
-        link=np.where(preferred, 0.0, price * np.where(~ways.on_sector, 1.0, _ON_A_SECTOR)),
-        crowded_site=np.full(len(network.nodes), _CROWDING),
-        cells=new_cells(ways, _CROWDING),
-        distance=np.full(len(network.nodes), np.inf),
-        reached=np.zeros(len(network.nodes), dtype=np.int64),
-        heap=new_heap(2 * len(ways) + 1),
-        rng=new_rng(context.rng),
-    )
+    router = _new_router(ways, preferred, context.rng)
     _open_sticky_links(flows)
-    order, grace = context.rng.permutation(np.flatnonzero(sources)), _GRACE
-    for some in np.array_split(order, 1 + len(order) // _SOURCES_AT_A_TIME):
-        grace -= len(some) * (len(order) > _GRACE and context.should_stop())
-        if grace < 0 or not _drain_all(flows, prices, some):
-            return None
 
-    fewest, waited = len(ways) + len(network.nodes), 0
-    while crowded := int(np.count_nonzero(flows.spare_radios < 0)) + _crowded_cells(
-        flows, prices.cells
-    ):
-        fewest, waited = (crowded, 0) if crowded < fewest else (fewest, waited + 1)
-        grace -= crowded * context.should_stop()
-        if waited > patience or grace < 0:
-            return None
-        _relieve(flows, prices)
-    return flows.is_open[:count] if np.abs(flows.excess).max() <= TINY * len(order) else None
+    order = context.rng.permutation(np.flatnonzero(sources))
+    if not _route_and_relieve(flows, router, order, patience, context):
+        return None
+    is_conserved = np.abs(flows.excess).max() <= TINY * len(order)
+    return flows.is_open[:count] if is_conserved else None
 
 
-def _crowded_cells(flows: Flows, cells: Cells | None) -> int:
-    if cells is None:
-        return 0
-    used = np.flatnonzero((flows.flow != 0) & (cells.sector >= 0))
-    time = np.abs(flows.flow[used]) / flows.capacity[used]
-    needed = np.bincount(cells.sector[used], time, len(cells.airtime))
-    return int(np.count_nonzero(needed > cells.airtime * (1 + TINY)))
+def _new_router(ways: Ways, preferred: BoolArray, rng: np.random.Generator) -> _Router:
+    """Return the initial costs. That of opening a link grows with the square of its length."""
+    size = len(ways.network.nodes)
+    length_m = ways.network.lengths_m(ways.pairs)
+    opening_cost = np.minimum(length_m / np.median(length_m), _MAX_RELATIVE_LENGTH) ** 2
+    opening_cost *= np.where(ways.on_sector, _SECTOR_DISCOUNT, 1.0)
+    return _Router(
+        opening_cost=np.where(preferred, 0.0, opening_cost),
+        congestion_cost=np.full(size, _CONGESTION_COST),
+        sectors=new_sectors(ways, _CONGESTION_COST),
+        distance=np.full(size, np.inf),
+        reached=np.zeros(size, dtype=np.int64),
+        heap=new_heap(2 * len(ways) + 1),
+        rng=new_rng(rng),
+    )
+
+
+def _route_and_relieve(
+    flows: Flows, router: _Router, sources: IntArray, patience: int, context: Context
+) -> bool:
+    """Route the sources in the given order, and relieve congestion. Return false on giving up."""
+    left_after_stop = _SITES_AFTER_STOP
+    for batch in np.array_split(sources, 1 + len(sources) // _SITES_PER_BATCH):
+        if len(sources) > _SITES_AFTER_STOP and context.should_stop():
+            left_after_stop -= len(batch)
+        if left_after_stop < 0 or not _route_sources(flows, router, batch):
+            return False
+
+    fewest, idle_rounds = len(flows.flow) + len(flows.excess), 0
+    while congested := _count_congested(flows, router):
+        if congested < fewest:
+            fewest, idle_rounds = congested, 0
+        else:
+            idle_rounds += 1
+        if context.should_stop():
+            left_after_stop -= congested
+        if idle_rounds > patience or left_after_stop < 0:
+            return False
+        _relieve(flows, router)
+    return True
+
+
+def _count_congested(flows: Flows, router: _Router) -> int:
+    """Return the number of congested sites and sectors."""
+    sites = int(np.count_nonzero(flows.spare_radios < 0))
+    return sites + count_congested_sectors(flows, router.sectors)
 
 
 @kernel(brief=True)
@@ -131,96 +187,105 @@ def _open_sticky_links(flows: Flows) -> None:
 
 
 @kernel(brief=True)
-def _drain_all(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
-    return _drain(flows, prices, vertices)
+def _route_sources(flows: Flows, router: _Router, vertices: IntArray) -> bool:
+    """Run `_route_excess` compiled. Called directly from Python, a part is not compiled."""
+    return _route_excess(flows, router, vertices)
 
 
 @kernel(part=True)
-def _drain(flows: Flows, prices: _Prices, vertices: IntArray) -> bool:
-    for vertex in vertices:
-        while flows.excess[vertex] > TINY:
-            goal = _cheapest_path(flows, prices, vertex)
-            if goal < 0:
+def _route_excess(flows: Flows, router: _Router, vertices: IntArray) -> bool:
+    """Send the excess of some vertices along the cheapest paths. Return false if one has none."""
+    for start in vertices:
+        while flows.excess[start] > TINY:
+            vertex = _cheapest_path(flows, router, start)
+            if vertex < 0:
                 return False
-            push(flows, vertex, goal)
-            while goal != vertex:
-                link = flows.via[goal]
-                needed = abs(flows.flow[link]) > TINY or flows.sticky[link]
-                set_open(flows, link, needed)
-                goal = far_end(flows, link, goal)
+            push(flows, start, vertex)
+            while vertex != start:
+                link = flows.via[vertex]
+                is_needed = abs(flows.flow[link]) > TINY or flows.sticky[link]
+                set_open(flows, link, is_needed)
+                vertex = far_end(flows, link, vertex)
     return True
 
 
 @kernel(brief=True)
-def _relieve(flows: Flows, prices: _Prices) -> None:
-    _relieve_crowded_sites(flows, prices)
-    _relieve_crowded_cells(flows, prices, prices.cells)
+def _relieve(flows: Flows, router: _Router) -> None:
+    """Run one round of moves, over all congested sites and sectors."""
+    _relieve_sites(flows, router)
+    _relieve_sectors(flows, router, router.sectors)
 
 
 @kernel(inline=True)
-def _relieve_crowded_sites(flows: Flows, prices: _Prices) -> None:
+def _relieve_sites(flows: Flows, router: _Router) -> None:
     for link in range(len(flows.sites)):
         for end in range(2):
             site = flows.radio[link, end]
             if flows.is_open[link] and flows.spare_radios[site] < 0:
-                closing = link_to_close(flows, link, end, -1, prices.rng)
+                closing = link_to_close(flows, link, end, -1, router.rng)
                 if closing >= 0:
-                    prices.crowded_site[site] += 1.0
-                    prices.link[closing] += 1.0
+                    router.congestion_cost[site] += 1.0
+                    router.opening_cost[closing] += 1.0
                     clip(flows, closing, 0.0)
                     set_open(flows, closing, False)
-                    _drain(flows, prices, flows.ends[closing])
+                    _route_excess(flows, router, flows.ends[closing])
 
 
 @kernel(inline=True)
-def _relieve_crowded_cells(flows: Flows, prices: _Prices, cells: Cells | None) -> None:
-    if cells is None:
+def _relieve_sectors(flows: Flows, router: _Router, sectors: Sectors | None) -> None:
+    if sectors is None:
         return
-    for cell in range(len(cells.airtime)):
-        if busy(flows, cells, cell) > cells.airtime[cell] * (1 + TINY):
-            link = link_to_shed(flows, cells, cell, prices.rng)
-            cells.price[cell] += 1.0
+    for sector in range(len(sectors.airtime)):
+        if airtime_used(flows, sectors, sector) > sectors.airtime[sector] * (1 + TINY):
+            link = random_sending_link(flows, sectors, sector, router.rng)
+            sectors.congestion_cost[sector] += 1.0
             clip(flows, link, 0.0)
             set_open(flows, link, flows.locked[link])
-            _drain(flows, prices, flows.ends[link])
+            _route_excess(flows, router, flows.ends[link])
 
 
 @kernel(inline=True)
-def _cheapest_path(flows: Flows, prices: _Prices, start: int) -> int:
-    """Run Dijkstra's algorithm to the nearest deficit, and return it. −1 if there is none."""
-    distance, reached, heap, goal = prices.distance, prices.reached, prices.heap, -1
-    distance[start], reached[0], found, waiting = 0.0, start, 1, 1
+def _cheapest_path(flows: Flows, router: _Router, start: int) -> int:
+    """Run Dijkstra's algorithm up to the nearest vertex with a deficit.
+
+    Return that vertex, or −1 if none can be reached. The path is left in `flows.via`.
+    """
+    distance, reached, heap = router.distance, router.reached, router.heap
+    distance[start], reached[0] = 0.0, start
     add(heap, 0, 0.0, start)
-    while waiting:
+    goal, reached_count, heap_size = -1, 1, 1
+    while heap_size:
         so_far, vertex = heap.distance[0], heap.vertex[0]
-        remove_first(heap, waiting)
-        waiting -= 1
+        remove_first(heap, heap_size)
+        heap_size -= 1
         if flows.excess[vertex] < -TINY / 2:
             goal = vertex
             break
-        if so_far > distance[vertex]:
+        if so_far > distance[vertex]:  # A cheaper path to this vertex has been expanded.
             continue
         for link in flows.incident[flows.first[vertex] : flows.first[vertex + 1]]:
-            other = far_end(flows, link, vertex)
-            total = so_far + _cost(flows, prices, link)
-            total += cost_in_cell(flows, prices.cells, link, vertex, flows.excess[start])
-            if total < distance[other] and room(flows, link, vertex) > TINY:
-                if distance[other] == np.inf:
-                    reached[found], found = other, found + 1
-                distance[other], flows.via[other] = total, link
-                add(heap, waiting, total, other)
-                waiting += 1
-    for vertex in reached[:found]:
+            neighbor = far_end(flows, link, vertex)
+            total = so_far + _link_cost(flows, router, link)
+            total += sector_cost(flows, router.sectors, link, vertex, flows.excess[start])
+            if total < distance[neighbor] and room(flows, link, vertex) > TINY:
+                if distance[neighbor] == np.inf:
+                    reached[reached_count] = neighbor
+                    reached_count += 1
+                distance[neighbor], flows.via[neighbor] = total, link
+                add(heap, heap_size, total, neighbor)
+                heap_size += 1
+    for vertex in reached[:reached_count]:
         distance[vertex] = np.inf
     return int(goal)
 
 
 @kernel(inline=True)
-def _cost(flows: Flows, prices: _Prices, link: int) -> float:
+def _link_cost(flows: Flows, router: _Router, link: int) -> float:
+    """Return the cost of a link in a path, apart from that of its sector."""
     if flows.is_open[link]:
-        return _HOP
-    cost = _HOP + prices.link[link]
+        return _HOP_COST
+    cost = _HOP_COST + router.opening_cost[link]
     for site in flows.radio[link]:
         if flows.spare_radios[site] < 1:
-            cost += prices.crowded_site[site] * (1 - flows.spare_radios[site])
+            cost += router.congestion_cost[site] * (1 - flows.spare_radios[site])
     return float(cost)

@@ -1,152 +1,87 @@
 """Raise the fair rate of routes over sectors, by large neighborhood search on a linear program.
 
-Negotiation packs the airtime of sectors poorly, and the MILP takes long. This search starts from
-valid routes. Each step releases the links at a few sites, and rebuilds them by *diving*: it solves
-the linear relaxation, in which a site's radios may divide their time among any links, commits
-to a heavily used link at each site that would need too many radios, and solves again. A dive is
-abandoned as soon as the relaxation falls below the present routes. Routes that are no worse are
-accepted, so the search can cross plateaus.
+Negotiation packs the airtime of sectors poorly, and the MILP takes long. This search lies between.
 
-The objective is the fair rate, less a small price for each hop that traffic takes.
+State:
+    Valid routes: links that serve every source within the sites' radios.
+Objective:
+    The throughput, less a small cost for each hop that traffic takes.
+Move:
+    Release the links at a few neighboring sites, and rebuild them by *diving*: solve the linear
+    relaxation, commit to a heavily used link at a site that would need too many radios, and solve
+    again until no site does.
+Acceptance:
+    Each move draws a threshold slightly below the current objective, so the search can cross
+    plateaus. A dive is abandoned as soon as its relaxation falls to that threshold.
+Schedule:
+    There is no cooling. The search ends after a fixed number of linear programs.
 """
 
-from functools import partial
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import ArrayLike
 
 from chanassign import Context, Ways
-from chanassign.toolkit import (
-    BoolArray,
-    FloatArray,
-    IntArray,
-    off_the_clock,
-    pair_places,
-    served_sources,
-)
+from chanassign.toolkit import BOUND_TOLERANCE, BoolArray, IntArray, pair_places, served_sources
+from chanassign_search.routing.relaxation import Relaxation, Solution
 
-_HOP_PRICE = 0.01  # The share of the throughput that one more hop for all traffic must gain.
-_RELEASED_SITES = 2, 6  # The fewest and the most in one step.
-_TOLERATED_LOSS = 0.004  # The mean share of the objective that an accepted step may lose.
-_NOISE = 0.2  # Flows are scaled at random, down to this, before the heaviest is committed.
-_MANY_WAYS = 1000  # With more, the number of solves falls in proportion.
-_IDLE = 1e-9  # A smaller flow is rounding.
+_RELEASED_SITES = 2, 6  # The fewest and the most sites in one move.
+_MEAN_ACCEPTED_LOSS = 0.004  # The mean share of the objective that an accepted move may lose.
+_LOWEST_NOISE = 0.2  # A dive compares flows after scaling each by a random factor from this to 1.
+_MANY_WAYS = 1000  # With more candidate links, the number of solves falls in proportion.
 
 
 def rebuilt(
     ways: Ways,
     built: BoolArray,
-    enough: float,
+    target_rate: float,
     solves: int,
     context: Context,
     locked: BoolArray | None = None,
 ) -> BoolArray:
-    """Return which ways to build for a higher fair rate: at worst, those that are `built`.
-
-    The network's limit on hops is not considered.
+    """Improve some routes. The network's limit on hops is not considered.
 
     Args:
-        ways: To choose from.
+        ways: The candidate links.
         built: Shape (ways,): routes that serve every source within the sites' radios.
-        enough: A fair rate at which to stop, in the unit of the ways' capacities.
-        solves: How many linear programs may be solved. Among many ways, fewer are.
-        context: For randomness and the clock.
-        locked: Shape (ways,): those of these that are built must stay.
+        target_rate: The fair rate at which to stop, in the unit of the links' capacities.
+        solves: How many linear programs may be solved. With many candidate links, fewer are.
+        context: The source of randomness and of stop requests.
+        locked: Shape (ways,): links that must stay if they are built.
+
+    Returns:
+        Shape (ways,): which links to build. If nothing better was found, this is `built`.
     """
-    rng, relaxation = context.rng, _Relaxation(ways)
-    locked = built & (False if locked is None else locked)
+    rng, relaxation = context.rng, Relaxation(ways)
+    locked = np.zeros_like(built) if locked is None else built & locked
     solves = min(solves, solves * _MANY_WAYS // len(ways))
     best = current = relaxation.solve(built)._replace(used=built)
     while relaxation.solves < solves and not context.should_stop():
-        if current.fair_rate >= enough * (1 - 1e-7):
+        if current.fair_rate >= target_rate * (1 - BOUND_TOLERANCE):
             return current.used
         released = np.isin(ways.pairs, _nearby_sites(ways, current.used, rng)).any(axis=1)
-        least = current.objective * (1 - rng.exponential(_TOLERATED_LOSS))
-        if found := _dive(relaxation, (current.used & ~released) | locked, least, rng):
+        threshold = current.objective * (1 - rng.exponential(_MEAN_ACCEPTED_LOSS))
+        if found := _dive(relaxation, (current.used & ~released) | locked, threshold, rng):
             current = found._replace(used=found.used | locked)
-            best = max(best, current, key=lambda each: each.objective)
+            best = max(best, current, key=lambda solution: solution.objective)
     return best.used
 
 
-class _Solution(NamedTuple):
-    objective: float
-    fair_rate: float
-    flow: FloatArray  # By way, in either direction.
-    used: BoolArray  # By way.
-
-
-class _Relaxation:
-    """One linear program over all ways, which is solved again and again from its last basis.
-
-    Its columns are the share of the time that each way sends in each direction, and the
-    throughput. Its rows are each site's flow balance, each cell's airtime, and the time of each
-    site's radios. Capacities are scaled to at most 1.
-    """
-
-    def __init__(self, ways: Ways) -> None:
-        with off_the_clock():
-            import highspy
-            from scipy.sparse import block_array, coo_array
-
-        network, every = ways.network, ways.with_cables()
-        sites, count, cell = len(network.nodes), len(every), ways.cell
-        weights = network.demand_weights * served_sources(network, ways.pairs)
-        self.ways, self.solves = ways, 0
-        self._unit = ways.capacity.max() / weights.sum()
-        self._capacity = capacity = every.capacity / ways.capacity.max()
-        self._may_send = ~network.is_gateway[every.pairs.T]
-
-        def by_way(height: int, row: IntArray, way: IntArray, value: ArrayLike = 1.0) -> Any:
-            return coo_array((np.broadcast_to(value, len(row)), (row, way)), shape=(height, count))
-
-        ends, each = every.pairs.T.ravel(), np.arange(count)
-        sent = by_way(sites, ends, np.tile(each, 2), np.append(capacity, -capacity))
-        cells = by_way(cell.max() + 1, cell, each[: len(ways)])
-        radios = by_way(sites, ways.pairs[ways.own_ends], np.nonzero(ways.own_ends)[0])
-        demand = coo_array(-weights[:, None] / weights.sum())
-        matrix = block_array(
-            [[sent, -sent, demand], [cells, cells, None], [radios, radios, None]], format="csc"
-        )
-        airtime = ways.airtime[np.unique(cell, return_index=True)[1]]
-        intake = np.where(network.is_gateway, np.inf, 0.0)
-        least = np.append(-intake, np.full(len(airtime) + sites, -np.inf))
-        most, none = np.concatenate([intake, airtime, network.radios]), np.zeros(0)
-        cost = np.append(np.tile(_HOP_PRICE * capacity, 2), -1.0)
-        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-
-        self._solver = solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("presolve", "off")
-        solver.addRows(len(most), least, most, 0, none, none, none)
-        solver.addCols(len(cost), cost, np.zeros(len(cost)), np.full(len(cost), np.inf), *entries)
-
-    def solve(self, allowed: BoolArray) -> _Solution:
-        """Return the best flows over the cables and the ways that are `allowed`."""
-        solver, count = self._solver, len(self._capacity)
-        most = (self._may_send * np.append(allowed, np.ones(count - len(allowed)))).ravel()
-        solver.changeColsBounds(2 * count, np.arange(2 * count, dtype=np.int32), 0 * most, most)
-        solver.run()
-        self.solves += 1
-        columns = np.array(solver.getSolution().col_value)
-        flow = (columns[:-1].reshape(2, -1).sum(axis=0) * self._capacity)[: len(allowed)]
-        used = allowed & (flow > _IDLE)
-        return _Solution(-solver.getObjectiveValue(), columns[-1] * self._unit, flow, used)
-
-
 def _nearby_sites(ways: Ways, built: BoolArray, rng: np.random.Generator) -> IntArray:
-    """Draw a few sites that candidate links join, beginning at the end of a built link."""
+    """Draw a few sites that candidate links connect, beginning at an end of a built link."""
     sites = rng.choice(ways.pairs[built].ravel(), 1)
     for _ in range(rng.integers(*_RELEASED_SITES, endpoint=True) - 1):
-        neighbors = np.setdiff1d(ways.pairs[(ways.pairs == rng.choice(sites)).any(axis=1)], sites)
+        at_one_site = (ways.pairs == rng.choice(sites)).any(axis=1)
+        neighbors = np.setdiff1d(ways.pairs[at_one_site], sites)
         sites = np.append(sites, rng.permutation(neighbors)[:1])
     return sites
 
 
 def _dive(
-    relaxation: _Relaxation, committed: BoolArray, least: float, rng: np.random.Generator
-) -> _Solution | None:
-    """Complete the `committed` ways to valid routes, unless the objective falls below `least`."""
+    relaxation: Relaxation, committed: BoolArray, threshold: float, rng: np.random.Generator
+) -> Solution | None:
+    """Complete the `committed` links to valid routes whose objective is above `threshold`.
+
+    Return `None` if the dive fails.
+    """
     ways, committed = relaxation.ways, committed.copy()
     radios, pair = ways.network.radios, pair_places(ways.pairs, ways.pairs)
 
@@ -154,19 +89,22 @@ def _dive(
         return np.asarray((ways.own_ends & sites[ways.pairs]).any(axis=1))
 
     while True:
-        possible = ~takes_a_radio_at(ways[committed].radios_used >= radios)
-        found = relaxation.solve(committed | (possible & ~np.isin(pair, pair[committed])))
-        if found.objective <= max(least, 0):
+        has_radios = ~takes_a_radio_at(ways[committed].radios_used >= radios)
+        is_new_pair = ~np.isin(pair, pair[committed])
+        found = relaxation.solve(committed | (has_radios & is_new_pair))
+        if found.objective <= max(threshold, 0):
             return None
         contested = takes_a_radio_at(ways[found.used | committed].radios_used > radios)
-        contested |= np.bincount(pair, found.used)[pair] > 1  # A pair is joined in one way.
+        contested |= np.bincount(pair, found.used)[pair] > 1  # A pair may have only one link.
         contested &= found.used & ~committed
         if not contested.any():
             return found if _serves_all(ways, found.used) else None
-        committed[(found.flow * contested * rng.uniform(_NOISE, 1, len(ways))).argmax()] = True
+        noise = rng.uniform(_LOWEST_NOISE, 1, len(ways))
+        committed[(np.where(contested, found.flow, 0.0) * noise).argmax()] = True
 
 
 def _serves_all(ways: Ways, used: BoolArray) -> bool:
-    """A source with a tiny demand can lose its link to rounding."""
-    served = partial(served_sources, ways.network)
-    return np.array_equal(served(ways.pairs[used]), served(ways.pairs))
+    """Say whether the used links serve every source. A tiny demand can be lost to rounding."""
+    network = ways.network
+    served = served_sources(network, ways.pairs[used])
+    return np.array_equal(served, served_sources(network, ways.pairs))

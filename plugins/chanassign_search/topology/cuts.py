@@ -1,86 +1,74 @@
-"""Add links wherever the candidates so far would keep a site out, or throttle the traffic."""
+"""Add candidate links wherever those so far would cut a site off, or throttle the traffic."""
 
 import numpy as np
 
 from chanassign import Network
-from chanassign.toolkit import BoolArray, clusters, joined_sites, served_sources
+from chanassign.toolkit import IntArray, clusters
+from chanassign_search.topology.min_cut import cut_sides
 from chanassign_search.topology.pool import Pool, first_of_each
 
-_TRIED = 400  # Links across one cut that are asked whether they close, at a time.
-_ROUNDS = 40
-_UNITS = 2**28  # Of the whole flow, since SciPy's max-flow counts in whole numbers.
+_TESTED_PER_CUT = 400  # The pairs across one cut whose link budget is computed in one round.
+_TESTED_PER_SITE = 8  # At most this many of those pairs may end at one site.
+_ADDED_PER_CUT = 3  # The links that one round adds across one cut.
+_CANDIDATES_PER_RADIO = 3  # A site with this many is unlikely to have a radio for one more.
+_MAX_ROUNDS = 40
 
 
 def join_clusters(pool: Pool, network: Network) -> None:
-    """Give each cluster with no gateway its best link out, until none has one (after Borůvka)."""
+    """Join the clusters that have no gateway, as in Borůvka's algorithm.
+
+    In each round, every such cluster gets its best link to another cluster. The rounds end when no
+    such link closes.
+    """
     while True:
         cluster = clusters(network, pool.pairs[pool.chosen])
-        ends, served = cluster[pool.pairs], np.isin(cluster, cluster[network.is_gateway])
-        row, end = np.nonzero((ends[:, :1] != ends[:, 1:]) & ~served[pool.pairs])
-        group = ends[row, end]
-        found = np.isin(row, pool.closing(row[first_of_each(group, _TRIED)]))
-        if not found.any():
+        has_gateway = np.isin(cluster, cluster[network.is_gateway])
+        end_cluster = cluster[pool.pairs]
+        crosses = end_cluster[:, :1] != end_cluster[:, 1:]
+        row, end = np.nonzero(crosses & ~has_gateway[pool.pairs])
+        group = end_cluster[row, end]
+        closes = np.isin(row, pool.closing(row[first_of_each(group, _TESTED_PER_CUT)]))
+        if not closes.any():
             return
-        pool.chosen[row[found][first_of_each(group[found], 1)]] = True
+        pool.chosen[row[closes][first_of_each(group[closes], 1)]] = True
 
 
 def widen_cuts(pool: Pool, network: Network, share: float) -> None:
-    """Add links until the gateways can be filled, with each link at `share` of its capacity.
-
-    Each round runs one max-flow. The sites that it leaves short form groups, and each group gets
-    its best links to the sites from which more could reach a gateway.
-    """
-    for _ in range(_ROUNDS):
-        short, open_to_gateway = _sides(pool, network, share)
-        inner = pool.pairs[pool.chosen]
-        group = clusters(network, inner[short[inner].all(axis=1)])
-        crossing = short[pool.pairs] & open_to_gateway[pool.pairs[:, ::-1]] & ~pool.chosen[:, None]
-        row, end = np.nonzero(crossing)
-        inside, outside = pool.pairs[row, end], pool.pairs[row, 1 - end]
-        room = 3 * network.radios - np.bincount(inner.ravel(), minlength=len(short))
-        spread = first_of_each(inside, 8) & first_of_each(group[inside] * len(short) + outside, 8)
-        row, inside, outside = row[spread], inside[spread], outside[spread]
-        found = np.isin(row, pool.closing(row[first_of_each(group[inside], _TRIED)]))
-        if not found.any():
+    """Add links until the gateways can be filled with each link at `share` of its capacity."""
+    for _ in range(_MAX_ROUNDS):
+        rows = _links_across_cuts(pool, network, share)
+        if not len(rows):
             return
-        row, inside, outside = row[found], inside[found], outside[found]
-        # A link at a site that has many candidates already is less likely to get a radio.
-        order = np.lexsort((row, -pool.capacity[row], (room[inside] < 1) | (room[outside] < 1)))
-        row, inside, outside = row[order], inside[order], outside[order]
-        separate = first_of_each(inside, 1) & first_of_each(
-            outside, np.maximum(1, network.radios[outside] // 2)
-        )
-        pool.chosen[row[separate][first_of_each(group[inside[separate]], 3)]] = True
+        pool.chosen[rows] = True
 
 
-def _sides(pool: Pool, network: Network, share: float) -> tuple[BoolArray, BoolArray]:
-    """Return the sites with traffic to spare, and those that could pass more on to a gateway."""
-    from scipy.sparse import csgraph, csr_array
+def _links_across_cuts(pool: Pool, network: Network, share: float) -> IntArray:
+    """Return the rows of the pool that would best relieve the current bottlenecks.
 
-    size, pairs = len(network.nodes), pool.pairs[pool.chosen]
-    source, sink, sites = 2 * size, 2 * size + 1, np.arange(size)  # Site n receives at n + size.
-    weights = network.demand_weights * served_sources(network, pairs)
-    if not weights.any():
-        return weights > 0, weights > 0
-    sectors = np.bincount(network.sector_sites, minlength=size)
-    intake = np.where(network.is_gateway, network.radios + sectors, (network.radios + sectors) // 2)
-    total, wired = float(intake[network.is_gateway].sum()), network.cable_pairs
-    onward = np.where(network.is_gateway, sink, sites)  # A cable takes none of a site's intake.
-    total *= weights.sum() / (weights[~joined_sites(network, pairs[:0])].sum() or weights.sum())
-    tails = np.concatenate([wired.ravel(), pairs.ravel(), sites + size, np.full(size, source)])
-    heads = np.concatenate(
-        [onward[wired[:, ::-1].ravel()], pairs[:, ::-1].ravel() + size, onward, sites]
-    )
-    room = np.concatenate(
-        [share * pool.capacity[pool.chosen].repeat(2), intake, total * weights / weights.sum()]
-    )
-    room = np.append(np.full(wired.size, total), room)
-    units = np.append(
-        np.ceil(room[:-size] / total * _UNITS), np.floor(room[-size:] / total * _UNITS)
-    )
-    index = tails.astype(np.int32), heads.astype(np.int32)
-    graph = csr_array((units.clip(max=4 * _UNITS).astype(np.int32), index), shape=(sink + 1,) * 2)
-    left = (graph - csgraph.maximum_flow(graph, source, sink).flow) > 0
-    forward = csgraph.breadth_first_order(left, source)[0]
-    backward = csgraph.breadth_first_order(left.T, sink)[0]
-    return np.isin(sites, forward), np.isin(sites + size, backward)
+    The sites whose traffic cannot get through form connected groups. Each group gets its best links
+    to sites from which more traffic could reach a gateway.
+    """
+    size, chosen = len(network.nodes), pool.pairs[pool.chosen]
+    throttled, can_take_more = cut_sides(network, chosen, share * pool.capacity[pool.chosen])
+    group = clusters(network, chosen[throttled[chosen].all(axis=1)])
+    crosses = throttled[pool.pairs] & can_take_more[pool.pairs[:, ::-1]] & ~pool.chosen[:, None]
+    row, end = np.nonzero(crosses)
+    inside, outside = pool.pairs[row, end], pool.pairs[row, 1 - end]
+
+    # Spread the pairs that are tested over many sites, on both sides of the cut.
+    spread = first_of_each(inside, _TESTED_PER_SITE)
+    spread &= first_of_each(group[inside] * size + outside, _TESTED_PER_SITE)
+    row, inside, outside = row[spread], inside[spread], outside[spread]
+    closes = np.isin(row, pool.closing(row[first_of_each(group[inside], _TESTED_PER_CUT)]))
+    row, inside, outside = row[closes], inside[closes], outside[closes]
+
+    # Prefer sites with few candidates, then a high capacity, and then a low path loss.
+    candidates = np.bincount(chosen.ravel(), minlength=size)
+    is_crowded = candidates >= _CANDIDATES_PER_RADIO * network.radios
+    order = np.lexsort((row, -pool.capacity[row], is_crowded[inside] | is_crowded[outside]))
+    row, inside, outside = row[order], inside[order], outside[order]
+
+    # Take only links that would not compete for the same radios.
+    intake = np.maximum(1, network.radios[outside] // 2)
+    separate = first_of_each(inside, 1) & first_of_each(outside, intake)
+    return row[separate][first_of_each(group[inside[separate]], _ADDED_PER_CUT)]

@@ -8,13 +8,31 @@ from chanassign.toolkit import BoolArray, IntArray, pair_places
 from chanassign_search.topology.cuts import join_clusters, widen_cuts
 from chanassign_search.topology.pool import Pool, first_of_each
 
-_MOST_WIDENINGS = 4  # Each doubles the neighbors.
-_TRIED = 3  # Links that are asked whether they close, for each that a site wants.
+_MAX_WIDENINGS = 4  # Each widening doubles the number of neighbors.
+_TESTED_PER_NEIGHBOR = 3  # The link budgets that are computed for each neighbor that a site wants.
 
 
 @attrs.frozen(kw_only=True)
 class LeastLoss:
-    """Links that can close, by path loss, with enough ways toward the gateways to fill them."""
+    """Links that can close, by path loss, with enough ways toward the gateways to fill them.
+
+    Each site first picks the neighbors with the lowest path loss to which a link closes, and
+    likewise among the sectors that cover it. Clusters that have no gateway are then joined to the
+    rest. Finally, links are added across every cut that would keep the gateways' radios from being
+    filled. Installed links are always candidates.
+
+    Attributes:
+        min_neighbors: The number of neighbors that each site picks. A site with more radios than
+            this picks one for each radio.
+        spare: How many times the capacity that a cut needs is offered across it.
+
+    Example:
+        >>> import chanassign
+        >>> network = chanassign.generate(9, seed=1)
+        >>> plan = chanassign.plan(network, "lab-ca", topology="least-loss", routing="fast")
+        >>> len(plan.links) >= 8
+        True
+    """
 
     min_neighbors: int = parameter(10, help="Neighbors to pick with fewer radios.", at_least=1)
     spare: float = parameter(
@@ -22,36 +40,49 @@ class LeastLoss:
     )
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
+        """Choose the pairs of sites that a routing may join.
+
+        Args:
+            problem: The network, with its path losses and link budgets.
+
+        Returns:
+            Shape (pairs, 2): the indices of the two sites of each pair.
+        """
         network, pool = problem.network, Pool(problem)
-        scale = 1 << min(problem.widening, _MOST_WIDENINGS)
+        scale = 2 ** min(problem.widening, _MAX_WIDENINGS)
         wanted = np.maximum(network.radios, min(self.min_neighbors, len(network.nodes))) * scale
-        _pick(pool, np.ones(pool.pairs.shape, dtype=np.bool_), wanted)
+        _pick_neighbors(pool, np.ones(pool.pairs.shape, dtype=np.bool_), wanted)
         if network.sectors:
-            _pick(
-                pool,
-                _facing_a_sector(pool, network),
-                np.full_like(wanted, self.min_neighbors * scale),
-            )
+            wanted_on_sectors = np.full_like(wanted, self.min_neighbors * scale)
+            _pick_neighbors(pool, _covered_by_a_sector(pool, network), wanted_on_sectors)
         join_clusters(pool, network)
         for share in sorted({1.0, 1 / self.spare}, reverse=True):
             widen_cuts(pool, network, share)
         return np.concatenate([pool.pairs[pool.chosen], problem.installed])
 
 
-def _pick(pool: Pool, picking: BoolArray, wanted: IntArray) -> None:
-    """Let each site choose its best links that close. `picking` marks the ends that may."""
-    row, end = np.nonzero(picking)
+def _pick_neighbors(pool: Pool, may_pick: BoolArray, wanted: IntArray) -> None:
+    """Let each site choose its best pairs that close.
+
+    Args:
+        pool: The pairs, in which the choices are marked.
+        may_pick: Shape (pairs, 2): whether the site at each end may choose the pair.
+        wanted: Shape (sites,): how many pairs each site chooses.
+    """
+    row, end = np.nonzero(may_pick)
     site = pool.pairs[row, end]
-    tried = first_of_each(site, _TRIED * wanted[site])
-    row, site = row[tried], site[tried]
-    found = np.isin(row, pool.closing(np.unique(row)))
-    pool.chosen[row[found][first_of_each(site[found], wanted[site[found]])]] = True
+    tested = first_of_each(site, _TESTED_PER_NEIGHBOR * wanted[site])
+    row, site = row[tested], site[tested]
+    closes = np.isin(row, pool.closing(np.unique(row)))
+    row, site = row[closes], site[closes]
+    pool.chosen[row[first_of_each(site, wanted[site])]] = True
 
 
-def _facing_a_sector(pool: Pool, network: Network) -> BoolArray:
-    """Shape (pairs, 2): mark each end that a sector at the other end covers."""
+def _covered_by_a_sector(pool: Pool, network: Network) -> BoolArray:
+    """Mark the ends that a sector at the other end covers, in an array of shape (pairs, 2)."""
     rows = np.flatnonzero(np.isin(pool.pairs, network.sector_sites).any(axis=1))
     ways = Ways.between(network, pool.pairs[rows])
-    ways, facing = ways[ways.on_sector], np.zeros(pool.pairs.shape, dtype=np.bool_)
-    np.logical_or.at(facing, rows[pair_places(ways.pairs, pool.pairs[rows])], ways.own_ends)
-    return facing
+    ways = ways[ways.on_sector]
+    covered = np.zeros(pool.pairs.shape, dtype=np.bool_)
+    np.logical_or.at(covered, rows[pair_places(ways.pairs, pool.pairs[rows])], ways.own_ends)
+    return covered
