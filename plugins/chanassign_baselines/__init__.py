@@ -1,4 +1,22 @@
-"""The literature's algorithms for a fixed number of channels, and its measure of them."""
+"""Published algorithms for a fixed number of channels, to compare new ideas against.
+
+Each algorithm follows its paper, and its file lists the choices that the paper leaves open. Read
+the shared parts first::
+
+    assignment       A channel assignment, with the counts that the algorithms need.
+    traffic          Estimates each link's traffic before channels are assigned.
+    dishes           Repairs an assignment for point-to-point antennas, which no paper covers.
+
+The algorithms, from the simplest, and their measure::
+
+    common_channel   Random channels from a set that all sites share.
+    dga              Greedy descent on the number of conflicts.
+    tabu             Tabu search, and then channel merges to fit the radios.
+    hyacinth         Load-aware assignment, link by link.
+    mestic           Load-aware assignment, site by site.
+    greedy_physical  First-fit scheduling under cumulative interference.
+    conflicts        The measure `conflicts`: fractional network interference.
+"""
 
 from typing import Any
 
@@ -29,7 +47,7 @@ def chanassign_coloring(register: Register) -> None:
 
 @hookimpl
 def chanassign_methods(register: Register) -> None:
-    """Register a method for each coloring: omnis, and every candidate link."""
+    """Register a method for each coloring, with omnidirectional antennas and all candidates."""
     for name, (coloring, description) in _BASELINES.items():
         method = Method(
             description=description,

@@ -1,4 +1,4 @@
-"""The bookkeeping that all the baselines need: who is on which channel, and what the radios allow.
+"""The bookkeeping that all the baselines need: the links' channels and the sites' radios.
 
 A "link" here is a row of the problem. It may be a sector's whole cell, or a vertex of a plain
 graph, so it has any number of ends.
@@ -12,17 +12,19 @@ from chanassign import ColoringProblem, InputError
 from chanassign.toolkit import BoolArray, FloatArray, IntArray
 
 UNASSIGNED = -1
+_TIE_TOLERANCE = 1e-9  # Costs that differ by a smaller share count as equal.
 
 
 class Assignment:
     """Channels for some or all links, with counts that `move` keeps up to date.
 
     Attributes:
-        channels: How many there are. They count from 0.
-        channel: Shape (links,): each one's channel, or `UNASSIGNED`.
+        conflicts: Shape (links, links): the pairs of links that conflict.
+        channels: The number of channels. They are numbered from 0.
+        channel: Shape (links,): each link's channel, or `UNASSIGNED`.
         ends: For each link, the sites whose radios it takes.
         links_at: For each site, the links that take its radios.
-        radios: Shape (sites,).
+        radios: Shape (sites,): each site's number of radios.
         links_on: Shape (sites, channels): how many of the site's links are on the channel.
         clashes: Shape (channels, links): how many links on the channel conflict with the link.
     """
@@ -56,7 +58,7 @@ class Assignment:
         self.clashes[channel] += self.conflicts[link]
 
     def allowed(self, link: int) -> BoolArray:
-        """Shape (channels,): where the link can go with all its ends within their radios."""
+        """Mark the channels that the link can take without either end exceeding its radios."""
         ends = self.ends[link]
         others = self.links_on[ends] - (np.arange(self.channels) == self.channel[link])
         full = np.count_nonzero(others, axis=1) >= self.radios[ends]
@@ -84,7 +86,7 @@ class Assignment:
             self.move(link, new)
 
     def traffic_near(self, link: int, traffic: FloatArray) -> FloatArray:
-        """Shape (channels,): the summed traffic of the links there that conflict with this one."""
+        """Return, for each channel, the total traffic of its links that conflict with `link`."""
         near = self.conflicts[link] & (self.channel != UNASSIGNED)
         return np.bincount(self.channel[near], traffic[near], self.channels).astype(np.float64)
 
@@ -102,7 +104,7 @@ def channels_of(problem: ColoringProblem) -> int:
 
 
 def cheapest(cost: FloatArray | IntArray, allowed: BoolArray) -> int:
-    """Return the allowed index of least cost: the lowest, if several are equal but for rounding."""
+    """Return the allowed index of least cost. Ties go to the lowest index."""
     options = np.flatnonzero(allowed)
     least = cost[options].min()
-    return int(options[np.argmax(cost[options] <= least + 1e-9 * abs(least))])
+    return int(options[np.argmax(cost[options] <= least + _TIE_TOLERANCE * abs(least))])

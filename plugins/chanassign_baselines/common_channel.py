@@ -13,10 +13,11 @@ from chanassign_baselines.dishes import with_dishes_apart
 
 @attrs.frozen(kw_only=True)
 class CommonChannel:
-    """Radio i of every site has channel i, and a link takes at random one that its ends have.
+    """Common channel assignment, in which radio i of every site uses channel i.
 
-    With R radios everywhere and at least R channels, 1 ÷ R of the conflicting pairs are expected
-    to share a channel. It costs O(links).
+    Each link takes a random channel among those that both its ends have. With R radios everywhere
+    and at least R channels, 1 ÷ R of the conflicting pairs are expected to share a channel. It
+    takes O(links) time.
     """
 
     shares_channels: ClassVar[bool] = True

@@ -16,9 +16,11 @@ from chanassign_baselines.dishes import with_dishes_apart
 
 @attrs.frozen(kw_only=True)
 class Dga:
-    """From one channel for all, make the move of one link that removes the most conflicts.
+    """The distributed greedy algorithm (DGA) of Subramanian and others, run centrally.
 
-    A move costs O(links × channels), and there is about one for each link.
+    All links start on one channel. Each step changes the channel of one link so as to remove the
+    most conflicts within the sites' radios, until no change helps. A step takes O(links × channels)
+    time, and there is about one step for each link.
     """
 
     shares_channels: ClassVar[bool] = True

@@ -1,4 +1,4 @@
-"""Our rule for dishes, which the papers do not have: a dish serves one link."""
+"""Repair an assignment so that each dish serves one link. The papers have no such rule."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def with_dishes_apart(problem: ColoringProblem, channel: IntArray) -> IntArray:
     while len(crowded := np.flatnonzero(has_dishes & (assignment.links_on > 1).any(axis=1))):
         moved = [_move_one(assignment, site, has_dishes) for site in crowded.tolist()]
         if not any(moved):
-            raise _refusal(problem, assignment, crowded.tolist())
+            raise _no_plan_error(problem, assignment, crowded.tolist())
     if count := int((assignment.channel != channel).sum()):
         problem.context.notice(
             f"Moved {counted(count, 'link')} to another channel, because a dish serves one link. "
@@ -30,7 +30,7 @@ def with_dishes_apart(problem: ColoringProblem, channel: IntArray) -> IntArray:
 
 
 def _move_one(assignment: Assignment, site: int, has_dishes: BoolArray) -> bool:
-    """Make the move that adds the fewest conflicts, and say whether there was any."""
+    """Move one link off a shared dish at the least cost. Return whether any link could move."""
     moves = []
     for link in assignment.links_at[site]:
         old, clashes = assignment.channel[link], assignment.clashes[:, link]
@@ -44,7 +44,10 @@ def _move_one(assignment: Assignment, site: int, has_dishes: BoolArray) -> bool:
     return bool(moves)
 
 
-def _refusal(problem: ColoringProblem, assignment: Assignment, crowded: list[int]) -> NoPlanError:
+def _no_plan_error(
+    problem: ColoringProblem, assignment: Assignment, crowded: list[int]
+) -> NoPlanError:
+    """Return the error that explains why links at the `crowded` sites still share a dish."""
     network = network_of(problem)
     names = range(len(assignment.radios)) if network is None else network.ids
     for site in crowded:

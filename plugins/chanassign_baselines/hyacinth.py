@@ -5,7 +5,7 @@ Our choices, where the paper leaves one or asks another question:
 - Traffic goes to the gateways. The first estimate spreads it over the paths of fewest hops.
 - Later rounds route by the fair flow, where the paper routes pairs of sites by shortest paths.
 - It stops after 10 rounds with no gain.
-- In a merge, the dearer channel gives way to the cheaper.
+- In a merge, the links on the channel with more interfering traffic move to the one with less.
 """
 
 from typing import ClassVar
@@ -17,16 +17,18 @@ from chanassign import ColoringProblem, parameter
 from chanassign.toolkit import FloatArray, IntArray
 from chanassign_baselines.assignment import Assignment, cheapest
 from chanassign_baselines.dishes import with_dishes_apart
-from chanassign_baselines.traffic import expected_traffic, falling, network_of
+from chanassign_baselines.traffic import descending_order, expected_traffic, network_of
 
 _LEAST_GAIN = 1e-9  # As a share of the throughput. Less is the solver's rounding.
 
 
 @attrs.frozen(kw_only=True)
 class Hyacinth:
-    """The busiest link first, each takes the channel with the least traffic among its conflicts.
+    """Hyacinth's load-aware channel assignment, in which the busiest links choose first.
 
-    A round costs O(links²), and the fair flow's linear programs.
+    Each link takes the channel on which its conflicting links carry the least traffic. Channels are
+    merged where a site has no radio left. The traffic is then routed again, and the assignment is
+    repeated. A round takes O(links²) time, plus the linear programs of the fair flow.
     """
 
     shares_channels: ClassVar[bool] = True
@@ -50,17 +52,16 @@ class Hyacinth:
                 break
             seen.add(channel.tobytes())
             idle_rounds += 1
-            if (throughput_mbps := problem.throughput_mbps(channel)) > best_mbps * (
-                1 + _LEAST_GAIN
-            ):
+            throughput_mbps = problem.throughput_mbps(channel)
+            if throughput_mbps > best_mbps * (1 + _LEAST_GAIN):
                 best, best_mbps, idle_rounds = channel, throughput_mbps, 0
         return with_dishes_apart(problem, best)
 
 
 def assign_by_traffic(problem: ColoringProblem, traffic: FloatArray) -> IntArray:
-    """Run one round."""
+    """Run one round: assign channels to the links in descending order of `traffic`."""
     assignment = Assignment(problem)
-    for link in falling(traffic):
+    for link in descending_order(traffic):
         cost, allowed = assignment.traffic_near(link, traffic), assignment.allowed(link)
         channel = cheapest(cost, allowed) if allowed.any() else _merge(assignment, link, cost)
         assignment.move(link, channel)

@@ -17,16 +17,23 @@ from chanassign import ColoringProblem
 from chanassign.toolkit import FloatArray, IntArray
 from chanassign_baselines.assignment import UNASSIGNED, Assignment, cheapest
 from chanassign_baselines.dishes import with_dishes_apart
-from chanassign_baselines.traffic import expected_traffic, falling, hops_to_gateway, network_of
+from chanassign_baselines.traffic import (
+    descending_order,
+    expected_traffic,
+    hops_to_gateway,
+    network_of,
+)
 
-DEFAULT = 0
+DEFAULT_CHANNEL = 0
 
 
 @attrs.frozen(kw_only=True)
 class Mestic:
-    """Visit each site once, by rank, and give its links the channels with the least traffic nearby.
+    """MesTiC, a traffic- and interference-aware assignment that visits each site once.
 
-    One radio of every site stays on a default channel. It costs O(links²).
+    The gateways come first, and the other sites follow in descending order of traffic ÷ (hops ×
+    radios). Each link takes the channel on which its conflicting links carry the least traffic. One
+    radio of every site stays on a default channel. It takes O(links²) time.
     """
 
     shares_channels: ClassVar[bool] = True
@@ -36,7 +43,9 @@ class Mestic:
 
     def color(self, problem: ColoringProblem) -> IntArray:
         assignment, traffic = Assignment(problem), expected_traffic(problem)
-        assignment.links_on[:, DEFAULT] += 1  # Every site has it, with or without a link there.
+        assignment.links_on[:, DEFAULT_CHANNEL] += (
+            1  # Every site has it, with or without a link there.
+        )
         for site in _by_rank(problem, assignment, traffic):
             _visit(assignment, assignment.links_at[site], traffic)
         _visit(assignment, list(range(len(traffic))), traffic)  # Those that take no site's radio.
@@ -44,14 +53,14 @@ class Mestic:
 
 
 def _by_rank(problem: ColoringProblem, assignment: Assignment, traffic: FloatArray) -> list[int]:
-    """Return the gateways, and then the other sites by falling traffic ÷ (hops × radios)."""
+    """Return the gateways, and then the other sites by descending traffic ÷ (hops × radios)."""
     if (network := network_of(problem)) is None:
         return []
     sites = len(assignment.radios)
     hops = hops_to_gateway(network, problem.pairs)[:sites]
     at_site = np.array([traffic[links].sum() for links in assignment.links_at])
     rank = at_site / (hops.clip(min=1) * assignment.radios.clip(min=1))
-    return sorted(falling(rank), key=lambda site: not network.is_gateway[site])
+    return sorted(descending_order(rank), key=lambda site: not network.is_gateway[site])
 
 
 def _visit(assignment: Assignment, links: list[int], traffic: FloatArray) -> None:
@@ -59,14 +68,14 @@ def _visit(assignment: Assignment, links: list[int], traffic: FloatArray) -> Non
     for link in links:
         ends = assignment.ends[link]
         in_common = np.asarray(assignment.links_on[ends].all(axis=0))
-        in_common[DEFAULT] = False
+        in_common[DEFAULT_CHANNEL] = False
         if assignment.channel[link] == UNASSIGNED and len(ends) > 1 and in_common.any():
             assignment.move(link, cheapest(assignment.traffic_near(link, traffic), in_common))
-    for link in (links[place] for place in falling(traffic[links])):
+    for link in (links[index] for index in descending_order(traffic[links])):
         if assignment.channel[link] != UNASSIGNED:
             continue
         if len(assignment.full_ends(link)) > 1:
-            assignment.move(link, DEFAULT)
+            assignment.move(link, DEFAULT_CHANNEL)
         else:
             cost = assignment.traffic_near(link, traffic)
             assignment.move(link, cheapest(cost, assignment.allowed(link)))

@@ -1,7 +1,15 @@
-"""Subramanian, Gupta, Das and Cao's tabu search.
+"""The tabu search of Subramanian, Gupta, Das and Cao.
+
+- State: a channel for every link, regardless of the sites' radios.
+- Objective: the number of conflicting pairs on one channel.
+- Move: give one link another channel.
+- Acceptance: each step makes the best of a random sample of the moves that are not tabu. The search
+  ends after as many steps with no gain as there are links.
+
+A second phase then merges channels until every site has enough radios.
 
 Our choices, where the paper leaves one: a step draws 40 different moves, and the tabu list holds
-the last 10. If it bars every move, as it can with a handful of links, the search ends.
+the last 10. If every move is tabu, as can happen with a handful of links, the search ends.
 """
 
 from collections import deque
@@ -18,9 +26,10 @@ from chanassign_baselines.dishes import with_dishes_apart
 
 @attrs.frozen(kw_only=True)
 class Tabu:
-    """Search for few conflicts as if radios were no limit, then merge channels until they fit.
+    """The two-phase tabu search of Subramanian and others, for the fewest conflicts.
 
-    A step costs O(links × channels), and there are some tens of steps for each link.
+    The first phase ignores the sites' radios, and the second merges channels until the radios
+    suffice. A step takes O(links × channels) time, and there are some tens of steps for each link.
     """
 
     shares_channels: ClassVar[bool] = True
@@ -47,8 +56,8 @@ class Tabu:
         tabu_list: deque[tuple[int, int]] = deque(maxlen=self.tenure)
         while conflicts and idle_steps < len(links) and not context.should_stop():
             is_move = channel[:, None] != np.arange(assignment.channels)
-            for barred in tabu_list:
-                is_move[barred] = False
+            for tabu_move in tabu_list:
+                is_move[tabu_move] = False
             if not len(moves := np.flatnonzero(is_move)):
                 break
             drawn = context.rng.choice(moves, min(self.draws, len(moves)), replace=False)

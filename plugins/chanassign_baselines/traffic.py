@@ -11,12 +11,12 @@ _DIGITS = 9  # Values that agree this far, as shares of the largest, are a tie.
 
 
 def network_of(problem: ColoringProblem) -> Network | None:
-    """Return the sites, or `None` for a plain graph."""
+    """Return the problem's network, or `None` for a plain graph."""
     return None if problem.links is None else problem.links.network
 
 
 def hops_to_gateway(network: Network, pairs: IntArray) -> FloatArray:
-    """Shape (sites,): the fewest links and cables to a gateway; infinity if there is no way."""
+    """Return each site's fewest links and cables to a gateway, or infinity if it has no path."""
     hops = np.where(network.is_gateway, 0.0, np.inf)
     pairs = np.concatenate([pairs, network.cable_pairs])
     near, far = np.concatenate([pairs, pairs[:, ::-1]]).T
@@ -28,9 +28,10 @@ def hops_to_gateway(network: Network, pairs: IntArray) -> FloatArray:
 
 
 def expected_traffic(problem: ColoringProblem) -> FloatArray:
-    """Shape (rows,): spread each site's demand evenly over its paths of fewest hops to a gateway.
+    """Return the traffic of each row of the problem, with shape (rows,).
 
-    The unit is a `demand_weight` of 1. In a plain graph, every row carries 1.
+    Each site's demand is spread evenly over its paths of fewest hops to a gateway. The unit is a
+    `demand_weight` of 1. In a plain graph, every row carries 1.
     """
     if (network := network_of(problem)) is None:
         return np.ones(len(problem.load))
@@ -57,7 +58,7 @@ def expected_traffic(problem: ColoringProblem) -> FloatArray:
     return traffic[:-1]
 
 
-def falling(values: FloatArray) -> list[int]:
+def descending_order(values: FloatArray) -> list[int]:
     """Return the indexes from the largest value to the smallest, the lowest first in a tie."""
     shares = (values / (values.max(initial=0.0) or 1.0)).round(_DIGITS)
     return [int(index) for index in np.argsort(-shares, kind="stable")]

@@ -1,9 +1,13 @@
-"""Local search with a fixed number of channels.
+"""The coloring `anneal`: local search for the fewest channels.
 
-It starts from DSATUR. Each time it finds a valid coloring, it empties one channel and goes on. Two
-searches take turns at that: simulated annealing (Johnson and others 1991), which does best on
-random graphs, and a tabu search that evicts links, which does best on those with structure. On
-small problems, backtracking takes turns too, and may prove that no coloring is left to find.
+It starts from DSATUR. Each time it has a valid coloring, `descent` empties one channel, and three
+searches run in rotation to find a valid coloring on the channels that remain:
+
+- Simulated annealing (Johnson and others 1991) does best on random graphs. `anneal_kernel` gives
+  its state, objective, moves and acceptance rule. It cools geometrically from `_HOTTEST` to
+  `_COLDEST`, and then reheats and cools twice as slowly.
+- A tabu search over partial colorings, in `eviction_kernel`, does best on structured graphs.
+- On small problems, the backtracking in `proof_kernel` may prove that no coloring exists.
 """
 
 import attrs
@@ -11,7 +15,7 @@ import numpy as np
 
 from chanassign import ColoringProblem, Colors, parameter
 from chanassign.toolkit import total_loads
-from chanassign_coloring.descent import TURN, Search, Task, descend, in_turns
+from chanassign_coloring.descent import SLICE_WORK, Search, Task, descend, round_robin
 
 _HOTTEST, _COLDEST = 0.32, 0.12  # In units of one conflict.
 _TEMPERATURES = 32
@@ -22,7 +26,11 @@ _MOST_LINKS_TO_PROVE = 80
 
 @attrs.frozen(kw_only=True)
 class Anneal:
-    """Local search that removes one channel at a time, and stops at the lower bound."""
+    """Local search for the fewest channels, by simulated annealing and tabu search.
+
+    It starts from DSATUR and removes one channel at a time, until it reaches a lower bound or has
+    spent its work budget. On small problems, backtracking may also prove the result optimal.
+    """
 
     effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
 
@@ -40,40 +48,42 @@ class Anneal:
 
 
 def local_search(task: Task, rng: np.random.Generator) -> Search:
-    """Return the searches of `anneal`, taking turns."""
+    """Return the searches of `anneal`, interleaved as one search."""
     searches = [_evicting(task, rng), _annealing(task, rng)]
     if len(task.start) <= _MOST_LINKS_TO_PROVE:
         searches.append(_proving(task))
-    return in_turns(searches)
+    return round_robin(searches)
 
 
 def _evicting(task: Task, rng: np.random.Generator) -> Search:
+    """Run the tabu search over partial colorings."""
     from chanassign_coloring.eviction_kernel import admit_waiting, new_partial
 
     state = new_partial(task, rng)
     while True:
-        yield admit_waiting(state, TURN), state.channel if state.valid else None
+        yield admit_waiting(state, SLICE_WORK), state.channel if state.valid else None
 
 
 def _annealing(task: Task, rng: np.random.Generator) -> Search:
-    """Cool again and again, each time twice as slowly."""
+    """Run simulated annealing, and restart the cooling at half the speed whenever it ends."""
     from chanassign_coloring.anneal_kernel import anneal, new_state
 
-    state, dwell = new_state(task, task.start, rng), 1
+    state, slices_per_temperature = new_state(task, task.start, rng), 1
     while True:
         for temperature in np.geomspace(_HOTTEST, _COLDEST, _TEMPERATURES):
-            for _ in range(dwell):
-                spent = anneal(state, temperature, TURN)
+            for _ in range(slices_per_temperature):
+                spent = anneal(state, temperature, SLICE_WORK)
                 yield spent, None if state.counters.faults else state.channel
-        dwell *= 2
+        slices_per_temperature *= 2
 
 
 def _proving(task: Task) -> Search:
+    """Run the backtracking search, which ends if it proves that no coloring exists."""
     from chanassign_coloring.proof_kernel import backtrack, new_tree
 
     tree = new_tree(task.problem, task.channels)
     while 0 <= tree.counters.depth < len(tree.channel):
-        yield backtrack(tree, TURN), None
+        yield backtrack(tree, SLICE_WORK), None
     while tree.counters.depth > 0:  # It found a coloring, which may have passed only by rounding.
         valid = total_loads(task.problem.load, tree.channel).max() < 1
         yield 0, tree.channel if valid else None

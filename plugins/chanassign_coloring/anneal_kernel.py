@@ -1,8 +1,13 @@
-"""The annealing loop of `anneal`. One step tries to move one link to one other channel.
+"""Simulated annealing for a valid coloring on a fixed number of channels.
 
-The cost has two parts. A *clash* is a conflicting pair on one channel; a table of clashes by
-channel and link turns most steps away in constant time. The smaller loads add up in `borne`, and
-a link over its budget costs a step plus its overload. A plain graph has only clashes.
+- State: a channel for every link. The coloring may be invalid.
+- Objective: the number of *clashes*, which are conflicting pairs on one channel, plus a cost for
+  each overloaded link. That cost is half the link's `total_load`, the sum of the loads from links
+  that it does not conflict with. A plain graph has only clashes.
+- Move: give one random link another channel. The channels are tried in order from a random one, and
+  a table of clashes by channel and link rejects most of them in constant time.
+- Acceptance: the Metropolis rule.
+- Cooling: `anneal.py` sets the temperature of each call.
 """
 
 from typing import NamedTuple
@@ -31,7 +36,7 @@ class State(NamedTuple):
     size: IntArray
     clashes: NDArray[np.int32]  # By channel and link.
     total_load: FloatArray
-    overloaded: IntArray  # By channel: members over their budget.
+    overloaded: IntArray  # By channel: the number of members whose load reaches the limit.
     counters: Record  # `faults`: clashes plus overloaded links.
     rng: KernelRng
 
@@ -60,31 +65,32 @@ def new_state(task: Task, channel: IntArray, rng: np.random.Generator) -> State:
 def anneal(state: State, temperature: float, work: int) -> int:
     """Take steps until the coloring is valid or the work is done. Return the work spent."""
     links, channels = len(state.channel), len(state.size)
-    one_clash_more = np.exp(-1.0 / temperature)
+    accept_one_clash = np.exp(-1.0 / temperature)
     spent = 0
     while spent < work and state.counters.faults and channels > 1:
         link = below(state.rng, links)
         old = state.channel[link]
-        relief = -1.0  # Not yet known.
+        saving = -1.0  # Not yet known.
         first = below(state.rng, channels)
         spent += channels // 2 + 1
         for offset in range(channels):
-            new = first + offset - channels * (first + offset >= channels)
+            new = first + offset - channels * (first + offset >= channels)  # A fast modulo.
             added = state.clashes[new, link] - state.clashes[old, link]
             if added > _MOST_NEW_CLASHES or new == old:
                 continue
             chance = 1.0 - uniform(state.rng)
-            if added > 0 and chance > one_clash_more and not state.overloaded[old]:
+            if added > 0 and chance > accept_one_clash and not state.overloaded[old]:
                 continue
-            slack = -temperature * np.log(chance) - added
+            # The Metropolis threshold minus the rise in cost. The move is accepted if it is ≥ 0.
+            headroom = -temperature * np.log(chance) - added
             spent += 2
             if state.cumulative:
-                if relief < 0:
-                    relief = relief_of_leaving(state, link) if state.overloaded[old] else 0.0
-                if slack + relief >= 0:
-                    slack += relief - burden_of_joining(state, link, new)
+                if saving < 0:
+                    saving = saving_from_leaving(state, link) if state.overloaded[old] else 0.0
+                if headroom + saving >= 0:
+                    headroom += saving - cost_of_joining(state, link, new)
                 spent += _WORK_PER_MEMBER * state.size[new]
-            if slack >= 0:
+            if headroom >= 0:
                 _shift(state, link, old, -1)
                 _shift(state, link, new, 1)
                 spent += work_of_a_shift(links)
@@ -94,6 +100,7 @@ def anneal(state: State, temperature: float, work: int) -> int:
 
 @kernel()
 def _fill(state: State, order: IntArray) -> None:
+    """Place the links in this order. An uncolored link takes its channel of fewest clashes."""
     for link in order:
         channel = state.channel[link]
         if channel < 0:
@@ -108,36 +115,40 @@ def work_of_a_shift(links: int) -> int:
 
 
 @kernel(inline=True)
-def _overload(total_load: float) -> float:
+def _overload_cost(total_load: float) -> float:
     return 0.0 if total_load < RUNNING_LOAD_LIMIT else 0.5 * total_load
 
 
 @kernel(inline=True)
-def relief_of_leaving(state: State, link: int) -> float:
+def saving_from_leaving(state: State, link: int) -> float:
     """Return the cost of overloads that the link's leaving would remove."""
-    channel, relief = state.channel[link], _overload(state.total_load[link])
+    channel, saving = state.channel[link], _overload_cost(state.total_load[link])
     for other in state.members[channel, : state.size[channel]]:
         if other != link and not state.conflicts[link, other]:
             total_load = state.total_load[other]
-            relief += _overload(total_load) - _overload(total_load - state.load[other, link])
-    return relief
+            saving += _overload_cost(total_load) - _overload_cost(
+                total_load - state.load[other, link]
+            )
+    return saving
 
 
 @kernel(inline=True)
-def burden_of_joining(state: State, link: int, channel: int) -> float:
+def cost_of_joining(state: State, link: int, channel: int) -> float:
     """Return the cost of overloads that the link's joining would add."""
-    own = burden = 0.0
+    own_load = added_cost = 0.0
     for other in state.members[channel, : state.size[channel]]:
         if not state.conflicts[link, other]:
-            own += state.load[link, other]
+            own_load += state.load[link, other]
             total_load = state.total_load[other]
-            burden += _overload(total_load + state.load[other, link]) - _overload(total_load)
-    return burden + _overload(own)
+            added_cost += _overload_cost(total_load + state.load[other, link]) - _overload_cost(
+                total_load
+            )
+    return added_cost + _overload_cost(own_load)
 
 
 @kernel(inline=True)
 def _shift(state: State, link: int, channel: int, sign: int) -> None:
-    """Add the link to a channel, or with a negative sign take it out."""
+    """Add the link to a channel if `sign` is 1, or remove it if `sign` is −1."""
     state.counters.faults += sign * state.clashes[channel, link]
     clashes, conflicts = state.clashes[channel], state.conflicts[link]
     for other in range(len(clashes)):
@@ -147,7 +158,7 @@ def _shift(state: State, link: int, channel: int, sign: int) -> None:
 
 @kernel(inline=True)
 def shift_loads(state: State, link: int, channel: int, sign: int) -> None:
-    """Do all of that but for the clashes."""
+    """Add or remove a link as `_shift` does, but update only the members and their loads."""
     state.channel[link] = channel
     if not state.cumulative:
         return
@@ -155,18 +166,18 @@ def shift_loads(state: State, link: int, channel: int, sign: int) -> None:
     members, conflicts = state.members[channel], state.conflicts[link]
     if sign < 0:
         state.size[channel] -= 1
-        for place in range(state.size[channel]):
-            if members[place] == link:
-                members[place] = members[state.size[channel]]
-    own, overloaded = 0.0, 0
+        for index in range(state.size[channel]):
+            if members[index] == link:
+                members[index] = members[state.size[channel]]
+    own_load, overloaded = 0.0, 0
     for other in members[: state.size[channel]]:
         if not conflicts[other]:
-            own += state.load[link, other]
+            own_load += state.load[link, other]
             state.total_load[other] += sign * state.load[other, link]
         overloaded += state.total_load[other] >= RUNNING_LOAD_LIMIT
     if sign > 0:
-        members[state.size[channel]], state.total_load[link] = link, own
+        members[state.size[channel]], state.total_load[link] = link, own_load
         state.size[channel] += 1
-        overloaded += own >= RUNNING_LOAD_LIMIT
+        overloaded += own_load >= RUNNING_LOAD_LIMIT
     state.counters.faults += overloaded - state.overloaded[channel]
     state.overloaded[channel] = overloaded

@@ -15,9 +15,10 @@ from chanassign.toolkit import LOAD_LIMIT, BoolArray, FloatArray, IntArray, firs
 
 @attrs.frozen(kw_only=True)
 class SmallestLast:
-    """First fit, in the reverse of the order in which the least conflicting link is removed.
+    """The smallest-last coloring of Matula and Beck (1983).
 
-    Matula and Beck 1983. It costs O(links²).
+    It repeatedly removes the link with the fewest remaining conflicts, and then colors the links by
+    first fit in the reverse order. It takes O(links²) time.
     """
 
     citation: ClassVar[str] = "Matula and Beck, Journal of the ACM 30(3), 1983"
@@ -34,11 +35,12 @@ class SmallestLast:
 
 @attrs.frozen(kw_only=True)
 class Rlf:
-    """Recursive largest first: fill one channel at a time, leaving the fewest conflicts behind.
+    """The recursive largest first (RLF) coloring of Leighton (1979).
 
-    Leighton 1979. A channel starts from the link with the most conflicts among the uncolored. Each
-    next one has the most with the links that can no longer join, and of those, the fewest with the
-    links that still can. It costs O(links² × channels).
+    It fills one channel at a time, starting from the uncolored link with the most conflicts. Each
+    next link has the most conflicts with the links that can no longer join the channel. Ties go to
+    the link with the fewest conflicts with those that still can. It takes O(links² × channels)
+    time.
     """
 
     citation: ClassVar[str] = (
@@ -58,18 +60,21 @@ class Rlf:
 def _one_channel(
     load: FloatArray, conflicts: BoolArray, uncolored: BoolArray, degree: IntArray
 ) -> list[int]:
-    free = np.flatnonzero(uncolored)  # The links that can still join.
-    with_barred, total_load = np.zeros(len(load), dtype=np.int64), np.zeros(len(load))
+    """Return the uncolored links that RLF puts on the next channel."""
+    eligible = np.flatnonzero(uncolored)  # The links that can still join.
+    conflicts_with_excluded, total_load = np.zeros(len(load), dtype=np.int64), np.zeros(len(load))
     members: list[int] = []
     preference = degree
-    while len(free):
-        members.append(link := int(free[preference[free].argmax()]))
-        free = free[free != link]
+    while len(eligible):
+        members.append(link := int(eligible[preference[eligible].argmax()]))
+        eligible = eligible[eligible != link]
         total_load[members[:-1]] += load[members[:-1], link]
-        total_load[free] += load[free, link]
-        fits = (total_load[members, None] + load[np.ix_(members, free)] < LOAD_LIMIT).all(axis=0)
-        fits &= total_load[free] < LOAD_LIMIT
-        free, barred = free[fits], free[~fits]
-        with_barred[free] += conflicts[np.ix_(free, barred)].sum(axis=1)
-        preference = with_barred * len(load) - degree
+        total_load[eligible] += load[eligible, link]
+        fits = (total_load[members, None] + load[np.ix_(members, eligible)] < LOAD_LIMIT).all(
+            axis=0
+        )
+        fits &= total_load[eligible] < LOAD_LIMIT
+        eligible, excluded = eligible[fits], eligible[~fits]
+        conflicts_with_excluded[eligible] += conflicts[np.ix_(eligible, excluded)].sum(axis=1)
+        preference = conflicts_with_excluded * len(load) - degree
     return members

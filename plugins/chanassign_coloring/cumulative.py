@@ -1,4 +1,4 @@
-"""The measure `cumulative`: what it costs that many weak loads add up."""
+"""The measure `cumulative`: how many channels it costs that weak interference adds up."""
 
 import attrs
 import numpy as np
@@ -13,10 +13,14 @@ _LARGEST_GROUP = 8
 
 @attrs.frozen(kw_only=True)
 class Cumulative:
-    """`cumulative_lower_bound` on the channels, and `channels_for_pairs` if no loads added up.
+    """The channels needed with aggregate interference, and with pairwise conflicts alone.
 
-    Both are for the plan's links as they are set up, all sending at once at one frequency. The
-    bound extends a clique: if no g + 1 of some n links can share a channel, they need n ÷ g.
+    `cumulative_lower_bound` is a proved lower bound on the channels. It generalizes the clique
+    bound: if at most g of some n links can share a channel, they need at least n ÷ g channels.
+    `channels_for_pairs` is the number of channels that `anneal` needs if only pairwise conflicts
+    count.
+
+    Both figures are for the plan's links as configured, all transmitting at once on one frequency.
     """
 
     effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)

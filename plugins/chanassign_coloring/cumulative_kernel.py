@@ -1,7 +1,7 @@
 """Grow a clique into a set of links of which only a few can share any one channel.
 
 A link joins the set only once an exhaustive search has shown that it forms no larger group there.
-Sums may pass 1 by a hair, so that rounding can never make the bound false.
+The limit on load is slightly above 1, so that rounding can never make the bound false.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from chanassign import ColoringProblem
 from chanassign.toolkit import FloatArray, IntArray, kernel
 from chanassign_standard.tolerances import PROOF_LOAD_LIMIT
 
-_MOST_REFUSALS = 200  # In a row.
+_MOST_REJECTIONS = 200  # The set stops growing after this many consecutive rejections.
 
 
 class _Groups(NamedTuple):
@@ -35,23 +35,23 @@ def crowded_links(problem: ColoringProblem, most: int, work: int) -> list[int]:
         options=np.zeros((most + 1, len(load) + 1), dtype=np.int64),
         left=np.zeros(most + 1, dtype=np.int64),
     )
-    nearness = np.maximum(load[links], load[:, links].T).clip(max=1).sum(axis=0)
-    nearness[links], refusals = -np.inf, 0
-    while work > 0 and refusals < _MOST_REFUSALS and nearness.max() > 0:
-        link = int(nearness.argmax())
-        nearness[link] = -np.inf
+    coupling = np.maximum(load[links], load[:, links].T).clip(max=1).sum(axis=0)
+    coupling[links], rejections = -np.inf, 0
+    while work > 0 and rejections < _MOST_REJECTIONS and coupling.max() > 0:
+        link = int(coupling.argmax())
+        coupling[link] = -np.inf
         groups.options[0, : len(links) + 1], groups.left[0] = [*links, link], len(links) + 1
         found, work = _completes_a_group(groups, work)
-        refusals = refusals + 1 if found else 0
+        rejections = rejections + 1 if found else 0
         if not found and work > 0:
             links.append(link)
-            nearness += np.maximum(load[link], load[:, link]).clip(max=1)
+            coupling += np.maximum(load[link], load[:, link]).clip(max=1)
     return list(links)
 
 
 @kernel()
 def _completes_a_group(groups: _Groups, work: int) -> tuple[bool, int]:
-    """Say whether the last option is in a group that fills `member`, and what work is left."""
+    """Return whether the last option completes a group that is too large, and the work left."""
     size, depth = len(groups.member), 0
     while work > 0:
         if depth + groups.left[depth] >= size:
@@ -69,7 +69,7 @@ def _completes_a_group(groups: _Groups, work: int) -> tuple[bool, int]:
 
 @kernel(inline=True)
 def _take_last_option(groups: _Groups, depth: int) -> None:
-    """Make it a member, and keep for the next depth the options that still fit."""
+    """Make the last option a member, and keep the options that still fit for the next depth."""
     load, member, total_load = groups.load, groups.member, groups.total_load[depth + 1]
     groups.left[depth] -= 1
     member[depth] = link = groups.options[depth, groups.left[depth]]

@@ -1,4 +1,8 @@
-"""Empty one channel after another, for as long as some search can make the coloring valid again."""
+"""Minimize the channels by removing one at a time, while a search can repair the coloring.
+
+Effort is counted in units of *work*, which approximate inner-loop operations, so that a seed gives
+the same result on any machine. A search is a generator that does one slice of work at a time.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -11,18 +15,21 @@ from chanassign import ColoringProblem, Colors
 from chanassign.toolkit import IntArray
 from chanassign_coloring.dsatur import Dsatur
 
-TURN = 2_000_000  # Work between two looks at the clock.
+SLICE_WORK = 2_000_000  # The work that a search does between two checks of the time limit.
 
-# Yields the work of each turn, with the coloring once it is valid. It ends only if there is none.
+# A search yields the work of each slice, with a valid coloring or `None`. It ends only when it has
+# proved that no valid coloring exists.
 Search: TypeAlias = Iterator[tuple[int, IntArray | None]]
 
 
 @attrs.frozen(eq=False)
 class Task:
-    """Find a valid coloring on the channels of `start`, in which −1 marks the links left over.
+    """The subproblem of finding a valid coloring with a fixed number of channels.
 
     Attributes:
-        cumulative: Some loads lie between 0 and 1.
+        problem: The links to color.
+        start: Shape (links,): a valid partial coloring, in which −1 marks the uncolored links.
+        cumulative: Whether any load lies strictly between 0 and 1, so that sums must be tracked.
     """
 
     problem: ColoringProblem
@@ -31,7 +38,7 @@ class Task:
 
     @property
     def channels(self) -> int:
-        """How many may be used."""
+        """The number of channels that may be used."""
         return int(self.start.max()) + 1
 
 
@@ -59,21 +66,23 @@ def descend(
         while found is None:
             if work <= 0 or problem.context.should_stop():
                 return Colors(channel=best, lower_bound=bound)
-            if (turn := next(search, None)) is None:
+            if (result := next(search, None)) is None:
                 return Colors(channel=best, lower_bound=channels)
-            work, found = work - turn[0], turn[1]
+            spent, found = result
+            work -= spent
         best = np.unique(found, return_inverse=True)[1]
     return Colors(channel=best, lower_bound=bound)
 
 
-def in_turns(searches: Sequence[Search]) -> Search:
-    """Let searches take turns. Once one has ended, there is nothing to find."""
+def round_robin(searches: Sequence[Search]) -> Search:
+    """Run one slice of each search in rotation, until one proves that no coloring exists."""
     for search in itertools.cycle(searches):
-        if (turn := next(search, None)) is None:
+        if (result := next(search, None)) is None:
             return
-        yield turn
+        yield result
 
 
 def _without_smallest(channel: IntArray) -> IntArray:
+    """Uncolor the links of the least used channel, and renumber the channels above it."""
     smallest = np.bincount(channel).argmin()
     return np.where(channel == smallest, -1, channel - (channel > smallest))

@@ -1,8 +1,11 @@
-"""The tabu loop of `anneal`: a search over partial colorings, with weights.
+"""Tabu search over partial colorings, after Blöchliger and Zufferey's PartialCol (2008).
 
-Every channel stays valid, and the links that do not fit wait outside. One step lets in the link
-that evicts the least weight, less its own. A link gains weight while it waits, so the hard ones
-end up inside. After Blöchliger and Zufferey's PartialCol (2008).
+- State: a valid coloring of some of the links. The others wait, uncolored.
+- Objective: the total weight of the waiting links. A link gains weight while it waits, so the links
+  that are hard to place are eventually colored first.
+- Move: give a waiting link a channel, and evict the links there that do not fit with it.
+- Acceptance: each step makes the best move that is not tabu, with ties broken at random. An evicted
+  link may not return to its channel for a few steps. There is no temperature.
 """
 
 from typing import NamedTuple
@@ -18,7 +21,7 @@ from chanassign_standard.kernels.rng import KernelRng, below, new_rng, uniform
 from chanassign_standard.tolerances import RUNNING_LOAD_LIMIT
 
 _FIRST_WEIGHT, _MOST_WEIGHT = 10, 50_000  # The cap keeps sums within 32 bits.
-_GAINING = 0.1  # The chance, at each step, that one waiting link gains weight.
+_WEIGHT_GAIN_PROBABILITY = 0.1  # At each step, one waiting link may gain weight.
 _TENURE = 10  # An evicted link may not go back for up to this many steps.
 
 
@@ -33,10 +36,10 @@ class Partial(NamedTuple):
     size: IntArray
     total_load: FloatArray
     weight: NDArray[np.int32]
-    in_the_way: NDArray[np.int32]  # By channel and link: the weight of conflicting members.
-    barred_until: IntArray  # By link and channel: a step.
+    conflict_weight: NDArray[np.int32]  # By channel and link: the weight of conflicting members.
+    tabu_until: IntArray  # By link and channel: the step at which the move is allowed again.
     waiting: IntArray
-    counters: Record  # Links `waiting`, and the number of this `step`.
+    counters: Record  # The number of links `waiting`, and the current `step`.
     rng: KernelRng
 
     @property
@@ -58,8 +61,8 @@ def new_partial(task: Task, rng: np.random.Generator) -> Partial:
         size=np.zeros(channels, dtype=np.int64),
         total_load=np.zeros(links),
         weight=np.full(links, _FIRST_WEIGHT, dtype=np.int32),
-        in_the_way=np.zeros((channels, links), dtype=np.int32),
-        barred_until=np.zeros((links, channels), dtype=np.int64),
+        conflict_weight=np.zeros((channels, links), dtype=np.int32),
+        tabu_until=np.zeros((links, channels), dtype=np.int64),
         waiting=np.argsort(channel >= 0, kind="stable"),
         counters=new_counters(waiting=int((channel < 0).sum()), step=0),
         rng=new_rng(rng),
@@ -74,15 +77,15 @@ def admit_waiting(state: Partial, work: int) -> int:
     spent = 0
     while spent < work and state.counters.waiting:
         state.counters.step += 1
-        place, channel, looked = _best_entry(state)
-        spent += looked
-        if place >= 0:
-            link = state.waiting[place]
+        index, channel, work = _best_entry(state)
+        spent += work
+        if index >= 0:
+            link = state.waiting[index]
             state.counters.waiting -= 1
-            state.waiting[place] = state.waiting[state.counters.waiting]
+            state.waiting[index] = state.waiting[state.counters.waiting]
             spent += (1 + _make_room(state, link, channel)) * work_of_a_shift(len(state.channel))
             _shift(state, link, channel, 1)
-        if state.counters.waiting and uniform(state.rng) < _GAINING:
+        if state.counters.waiting and uniform(state.rng) < _WEIGHT_GAIN_PROBABILITY:
             link = state.waiting[below(state.rng, state.counters.waiting)]
             state.weight[link] = min(state.weight[link] + 1, _MOST_WEIGHT)
     return spent
@@ -97,28 +100,28 @@ def _fill(state: Partial) -> None:
 
 @kernel(inline=True)
 def _best_entry(state: Partial) -> tuple[int, int, int]:
-    """Return a place in `waiting`, or −1, its channel, and the work of finding them."""
-    best_place, best_channel, least, ties, looked = -1, -1, 2**62, 0, 1
-    for place in range(state.counters.waiting):
-        link = state.waiting[place]
-        looked += len(state.size)
+    """Return the best move as an index into `waiting` (or −1) and a channel, and the work spent."""
+    best_index, best_channel, least, ties, work = -1, -1, 2**62, 0, 1
+    for index in range(state.counters.waiting):
+        link = state.waiting[index]
+        work += len(state.size)
         for channel in range(len(state.size)):
-            cost = int(state.in_the_way[channel, link] - state.weight[link])
-            if cost > least or state.barred_until[link, channel] > state.counters.step:
+            cost = int(state.conflict_weight[channel, link] - state.weight[link])
+            if cost > least or state.tabu_until[link, channel] > state.counters.step:
                 continue
             if state.cumulative:
                 cost += _overloaded_weight(state, link, channel)
-                looked += 2 * state.size[channel]
+                work += 2 * state.size[channel]
             ties = 1 if cost < least else ties + (cost == least)
             if cost <= least and below(state.rng, ties) == 0:
-                best_place, best_channel, least = place, channel, cost
-    return best_place, best_channel, looked
+                best_index, best_channel, least = index, channel, cost
+    return best_index, best_channel, work
 
 
 @kernel(inline=True)
 def _overloaded_weight(state: Partial, link: int, channel: int) -> int:
-    """Estimate the weight that small loads would evict, by taking the link or a member over."""
-    own, loudest, loudest_weight, weight = 0.0, 0.0, 0, 0
+    """Estimate the weight of the members that must leave because of aggregate interference."""
+    own, strongest, strongest_weight, weight = 0.0, 0.0, 0, 0
     for other in state.members[channel, : state.size[channel]]:
         if state.conflicts[link, other]:
             continue
@@ -126,30 +129,34 @@ def _overloaded_weight(state: Partial, link: int, channel: int) -> int:
             weight += state.weight[other]
         else:
             own += state.load[link, other]
-            if state.load[link, other] > loudest:
-                loudest, loudest_weight = state.load[link, other], state.weight[other]
-    return weight + loudest_weight * (
-        (own >= RUNNING_LOAD_LIMIT) + (own - loudest >= RUNNING_LOAD_LIMIT)
+            if state.load[link, other] > strongest:
+                strongest, strongest_weight = state.load[link, other], state.weight[other]
+    return weight + strongest_weight * (
+        (own >= RUNNING_LOAD_LIMIT) + (own - strongest >= RUNNING_LOAD_LIMIT)
     )
 
 
 @kernel(inline=True)
 def _make_room(state: Partial, link: int, channel: int) -> int:
     """Evict members until the link fits. Return how many."""
-    evicted, other = 0, _obstacle(state, link, channel)
+    evicted, other = 0, _next_to_evict(state, link, channel)
     while other >= 0:
         _shift(state, other, channel, -1)
         state.waiting[state.counters.waiting] = other
         state.counters.waiting += 1
-        state.barred_until[other, channel] = state.counters.step + 2 + below(state.rng, _TENURE)
-        evicted, other = evicted + 1, _obstacle(state, link, channel)
+        state.tabu_until[other, channel] = state.counters.step + 2 + below(state.rng, _TENURE)
+        evicted, other = evicted + 1, _next_to_evict(state, link, channel)
     return evicted
 
 
 @kernel(inline=True)
-def _obstacle(state: Partial, link: int, channel: int) -> int:
-    """Return a member that conflicts, else one that would be overloaded, else the loudest."""
-    own, overloaded, loudest = 0.0, -1, -1
+def _next_to_evict(state: Partial, link: int, channel: int) -> int:
+    """Return the member to evict so that the link can join the channel, or −1 if it fits.
+
+    A conflicting member comes first, and then a member that would be overloaded. If only the link
+    itself would be overloaded, its strongest interferer is evicted.
+    """
+    own, overloaded, strongest = 0.0, -1, -1
     for other in state.members[channel, : state.size[channel]]:
         if state.conflicts[link, other]:
             return int(other)
@@ -157,27 +164,28 @@ def _obstacle(state: Partial, link: int, channel: int) -> int:
             own += state.load[link, other]
             if state.total_load[other] + state.load[other, link] >= RUNNING_LOAD_LIMIT:
                 overloaded = other
-            if loudest < 0 or state.load[link, other] > state.load[link, loudest]:
-                loudest = other
-    return overloaded if overloaded >= 0 or own < RUNNING_LOAD_LIMIT else loudest
+            if strongest < 0 or state.load[link, other] > state.load[link, strongest]:
+                strongest = other
+    return overloaded if overloaded >= 0 or own < RUNNING_LOAD_LIMIT else strongest
 
 
 @kernel(inline=True)
 def _shift(state: Partial, link: int, channel: int, sign: int) -> None:
-    """Add the link to a channel, or with a negative sign take it out."""
-    row, conflicts = state.in_the_way[channel], state.conflicts[link]
+    """Add the link to a channel if `sign` is 1, or remove it if `sign` is −1."""
+    row, conflicts = state.conflict_weight[channel], state.conflicts[link]
     weight = np.int32(sign * state.weight[link])
     for other in range(len(row)):
         row[other] += weight * np.int32(conflicts[other])
     members, own = state.members[channel], 0.0
     if sign < 0:
         state.size[channel] -= 1
-        for place in range(state.size[channel]):
-            if members[place] == link:
-                members[place] = members[state.size[channel]]
-    for other in members[: state.size[channel] * state.cumulative]:
-        own += state.load[link, other]
-        state.total_load[other] += sign * state.load[other, link]
+        for index in range(state.size[channel]):
+            if members[index] == link:
+                members[index] = members[state.size[channel]]
+    if state.cumulative:
+        for other in members[: state.size[channel]]:
+            own += state.load[link, other]
+            state.total_load[other] += sign * state.load[other, link]
     if sign > 0:
         members[state.size[channel]], state.total_load[link] = link, own
         state.size[channel] += 1

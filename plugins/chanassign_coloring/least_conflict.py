@@ -1,8 +1,13 @@
-"""The fewest conflicting pairs on a fixed number of channels. On a plain graph that is max-K-cut.
+"""The coloring `least-conflict`: the fewest conflicting pairs on a fixed number of channels.
 
-The search is a series of annealing runs. The first ones start at random, and form a population.
-Each later one starts, less hot, from a mix of two members, and may take the place of one. When
-that stops helping, a new population is started.
+On a plain graph, this is the max-K-cut problem. The search is a series of simulated annealing runs,
+whose state, objective, moves and acceptance rule are in `least_conflict_kernel`.
+
+- Cooling: a run cools geometrically from `_HOT` to `_COLD`, and then quickly to `_FROZEN`. It then
+  raises the penalties until every link has a radio.
+- Population: the first runs start at random, and their results form a population. Each later run
+  starts at `_WARM` from a uniform crossover of two members, and its result may replace a member.
+  After `_PATIENCE` runs with no gain, a new population is started.
 """
 
 import math
@@ -17,20 +22,27 @@ from chanassign_coloring.conflict_bound import conflicts_lower_bound
 from chanassign_coloring.radio_limits import RadioLimits, site_name
 
 _WORK_PER_PAIR, _MOST_WORK = 25_000, 16_000_000_000  # The budget: for each link², and in all.
-_SWEEPS, _SWEEPS_WITH_PRICES = 4_000, 16_000  # In a run.
-_LEAST_TURNS, _LONGEST_TURN = 32, 20_000_000  # A turn is the work at one temperature.
+_SWEEPS, _SWEEPS_WITH_PENALTIES = 4_000, 16_000  # The sweeps over all links in one run.
+_LEAST_STAGES, _MOST_STAGE_WORK = 32, 20_000_000  # A stage is the work at one temperature.
 _HOT, _WARM, _COLD = 0.4, 0.3, 0.16  # In units of √(a link's conflicts ÷ its choice of channels).
 _FROZEN = 0.1  # In units of one conflict.
-_PRICE_RISE, _PRICE_DECAY = 0.0014, 0.0003  # In a sweep: of a link's conflicts, and of the price.
-_FREEZING_TURNS, _MOST_REPAIR_TURNS = 6, 200
-_POPULATION, _DRAWN = 24, 4  # The best two of the members drawn are mixed.
+_PENALTY_RISE = 0.0014  # The rise in one sweep, as a share of the mean degree of a link.
+_PENALTY_DECAY = 0.0003  # The fall in one sweep, as a share of the penalty.
+_FREEZING_STAGES, _MOST_REPAIR_STAGES = 6, 200
+_POPULATION, _TOURNAMENT_SIZE = 24, 4  # The best two of the members drawn are mixed.
 _PATIENCE = 10 * _POPULATION  # Runs with no gain, after which a new population is started.
-_AT_ONCE = 4  # Runs that do not depend on each other, whatever the number of cores.
-_ALIKE = 0.1  # Members that differ in a smaller share of the links compete for one place.
+_BATCH_SIZE = 4  # Runs that do not depend on each other, whatever the number of cores.
+_ALIKE = 0.1  # Members that differ in a smaller share of the links replace each other.
 
 
 class Member(NamedTuple):
-    """The best that a run found. If it found nothing valid, a site at fault."""
+    """The best assignment of one run.
+
+    Attributes:
+        conflicts: The number of conflicting pairs that share a channel.
+        channel: Shape (links,): each link's channel.
+        short_site: A site that lacks radios if the run found nothing valid, and otherwise `None`.
+    """
 
     conflicts: int
     channel: IntArray
@@ -39,7 +51,12 @@ class Member(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class LeastConflict:
-    """Search for the fewest conflicting pairs on the channels given, within each site's radios."""
+    """A search for the fewest conflicting pairs of links on a fixed number of channels.
+
+    It evolves a population by simulated annealing and crossover, and never gives a site more
+    channels than it has radios. It also reports a lower bound on the conflicts, and stops on
+    reaching that bound.
+    """
 
     shares_channels: ClassVar[bool] = True
 
@@ -63,7 +80,7 @@ class LeastConflict:
 
 
 class Search:
-    """Divides the work into runs, and makes them."""
+    """Divides the work budget into annealing runs, and evolves a population from their results."""
 
     def __init__(
         self, problem: ColoringProblem, limits: RadioLimits, bound: int, work: float
@@ -77,24 +94,24 @@ class Search:
 
         degree = np.diff(self.neighbors.first)
         choices = [min([limits.channels, *limits.radios[ends]]) for ends in limits.ends]
-        self.unit = max(math.sqrt((degree / choices).mean()), 1.0)
-        self.price_rise = _PRICE_RISE * max(float(degree.mean()), 1.0)
+        self.temperature_unit = max(math.sqrt((degree / choices).mean()), 1.0)
+        self.penalty_rise = _PENALTY_RISE * max(float(degree.mean()), 1.0)
 
         self.sweep_work = (
             2 * len(degree) * (work_of_an_offer(limits.channels) if self.limited else 1)
         )
-        sweeps = _SWEEPS_WITH_PRICES if self.limited else _SWEEPS
+        sweeps = _SWEEPS_WITH_PENALTIES if self.limited else _SWEEPS
         self.runs = max(1, round(work / (sweeps * self.sweep_work)))
-        self.turns = max(_LEAST_TURNS, int(work / self.runs / _LONGEST_TURN))
-        self.turn_work = math.ceil(work / self.runs / (self.turns + _FREEZING_TURNS))
+        self.stages = max(_LEAST_STAGES, int(work / self.runs / _MOST_STAGE_WORK))
+        self.stage_work = math.ceil(work / self.runs / (self.stages + _FREEZING_STAGES))
 
     def evolve(self) -> Member:
         """Return the best of all runs."""
         context, idle_runs = self.context, 0
         population: list[Member] = []
         leaders: list[Member] = []  # The best of each population.
-        for done in range(0, self.runs, _AT_ONCE):
-            streams = context.rng.spawn(min(_AT_ONCE, self.runs - done))
+        for done in range(0, self.runs, _BATCH_SIZE):
+            streams = context.rng.spawn(min(_BATCH_SIZE, self.runs - done))
             for member in context.in_parallel(lambda rng: self.run(population, rng), streams):
                 idle_runs += 1
                 if not population:
@@ -113,41 +130,43 @@ class Search:
         return best
 
     def run(self, population: list[Member], rng: np.random.Generator) -> Member:
-        """Cool once, and then raise the prices until no link lacks a radio."""
+        """Make one annealing run, and then raise the penalties until every link has a radio."""
         from chanassign_coloring import least_conflict_kernel as kernels
 
         state, channels = kernels.new_state(self.neighbors, self.limits, rng), self.limits.channels
         if len(population) < _POPULATION:
             start, hottest = rng.integers(channels, size=len(state.channel)), _HOT
         else:
-            drawn = [population[place] for place in rng.permutation(len(population))[:_DRAWN]]
+            drawn = [
+                population[index] for index in rng.permutation(len(population))[:_TOURNAMENT_SIZE]
+            ]
             one, other = (member.channel for member in sorted(drawn, key=_conflicts)[:2])
             other = _renumbered(other, one, channels)
             start, hottest = np.where(rng.random(len(one)) < 0.5, one, other), _WARM
         kernels.start_from(state, start)
 
-        def turn(temperature: float, work: int, price_rise: float, decay: float) -> None:
+        def run_stage(temperature: float, work: int, penalty_rise: float, decay: float) -> None:
             if self.limited:
-                kernels.anneal(state, temperature, work, price_rise, decay)
+                kernels.anneal(state, temperature, work, penalty_rise, decay)
             else:
                 kernels.anneal_freely(state, temperature, work)
 
         def done() -> bool:
             return bool(state.counters.fewest <= self.bound) or self.context.should_stop()
 
-        for temperature in self.unit * np.geomspace(hottest, _COLD, self.turns):
+        for temperature in self.temperature_unit * np.geomspace(hottest, _COLD, self.stages):
             if done():
                 break
-            turn(temperature, self.turn_work, self.price_rise, _PRICE_DECAY)
-        price_rise, brief = self.price_rise, 8 * self.sweep_work
-        for temperature in np.geomspace(self.unit * _COLD, _FROZEN, _FREEZING_TURNS):
-            price_rise *= 1.5
-            turn(temperature, brief if done() else self.turn_work, price_rise, 0.0)
-        for _ in range(_MOST_REPAIR_TURNS):
+            run_stage(temperature, self.stage_work, self.penalty_rise, _PENALTY_DECAY)
+        penalty_rise, brief = self.penalty_rise, 8 * self.sweep_work
+        for temperature in np.geomspace(self.temperature_unit * _COLD, _FROZEN, _FREEZING_STAGES):
+            penalty_rise *= 1.5
+            run_stage(temperature, brief if done() else self.stage_work, penalty_rise, 0.0)
+        for _ in range(_MOST_REPAIR_STAGES):
             if not state.counters.excess:
                 break
-            price_rise *= 1.1
-            turn(_FROZEN, brief, price_rise, 0.0)
+            penalty_rise *= 1.1
+            run_stage(_FROZEN, brief, penalty_rise, 0.0)
         found = state.counters.fewest != kernels.NONE_YET
         short_site = None if found else int(state.excess.argmax())
         return Member(int(state.counters.fewest), state.best, short_site)
@@ -158,7 +177,7 @@ def _conflicts(member: Member) -> int:
 
 
 def _admit(population: list[Member], new: Member, channels: int) -> None:
-    """Add a member. Once there are enough, it must match one that is much like it, or the worst."""
+    """Add a member. In a full population, it replaces a similar or the worst one, if no worse."""
     if len(population) < _POPULATION:
         population.append(new)
         return
@@ -167,9 +186,9 @@ def _admit(population: list[Member], new: Member, channels: int) -> None:
         for old in population
     ]
     worst = np.argmax([old.conflicts for old in population])
-    place = int(np.argmin(apart) if min(apart) < _ALIKE else worst)
-    if new.conflicts <= population[place].conflicts:
-        population[place] = new
+    index = int(np.argmin(apart) if min(apart) < _ALIKE else worst)
+    if new.conflicts <= population[index].conflicts:
+        population[index] = new
 
 
 def _renumbered(channel: IntArray, like: IntArray, channels: int) -> IntArray:

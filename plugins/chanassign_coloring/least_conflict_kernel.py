@@ -1,18 +1,19 @@
-"""The annealing loop of `least-conflict`.
+"""Simulated annealing for `least-conflict`.
 
-The cost is the number of conflicting pairs on one channel, plus a price for each link in *excess*:
-one that its site has no radio for. A site's radios are taken to serve its most used channels; with
-dishes, each serves one link. The price rises at a site while it has any excess, and falls while it
-has none, so the search keeps crossing between valid assignments and nearly valid ones.
+- State: a channel for every link. A site may temporarily use more channels than it has radios. Its
+  radios are taken to serve its most used channels (with dishes, one link each), and its other links
+  are in *excess*.
+- Objective: the number of conflicting pairs on one channel, plus a penalty for each link in excess.
+  A site's penalty rises while it has any excess and decays while it has none, so the search keeps
+  crossing between valid and nearly valid assignments.
+- Moves: each takes some links from one channel to another. A sweep moves single links. `_try_radio`
+  moves all the links that one site has on a channel. `_try_merge` moves a whole connected component
+  of a channel, which gives no site an extra channel, and so works even where every radio is in use.
+- Acceptance: the Metropolis rule.
+- Cooling: `least_conflict.py` sets the temperature of each call.
 
-A move takes some links of one channel to another:
-
-- one link;
-- a *radio*: all that a site has on the channel;
-- a *merge*: all that are joined to each other over the channel. That gives no site another channel,
-  so it works where every radio is taken.
-
-To add a move, list its links with `_join_group`, and hand them to `_try_group`.
+To add a move, write a function that collects its links with `_join_group` and passes them to
+`_try_group`, and call it from `anneal`.
 """
 
 from collections.abc import Sequence
@@ -29,8 +30,8 @@ from chanassign_standard.kernels.rng import KernelRng, below, metropolis_thresho
 
 NONE_YET = 2**62
 _EMPTY: Any = np.int64(0)  # A plain 0 would have its callee compiled twice.
-_DRAWS = 1 << 16  # Allowances are drawn once, and read from a random place in each sweep.
-_RADIO_SHARE, _MERGE_SHARE = 0.5, 0.1  # The work on these moves, in that on single links.
+_DRAWS = 1 << 16  # Thresholds are drawn once, and each sweep reads them from a random offset.
+_RADIO_SHARE, _MERGE_SHARE = 0.5, 0.1  # Their work, relative to that on single links.
 
 
 class Lists(NamedTuple):
@@ -41,7 +42,7 @@ class Lists(NamedTuple):
 
     @classmethod
     def of(cls, lists: Sequence[Sequence[int]]) -> "Lists":
-        """Pack some lists."""
+        """Pack a sequence of lists into two arrays."""
         items = np.array([item for each in lists for item in each], dtype=np.int64)
         return cls(np.cumsum([0, *map(len, lists)], dtype=np.int64), items)
 
@@ -58,13 +59,13 @@ class State(NamedTuple):
     clashes: NDArray[np.int32]  # By link and channel: the links there that conflict with it.
     links_on: IntArray  # By site and channel.
     excess: IntArray  # By site.
-    price: FloatArray  # By site: the cost of each link in excess.
+    penalty: FloatArray  # By site: the cost of each link in excess.
     best: IntArray
     counters: Record  # `conflicts`, `excess`, and the `fewest` conflicts seen with no excess.
     cost: FloatArray  # By channel: for the link being moved.
     group: IntArray  # The links being moved together.
     in_group: BoolArray
-    allowances: NDArray[np.float32]  # At a temperature of 1.
+    thresholds: NDArray[np.float32]  # Metropolis thresholds for a temperature of 1.
     rng: KernelRng
 
 
@@ -87,7 +88,7 @@ def new_state(neighbors: Neighbors, limits: RadioLimits, rng: np.random.Generato
         clashes=clashes,
         links_on=links_on,
         excess=excess,
-        price=np.ones(sites),
+        penalty=np.ones(sites),
         best=np.zeros(links, dtype=np.int64),
         counters=new_counters(
             conflicts=conflicts, excess=excess.sum(), fewest=NONE_YET if excess.any() else conflicts
@@ -95,7 +96,7 @@ def new_state(neighbors: Neighbors, limits: RadioLimits, rng: np.random.Generato
         cost=np.zeros(channels),
         group=np.zeros(links, dtype=np.int64),
         in_group=np.zeros(links, dtype=np.bool_),
-        allowances=rng.standard_exponential(_DRAWS + links, dtype=np.float32),
+        thresholds=rng.standard_exponential(_DRAWS + links, dtype=np.float32),
         rng=new_rng(rng),
     )
 
@@ -117,32 +118,34 @@ def anneal_freely(state: State, temperature: float, work: int) -> int:
 
 
 @kernel()
-def anneal(state: State, temperature: float, work: int, price_rise: float, decay: float) -> int:
-    """Sweep over the links, and adjust the prices after each sweep. Return the work spent."""
+def anneal(state: State, temperature: float, work: int, penalty_rise: float, decay: float) -> int:
+    """Sweep over the links, and adjust the penalties after each sweep. Return the work spent."""
     spent = 0
     while spent < work:
-        on_links = _sweep_with_prices(state, temperature)
+        on_links = _sweep_with_penalties(state, temperature)
         on_radios = on_merges = 0
         while on_radios < _RADIO_SHARE * on_links:
             on_radios += _try_radio(state, temperature)
         while on_merges < _MERGE_SHARE * on_links:
             on_merges += _try_merge(state, temperature)
         spent += on_links + on_radios + on_merges
-        for site in range(len(state.price)):
-            state.price[site] += price_rise if state.excess[site] else -decay * state.price[site]
+        for site in range(len(state.penalty)):
+            state.penalty[site] += (
+                penalty_rise if state.excess[site] else -decay * state.penalty[site]
+            )
     return spent
 
 
 @kernel(inline=True)
 def _sweep_freely(state: State, temperature: float) -> int:
-    """Offer each link one other channel."""
+    """Propose one other channel for each link, ignoring radios. Return the work spent."""
     links, channels = state.clashes.shape
-    allowances, spent = state.allowances[below(state.rng, _DRAWS) :], links
+    thresholds, spent = state.thresholds[below(state.rng, _DRAWS) :], links
     shift = np.uint64(1 + below(state.rng, channels - 1))
     for link in range(links):
         old = np.uint64(state.channel[link])
         new = min(old + shift, old + shift - np.uint64(channels))  # Modulo, with no branch.
-        if state.clashes[link, new] - state.clashes[link, old] <= temperature * allowances[link]:
+        if state.clashes[link, new] - state.clashes[link, old] <= temperature * thresholds[link]:
             spent += _move_freely(state, link, int(np.int64(new)))
             if state.counters.conflicts < state.counters.fewest:
                 _keep_if_best(state)
@@ -150,14 +153,14 @@ def _sweep_freely(state: State, temperature: float) -> int:
 
 
 @kernel()
-def _sweep_with_prices(state: State, temperature: float) -> int:
-    """Offer each link the other channels, from a random one on, until it takes one."""
+def _sweep_with_penalties(state: State, temperature: float) -> int:
+    """Propose the other channels for each link, from a random one on, until one is accepted."""
     links, channels = state.clashes.shape
-    allowances, spent = state.allowances[below(state.rng, _DRAWS) :], 0
+    thresholds, spent = state.thresholds[below(state.rng, _DRAWS) :], 0
     for link in range(links):
-        _price_channels(state, link)
+        _evaluate_channels(state, link)
         spent += work_of_an_offer(channels)
-        most = state.cost[state.channel[link]] + temperature * allowances[link]
+        most = state.cost[state.channel[link]] + temperature * thresholds[link]
         new = below(state.rng, channels)
         for _ in range(channels):
             new = new + 1 if new + 1 < channels else 0
@@ -169,7 +172,7 @@ def _sweep_with_prices(state: State, temperature: float) -> int:
 
 
 @kernel()
-def _price_channels(state: State, link: int) -> None:
+def _evaluate_channels(state: State, link: int) -> None:
     """Fill `cost` with what the link would add to the total on each channel."""
     cost, ends = state.cost, state.ends
     for channel in range(len(cost)):
@@ -179,19 +182,19 @@ def _price_channels(state: State, link: int) -> None:
         links_on[state.channel[link]] -= 1
         if state.has_dishes[site]:
             for channel in range(len(cost)):
-                cost[channel] += state.price[site] * (links_on[channel] > 0)
+                cost[channel] += state.penalty[site] * (links_on[channel] > 0)
         else:
             least_served = 0  # The links on the last channel that gets a radio.
             while _channels_above(links_on, least_served) >= state.radios[site]:
                 least_served += 1
             for channel in range(len(cost)):
-                cost[channel] += state.price[site] * (links_on[channel] < least_served)
+                cost[channel] += state.penalty[site] * (links_on[channel] < least_served)
         links_on[state.channel[link]] += 1
 
 
 @kernel()
 def _try_radio(state: State, temperature: float) -> int:
-    """Offer a site's links on one channel another: if it can, one that a neighbor has."""
+    """Propose to retune one radio of a random site, preferably to a channel of a neighbor."""
     site = state.ends.items[below(state.rng, len(state.ends.items))]
     link = _any_of(state.links_at, site, state.rng)
     nearby = _any_of(state.links_at, _any_of(state.ends, link, state.rng), state.rng)
@@ -201,7 +204,7 @@ def _try_radio(state: State, temperature: float) -> int:
 
 @kernel()
 def _try_merge(state: State, temperature: float) -> int:
-    """Offer another channel to all the links that can be reached from a site over one channel."""
+    """Propose another channel for all links that are connected to a random site on one channel."""
     ends = state.ends
     site = ends.items[below(state.rng, len(ends.items))]
     old = state.channel[_any_of(state.links_at, site, state.rng)]
@@ -227,7 +230,7 @@ def _join_group(state: State, size: int, site: int, channel: int) -> int:
 
 @kernel()
 def _try_group(state: State, size: int, new: int, temperature: float) -> int:
-    """Offer the group this channel, or any other if it is there already. Return the work spent."""
+    """Propose channel `new` for the group, or a random one if it is there. Return the work."""
     group, old, channels = state.group[:size], state.channel[state.group[0]], len(state.cost)
     if new == old:
         new = (old + 1 + below(state.rng, channels - 1)) % channels
@@ -264,6 +267,7 @@ def _move(state: State, link: int, new: int) -> int:
 
 @kernel(inline=True)
 def _move_freely(state: State, link: int, new: int) -> int:
+    """Move a link and update the conflicts, but not the sites' counts. Return the work spent."""
     old, clashes, first = state.channel[link], state.clashes, state.neighbors.first
     state.counters.conflicts += clashes[link, new] - clashes[link, old]
     state.channel[link] = new
@@ -284,7 +288,7 @@ def _recount(state: State, link: int, old: int, new: int) -> float:
         added = _excess(links_on, state.radios[site], state.has_dishes[site]) - state.excess[site]
         state.excess[site] += added
         state.counters.excess += added
-        rise += added * state.price[site]
+        rise += added * state.penalty[site]
     return rise
 
 
@@ -293,31 +297,33 @@ def _excess(links_on: IntArray, radios: int, has_dishes: bool) -> int:
     """Count a site's links that have no radio: the sum of all but the largest `radios` counts."""
     if has_dishes:
         return int(links_on.sum() - _channels_above(links_on, 0))
-    excess = level = 0
-    while _channels_above(links_on, level) > radios:
-        excess += _channels_above(links_on, level) - radios
-        level += 1
+    excess = count = 0
+    while _channels_above(links_on, count) > radios:
+        excess += _channels_above(links_on, count) - radios
+        count += 1
     return excess
 
 
 @kernel(inline=True)
 def work_of_an_offer(channels: int) -> int:
-    """Return the work of pricing a link's channels. With no prices, an offer takes 1."""
+    """Return the work of evaluating a link's channels with penalties. Without them, it is 1."""
     return 2 * channels + 30
 
 
 @kernel()
 def _any_of(lists: Lists, which: int, rng: KernelRng) -> int:
+    """Draw a random item from list number `which`."""
     first = lists.first[which]
     return int(lists.items[first + below(rng, lists.first[which + 1] - first)])
 
 
 @kernel(inline=True)
-def _channels_above(links_on: IntArray, level: int) -> int:
-    count = 0
+def _channels_above(links_on: IntArray, count: int) -> int:
+    """Return the number of channels on which a site has more than `count` links."""
+    channels = 0
     for channel in range(len(links_on)):
-        count += links_on[channel] > level
-    return count
+        channels += links_on[channel] > count
+    return channels
 
 
 @kernel()

@@ -1,9 +1,15 @@
-"""A population search, after Moalic and Gondran's HEAD (2018).
+"""The coloring `memetic`: a population search after Moalic and Gondran's HEAD (2018).
 
-The population is two colorings. Each generation crosses them both ways, and improves each child by
-tabu search. Every few generations, the best of the cycle before last takes a parent's place, which
-keeps the two apart. The searches of `anneal` run beside all this, on a second core if there is
-one, because some graphs yield only to them.
+- State: two parent colorings, and the best coloring (the elite) of this cycle and the last.
+- Objective: the number of faults on a fixed number of channels, as in `anneal_kernel`.
+- Move: each generation crosses the parents in both orders, and improves each child by the tabu
+  search in `tabu_kernel`.
+- Acceptance: the children always replace the parents. At the end of each cycle, the previous
+  cycle's elite replaces one parent, which preserves diversity.
+- Schedule: when the parents converge, the search restarts with tabu searches twice as long.
+
+The searches of `anneal` run alongside, on a second core if there is one, because only they solve
+some graphs.
 """
 
 import itertools
@@ -15,19 +21,23 @@ import numpy as np
 from chanassign import ColoringProblem, Colors, parameter
 from chanassign.toolkit import IntArray
 from chanassign_coloring.anneal import local_search
-from chanassign_coloring.descent import TURN, Search, Task, descend
+from chanassign_coloring.descent import SLICE_WORK, Search, Task, descend
 
 _STEPS_PER_LINK = 16  # Of tabu search for each child. It doubles whenever the parents converge.
 _GENERATIONS_IN_A_CYCLE = 10
-_ALIKE = 0.99  # The share of the links on which two converged parents agree.
+_CONVERGED = 0.99  # The share of the links on which two converged parents agree.
 _WORK_PER_CHOICE = 2_000_000  # The budget, for each pair of a link and a channel.
 _MOST_WORK = 15_000_000_000
-_SHIFT = 2 * TURN  # The work of each side between two comparisons.
+_ROUND_WORK = 2 * SLICE_WORK  # The work of each search between two checks for a result.
 
 
 @attrs.frozen(kw_only=True)
 class Memetic:
-    """Partition crossover over tabu search, beside `anneal`. Slower, and better on hard graphs."""
+    """An evolutionary search for the fewest channels, slower than `anneal` but stronger.
+
+    It combines partition crossover with tabu search, and runs the searches of `anneal` alongside.
+    Use it on hard conflict graphs.
+    """
 
     citation: ClassVar[str] = "After Moalic and Gondran, Journal of Heuristics 24(1), 2018"
 
@@ -42,21 +52,28 @@ class Memetic:
 
 
 def _side_by_side(task: Task) -> Search:
-    """Give both sides the same work at a time, so that the result is the same on any cores."""
+    """Run both searches in rounds of equal work, so that the number of cores changes nothing."""
     context = task.problem.context
     one, other = context.rng.spawn(2)
-    sides = [local_search(task, one), _evolving(task, other)]
-    yield next(sides[0])  # Most tasks are easy.
+    searches = [local_search(task, one), _evolving(task, other)]
+    yield next(searches[0])  # Most tasks are easy.
     while True:
-        shifts = context.in_parallel(_work_a_shift, sides)
-        if any(shift is None for shift in shifts):
+        results = context.in_parallel(_run_one_round, searches)
+        if any(result is None for result in results):
             return
-        yield _SHIFT, next((shift for shift in shifts if shift is not None and len(shift)), None)
+        yield (
+            _ROUND_WORK,
+            next((result for result in results if result is not None and len(result)), None),
+        )
 
 
-def _work_a_shift(search: Search) -> IntArray | None:
-    """Return a valid coloring, or else an empty one; or `None` if there is proof of none."""
-    left = _SHIFT
+def _run_one_round(search: Search) -> IntArray | None:
+    """Advance a search by one round.
+
+    Returns:
+        A valid coloring, an empty array if none was found yet, or `None` if none exists.
+    """
+    left = _ROUND_WORK
     for spent, found in search:
         left -= max(spent, 1000)
         if found is not None or left <= 0:
@@ -71,6 +88,7 @@ class _Coloring:
 
 
 def _evolving(task: Task, rng: np.random.Generator) -> Search:
+    """Run the evolutionary search."""
     from chanassign_coloring.anneal_kernel import new_state
     from chanassign_coloring.tabu_kernel import Neighbors, improve, new_tabu
 
@@ -85,29 +103,37 @@ def _evolving(task: Task, rng: np.random.Generator) -> Search:
             child = crossover(one.channel, other.channel, task.channels, rng)
             tabu = new_tabu(new_state(task, child, rng), neighbors)
             while tabu.counters.step < steps:
-                yield improve(tabu, steps, TURN // 4), None if tabu.counters.fewest else tabu.best
+                yield (
+                    improve(tabu, steps, SLICE_WORK // 4),
+                    None if tabu.counters.fewest else tabu.best,
+                )
             children.append(_Coloring(tabu.counters.fewest, tabu.best))
         parents, elite = children, min(*children, elite)
         if generation % _GENERATIONS_IN_A_CYCLE == 0:
             nearer = max((0, 1), key=lambda at: _agreement(parents[at].channel, old_elite.channel))
-            if _agreement(parents[nearer].channel, old_elite.channel) < _ALIKE:
+            if _agreement(parents[nearer].channel, old_elite.channel) < _CONVERGED:
                 nearer = int(rng.integers(2))
             parents[nearer], old_elite, elite = old_elite, elite, random()
-        if _agreement(parents[0].channel, parents[1].channel) >= _ALIKE:
+        if _agreement(parents[0].channel, parents[1].channel) >= _CONVERGED:
             parents, elite, old_elite, steps = [random(), random()], random(), random(), 2 * steps
 
 
 def crossover(one: IntArray, other: IntArray, channels: int, rng: np.random.Generator) -> IntArray:
-    """Take the largest channel that is left from each parent in turn (Galinier and Hao, 1999)."""
+    """Return a child by greedy partition crossover (Galinier and Hao, 1999).
+
+    The parents alternate in passing on their largest group of remaining links that share a channel.
+    Links that are left over get random channels.
+    """
     shared = np.zeros((channels, channels))
     np.add.at(shared, (one, other), 1)
-    taken_at, luck = np.full((2, channels), channels), rng.random((2, channels))
-    for turn in range(channels):
-        sizes = shared if turn % 2 == 0 else shared.T
-        largest = np.where(
-            taken_at[turn % 2] < turn, -1, sizes.sum(axis=1) + luck[turn % 2]
-        ).argmax()
-        taken_at[turn % 2, largest], sizes[largest] = turn, 0
+    taken_at, tie_break = np.full((2, channels), channels), rng.random((2, channels))
+    for step in range(channels):
+        parent = step % 2
+        sizes = shared if parent == 0 else shared.T
+        is_taken = taken_at[parent] < step
+        largest = np.where(is_taken, -1, sizes.sum(axis=1) + tie_break[parent]).argmax()
+        taken_at[parent, largest] = step
+        sizes[largest] = 0
     child = np.minimum(taken_at[0, one], taken_at[1, other])
     return np.where(child < channels, child, rng.integers(channels, size=len(child)))
 

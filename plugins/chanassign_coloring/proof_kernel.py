@@ -1,8 +1,9 @@
-"""The exhaustive loop of `anneal`: backtracking that can prove that so many channels are too few.
+"""Exhaustive backtracking, which can prove that a number of channels is too small.
 
-Cliques see only pairs, so they miss channels that fail by their sums. This search places the link
-with the fewest options next, and favors those that have run out of options before (Boussemart and
-others 2004). It lets sums pass 1 by a hair, so that rounding can never make a proof false.
+A clique bound considers only pairs, so it misses channels that fail through aggregate interference.
+This search next places the link with the fewest feasible channels, and favors links that have
+caused dead ends before (Boussemart and others 2004). Its limit on load is slightly above 1, so that
+rounding can never make a proof false.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,7 @@ class Tree(NamedTuple):
 
     load: FloatArray
     conflicts: BoolArray
-    clique: IntArray  # Placed first, which spares trying the same channels under other numbers.
+    clique: IntArray  # These links are placed first, which breaks the symmetry between channels.
     channel: IntArray  # −1 for a link that is not placed.
     members: IntArray  # By channel; the first `size` of each row count.
     size: IntArray
@@ -83,6 +84,7 @@ def _next_channel(tree: Tree, link: int, tried: int) -> int:
 
 @kernel(inline=True)
 def _most_constrained(tree: Tree) -> int:
+    """Return the next link to place: the one with the fewest feasible channels per dead end."""
     if tree.counters.depth < len(tree.clique):
         return int(tree.clique[tree.counters.depth])
     best, least = -1, np.inf
@@ -98,7 +100,7 @@ def _most_constrained(tree: Tree) -> int:
 
 @kernel(inline=True)
 def _change(tree: Tree, link: int, channel: int, joins: bool) -> None:
-    """Add a link to a channel, or take out its last one. Then see again what fits there."""
+    """Add a link to a channel, or remove the last one added, and recompute which links fit."""
     if joins:
         tree.members[channel, tree.size[channel]] = link
     tree.size[channel] += 1 if joins else -1

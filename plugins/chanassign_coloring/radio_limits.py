@@ -11,14 +11,17 @@ from chanassign.toolkit import BoolArray, IntArray, counted
 
 @attrs.frozen(kw_only=True, eq=False)
 class RadioLimits:
-    """Who takes whose radios. A site that has enough for any assignment is given no links.
+    """The constraints that the sites' radios put on a channel assignment.
+
+    A site that has enough radios for any assignment is unconstrained, and is listed with no links.
 
     Attributes:
-        channels: How many there are, or as many as links if that is fewer.
-        ends: For each link, its sites.
-        links_at: For each site, its links.
-        radios: Shape (sites,).
-        has_dishes: Shape (sites,): no two of its links may have one channel.
+        channels: The number of channels, or the number of links if that is smaller.
+        ends: For each link, the constrained sites whose radios it uses.
+        links_at: For each site, the links that use its radios.
+        radios: Shape (sites,): each site's number of radios.
+        has_dishes: Shape (sites,): whether the site's antennas are point to point, so that no two
+            of its links may share a channel.
     """
 
     channels: int
@@ -29,7 +32,7 @@ class RadioLimits:
 
     @classmethod
     def of(cls, problem: ColoringProblem) -> Self:
-        """Find a problem's. Raise `NoPlanError` if some site's dishes cannot all be served."""
+        """Return a problem's limits. Raise `NoPlanError` if a site has too many dishes."""
         if problem.max_channels is None:
             raise InputError("this coloring needs a number of channels: give max_channels")
         channels = min(problem.max_channels, len(problem.load))
@@ -49,9 +52,8 @@ class RadioLimits:
             if has_dishes[site]:
                 _check_dishes(problem, site, len(links), problem.max_channels, "channel")
                 _check_dishes(problem, site, len(links), int(radios[site]), "radio")
-            if len(links) < 2 or (
-                not has_dishes[site] and radios[site] >= min(len(links), channels)
-            ):
+            has_enough = not has_dishes[site] and radios[site] >= min(len(links), channels)
+            if len(links) < 2 or has_enough:
                 links.clear()
             for link in links:
                 ends[link].append(site)

@@ -1,7 +1,11 @@
-"""The tabu search inside `memetic`, after Hertz and de Werra's TabuCol, with cumulative loads.
+"""The tabu search inside `memetic`: Hertz and de Werra's TabuCol, with cumulative loads.
 
-Each step makes the best move of a link that is at fault, even if it raises the cost. The link may
-then not go back for a while. The state and the cost are those of `anneal_kernel`.
+- State and objective: those of `anneal_kernel`. A *fault* is a clash or an overloaded link.
+- Move: give another channel to a *candidate*, which is a link that clashes or that is on a channel
+  with an overloaded link.
+- Acceptance: each step makes the best move that is not tabu, even if it raises the cost. The link
+  may then not return to its old channel for some steps, unless that beats the best coloring so far
+  (the aspiration criterion). There is no temperature.
 """
 
 from typing import NamedTuple
@@ -12,30 +16,31 @@ from numpy.typing import NDArray
 from chanassign.toolkit import BoolArray, IntArray, kernel
 from chanassign_coloring.anneal_kernel import (
     State,
-    burden_of_joining,
-    relief_of_leaving,
+    cost_of_joining,
+    saving_from_leaving,
     shift_loads,
 )
 from chanassign_standard.kernels.records import Record, new_counters
 from chanassign_standard.kernels.rng import below, uniform
 
-_TENURE, _TENURE_PER_SUSPECT = 10, 0.6  # Steps: up to the first, plus the second for each link.
-_WORTH_MOVING = 0.25  # The relief that makes a link that only loads others a suspect too.
-_EVER = 2**31 - 1
+# A move stays tabu for a random number of steps below the first, plus the second per candidate.
+_TENURE, _TENURE_PER_CANDIDATE = 10, 0.6
+_MIN_SAVING = 0.25  # A link is moved only if its leaving lowers the cost by at least this much.
+_FOREVER = 2**31 - 1
 _WORK_OF_A_STEP = 12
-_AS_ANNEALING = 24  # Tenths: a unit of work here takes this much longer than one there.
-_BLUR = 0.02  # Costs that differ by less are chosen among at random.
+_WORK_IN_TENTHS = 24  # One unit of work here takes as long as 2.4 units of annealing.
+_COST_NOISE = 0.02  # Costs that differ by less are chosen among at random.
 
 
 class Neighbors(NamedTuple):
-    """The links that each conflicts with."""
+    """The conflict graph, as adjacency lists stored end to end."""
 
-    first: IntArray  # By link: where its own start in `links`.
+    first: IntArray  # By link: where its neighbors start in `links`.
     links: NDArray[np.uint32]
 
     @classmethod
     def of(cls, conflicts: BoolArray) -> "Neighbors":
-        """List a matrix's."""
+        """Convert a conflict matrix of shape (links, links)."""
         links = np.concatenate([np.flatnonzero(row).astype(np.uint32) for row in conflicts])
         return cls(np.append(0, conflicts.sum(axis=1).cumsum()), links)
 
@@ -43,12 +48,12 @@ class Neighbors(NamedTuple):
 class Tabu(NamedTuple):
     """A search, with the best coloring that it has seen."""
 
-    state: State  # All but its `clashes` is kept up.
+    state: State  # Every field is kept up to date except `clashes`, which is replaced below.
     neighbors: Neighbors
     clashes: NDArray[np.int32]  # By link and channel, so that a link's moves are side by side.
-    barred_until: NDArray[np.int32]  # Likewise: a step. Its own channel is barred for ever.
-    clashing: IntArray  # The first `counters.clashing` count. Other suspects go after them.
-    clashing_at: IntArray  # By link: its place there, or −1.
+    tabu_until: NDArray[np.int32]  # By link and channel. A link's current channel is always tabu.
+    clashing: IntArray  # The `counters.clashing` links that clash, and then the other candidates.
+    clashing_at: IntArray  # By link: its index in `clashing`, or −1.
     best: IntArray
     counters: Record  # Links `clashing`, the number of this `step`, and the `fewest` faults so far.
 
@@ -59,13 +64,13 @@ def new_tabu(state: State, neighbors: Neighbors) -> Tabu:
     own = np.arange(links), state.channel
     clashing, clashing_at = np.flatnonzero(clashes[own]), np.full(links, -1)
     clashing_at[clashing] = np.arange(len(clashing))
-    barred_until = np.zeros_like(clashes)
-    barred_until[own] = _EVER
+    tabu_until = np.zeros_like(clashes)
+    tabu_until[own] = _FOREVER
     return Tabu(
         state=state,
         neighbors=neighbors,
         clashes=clashes,
-        barred_until=barred_until,
+        tabu_until=tabu_until,
         clashing=np.append(clashing, np.zeros(links - len(clashing), dtype=np.int64)),
         clashing_at=clashing_at,
         best=state.channel.copy(),
@@ -75,32 +80,38 @@ def new_tabu(state: State, neighbors: Neighbors) -> Tabu:
 
 @kernel()
 def improve(tabu: Tabu, last_step: int, work: int) -> int:
-    """Go on to the last step, a valid coloring or the end of the work. Return the work spent."""
+    """Search until `last_step`, a valid coloring or the end of `work`. Return the work spent."""
     state, counters, spent = tabu.state, tabu.counters, 1
-    while counters.step < last_step and state.counters.faults and spent * _AS_ANNEALING < 10 * work:
+    while (
+        counters.step < last_step and state.counters.faults and spent * _WORK_IN_TENTHS < 10 * work
+    ):
         counters.step += 1
-        suspects = _list_suspects(tabu)
-        link, channel, looked = _best_move(tabu, suspects)
+        candidates = _list_candidates(tabu)
+        link, channel, looked = _best_move(tabu, candidates)
         spent += looked + _WORK_OF_A_STEP
         if link < 0:
             continue
-        tenure = below(state.rng, _TENURE) + int(_TENURE_PER_SUSPECT * suspects)
-        tabu.barred_until[link, state.channel[link]] = min(counters.step + tenure, _EVER - 1)
-        tabu.barred_until[link, channel] = _EVER
+        tenure = below(state.rng, _TENURE) + int(_TENURE_PER_CANDIDATE * candidates)
+        tabu.tabu_until[link, state.channel[link]] = min(counters.step + tenure, _FOREVER - 1)
+        tabu.tabu_until[link, channel] = _FOREVER
         spent += _move(tabu, link, channel) // 4
         if state.counters.faults <= counters.fewest:
             counters.fewest = state.counters.faults
             for each in range(len(tabu.best)):
                 tabu.best[each] = state.channel[each]
-    return spent * _AS_ANNEALING // 10
+    return spent * _WORK_IN_TENTHS // 10
 
 
 @kernel(inline=True)
-def _list_suspects(tabu: Tabu) -> int:
+def _list_candidates(tabu: Tabu) -> int:
     """Add the links of overloaded channels to those that clash, and return the number of both."""
     state, count = tabu.state, tabu.counters.clashing
-    for channel in range(len(state.size) * state.cumulative):
-        for link in state.members[channel, : state.size[channel] * (state.overloaded[channel] > 0)]:
+    if not state.cumulative:
+        return int(count)
+    for channel in range(len(state.size)):
+        if not state.overloaded[channel]:
+            continue
+        for link in state.members[channel, : state.size[channel]]:
             if tabu.clashing_at[link] < 0:
                 tabu.clashing[count] = link
                 count += 1
@@ -108,34 +119,34 @@ def _list_suspects(tabu: Tabu) -> int:
 
 
 @kernel(inline=True)
-def _best_move(tabu: Tabu, suspects: int) -> tuple[int, int, int]:
-    """Return a link and a channel, or −1 for both, and the work that it took."""
+def _best_move(tabu: Tabu, candidates: int) -> tuple[int, int, int]:
+    """Return the best move's link and channel, or −1 for both, and the work spent."""
     state, step = tabu.state, np.int32(tabu.counters.step)
-    record = tabu.counters.fewest - state.counters.faults  # A move that beats it is never barred.
+    rise_to_best = tabu.counters.fewest - state.counters.faults  # A lower rise overrides tabu.
     best_link = best_channel = -1
     lowest, ties, work = np.inf, 0, 0
-    for link in tabu.clashing[:suspects]:
+    for link in tabu.clashing[:candidates]:
         old = state.channel[link]
         clashes = tabu.clashes[link]
-        barred_until = tabu.barred_until[link]
-        relief, aspiring = float(clashes[old]), np.int32(clashes[old] + record)
+        tabu_until = tabu.tabu_until[link]
+        saving, aspiration_level = float(clashes[old]), np.int32(clashes[old] + rise_to_best)
         if state.overloaded[old]:
-            relief += relief_of_leaving(state, link)
+            saving += saving_from_leaving(state, link)
             work += state.size[old]
-        if relief < _WORTH_MOVING:
+        if saving < _MIN_SAVING:
             continue
-        most = np.int32(min(lowest + relief, _EVER))  # Nearly every channel has more clashes.
+        most = np.int32(min(lowest + saving, _FOREVER))  # Nearly every channel has more clashes.
         for channel in range(len(clashes)):
             if clashes[channel] > most:
                 continue
-            if barred_until[channel] >= step and clashes[channel] >= aspiring:
+            if tabu_until[channel] >= step and clashes[channel] >= aspiration_level:
                 continue
-            rise = clashes[channel] - relief
+            rise = clashes[channel] - saving
             if state.cumulative:
-                rise += burden_of_joining(state, link, channel) + _BLUR * uniform(state.rng)
+                rise += cost_of_joining(state, link, channel) + _COST_NOISE * uniform(state.rng)
                 work += state.size[channel]
             if rise < lowest:
-                lowest, most, ties = rise, np.int32(rise + relief), 0
+                lowest, most, ties = rise, np.int32(rise + saving), 0
             if rise == lowest:
                 ties += 1
                 if below(state.rng, ties) == 0:
@@ -156,13 +167,14 @@ def _move(tabu: Tabu, link: int, new: int) -> int:
         clashes[other, np.uint64(old)] -= 1
         clashes[other, np.uint64(new)] += 1
         if state.channel[other] == old or state.channel[other] == new:
-            _relist(tabu, other)
-    _relist(tabu, link)
+            _update_clashing(tabu, other)
+    _update_clashing(tabu, link)
     return int(first[link + 1] - first[link])
 
 
 @kernel(inline=True)
-def _relist(tabu: Tabu, link: int) -> None:
+def _update_clashing(tabu: Tabu, link: int) -> None:
+    """Add the link to the list of clashing links, or remove it, to match its current state."""
     counters, at = tabu.counters, tabu.clashing_at[link]
     clashes = tabu.clashes[link, tabu.state.channel[link]] > 0
     if clashes and at < 0:

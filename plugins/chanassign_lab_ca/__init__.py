@@ -14,11 +14,16 @@ from chanassign_standard.source import PAPER
 
 @attrs.frozen(kw_only=True)
 class LinearArray:
-    """A row of half-wave dipoles, phased to point at the link's partner.
+    """A uniform linear array of half-wave dipoles, electronically steered toward the link's peer.
 
-    With N elements d wavelengths apart, and ψ = 2πd·(cos φ − cos φ₀) for direction φ and beam φ₀,
-    the gain is (1.64 / N)·|Σₖ exp(jkψ)|² = (1.64 / N)·sin²(Nψ/2) / sin²(ψ/2). It peaks at 1.64·N,
-    both along the beam and in its mirror image across the axis. Far field, no mutual coupling.
+    With N elements d wavelengths apart, let φ be the direction and φ₀ the beam, both measured from
+    the array's axis. The linear gain is::
+
+        ψ = 2πd·(cos φ − cos φ₀)
+        G = (1.64 / N)·sin²(Nψ/2) / sin²(ψ/2)
+
+    It peaks at 1.64·N, both along the beam and in its mirror image across the axis. The model holds
+    in the far field, and ignores mutual coupling.
     """
 
     citation: ClassVar[str] = PAPER
@@ -27,9 +32,11 @@ class LinearArray:
     spacing: float = parameter(0.5, help="Between elements, in wavelengths.", above=0, at_most=100)
 
     def gain(self, beams: Beams) -> FloatArray:
-        turns = self.spacing * (_cos(beams.direction_deg) - _cos(beams.beam_deg))
-        turns -= np.rint(turns)  # Brings every main and grating lobe to 0, where rounding is safe.
-        half_phase = np.pi * np.maximum(np.abs(turns), 1e-30)
+        cycles = self.spacing * (_cos(beams.direction_deg) - _cos(beams.beam_deg))
+        cycles -= np.rint(
+            cycles
+        )  # Brings every main and grating lobe to 0, where rounding is safe.
+        half_phase = np.pi * np.maximum(np.abs(cycles), 1e-30)
         factor = _sin_squared(beams.elements * half_phase) / _sin_squared(half_phase)
         return DIPOLE_GAIN / beams.elements * factor
 
@@ -37,7 +44,7 @@ class LinearArray:
         return np.asarray(DIPOLE_GAIN * beams.elements)
 
 
-# NumPy vectorizes tan in double precision where it does not sin and cos, so these go through it.
+# These two functions use tan, which NumPy vectorizes in double precision, unlike sin and cos.
 def _sin_squared(angle: FloatArray) -> FloatArray:
     tan_squared = np.square(np.tan(angle))
     return np.asarray(tan_squared / (1 + tan_squared))

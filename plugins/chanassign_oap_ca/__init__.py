@@ -12,7 +12,7 @@ from chanassign_standard import paper_method
 
 @attrs.frozen(kw_only=True)
 class Omni:
-    """Gain 1 in every direction."""
+    """An ideal omnidirectional antenna, with a gain of 1 (0 dBi) in every direction."""
 
     serves_many: ClassVar[bool] = True
 

@@ -1,4 +1,24 @@
-"""What the paper's two methods share: their stages, radio and networks."""
+"""The standard strategies: the stages, radio and networks that `oap-ca` and `lab-ca` share.
+
+"The paper" is Chaudhry, Hafez and Chinneck (2016), which `source` cites. Other bundles may build on
+this one. The stages, in the order in which the pipeline runs them::
+
+    scenarios           Random networks to plan.
+    radio               The paper's idealized 802.11a radio.
+    topology            Chooses the candidate links.
+    routing/            Chooses which candidates to build.
+    propagation         Path-loss models.
+    interference        The SIR and protocol models. `outage` computes the fade margin.
+    greedy              The paper's colorings. `greedy_kernel` is their compiled loop.
+    hops, resilience    Measures of a finished plan.
+
+The helpers that other bundles use too::
+
+    dipoles             The gain of a linear array of dipoles.
+    first_fit_schedule  First-fit link scheduling.
+    tolerances          Limits on load that allow for rounding errors.
+    kernels/            Random numbers and mutable state for compiled code.
+"""
 
 from chanassign import Method, Register, hookimpl
 from chanassign_standard.greedy import BestOfThree, MaxDegree, MinDegree, RandomStart
@@ -15,7 +35,12 @@ from chanassign_standard.topology import Existing, MaxPower, SelectX
 
 
 def paper_method(description: str, antenna: str) -> Method:
-    """Return the paper's four stages around one antenna."""
+    """Return the paper's method for one antenna.
+
+    Args:
+        description: One sentence that describes the method in listings.
+        antenna: The name of a registered antenna.
+    """
     return Method(
         description=description,
         citation=PAPER,

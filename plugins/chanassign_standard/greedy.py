@@ -13,13 +13,16 @@ from chanassign import ColoringProblem, parameter
 from chanassign.toolkit import IntArray
 from chanassign_standard.source import PAPER
 
-_MOST, _FEWEST, _ANY = 1, -1, 0  # What the first link's number of conflicts is multiplied by.
+# A channel starts with the link that maximizes this sign times its degree in the conflict graph.
+_MAX_DEGREE, _MIN_DEGREE, _RANDOM = 1, -1, 0
 
 
 @attrs.frozen(kw_only=True)
 class _Greedy:
+    """Runs the heuristic of each of `degree_signs` several times, and keeps the best coloring."""
+
     citation: ClassVar[str] = PAPER
-    preferences: ClassVar[tuple[int, ...]]
+    degree_signs: ClassVar[tuple[int, ...]]
 
     runs: int = parameter(25, help="Runs of each heuristic; the best is kept.", at_least=1)
 
@@ -30,9 +33,9 @@ class _Greedy:
         degree = conflicts.sum(axis=1).astype(np.int32)
         best = np.arange(len(load))
         for run in range(self.runs):
-            for preference in self.preferences:
+            for degree_sign in self.degree_signs:
                 draws = context.rng.random(len(load))
-                channel = fill_channels(load, conflicts, degree, preference, draws)
+                channel = fill_channels(load, conflicts, degree, degree_sign, draws)
                 best = min(best, channel, key=np.max)
             if run + 1 < self.runs and context.should_stop():
                 break
@@ -42,27 +45,31 @@ class _Greedy:
 
 @attrs.frozen(kw_only=True)
 class MaxDegree(_Greedy):
-    """Start each channel from the remaining link with the most conflicts."""
+    """Greedy coloring that starts each channel from the remaining link with the most conflicts."""
 
-    preferences = (_MOST,)
+    degree_signs = (_MAX_DEGREE,)
 
 
 @attrs.frozen(kw_only=True)
 class MinDegree(_Greedy):
-    """Start each channel from the remaining link with the fewest conflicts."""
+    """Greedy coloring that starts each channel from the remaining link with fewest conflicts."""
 
-    preferences = (_FEWEST,)
+    degree_signs = (_MIN_DEGREE,)
 
 
 @attrs.frozen(kw_only=True)
 class RandomStart(_Greedy):
-    """Start each channel from any remaining link."""
+    """Greedy coloring that starts each channel from a remaining link chosen at random."""
 
-    preferences = (_ANY,)
+    degree_signs = (_RANDOM,)
 
 
 @attrs.frozen(kw_only=True)
 class BestOfThree(_Greedy):
-    """The best of max-degree, min-degree and random-start: the paper's coloring."""
+    """The paper's coloring: the best result of max-degree, min-degree and random-start.
 
-    preferences = (_MOST, _FEWEST, _ANY)
+    Each heuristic fills one channel at a time. It picks a first link, and then adds every remaining
+    link that keeps the aggregate interference of all links on the channel below their thresholds.
+    """
+
+    degree_signs = (_MAX_DEGREE, _MIN_DEGREE, _RANDOM)

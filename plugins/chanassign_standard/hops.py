@@ -1,4 +1,4 @@
-"""How many links the traffic crosses."""
+"""The measure `hops`: the length of the routes."""
 
 import attrs
 
@@ -8,7 +8,10 @@ from chanassign.toolkit import count_hops
 
 @attrs.frozen(kw_only=True)
 class Hops:
-    """The links that traffic crosses to a gateway: `mean_hops` for a bit, and `max_hops`."""
+    """The number of links that traffic crosses on its way to a gateway.
+
+    `mean_hops` is the mean, weighted by traffic, and `max_hops` is the length of the longest route.
+    """
 
     def measure(self, problem: MeasureProblem) -> dict[str, float]:
         mean, most = count_hops(problem.plan)

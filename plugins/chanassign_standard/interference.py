@@ -10,7 +10,11 @@ from chanassign_standard.outage import margin_for_outage_db
 
 @attrs.frozen(kw_only=True)
 class Sir:
-    """Cumulative interference: the power received, as a share of what the victim can bear."""
+    """The physical (SIR) model, in which the interference from all links on a channel adds up.
+
+    The load that an interferer puts on a victim is the power that the victim receives from it,
+    divided by the victim's interference threshold. A link works while its loads sum to less than 1.
+    """
 
     max_outage: float | None = parameter(
         None,
@@ -23,20 +27,25 @@ class Sir:
         physics = pairs.physics
         received_mw = physics.received_mw(pairs.victims, pairs.sources)
         budget_mw = physics.budget_mw(pairs.victims)
-        received_mw[budget_mw <= 0] = np.inf  # Noise has taken it all.
+        received_mw[budget_mw <= 0] = np.inf  # Noise alone exceeds what the link tolerates.
         return received_mw / np.where(budget_mw > 0, budget_mw, 1.0)[:, None]
 
     def margin_db(self, sigma_db: float) -> float:
-        """Return the margin that `max_outage` needs.
+        """Return the fade margin that `max_outage` needs under shadowing of `sigma_db`.
 
-        Budgets stay tied to the threshold, so each dB of it is a dB of SIR margin as well.
+        Interference thresholds stay tied to the receiver's threshold, so each dB of this margin is
+        also a dB of SIR margin.
         """
         return 0.0 if self.max_outage is None else margin_for_outage_db(sigma_db, self.max_outage)
 
 
 @attrs.frozen(kw_only=True)
 class ProtocolModel:
-    """Two links conflict when an end of one is within the other's interference range."""
+    """The protocol model, in which links conflict in pairs and interference does not add up.
+
+    Two links conflict if an end of one lies within the interference range of an end of the other.
+    The load is then infinite, and otherwise it is zero. Antennas and transmit powers play no part.
+    """
 
     range_factor: float = parameter(2.0, help="That range, in lengths of the link.", above=0)
     range_m: float | None = parameter(

@@ -1,9 +1,10 @@
-"""The margin that keeps a link's outage below a target when its interferers fade too.
+"""The fade margin that keeps a link's outage below a target when its interferers fade too.
 
-With margin M, shadowing X on the signal and Y on the summed interference (all in dB), a link
-whose budget is fully used is out when X + M < max(0, Y). Y depends on how many interferers share
-the budget, so the worst case over that number is taken. Their sum is treated as log-normal with
-the same mean and variance (Fenton and Wilkinson), which is exact for one and for very many.
+Take a margin M, shadowing X on the signal, and shadowing Y on the summed interference, all in dB. A
+link whose mean interference equals its threshold is in outage when X + M < max(0, Y). Y depends on
+the number of interferers, so the worst case over that number is taken. Their sum is treated as
+log-normal with the same mean and variance (Fenton and Wilkinson), which is exact for one interferer
+and for very many.
 """
 
 import math
@@ -12,7 +13,7 @@ from functools import cache
 import numpy as np
 
 _DB_PER_NEPER = 10 / math.log(10)
-_SHARING = np.append(4.0 ** np.arange(12), np.inf)[:, None]
+_INTERFERER_COUNTS = np.append(4.0 ** np.arange(12), np.inf)[:, None]
 
 
 @cache
@@ -24,7 +25,7 @@ def margin_for_outage_db(sigma_db: float, max_outage: float) -> float:
     from scipy.special import ndtr
 
     variance = (sigma_db / _DB_PER_NEPER) ** 2
-    sum_variance = np.log1p(np.expm1(variance) / _SHARING)
+    sum_variance = np.log1p(np.expm1(variance) / _INTERFERER_COUNTS)
     normal = np.linspace(-9, 9, 3601)
     weight = np.exp(-(normal**2) / 2)
     interference_db = _DB_PER_NEPER * (
@@ -32,7 +33,7 @@ def margin_for_outage_db(sigma_db: float, max_outage: float) -> float:
     )
 
     def excess(margin_db: float) -> float:
-        out = ndtr((np.maximum(interference_db, 0) - margin_db) / sigma_db)
-        return float(np.average(out, axis=1, weights=weight).max()) - max_outage
+        outage = ndtr((np.maximum(interference_db, 0) - margin_db) / sigma_db)
+        return float(np.average(outage, axis=1, weights=weight).max()) - max_outage
 
     return float(brentq(excess, 0.0, 20 * sigma_db + sigma_db**2))

@@ -11,7 +11,10 @@ from chanassign.toolkit import FloatArray, from_db
 
 @attrs.frozen(kw_only=True)
 class Shadowed:
-    """Log-normal shadowing. It raises transmit power only, and so does not cancel out of SIR."""
+    """The base of path-loss models with log-normal shadowing.
+
+    The shadowing margin raises transmit power only, so it does not cancel out of the SIR.
+    """
 
     sigma_db: float = parameter(
         3.0, help="Standard deviation of shadowing.", at_least=0, at_most=30
@@ -22,13 +25,17 @@ class Shadowed:
 
     @property
     def margin_db(self) -> float:
-        """The margin σ · z(1 − outage)."""
+        """The fade margin σ · z(1 − outage), where z is the standard normal quantile."""
         return -self.sigma_db * NormalDist().inv_cdf(self.outage)
 
 
 @attrs.frozen(kw_only=True)
 class FreeSpace(Shadowed):
-    """Friis's law, (λ / 4πd)². Valid in the far field, with a clear line of sight."""
+    """Free-space path loss, by the Friis equation.
+
+    The path gain is (λ / 4πd)² for wavelength λ and distance d. It is valid in the far field, with
+    a clear line of sight.
+    """
 
     def path_gain(self, paths: Paths) -> FloatArray:
         return _free_space(paths.wavelength_m, paths.distance_m)
@@ -36,7 +43,11 @@ class FreeSpace(Shadowed):
 
 @attrs.frozen(kw_only=True)
 class TwoRay(Shadowed):
-    """Free space up to the crossover 4π·h_t·h_r / λ, and (h_t·h_r)² / d⁴ beyond it."""
+    """The two-ray ground-reflection model, with free-space loss at short range.
+
+    For antenna heights h₁ and h₂, wavelength λ and distance d, the path gain is (λ / 4πd)² up to
+    the crossover distance 4π·h₁·h₂ / λ, and (h₁·h₂)² / d⁴ beyond it.
+    """
 
     def path_gain(self, paths: Paths) -> FloatArray:
         ground = np.square(paths.tx_height_m * paths.rx_height_m / np.square(paths.distance_m))
@@ -46,7 +57,11 @@ class TwoRay(Shadowed):
 
 @attrs.frozen(kw_only=True)
 class LogDistance(Shadowed):
-    """Loss that grows by 10 × exponent dB for each tenfold distance beyond a reference."""
+    """The log-distance model, in which path loss grows as a power of the distance.
+
+    At distance d, the loss in dB is `reference_loss_db` + 10 · `exponent` · log₁₀(d /
+    `reference_m`).
+    """
 
     exponent: float = parameter(3.0, help="2 in the open, 3 to 4 in a town.", above=0, at_most=10)
     reference_m: float = parameter(1.0, help="Closer paths lose as much as this one.", above=0)

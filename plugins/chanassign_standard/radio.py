@@ -7,7 +7,11 @@ from chanassign import Radio, parameter
 
 @attrs.frozen(kw_only=True)
 class Paper:
-    """An ideal 802.11a radio with four rates: no noise, any power, and channels that never leak."""
+    """The paper's idealized 802.11a radio, with four rates.
+
+    By default it has no noise, no carrier sensing and no limits on transmit power, and its channels
+    do not leak into each other.
+    """
 
     frequency_mhz: float = parameter(5805.0, help="Used when there is no band.", above=0)
     noise_dbm: float | None = parameter(None, help="At each receiver.")

@@ -1,4 +1,4 @@
-"""What the failure of one link or one site cuts off."""
+"""The measure `resilience`: the sites that the failure of one link or one site disconnects."""
 
 from typing import Any, NamedTuple
 
@@ -10,7 +10,12 @@ from chanassign.toolkit import IntArray
 
 
 class Losses(NamedTuple):
-    """For each link and each site, the other sites with demand that its failure cuts off."""
+    """How many other sites with demand each single failure disconnects.
+
+    Attributes:
+        by_link: Shape (links + cables,): the count for each link, and then for each cable.
+        by_site: Shape (sites,): the count for each site.
+    """
 
     by_link: IntArray
     by_site: IntArray
@@ -18,10 +23,12 @@ class Losses(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Resilience:
-    """What one failure cuts off: `critical_links`, `critical_sites` and `worst_sites_lost`.
+    """The single points of failure in a plan.
 
     A link or a site is critical if, without it, another site with demand reaches no gateway over
-    the plan's links and cables. Idle links count as ways round, whatever they could carry.
+    the plan's links and cables. Idle links count as alternative paths, whatever their capacity.
+    `critical_links` and `critical_sites` count the critical ones, and `worst_sites_lost` is the
+    largest number of sites that one failure disconnects.
     """
 
     gateways_fail: bool = parameter(
@@ -40,10 +47,10 @@ class Resilience:
 
 
 def losses(network: Network, pairs: IntArray) -> Losses:
-    """Count what lies behind each link, then each cable, and each site, in linear time.
+    """Count the sites that the failure of each link, cable and site disconnects, in linear time.
 
-    Sites and links are both vertices, and a root joins the gateways. In the tree of that graph's
-    biconnected blocks, a vertex cuts off exactly those that hang below it.
+    Sites and links are both vertices of a graph, in which a root joins the gateways. In that
+    graph's block-cut tree, removing a vertex disconnects exactly its descendants.
     """
     import networkx as nx
 

@@ -11,7 +11,7 @@ from chanassign import Context, InputError, Network, Node, parameter
 from chanassign.toolkit import BoolArray, FloatArray, IntArray
 
 _MOST_SITES = 20_000
-_APART_M = 1.02  # Sites keep this far from each other, so that no two count as one on reading.
+_MIN_SPACING_M = 1.02  # Closer sites would be merged when the network is read from a file.
 _REDRAWS = 200
 _NODES = "How many sites."
 _RADIOS = "One number for every site, or a range such as 2-6. Gateways have the most."
@@ -20,6 +20,8 @@ _SIDE = "The side of the square."
 
 @attrs.frozen(kw_only=True)
 class _Square:
+    """The base of the scenarios. By default, it places each site at random in its own grid cell."""
+
     nodes: int = parameter(100, help=_NODES, at_least=2, at_most=_MOST_SITES)
     radios: str = parameter("2-6", help=_RADIOS)
     side_m: float = parameter(500.0, help=_SIDE, above=0, at_most=1e7)
@@ -47,25 +49,31 @@ class _Square:
         cells = _cells_across(self.nodes)
         cell_m = self.side_m / cells
         row, column = np.divmod(np.sort(rng.permutation(cells * cells)[: self.nodes]), cells)
-        inside_m = rng.uniform(_APART_M / 2, cell_m - _APART_M / 2, (self.nodes, 2))
+        inside_m = rng.uniform(_MIN_SPACING_M / 2, cell_m - _MIN_SPACING_M / 2, (self.nodes, 2))
         return np.asarray(np.column_stack([column, row]) * cell_m + inside_m).round(2)
 
 
 @attrs.frozen(kw_only=True)
 class Dense(_Square):
-    """The paper's dense network: a site at random in each cell of a 10 × 10 grid."""
+    """The paper's dense network: one site at random in each cell of a 10 × 10 grid.
+
+    With another number of sites, the grid is the smallest square one that holds them.
+    """
 
 
 @attrs.frozen(kw_only=True)
 class Sparse(_Square):
-    """The paper's sparse network: a site at random in each cell of a 6 × 6 grid."""
+    """The paper's sparse network: one site at random in each cell of a 6 × 6 grid.
+
+    With another number of sites, the grid is the smallest square one that holds them.
+    """
 
     nodes: int = parameter(36, help=_NODES, at_least=2, at_most=_MOST_SITES)
 
 
 @attrs.frozen(kw_only=True)
 class Uniform(_Square):
-    """Sites anywhere in the square, so that some crowd together and others stand alone."""
+    """Sites placed uniformly at random in a square, so that some are crowded and some isolated."""
 
     def _positions_m(self, rng: np.random.Generator) -> FloatArray:
         return _kept_apart(lambda: rng.uniform(0, self.side_m, (self.nodes, 2)))
@@ -73,7 +81,10 @@ class Uniform(_Square):
 
 @attrs.frozen(kw_only=True)
 class Clustered(_Square):
-    """Villages around masts. The masts stand in the cells of a grid, and some are gateways."""
+    """Villages of homes, each scattered around a mast with a normal distribution.
+
+    Each mast stands in its own cell of a grid, and the gateways are chosen among the masts.
+    """
 
     nodes: int = parameter(60, help="Sites, masts included.", at_least=2, at_most=_MOST_SITES)
     side_m: float = parameter(3000.0, help=_SIDE, above=0, at_most=1e7)
@@ -113,10 +124,12 @@ class Clustered(_Square):
 
 
 def _cells_across(sites: int) -> int:
+    """Return the side of the smallest square grid that has a cell for every site."""
     return math.isqrt(sites - 1) + 1
 
 
 def _radio_range(radios: str) -> tuple[int, int]:
+    """Parse the parameter `radios` into the fewest and the most radios of a site."""
     found = re.fullmatch(r"\s*([0-9]{1,3})\s*(?:[-–]\s*([0-9]{1,3})\s*)?", str(radios))
     if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
         raise InputError(f"radios must be a number from 1, or a range such as 2-6, not {radios!r}")
@@ -124,6 +137,7 @@ def _radio_range(radios: str) -> tuple[int, int]:
 
 
 def _radios(radios: str, with_most: BoolArray, rng: np.random.Generator) -> IntArray:
+    """Draw each site's number of radios. The sites marked in `with_most` get the maximum."""
     fewest, most = _radio_range(radios)
     return np.where(with_most, most, rng.integers(fewest, most + 1, len(with_most)))
 
@@ -134,7 +148,7 @@ def _kept_apart(draw_m: Callable[[], FloatArray]) -> FloatArray:
 
     position_m = draw_m().round(2)
     for _ in range(_REDRAWS):
-        crowded = KDTree(position_m).query_pairs(_APART_M, output_type="ndarray")[:, 1]
+        crowded = KDTree(position_m).query_pairs(_MIN_SPACING_M, output_type="ndarray")[:, 1]
         if not len(crowded):
             return position_m
         position_m[crowded] = draw_m().round(2)[crowded]
@@ -142,12 +156,12 @@ def _kept_apart(draw_m: Callable[[], FloatArray]) -> FloatArray:
 
 
 def _most_central(position_m: FloatArray, count: int, side_m: float) -> BoolArray:
-    """Cut the square into rectangles of one area, and mark the site nearest each center."""
+    """Divide the square into `count` rectangles of equal area, and mark each one's central site."""
     chosen, bottom = np.zeros(len(position_m), dtype=np.bool_), 0.0
     for strip in np.array_split(np.arange(count), round(math.sqrt(count))):
         height = len(strip) / count
-        for place in range(len(strip)):
-            center_m = np.array([(place + 0.5) / len(strip), bottom + height / 2]) * side_m
+        for column in range(len(strip)):
+            center_m = np.array([(column + 0.5) / len(strip), bottom + height / 2]) * side_m
             distance_m = np.linalg.norm(position_m - center_m, axis=1)
             chosen[np.where(chosen, np.inf, distance_m).argmin()] = True
         bottom += height

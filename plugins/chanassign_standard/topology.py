@@ -12,13 +12,18 @@ from chanassign_standard.source import PAPER
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-_MOST_WIDENINGS = 4  # Each doubles the neighbors.
+_MAX_WIDENINGS = 4  # Each widening doubles the number of neighbors.
 _MOST_CANDIDATES = 10_000_000  # They take about a gigabyte to sort.
 
 
 @attrs.frozen(kw_only=True)
 class SelectX:
-    """The paper's "select x for less than x": each site picks a neighbor for each radio."""
+    """The paper's nearest-neighbor topology, "select x for less than x".
+
+    Each site selects as many nearest neighbors as it has radios, and at least `min_neighbors`. A
+    pair is a candidate link if either site selects the other. If that leaves a cluster of sites
+    with no gateway, the shortest link that connects it is added.
+    """
 
     citation: ClassVar[str] = PAPER
 
@@ -33,7 +38,7 @@ class SelectX:
         network = problem.network
         size = len(network.nodes)
         wanted = np.maximum(network.radios, min(self.min_neighbors, size)) * min(self.factor, size)
-        wanted = np.minimum(wanted << min(problem.widening, _MOST_WIDENINGS), size - 1)
+        wanted = np.minimum(wanted << min(problem.widening, _MAX_WIDENINGS), size - 1)
         _check_count(int(wanted.sum()) // 2, "give the sites fewer radios or neighbors")
         tree = KDTree(network.positions_m)
         pairs = np.concatenate([_nearest(tree, wanted, some) for some in _batches(wanted)])
@@ -48,7 +53,7 @@ class SelectX:
 
 @attrs.frozen(kw_only=True)
 class MaxPower:
-    """Every pair of sites within range."""
+    """A topology in which every pair of sites within a fixed range is a candidate link."""
 
     range_m: float = parameter(200.0, help="The longest link.", above=0)
 
@@ -63,7 +68,7 @@ class MaxPower:
 
 @attrs.frozen(kw_only=True)
 class Existing:
-    """Only the links that the input lists."""
+    """A topology whose only candidates are the links that the input lists."""
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
         if not problem.network.links:
@@ -75,14 +80,15 @@ class Existing:
 
 
 def _batches(wanted: IntArray) -> list[IntArray]:
-    """Divide the sites so that one that wants many neighbors does not make the table vast."""
+    """Split the sites into batches, so that the table of neighbors stays small for each batch."""
     return np.array_split(np.arange(len(wanted)), 1 + len(wanted) * int(wanted.max()) // 10**6)
 
 
 def _nearest(tree: "KDTree", wanted: IntArray, sites: IntArray) -> IntArray:
+    """Return the pairs that join each of `sites` to its `wanted` number of nearest neighbors."""
     nearest = np.asarray(tree.query(tree.data[sites], int(wanted[sites].max()) + 1)[1])[:, 1:]
-    picker, rank = np.nonzero(np.arange(nearest.shape[1]) < wanted[sites, None])
-    return np.column_stack([sites[picker], nearest[picker, rank]])
+    row, rank = np.nonzero(np.arange(nearest.shape[1]) < wanted[sites, None])
+    return np.column_stack([sites[row], nearest[row, rank]])
 
 
 def _check_count(candidates: int, advice: str) -> None:
@@ -94,7 +100,7 @@ def _check_count(candidates: int, advice: str) -> None:
 
 
 def _bridges(network: Network, pairs: IntArray) -> list[tuple[int, int]]:
-    """Join clusters to the gateways' ones by Prim's algorithm, nearest first."""
+    """Return the links that connect the clusters with no gateway, by Prim's algorithm."""
     from scipy.spatial import KDTree
 
     cluster = clusters(network, pairs)

@@ -175,10 +175,7 @@ def test_the_annealing_and_the_tabu_search_of_colors(load, steps):
     np.testing.assert_allclose(state.total_load, total_load, atol=1e-9)
     assert tabu.clashes.T.tolist() == clashes.tolist()
     own = clashes[state.channel, np.arange(len(load))].sum() // 2
-    assert (
-        state.counters.faults
-        == own + (total_load >= anneal_kernel.SINGLE_PRECISION_LOAD_LIMIT).sum()
-    )
+    assert state.counters.faults == own + (total_load >= anneal_kernel.RUNNING_LOAD_LIMIT).sum()
 
 
 @given(load_matrices(min_links=4, max_links=12))
@@ -194,7 +191,7 @@ def test_the_eviction_search(load):
         sorted(state.waiting[: state.counters.waiting])
         == np.flatnonzero(state.channel < 0).tolist()
     )
-    for channel, row in enumerate(state.in_the_way):
+    for channel, row in enumerate(state.conflict_weight):
         assert (
             row.tolist() == ((state.channel == channel) * state.weight @ problem.conflicts).tolist()
         )

@@ -88,7 +88,7 @@ def test_a_merge_moves_links_that_cannot_move_alone():
     problem = mesh(pairs, [1] * 6, 2)
     limits, rng = RadioLimits.of(problem), np.random.default_rng(0)
     state = kernels.new_state(Neighbors.of(problem.conflicts), limits, rng)
-    state.price[:] = 1000
+    state.penalty[:] = 1000
     kernels.anneal(state, 0.1, 5000, 0.0, 0.0)
     assert state.counters.fewest == 3 + 3
 

@@ -1,7 +1,7 @@
 """Pass a large named tuple between kernels as one pointer. Using this imports numba.
 
-numba hands a tuple over field by field, with seven or more words for each array. For a search's
-state that is hundreds of arguments in every call, and most of the time that compiling takes.
+numba passes a tuple field by field, with seven or more machine words for each array. A search's
+state then adds hundreds of arguments to every call, which accounts for most of the compile time.
 """
 
 from contextlib import suppress
@@ -11,8 +11,9 @@ State = TypeVar("State", bound=type)
 
 
 def by_reference(cls: State) -> State:
-    """Mark a named tuple whose fields kernels only read by name. Its arrays can still change.
+    """Decorate a named tuple so that kernels receive a pointer to it.
 
+    Kernels may then access its fields only by name. They can still change its arrays in place.
     If numba lacks the low-level API for this, the tuple is passed by value, with the same results.
     """
     with suppress(ImportError, AttributeError, TypeError):

@@ -19,6 +19,8 @@ def pass_as_pointer(cls: type) -> None:
 
 
 class _Reference(numba.types.Type):  # type: ignore[misc]
+    """The numba type of a pointer to a named tuple, whose own type is `target`."""
+
     def __init__(self, target: Any) -> None:
         self.target = target
         fields = (f"{name}: {kind}" for name, kind in zip(target.fields, target, strict=True))
@@ -32,13 +34,15 @@ class _Reference(numba.types.Type):  # type: ignore[misc]
 
 @register_model(_Reference)
 class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    """The machine representation of a `_Reference`: an untyped pointer."""
+
     def __init__(self, manager: Any, kind: _Reference) -> None:
         super().__init__(manager, kind, voidptr_t)
 
 
 @unbox(_Reference)  # type: ignore[untyped-decorator]
-def _on_the_stack(kind: _Reference, value: Any, call: Any) -> Any:
-    """Keep the fields in the frame of the call from Python, which outlives the kernel's."""
+def _unbox_on_stack(kind: _Reference, value: Any, call: Any) -> Any:
+    """Store the fields in the stack frame of the call from Python, which outlives the kernel."""
     fields, builder = call.unbox(kind.target, value), call.builder
     slot = alloca_once_value(builder, fields.value)
 
@@ -53,6 +57,8 @@ def _on_the_stack(kind: _Reference, value: Any, call: Any) -> Any:
 
 @infer_getattr
 class _Fields(AttributeTemplate):  # type: ignore[misc]
+    """Tells numba's type inference the type of each field behind a `_Reference`."""
+
     key = _Reference
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:
@@ -61,13 +67,14 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 @lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
 def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    place = kind.target.fields.index(name)
+    """Generate the code that reads a field through the pointer."""
+    index = kind.target.fields.index(name)
     fields = builder.bitcast(pointer, context.get_value_type(kind.target).as_pointer())
-    value = _constant(builder, gep_inbounds(builder, fields, 0, place))
-    return impl_ret_borrowed(context, builder, kind.target[place], value)
+    value = _load_invariant(builder, gep_inbounds(builder, fields, 0, index))
+    return impl_ret_borrowed(context, builder, kind.target[index], value)
 
 
-def _constant(builder: Any, pointer: Any) -> Any:
+def _load_invariant(builder: Any, pointer: Any) -> Any:
     """Load a value that no kernel changes, so that loops need not load it again."""
     value = builder.load(pointer)
     value.set_metadata("invariant.load", builder.module.add_metadata([]))

@@ -11,13 +11,13 @@ KernelRng: TypeAlias = NDArray[np.uint64]
 
 
 def new_rng(rng: np.random.Generator) -> KernelRng:
-    """Return the state of a new stream."""
+    """Return the state of a new random stream, seeded by one draw from `rng`."""
     return rng.integers(0, 2**64, size=1, dtype=np.uint64)
 
 
 @kernel(inline=True)
 def uniform(rng: KernelRng) -> float:
-    """Draw from 0 up to, but not including, 1."""
+    """Draw a float uniformly from the interval [0, 1)."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -27,11 +27,16 @@ def uniform(rng: KernelRng) -> float:
 
 @kernel(inline=True)
 def below(rng: KernelRng, count: int) -> int:
-    """Draw a whole number from 0 to `count` − 1."""
+    """Draw an integer uniformly from 0 to `count` − 1."""
     return int(uniform(rng) * count)
 
 
 @kernel(inline=True)
 def metropolis_threshold(rng: KernelRng, temperature: float) -> float:
-    """Draw the rise in cost that Metropolis's rule accepts. Knowing it first allows early exits."""
+    """Draw the largest rise in cost that the Metropolis rule accepts for one move.
+
+    Accepting a rise of at most −T·ln(u), for uniform u, is the same as accepting it with
+    probability exp(−rise / T). Drawing the threshold first lets a search stop evaluating a move
+    early.
+    """
     return float(-temperature * np.log(1.0 - uniform(rng)))

@@ -27,12 +27,20 @@ from chanassign_standard.routing.spanning_tree import servable
 from chanassign_standard.source import PAPER
 
 _MOST_CANDIDATES = 1_000_000
-_SECONDS_PER_CANDIDATE = 2e-4  # To write the program and hand it over, which cannot be cut short.
+_SECONDS_PER_CANDIDATE = 2e-4  # The time to build the program, which cannot be interrupted.
+_ROUNDING = 1e-9  # The relative error of a computed bound.
+_SOLVER_TOLERANCE = 1e-6  # The relative error of the solver's bound.
+_MIN_FLOW = 1e-9  # An arc with no more flow than this is unused.
 
 
 @attrs.frozen(kw_only=True)
 class Milp:
-    """The highest fair rate within each site's radios, by a MILP. It ignores link lengths."""
+    """The paper's routing: a mixed-integer linear program (MILP) that maximizes the fair rate.
+
+    The program chooses links and their flows so that every site sends the same rate, per unit of
+    its demand, to the gateways. Flow is conserved, no link exceeds its capacity, and no site uses
+    more radios than it has. The objective ignores interference and the lengths of the links.
+    """
 
     citation: ClassVar[str] = PAPER
 
@@ -50,7 +58,7 @@ class Milp:
         network, ways = problem.network, problem.ways
         sources = int(served_sources(network, ways.pairs).sum())
         bound, demand = ways.fair_rate_bound(), served_demand(network, ways.pairs)
-        if bound * demand < any_tree_carries(ways) * (1 - 1e-9):
+        if bound * demand < any_tree_carries(ways) * (1 - _ROUNDING):
             raise too_few_radios(short_tree(problem)[1], proved=True)
 
         outcome, solution = self._solve(problem, bound)
@@ -62,8 +70,10 @@ class Milp:
             tree, crowded = short_tree(problem)
             if crowded and not found:
                 raise too_few_radios(crowded, proved=outcome.status == "infeasible")
-            found += [] if crowded else [tree]
-        return best_routes(found, min(bound, -outcome.bound / demand * (1 + 1e-6)))
+            if not crowded:
+                found.append(tree)
+        solver_bound = -outcome.bound / demand * (1 + _SOLVER_TOLERANCE)
+        return best_routes(found, min(bound, solver_bound))
 
     def _solve(self, problem: RoutingProblem, bound: float) -> tuple[MilpOutcome, Ways]:
         """Return how the solver ended, and the links of its solution, if it has one."""
@@ -81,12 +91,18 @@ class Milp:
         outcome = solve_milp(milp, context, solver=self.solver, first_feasible=self.first_feasible)
         if outcome.status not in ("optimal", "feasible"):
             return outcome, none
-        used = [z.varValue > 0.5 and f.varValue > 1e-9 for z, f in zip(chosen, flow, strict=True)]
+        used = [
+            is_chosen.varValue > 0.5 and arc_flow.varValue > _MIN_FLOW
+            for is_chosen, arc_flow in zip(chosen, flow, strict=True)
+        ]
         return outcome, arcs[used]
 
 
 def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[Any], list[Any]]:
-    """Return the program, its arcs, and each arc's variables: whether chosen, and its flow."""
+    """Return the program, its arcs, and two variables for each arc: its choice and its flow.
+
+    An arc is one direction of a row of `problem.ways`. `bound` is an upper bound on the fair rate.
+    """
     milp = new_milp()
     from pulp import lpSum
 
@@ -108,6 +124,7 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[A
     rate = milp.add_variable("rate", min(any_tree_carries(ways) / sources, bound), bound)
     milp += -sources * rate
 
+    # Only a chosen arc carries flow, and each pair of sites has at most one chosen arc.
     leaving: list[list[int]] = [[] for _ in network.nodes]
     entering: list[list[int]] = [[] for _ in network.nodes]
     joining: dict[frozenset[int], list[int]] = defaultdict(list)
@@ -117,16 +134,19 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[A
         entering[head].append(arc)
         joining[ends[arc]].append(arc)
         milp += flow[arc] <= float(arcs.capacity[arc]) * chosen[arc]
-        if len(joining[ends[arc]]) > 1 and ends[arc + 1 : arc + 2] != [ends[arc]]:
-            milp += lpSum(chosen[each] for each in joining[ends[arc]]) <= 1  # One way, half-duplex.
+        is_last_of_pair = ends[arc + 1 : arc + 2] != [ends[arc]]
+        if is_last_of_pair and len(joining[ends[arc]]) > 1:
+            milp += lpSum(chosen[each] for each in joining[ends[arc]]) <= 1
+
+    # The links of a sector share its airtime.
     for index, sector in enumerate(network.sectors):
         if len(cell := np.flatnonzero(arcs.sector == index)):
             milp += (
                 lpSum(flow[arc] * (1 / float(arcs.capacity[arc])) for arc in cell) <= sector.airtime
             )
-    by_cable: dict[int, list[Any]] = defaultdict(
-        list
-    )  # By site: what each of its cables takes away.
+
+    # A cable carries flow in either direction. `by_cable` lists each site's outgoing flows.
+    by_cable: dict[int, list[Any]] = defaultdict(list)
     for index, (one, other) in enumerate(network.cable_pairs.tolist()):
         most = float(network.cable_mbps[index] / ways.unit_mbps)
         carried = milp.add_variable(
@@ -134,12 +154,13 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[A
         )
         by_cable[one].append(carried)
         by_cable[other].append(-carried)
+
+    # Each site stays within its radios, and sends its own demand plus all that it receives.
     for node, (out, into) in enumerate(zip(leaving, entering, strict=True)):
-        own = [
-            arc for end, some in enumerate((out, into)) for arc in some if arcs.own_ends[arc, end]
-        ]
-        if own:
-            milp += lpSum(chosen[arc] for arc in own) <= int(network.radios[node])
+        dedicated = [arc for arc in out if arcs.own_ends[arc, 0]]
+        dedicated += [arc for arc in into if arcs.own_ends[arc, 1]]
+        if dedicated:
+            milp += lpSum(chosen[arc] for arc in dedicated) <= int(network.radios[node])
         if sending[node]:
             sent = lpSum(flow[arc] for arc in out) - lpSum(flow[arc] for arc in into)
             milp += sent + lpSum(by_cable[node]) == float(weight[node]) * rate

@@ -1,4 +1,4 @@
-"""What pinned links ask of a routing. Every plan has them, whether or not they carry traffic."""
+"""The constraints of pinned links, which every plan must include even if they carry nothing."""
 
 import numpy as np
 
@@ -7,19 +7,19 @@ from chanassign.toolkit import BoolArray, IntArray, clusters, counted, listed, p
 
 
 def pinned_ways(ways: Ways) -> BoolArray:
-    """Shape (ways,): mark the first way to join each pinned pair."""
+    """Return a mask of shape (ways,) that marks the first row of each pinned pair."""
     first = pair_places(ways.pairs, ways.pairs) == np.arange(len(ways))
     return np.asarray((ways.pin > 0) & first)
 
 
 def tied_sources(network: Network, pairs: IntArray) -> BoolArray:
-    """Shape (nodes,): mark the sources that are at one of these links, or cabled to one."""
+    """Return a mask of the sites with demand that are at an end of `pairs`, or cabled to one."""
     group = clusters(network, pairs)
     return np.asarray(np.isin(group, group[pairs]) & (network.demand_weights > 0))
 
 
 def check_radios_for_pins(ways: Ways) -> None:
-    """Refuse pinned links that by themselves need more radios than a site has."""
+    """Raise `NoPlanError` if the pinned links alone need more radios than some site has."""
     network, pinned = ways.network, ways[pinned_ways(ways)]
     for site in np.flatnonzero(pinned.radios_used > network.radios):
         here = ((pinned.pairs == site) & pinned.own_ends).any(axis=1)

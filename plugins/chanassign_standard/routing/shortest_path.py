@@ -28,7 +28,11 @@ _SPARE_SWAPS = 500
 
 @attrs.frozen(kw_only=True)
 class AllLinks:
-    """Keep every candidate, and only assign channels. Radios not given are taken from the links."""
+    """A routing that keeps every candidate link, so that only the channels remain to be chosen.
+
+    A site whose number of radios is not in the input gets as many as its links need. Existing links
+    move from sectors to spare radios where that raises the fair rate.
+    """
 
     keeps_all: ClassVar[bool] = True
 
@@ -52,7 +56,10 @@ class AllLinks:
 
 @attrs.frozen(kw_only=True)
 class ShortestPath:
-    """One short path from each site to a gateway, with detours where radios run out."""
+    """A routing that gives each site one short path to a gateway, with no solver.
+
+    It starts from the shortest-path tree, and takes detours where a site has too few radios.
+    """
 
     def route(self, problem: RoutingProblem) -> Routes:
         return within_hop_limit(problem, self._route)
@@ -65,20 +72,23 @@ class ShortestPath:
 
 
 def best_routes(found: Sequence[Ways], bound: float) -> Routes:
-    """Return those with the highest fair rate, and a bound that rounding has not left below it."""
+    """Return the routes with the highest fair rate. `bound` is raised to that rate if below it."""
     rates = [each.fair_flow()[0] for each in found]
     best = found[int(np.argmax(rates))]
     return Routes(pairs=best.pairs, sector=best.sector, fair_rate_bound=max(bound, *rates))
 
 
 def any_tree_carries(ways: Ways) -> float:
-    """Return a throughput that every tree reaches. Traffic may enter and leave by one cell."""
+    """Return a lower bound on the throughput of any tree over these links, in units of capacity.
+
+    A sector counts with half its airtime, because traffic may both enter and leave through it.
+    """
     ways = ways.with_cables()
     return float((ways.capacity * np.where(~ways.on_sector, 1, ways.airtime / 2)).min())
 
 
 def too_few_radios(crowded: list[str], *, proved: bool) -> NoPlanError:
-    """Build the error for radios that allow no routing."""
+    """Return the error that says that the `crowded` sites have too few radios for any routing."""
     verdict = "no plan exists" if proved else "no plan was found"
     return NoPlanError(
         f"{verdict} over these candidate links: to connect the other sites, "
@@ -103,11 +113,11 @@ def short_tree(problem: RoutingProblem) -> tuple[Ways, list[str]]:
 
 
 def _by_swaps(problem: RoutingProblem) -> tuple[IntArray, list[str]]:
-    """Return a tree of links with radios of their own, and the sites where it needs too many.
+    """Return a tree of dedicated links, and the ids of the sites where it needs too many radios.
 
     It starts as Dijkstra's tree. While a site has too many links, one of them is swapped for the
-    best other link that joins the two halves again. If time runs out first, or the relays that
-    were cut off are missed, any tree will do.
+    best other link that reconnects the two halves. If that fails after time ran out or relays were
+    dropped, `grown_tree` looks for any tree that fits.
     """
     with off_the_clock():
         import networkx as nx
@@ -167,6 +177,7 @@ def _swap(
     distance_m: dict[int, float],
     rng: np.random.Generator,
 ) -> None:
+    """Replace one tree link at the crowded site by another link that reconnects its subtree."""
     import networkx as nx
 
     options = []

@@ -1,8 +1,9 @@
-"""Grow a tree over any ways, on sectors too, that serves as many sites as the radios allow.
+"""Grow a tree over dedicated and sector links that serves as many sites as the radios allow.
 
-The tree grows outward from the gateways along the cheapest paths, taking sites that can relay
-before those that cannot. When it can grow no more, a site that is left over takes a radio from a
-neighbor, whose branch must then hang elsewhere, and so on: an augmenting path, as in a matching.
+The tree grows outward from the gateways along the cheapest paths, adding sites that can relay
+before sites that cannot. When it can grow no further, an unconnected site takes a radio from a
+neighbor, whose displaced branch must then attach elsewhere, and so on. This is an augmenting path,
+as in bipartite matching.
 """
 
 import heapq
@@ -16,12 +17,15 @@ from chanassign.toolkit import BoolArray, clusters, joined_sites, served_sources
 from chanassign_standard.routing.pins import pinned_ways
 
 _TRIES = 20
-_DEEPEST = 100  # Branches that may be moved to make room for one site.
-_ON_A_SECTOR = 0.5  # The cost of such a link, which needs one radio fewer and no channel.
+_MAX_PATH_DEPTH = 100  # Branches that may be moved to make room for one site.
+_ON_A_SECTOR = 0.5  # The cost factor of a sector link, which saves one radio and one channel.
 
 
 def widest_tree(ways: Ways) -> BoolArray:
-    """Mark the ways of the tree that serves the most. It is the same for the same ways."""
+    """Mark the rows of the tree that serves the most sites, among several tries.
+
+    The tries perturb the costs with fixed seeds, so the same input always gives the same tree.
+    """
     network = ways.network
     wanted, best = served_sources(network, ways.pairs).sum(), np.zeros(len(ways), dtype=np.bool_)
     every = ways.with_cables()
@@ -39,7 +43,7 @@ def widest_tree(ways: Ways) -> BoolArray:
 
 
 def servable(problem: RoutingProblem) -> RoutingProblem:
-    """Return the problem itself, or, where sites may be left out, that of the sites that fit."""
+    """Return the problem without the sites that no tree can serve, if sites may be left out."""
     network = problem.network
     while problem.may_leave_out:
         joined = joined_sites(network, problem.ways.pairs[widest_tree(problem.ways)])
@@ -51,6 +55,8 @@ def servable(problem: RoutingProblem) -> RoutingProblem:
 
 
 class _Tree:
+    """One attempt to grow the tree, for one set of link costs."""
+
     def __init__(self, ways: Ways, cost: list[float]) -> None:
         network, self._cost = ways.network, cost
         pinned = pinned_ways(ways)  # They are built in any case, so their radios are spent.
@@ -59,28 +65,33 @@ class _Tree:
         self._can_relay = np.isin(
             np.arange(len(network.nodes)), [*network.sector_sites, *network.cable_pairs.ravel()]
         )
-        self._around: list[list[int]] = [[] for _ in network.nodes]
+        self._incident: list[list[int]] = [[] for _ in network.nodes]
         for way in np.argsort(cost, kind="stable").tolist():
             for site in self._pairs[way]:
-                self._around[site].append(way)
+                self._incident[site].append(way)
         self._distance = dict.fromkeys(np.flatnonzero(network.is_gateway).tolist(), 0.0)
         self._uplink: dict[int, int] = {}  # By site: the way toward its gateway.
 
     def grown(self) -> BoolArray:
+        """Grow the tree as far as possible, and return a mask of its links."""
         self._grow(list(self._distance))
-        while any([self._squeeze_in(site) for site in range(len(self._spare))]):  # noqa: C419
-            pass
+        growing = True
+        while growing:
+            attached = [self._augment(site) for site in range(len(self._spare))]
+            growing = any(attached)
         chosen = np.zeros(len(self._pairs), dtype=np.bool_)
         chosen[list(self._uplink.values())] = True
         return chosen
 
     def _grow(self, newcomers: list[int]) -> None:
+        """Extend the tree from these sites by Dijkstra's algorithm, while radios remain."""
         heap: list[tuple[bool, float, int, int]] = []
         while newcomers or heap:
             while newcomers:
                 for way, site in self._ways_from(here := newcomers.pop()):
                     dead_end = (
-                        self._spare[site] - self._takes(way, site) < 1 and not self._can_relay[site]
+                        self._spare[site] - self._uses_radio(way, site) < 1
+                        and not self._can_relay[site]
                     )
                     if site not in self._distance:
                         heapq.heappush(
@@ -90,23 +101,23 @@ class _Tree:
                 _, distance, way, site = heapq.heappop(heap)
                 fits = all(self._has_room(way, end) for end in self._pairs[way])
                 if site not in self._distance and fits:
-                    self._hang(site, way)
+                    self._set_uplink(site, way)
                     self._distance[site] = distance
                     newcomers.append(site)
 
-    def _squeeze_in(self, site: int) -> bool:
-        """Join a site that is left over to a full neighbor, if that one can shed a branch."""
+    def _augment(self, site: int) -> bool:
+        """Attach an unconnected site to a full neighbor, if a branch of that one can move."""
         if site in self._distance:
             return False
         tried: set[int] = set()
         for way, parent in self._ways_from(site):
             if parent in self._distance and parent not in tried and self._has_room(way, site):
-                self._hang(site, way)
+                self._set_uplink(site, way)
                 self._distance[site] = self._distance[parent] + self._cost[way]
-                if self._make_room(parent, {site}, tried, _DEEPEST):
+                if self._make_room(parent, {site}, tried, _MAX_PATH_DEPTH):
                     self._grow([site])
                     return True
-                self._hang(site, None)
+                self._set_uplink(site, None)
                 del self._distance[site]
         return False
 
@@ -116,41 +127,43 @@ class _Tree:
             return bool(self._spare[site] >= 0)
         tried.add(site)
         for old, child in self._ways_from(site):
-            if self._uplink.get(child) != old or not self._takes(old, site) or child in moved:
+            if self._uplink.get(child) != old or not self._uses_radio(old, site) or child in moved:
                 continue
-            self._hang(child, None)
+            self._set_uplink(child, None)
             for way, parent in self._ways_from(child):
-                shared = not self._takes(way, parent)
+                shared = not self._uses_radio(way, parent)
                 free = (parent not in tried or shared) and self._has_room(way, child)
                 if way != old and free and self._is_rooted(parent):
-                    self._hang(child, way)
+                    self._set_uplink(child, way)
                     if shared or self._make_room(parent, moved | {child}, tried, depth - 1):
                         return True
-                    self._hang(child, None)
-            self._hang(child, old)
+                    self._set_uplink(child, None)
+            self._set_uplink(child, old)
         return False
 
-    def _hang(self, site: int, way: int | None) -> None:
-        """Make a way the site's uplink, or with `None` take its uplink away."""
-        changed, step = (self._uplink.pop(site), 1) if way is None else (way, -1)
-        if way is not None:
+    def _set_uplink(self, site: int, way: int | None) -> None:
+        """Give a detached site an uplink, or detach a site if `way` is `None`."""
+        if way is None:
+            changed, step = self._uplink.pop(site), 1
+        else:
+            changed, step = way, -1
             self._uplink[site] = way
         for end in self._pairs[changed]:
-            self._spare[end] += step * self._takes(changed, end)
+            self._spare[end] += step * self._uses_radio(changed, end)
 
     def _is_rooted(self, site: int) -> bool:
         while site in self._uplink:
-            site = self._far(self._uplink[site], site)
+            site = self._other_end(self._uplink[site], site)
         return self._distance.get(site) == 0.0
 
     def _ways_from(self, site: int) -> Iterator[tuple[int, int]]:
-        return ((way, self._far(way, site)) for way in self._around[site])
+        return ((way, self._other_end(way, site)) for way in self._incident[site])
 
-    def _far(self, way: int, site: int) -> int:
+    def _other_end(self, way: int, site: int) -> int:
         return int(sum(self._pairs[way]) - site)
 
-    def _takes(self, way: int, site: int) -> bool:
+    def _uses_radio(self, way: int, site: int) -> bool:
         return bool(self._own[way][self._pairs[way].index(site)])
 
     def _has_room(self, way: int, site: int) -> bool:
-        return bool(self._spare[site] >= self._takes(way, site))
+        return bool(self._spare[site] >= self._uses_radio(way, site))

@@ -1,9 +1,9 @@
 """Grow a tree within each site's radios, quickly. It is the routing of last resort.
 
 The tree grows outward from the gateways. A site with a spare radio takes the free neighbor that
-has the fewest other ways in (Warnsdorff's rule). A site that is left over is spliced into a link
-between two of its neighbors. Failing that, a spare radio is moved toward it by Pósa's rotations:
-its site links to a neighbor, which gives up the link that would close a cycle.
+has the fewest unconnected neighbors (Warnsdorff's rule). A site that is left over is spliced into a
+link between two of its neighbors. Failing that, a spare radio is moved toward it by Pósa's
+rotations: the radio's site links to a neighbor, which gives up the link that would close a cycle.
 """
 
 from typing import NamedTuple
@@ -16,12 +16,14 @@ from chanassign_standard.kernels.rng import KernelRng, below, new_rng, uniform
 
 _ROOT, _OUTSIDE = -1, -2  # The parents of a gateway, and of a site that is not in the tree.
 _MOST_WORK = 50_000_000  # Steps along the tree, in all: a few tenths of a second.
-_WORK_OF_A_ROTATION = 300  # Besides its steps.
-_ROTATIONS = 400  # Toward one site, before another has its turn.
-_WANDERING = 0.3  # The chance that a rotation goes anywhere, and not toward the site.
+_WORK_OF_A_ROTATION = 300  # The fixed work of a rotation, in addition to its steps.
+_ROTATIONS = 400  # The rotations toward one site, before the next site is tried.
+_RANDOM_PIVOT_PROBABILITY = 0.3  # Otherwise, a rotation heads toward the unconnected site.
 
 
 class _Tree(NamedTuple):
+    """The candidate graph, as adjacency lists, and the tree that has been grown so far."""
+
     position_m: FloatArray
     first: IntArray  # By site: where its neighbors start in `neighbors`.
     neighbors: IntArray
@@ -53,6 +55,7 @@ def grown_tree(
 
 @kernel(allocates=True)
 def _complete(tree: _Tree, wanted: IntArray) -> None:
+    """Grow, splice and rotate until every wanted site is in the tree or the work is spent."""
     _grow(tree, [site for site in range(len(tree.parent)) if tree.parent[site] == _ROOT])
     work, done = 0, False
     while not done and work < _MOST_WORK:
@@ -67,7 +70,7 @@ def _complete(tree: _Tree, wanted: IntArray) -> None:
 
 
 @kernel(allocates=True, inline=True)
-def _around(tree: _Tree, site: int) -> IntArray:
+def _neighbors_of(tree: _Tree, site: int) -> IntArray:
     return tree.neighbors[tree.first[site] : tree.first[site + 1]]
 
 
@@ -88,13 +91,13 @@ def _grow(tree: _Tree, queue: list[int]) -> None:
     while at < len(queue):
         site, chosen, fewest = queue[at], -1, np.inf
         at += 1
-        for other in _around(tree, site):
+        for other in _neighbors_of(tree, site):
             if tree.parent[other] == _OUTSIDE and tree.spare_radios[site] > 0:
-                ways = len(tree.parent) * (tree.spare_radios[other] < 2)  # Dead ends come last.
-                for beyond in _around(tree, other):
-                    ways += tree.parent[beyond] == _OUTSIDE
-                if ways < fewest:
-                    chosen, fewest = other, ways
+                onward = len(tree.parent) * (tree.spare_radios[other] < 2)  # Dead ends come last.
+                for beyond in _neighbors_of(tree, other):
+                    onward += tree.parent[beyond] == _OUTSIDE
+                if onward < fewest:
+                    chosen, fewest = other, onward
         if chosen >= 0:
             _set_parent(tree, chosen, site)
             queue.append(site)
@@ -104,8 +107,8 @@ def _grow(tree: _Tree, queue: list[int]) -> None:
 @kernel(allocates=True, inline=True)
 def _splice(tree: _Tree, site: int) -> bool:
     """Put a site between a neighbor and that one's parent, if that is a neighbor too."""
-    for child in _around(tree, site):
-        for parent in _around(tree, site):
+    for child in _neighbors_of(tree, site):
+        for parent in _neighbors_of(tree, site):
             if tree.parent[child] == parent and tree.spare_radios[site] >= 2:
                 _set_parent(tree, child, site)
                 _set_parent(tree, site, parent)
@@ -115,7 +118,7 @@ def _splice(tree: _Tree, site: int) -> bool:
 
 @kernel(allocates=True, inline=True)
 def _rotate_toward(tree: _Tree, goal: int) -> int:
-    """Move a spare radio until `goal` is in the tree, or patience ends. Return the work spent."""
+    """Move a spare radio toward `goal` until that joins the tree. Return the work spent."""
     spare = np.flatnonzero((tree.spare_radios > 0) & (tree.parent != _OUTSIDE))
     work = len(tree.parent)
     if len(spare) == 0:
@@ -125,7 +128,7 @@ def _rotate_toward(tree: _Tree, goal: int) -> int:
         _grow(tree, [site])
         if tree.parent[goal] != _OUTSIDE or tree.spare_radios[site] < 1:
             break
-        if len(_around(tree, site)):
+        if len(_neighbors_of(tree, site)):
             site, steps = _rotate(tree, site, _next_pivot(tree, site, goal))
             work += steps + _WORK_OF_A_ROTATION
     return work
@@ -133,18 +136,19 @@ def _rotate_toward(tree: _Tree, goal: int) -> int:
 
 @kernel(allocates=True, inline=True)
 def _next_pivot(tree: _Tree, site: int, goal: int) -> int:
-    around = _around(tree, site)
+    """Choose the neighbor of `site` to link to: usually the one nearest to `goal`."""
+    around = _neighbors_of(tree, site)
     pivot = around[below(tree.rng, len(around))]
-    if uniform(tree.rng) > _WANDERING:
+    if uniform(tree.rng) > _RANDOM_PIVOT_PROBABILITY:
         for other in around:
             linked = tree.parent[other] == site or tree.parent[site] == other
-            if not linked and _apart_m(tree, other, goal) < _apart_m(tree, pivot, goal):
+            if not linked and _distance_m(tree, other, goal) < _distance_m(tree, pivot, goal):
                 pivot = other
     return int(pivot)
 
 
 @kernel(inline=True)
-def _apart_m(tree: _Tree, one: int, other: int) -> float:
+def _distance_m(tree: _Tree, one: int, other: int) -> float:
     here, there = tree.position_m[one], tree.position_m[other]
     return float(np.hypot(here[0] - there[0], here[1] - there[1]))
 
