@@ -7,7 +7,7 @@ import platform
 from pathlib import Path
 
 NAMES = "channels graphs hard conflicts speed scale air nulls packets radios terrain".split()
-NAMES += ["proofs", "sectors", "sharing", "lists", "routes", "commands", "release"]
+NAMES += ["proofs", "sectors", "sharing", "schedules", "lists", "routes", "commands", "release"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

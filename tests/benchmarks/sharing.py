@@ -4,54 +4,60 @@ import chanassign
 from tests.benchmarks.common import in_a_new_process, peak_gb, show, timed
 
 BASELINES = ["common-channel", "mestic", "dga", "tabu", "hyacinth"]
-CASES = [
-    ("sparse", "omni", (3, 6, 12, 18), [*BASELINES, "joint-shared:topology=select-x"]),
-    ("sparse", "linear-array", (3, 6, 12), ["hyacinth"]),
-    ("dense", "omni", (3, 6, 12, 30), BASELINES),
+ARRAYS, OMNIS = {"antenna": "linear-array"}, {"antenna": "omni"}
+OMNIS_WITH_REUSE = OMNIS | {"interference": "protocol:range_m=100"}
+CASES = [  # The name, the scenario, the settings and the baselines.
+    ("sparse, arrays", "sparse", ARRAYS, BASELINES),
+    ("sparse, omnis", "sparse", OMNIS, BASELINES),
+    ("sparse, omnis, range of 100 m", "sparse", OMNIS_WITH_REUSE, BASELINES),
+    ("dense, arrays", "dense", ARRAYS, ["hyacinth"]),
 ]
+CHANNELS = 3, 6
+MOST_NETWORKS = 10  # For these tables, whose methods are many.
 
 
-def throughput(scenario, antenna, counts, baselines, networks, output=None):
-    methods = [*baselines, "joint-shared"]
+def both_ways(names):
+    """Each method by the airtime rule and with its optimal schedule, and `joint-scheduled`."""
+    methods = {name: name for name in names}
+    methods |= {f"{name}, scheduled": f"{name}:scheduling=optimal" for name in names}
+    return methods | {"joint-scheduled": "joint-scheduled"}
+
+
+def compared(methods, scenario, settings, channels, networks, **options):
     result = chanassign.compare(
         methods,
         scenario=scenario,
         networks=networks,
-        settings={"antenna": antenna},
-        sweep={"max_channels": counts},
-        output=output,
+        settings=settings | {"topology": "select-x:factor=2"},
+        sweep={"max_channels": channels},
+        **options,
     )
-    assert not any(line["failed"] for line in result.summary)
-    mbps = {
-        (line["max_channels"], line["method"]): line["throughput_mbps"] for line in result.summary
-    }
-    rows = [[count, *(f"{mbps[count, method]:.1f}" for method in methods)] for count in counts]
-    show([f"{scenario}, {antenna}: K", *methods], rows)
+    assert not any(line["failed"] for line in result.summary), str(result)
+    return {(line["max_channels"], line["method"]): line for line in result.summary}
 
 
-def times(sites, counts, networks=3):
-    def seconds(method, count):
-        each = [chanassign.generate(sites, seed=seed) for seed in range(networks)]
-        return (
-            sum(
-                timed(chanassign.plan, n, method, antenna="omni", max_channels=count)[1]
-                for n in each
-            )
-            / networks
-        )
+def throughput(title, scenario, settings, baselines, networks):
+    names = [*baselines, "joint-shared"]
+    lines = compared(both_ways(names), scenario, settings, CHANNELS, networks, measures=["bounds"])
 
-    for method in ("joint", "joint-shared"):  # Loads the kernels.
-        chanassign.plan(
-            chanassign.generate(16),
-            method,
-            antenna="omni",
-            max_channels=3 if "-" in method else None,
-        )
-    row = [seconds("joint", None), *(seconds("joint-shared", count) for count in counts)]
-    show(
-        ["sites", "joint", *(f"K = {count}" for count in counts)],
-        [[sites, *(f"{each:.1f}" for each in row)]],
-    )
+    def cells(method, count):
+        if (line := lines.get((count, method))) is None:
+            return ["", ""]
+        return [f"{line['throughput_mbps']:.1f}", f"{line['throughput_gap_percent']:.1f}%"]
+
+    def row(name, by_rule, scheduled):
+        pairs = (cells(method, count) for count in CHANNELS for method in (by_rule, scheduled))
+        return [name, *(cell for pair in pairs for cell in pair)]
+
+    rows = [row(name, name, f"{name}, scheduled") for name in names]
+    headers = [header for k in CHANNELS for header in (f"K = {k}: rule", "gap", "scheduled", "gap")]
+    show([title, *headers], [*rows, row("joint-scheduled", None, "joint-scheduled")])
+
+
+def figure(output):
+    """The README's figure."""
+    methods = both_ways(["hyacinth", "joint-shared"])
+    compared(methods, "sparse", ARRAYS, (1, 2, 3, 4, 6), 5, output=output)
 
 
 def large():
@@ -72,9 +78,9 @@ def within_a_limit(method):
 
 def run(options):
     for case in CASES:
-        throughput(*case, options.networks, options.output and options.output / "-".join(case[:2]))
-    times(36, (3, 12, 18))
-    times(100, (3, 12, 30))
+        throughput(*case, min(options.networks, MOST_NETWORKS))
+    if options.output:
+        figure(options.output)
     show(["1,600 sites on 12 channels: Mbit/s", "seconds", "GB"], [in_a_new_process(large)])
     rows = [within_a_limit(method) for method in ("joint-shared", "common-channel")]
     show(["1,000 sites, with 10 s allowed", "Mbit/s", "seconds"], rows)
