@@ -1,4 +1,4 @@
-"""Plain graphs: in a file, for coloring; and in networkx, as a network."""
+"""Graphs as input: graph files for coloring, and networkx graphs that describe a network."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -19,7 +19,25 @@ if TYPE_CHECKING:
 
 
 def read_dimacs(path: str | Path) -> "nx.Graph[int]":
-    """Read a DIMACS graph, whose vertices are numbered from 1."""
+    r"""Read an undirected graph from a file in the DIMACS format of coloring benchmarks.
+
+    Args:
+        path: The file, which has a line `p edge VERTICES EDGES` and then a line `e U V` for each
+            edge.
+
+    Returns:
+        A networkx graph whose vertices are numbered from 1. It can be passed to `color`.
+
+    Raises:
+        InputError: The file cannot be read, is malformed, or has too many vertices.
+
+    Example:
+        >>> import chanassign
+        >>> from pathlib import Path
+        >>> _ = Path("path.col").write_text("p edge 3 2\ne 1 2\ne 2 3\n")
+        >>> sorted(chanassign.read_dimacs("path.col").edges)
+        [(1, 2), (2, 3)]
+    """
     readers = Readers(load_registry())
     source = readers.open(path)
     with blaming(path):
@@ -34,13 +52,14 @@ def read_graph(path: str | Path, plugins: PluginPaths) -> "nx.Graph[Any]":
         return readers.read(source, _graph, "read_graph")
     try:
         return read_dimacs(path)
-    except InputError as error:  # It says what was expected, and where.
+    except InputError as error:  # The DIMACS reader says what it expected, and where.
         entries = readers.registry.entries("reader")
         names = ", ".join(each.name for each in entries if hasattr(each.target, "read_graph"))
         raise InputError(f"{error}. Give a graph in one of these formats: {names}") from None
 
 
 def _graph(reader: Stage, source: Source) -> "nx.Graph[Any]":
+    """Ask a reader for a graph, and check the type and the size of its answer."""
     if not hasattr(graph := reader.ask("read_graph", source), "adjacency"):
         raise reader.fault(f"returned {graph!r:.60}, not a networkx graph")
     if len(graph) > MAX_SITES:
@@ -49,7 +68,10 @@ def _graph(reader: Stage, source: Source) -> "nx.Graph[Any]":
 
 
 def graph_records(graph: "nx.Graph[Any]") -> Records:
-    """List a networkx graph. A node's `pos` is its x and y in meters."""
+    """Return a networkx graph's nodes as sites and its edges as links.
+
+    A node's attribute `pos` is its x and y in meters.
+    """
     records = Records(exported=True)
     for node, data in graph.nodes(data=True):
         plain = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in data.items()}

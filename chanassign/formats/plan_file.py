@@ -19,32 +19,51 @@ FORMAT = "chanassign-plan"
 FORMAT_VERSION = 4
 
 
-# The network's fields lie beside the plan's. These have other keys there, or none.
+# The file holds the network's fields at the top level, beside the plan's. This maps each field to
+# its key. Two are renamed because the plan has fields of the same names. `notices` is not saved.
 _NETWORK_KEYS = {name: name for name in attrs.fields_dict(Network) if name != "notices"} | {
     "links": "existing_links",
     "cables": "existing_cables",
 }
-_SINCE_VERSION_1 = ("existing_links", "origin", "skipped")
+_REQUIRED_DESPITE_DEFAULT = ("existing_links", "origin", "skipped")
 _PLAN_KEYS = [name for name in attrs.fields_dict(Plan) if name != "network" and name[0] != "_"]
 
 
 def read_plan(path: str | Path, *, files: str | Path | None = None) -> Plan:
-    """Read a plan that any release wrote. It is not verified: call `verify` for that.
+    """Read a plan file that this or any earlier release wrote.
 
-    Data files that have moved, such as elevation tiles, are looked for in the folder `files`, and
-    then near the plan.
+    The plan is not verified. Call `verify` to check it.
+
+    Args:
+        path: The plan file, in JSON.
+        files: A folder in which to look for the plan's data files, such as elevation tiles, if they
+            have moved. The plan's own folder, its parent and the working directory are searched
+            after it.
+
+    Returns:
+        The plan, with the network that it was made for.
+
+    Raises:
+        InputError: The file cannot be read, is not a plan, is damaged, or has a later format
+            version than this release reads.
+
+    Example:
+        >>> import chanassign
+        >>> plan = chanassign.plan(chanassign.generate(4), "lab-ca:routing=fast")
+        >>> chanassign.write(plan, "plan.json")
+        >>> chanassign.read_plan("plan.json").links == plan.links
+        True
     """
     source = Source(data=read_bytes(path))
     with blaming(path):
         plan = from_document(source.json)
-    beside = Path(path).resolve().parent
-    return attrs.evolve(
-        plan, folders=(*([] if files is None else [Path(files)]), beside, beside.parent, Path())
-    )
+    plan_folder = Path(path).resolve().parent
+    named_folders = [] if files is None else [Path(files)]
+    return attrs.evolve(plan, folders=(*named_folders, plan_folder, plan_folder.parent, Path()))
 
 
 def check_format(document: object, name: str, newest: int) -> None:
-    """Refuse JSON that is not the named format, or that a later release wrote."""
+    """Raise `InputError` unless parsed JSON has the named format, at a version up to `newest`."""
     if mapping(document).get("format") != name:
         raise InputError(f'it is not a {name.replace("-", " ")}: "format" is not "{name}"')
     version = mapping(document).get("format_version")
@@ -56,7 +75,7 @@ def check_format(document: object, name: str, newest: int) -> None:
 
 
 def from_document(document: object) -> Plan:
-    """Build a plan from the parsed file."""
+    """Build a plan from the parsed JSON of a plan file."""
     check_format(document, FORMAT, FORMAT_VERSION)
     body = _migrated(mapping(document))
     network = Network(**_fields(Network, _NETWORK_KEYS, body))
@@ -64,7 +83,7 @@ def from_document(document: object) -> Plan:
 
 
 def document(plan: Plan) -> dict[str, Any]:
-    """Return the file's content."""
+    """Return the content of a plan's file, as values that JSON can hold."""
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "chanassign": VERSION}
     network = {key: getattr(plan.network, name) for name, key in _NETWORK_KEYS.items()}
     own = {name: getattr(plan, name) for name in _PLAN_KEYS}
@@ -72,7 +91,11 @@ def document(plan: Plan) -> dict[str, Any]:
 
 
 def _migrated(body: dict[str, Any]) -> dict[str, Any]:
-    """Later versions only add keys, whose defaults mean what was meant before, but for one."""
+    """Update the content of an older file to the current format version.
+
+    Later versions only add keys, and their defaults keep the meaning of older files. The exception
+    is `noise_margin_db`, which was in effect 0 before version 3.
+    """
     radio = body.get("radio")
     if (
         body["format_version"] < 3
@@ -84,13 +107,16 @@ def _migrated(body: dict[str, Any]) -> dict[str, Any]:
 
 
 def _fields(cls: Any, keys: Mapping[str, str], body: Mapping[str, Any]) -> dict[str, Any]:
-    """Convert the keys of one class. One that the first version had must be there."""
+    """Return the arguments for building `cls` from the file. `keys` maps fields to their keys.
+
+    A key may be absent only if it was added after the first format version.
+    """
     fields: Any = attrs.fields_dict(cls)
     values = {}
     for name, key in keys.items():
         with blaming(key):
             if key in body:
                 values[name] = structure(body[key], fields[name].type)
-            elif fields[name].default is attrs.NOTHING or key in _SINCE_VERSION_1:
+            elif fields[name].default is attrs.NOTHING or key in _REQUIRED_DESPITE_DEFAULT:
                 raise InputError("missing")
     return values

@@ -1,4 +1,4 @@
-"""The plan file, registered as any other format is."""
+"""The reader and the writer of the plan file, registered through the hooks like any format."""
 
 from chanassign.formats import plan_file
 from chanassign.formats.records import Records, mapping
@@ -16,8 +16,9 @@ class PlanFile:
     endings = (".json",)
 
     def recognizes(self, source: Source) -> bool:
-        named = plan_file.FORMAT.encode() in source.data.replace(b"\0", b"")  # In any Unicode.
-        return named and mapping(source.json).get("format") == plan_file.FORMAT
+        # Dropping the zero bytes finds the name in UTF-16 and UTF-32 too.
+        names_the_format = plan_file.FORMAT.encode() in source.data.replace(b"\0", b"")
+        return names_the_format and mapping(source.json).get("format") == plan_file.FORMAT
 
     def read(self, source: Source) -> Records:
         plan, records = plan_file.from_document(source.json), Records(exported=True)

@@ -1,4 +1,4 @@
-"""What a reader must do, and which reader gets a file."""
+"""The `Reader` protocol, and the choice of the reader that gets a file."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
@@ -22,29 +22,62 @@ T = TypeVar("T")
 
 
 class Reader(Protocol):
-    """A format of input.
+    """A strategy that reads one input format.
 
-    A class attribute `sample`, if present, is the bytes of a small file for `check-plugin` to try.
-    These methods, if present, read what is no network. The last three return `None` for what is not
-    theirs.
+    A reader only extracts rows. The core interprets their headers, units and coordinates in the
+    same way for every format.
 
-    - `read_graph(source)`: a networkx graph, for `color`.
-    - `read_sheets(source, notices)`: for any table, each sheet as (name, rows, hidden).
-    - `read_scan(source)`: for `--scans`, mappings of the fields of `ScanReading` but its `site`.
-      An optional key `bssid` makes a network that is heard in several scans count once.
-    - `read_geometry(cell)`: for a site's `position`, (kind, points, coordinate system or `None`).
+    A reader may have a class attribute `sample`, which holds the bytes of a small file for
+    `check-plugin` to try. It may also have these methods, which read input other than a network.
+    The last three return `None` for input that is not in their format.
+
+    - `read_graph(source)` returns a networkx graph, for the command `color`.
+    - `read_sheets(source, notices)` returns each sheet of a workbook as (name, rows, hidden), and
+      may append to the list `notices`. It lets any table be given in this format.
+    - `read_scan(source)` returns the readings of a channel scan, for `--scans`. Each is a mapping
+      with the fields of `ScanReading` except `site`. With the optional key `bssid`, a network that
+      appears in several scans counts once.
+    - `read_geometry(cell)` parses a site's `position` cell, and returns (kind, points, coordinate
+      system or `None`).
     """
 
     def recognizes(self, source: Source, /) -> bool:
-        """Say whether a file is in this format. An `InputError` is a no, with its reason."""
+        """Say whether a file is in this format.
+
+        Args:
+            source: The file. It can have any content.
+
+        Returns:
+            Whether `read` should be given the file.
+
+        Raises:
+            InputError: The file is not in this format. The message is shown as the reason if no
+                other reader accepts the file.
+        """
 
     def read(self, source: Source, /) -> Records:
-        """Return the sites and links. Raise `InputError` with the place of any mistake."""
+        """Extract the sites and links of a file.
+
+        Args:
+            source: The file.
+
+        Returns:
+            The rows of sites and links, with the file's own headers and values.
+
+        Raises:
+            InputError: The file has a mistake. The message should say where it is.
+        """
 
 
 @attrs.frozen
 class Readers:
-    """The readers that are loaded, and how the user wants files read."""
+    """The loaded readers, with the user's options for reading files.
+
+    Attributes:
+        registry: Where the readers are found.
+        encoding: The text encoding that the user named, if any.
+        columns: The user's choice of headers.
+    """
 
     registry: Registry
     encoding: str | None = None
@@ -52,7 +85,7 @@ class Readers:
     _stages: dict[Entry, Stage] = attrs.field(factory=dict, init=False)
 
     def open(self, path: str | Path) -> Source:
-        """Read a file's bytes, within the limit."""
+        """Load a file as a `Source`, unless it exceeds the size limit."""
         return Source(
             name=Path(path).name,
             data=read_bytes(path),
@@ -67,25 +100,29 @@ class Readers:
         return build_stage("reader", choice, self.registry)
 
     def first_answer(self, method: str, *arguments: object) -> Any:
-        """Return the first result of an optional method that is not `None`, built-ins first."""
-        able = (self._built(entry) for entry in self._entries if hasattr(entry.target, method))
-        answers = (reader.ask(method, *arguments) for reader in able)
+        """Call an optional method of each reader, and return the first result that is not `None`.
+
+        Built-in readers are asked first.
+        """
+        capable = (self._built(entry) for entry in self._entries if hasattr(entry.target, method))
+        answers = (reader.ask(method, *arguments) for reader in capable)
         return next((answer for answer in answers if answer is not None), None)
 
     def read(self, source: Source, use: Callable[[Stage, Source], T], method: str = "read") -> T:
-        """Have a file used by the reader that it belongs to, of those with a method.
+        """Find the reader for a file among those that have `method`, and call `use` with it.
 
-        A built-in keeps every file that it can read. Any other file goes to the one other reader
-        that recognizes it. If there is none, the error is the built-in's.
+        Built-in readers come first, so installing a plugin never changes how a readable file is
+        read. If none succeeds, the file goes to the one third-party reader that recognizes it. If
+        there is no such reader, the built-in reader's error is raised.
         """
         reasons: list[ChanassignError] = []
-        for reader in self._claiming(source, method, reasons, built_in=True):
+        for reader in self._recognizing(source, method, reasons, built_in=True):
             try:
                 return use(reader, source)
             except InputError as error:
                 reasons.insert(0, error)
         reason = reasons[0] if reasons else UnrecognizedError("it is in no format that is known")
-        claiming = list(self._claiming(source, method, reasons, built_in=False))
+        claiming = list(self._recognizing(source, method, reasons, built_in=False))
         broken = "; ".join(str(each) for each in reasons if isinstance(each, StrategyError))
         if broken and not claiming:
             raise StrategyError(f"{source.name}: {broken}. No other reader took it: {reason}")
@@ -98,9 +135,10 @@ class Readers:
             notify(f"{source.name}: {broken}. It was read by {claiming[0].record.name!r}.")
         return use(claiming[0], attrs.evolve(source, notices=[]))
 
-    def _claiming(
+    def _recognizing(
         self, source: Source, method: str, reasons: list[ChanassignError], *, built_in: bool
     ) -> Iterator[Stage]:
+        """Yield the readers that recognize a file, and append the others' errors to `reasons`."""
         for entry in self._entries:
             if (entry.package == PROJECT) == built_in and hasattr(entry.target, method):
                 try:
@@ -116,18 +154,21 @@ class Readers:
 
     @cached_property
     def _entries(self) -> list[Entry]:
-        """One that needs a parameter reads only what it is given with `--format`."""
+        """The readers to try, built-in ones first.
+
+        A reader with a required parameter is left out. It must be chosen with `--format`.
+        """
         entries = self.registry.entries("reader")
         usable = (each for each in entries if not any(p.required for p in each.parameters))
         return sorted(usable, key=lambda each: each.package != PROJECT)
 
 
 class UnrecognizedError(InputError):
-    """No reader recognizes a file, and none says why."""
+    """No reader recognizes a file, and none gives a reason."""
 
 
 def recognizes(reader: Stage, source: Source, reasons: list[ChanassignError]) -> bool:
-    """Ask a reader whether a file is its own, and keep any reason that it gives for a no."""
+    """Ask a reader whether it recognizes a file. Append any reason for a no to `reasons`."""
     try:
         with reader.blamed():
             return bool(reader.strategy.recognizes(source))
@@ -137,7 +178,7 @@ def recognizes(reader: Stage, source: Source, reasons: list[ChanassignError]) ->
 
 
 def checked_records(reader: Stage, source: Source) -> Records:
-    """Ask a reader for its rows."""
+    """Have a reader read a file, and check the types of what it returns."""
     if not isinstance(records := reader.ask("read", source), Records):
         raise reader.fault(f"returned {records!r:.60}, not a chanassign.Records")
     for row in (*records.sites, *records.links):

@@ -1,4 +1,4 @@
-"""A network's sites as rows, under headers that read back as the same sites."""
+"""Convert a network's sites to rows that read back as the same sites."""
 
 from typing import Any
 
@@ -8,7 +8,16 @@ from chanassign.model.network.node import DEFAULT_AXIS_BEARING_DEG, Node
 
 
 def site_rows(network: Network) -> list[dict[str, Any]]:
-    """Return a row for each site. Defaults are left out, so that they stay defaults."""
+    """Return the sites of a network as the rows of a table.
+
+    Args:
+        network: The network to describe.
+
+    Returns:
+        One mapping from headers to values for each site, in the order of `network.nodes`. Optional
+        values that the user did not set are left out, so they are still defaults when
+        `read_network` reads the rows back.
+    """
     return [*map(_row, network.nodes, true_axis_bearings_deg(network))]
 
 

@@ -23,25 +23,33 @@ from chanassign.formats.text import MAX_FILE_BYTES, decode, read_bytes
 
 MAX_DEPTH = 100
 
-# Given a file and a list for notices: each sheet's name, rows and whether it is hidden; or `None`.
+# Takes a `Source` and a list to append notices to. Returns (name, rows, hidden) for each sheet, or
+# `None` if the file is not a workbook.
 SheetReader: TypeAlias = Callable[[Any, list[str]], Iterable[tuple[str, list[Any], bool]] | None]
 
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_BRACKET_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # Up one, and down one.
+_BRACKET_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # As int8: +1 and -1.
 _NO_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Source:
-    """What a reader is asked: a file of at most 100 MB.
+    """An input file of at most 100 MB, as it is given to a reader.
 
-    A property that the file cannot give, such as the `text` of a picture, raises `InputError`.
-    `attrs.evolve(source, data=...)` gives a source for one of its `members`.
+    The properties decode the file on first use. They raise `InputError` if the file cannot be
+    decoded in that way, as for the `text` of a picture. To read one of an archive's `members`, make
+    a source for it with `attrs.evolve(source, data=...)`.
 
     Attributes:
-        name: The file's, without its folder.
-        encoding: The code page that the user named, if any.
+        name: The file's name, without its folder.
+        data: The file's content.
+        encoding: The text encoding that the user named, or `None` to detect it.
+
+    Example:
+        >>> import chanassign
+        >>> chanassign.Source(data=b'{"nodes": []}').json
+        {'nodes': []}
     """
 
     name: str = ""
@@ -54,7 +62,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The file as text with plain newlines, however it was saved."""
+        """The file as text, in any encoding, with every line ending turned into a newline."""
         text, guess = decode(self.data, self.encoding)
         if guess:
             self._notices.append(f"Read the text as {guess}. If names look wrong, give --encoding.")
@@ -62,7 +70,7 @@ class Source:
 
     @cached_property
     def json(self) -> Any:
-        """The file as JSON, of at most 100 levels."""
+        """The file parsed as JSON, which may be nested at most 100 levels deep."""
         _check_depth(self.text)
         try:
             return json.loads(self.text)
@@ -71,21 +79,29 @@ class Source:
 
     @cached_property
     def members(self) -> dict[str, bytes]:
-        """The files in a zip archive, by name. Together they have at most 100 MB."""
+        """The contents of the files in a zip archive, by name. The limit is 100 MB in total."""
         try:
             with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
                 entries = archive.infolist()
                 if sum(entry.file_size for entry in entries) <= MAX_FILE_BYTES:
-                    # Asking for the stated size bounds the work even if that size is a lie.
+                    # Asking for the stated size bounds the work even if that size is false.
                     return {e.filename: archive.open(e).read(e.file_size + 1) for e in entries}
         except (*_BROKEN_ZIP, RuntimeError) as error:
             raise InputError(f"the archive is damaged or encrypted: {error}") from None
         raise InputError(f"it unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB")
 
     def beside(self, ending: str) -> bytes | None:
-        """Return the file of the same name with another ending, for a format that has several.
+        """Read a sidecar file: one with the same name and folder, but another extension.
 
-        `None` if there is none. A symbolic link that leads to another folder is not followed.
+        Args:
+            ending: The extension with its dot, such as `.prj`. Both lower and upper case are tried.
+
+        Returns:
+            The file's content, or `None` if there is no such file. A symbolic link that leads to
+            another folder is not followed.
+
+        Raises:
+            InputError: The file cannot be read, or is larger than 100 MB.
         """
         if self._path is None:
             return None
@@ -95,20 +111,42 @@ class Source:
         return None
 
     def site_fields(self, headers: Iterable[str]) -> dict[str, list[str]]:
-        """Return the fields of a site that some headers hold, each with its headers, best first."""
+        """Match headers to the fields of a site, respecting the user's `--column` choices.
+
+        Args:
+            headers: The headers of a table, as they are written.
+
+        Returns:
+            For each field that is present, such as `lat`, its headers with the best match first.
+        """
         return self._columns.match(SITE_FIELDS, headers)
 
     def link_fields(self, headers: Iterable[str]) -> dict[str, list[str]]:
-        """Return those of a link. Both methods heed the user's `--column`."""
+        """Match headers to the fields of a link, respecting the user's `--column` choices.
+
+        Args:
+            headers: The headers of a table, as they are written.
+
+        Returns:
+            For each field that is present, such as `source`, its headers with the best match first.
+        """
         return self._columns.match(LINK_FIELDS, headers)
 
     def tables(self, kind_of: Recognizer, wanted: str, hint: str = "") -> dict[str, Sheet]:
-        """Return the table of a text, or those of a workbook by the names of their sheets.
+        """Find the table in a delimited text file, or the tables in a workbook.
 
         Args:
-            kind_of: Given a row, says what kind of table it is the header of, or `None`.
-            wanted: For the error if there is no table: what a header must have.
-            hint: For the same error: what the user can do.
+            kind_of: A function that takes the cells of a row. If the row is a header, it returns a
+                name for the kind of table, and otherwise `None`.
+            wanted: What a header must contain, in words, for the error if no table is found.
+            hint: What the user can do, as a sentence to add to that error.
+
+        Returns:
+            The tables by the names of their sheets. A text file has one, under the empty name.
+            Hidden sheets are skipped with a notice.
+
+        Raises:
+            InputError: The file is empty, or has no header that `kind_of` recognizes.
         """
         try:
             found = self._sheets(kind_of)
@@ -141,16 +179,18 @@ class Source:
         return found
 
     def _read_by_the_core(self, headers: list[str]) -> list[str]:
+        """Return the headers that the core reads even if the reader does not ask for them."""
         parts = companions(self.site_fields(headers), headers).values()
         return [*self._columns.match_kept(headers).values(), *(h for each in parts for h in each)]
 
 
 def notices_of(source: Source) -> list[str]:
-    """Return what had to be guessed or passed over in decoding a file."""
+    """Return the notices about what was guessed or skipped while a file was decoded."""
     return source._notices
 
 
 def _check_depth(text: str) -> None:
+    """Reject deeply nested JSON before it can exhaust the parser's stack."""
     steps = _JSON_STRING.sub("", text).encode().translate(_BRACKET_STEPS, _NO_BRACKETS)
     if np.frombuffer(steps, np.int8).cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
         raise InputError(f"the JSON is nested more than {MAX_DEPTH} levels deep")

@@ -1,4 +1,4 @@
-"""Read a file as text, however it was saved."""
+"""Read files within a size limit, and decode text in any common encoding."""
 
 import codecs
 import re
@@ -9,7 +9,7 @@ from chanassign.base.errors import InputError, blaming
 
 MAX_FILE_BYTES = 100_000_000
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,7 +23,17 @@ _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-©«-¬®¯±¶¸¹»-¿³²�
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """Read a file of at most 100 MB."""
+    """Read a whole file of at most 100 MB.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The file's content.
+
+    Raises:
+        InputError: The file cannot be read, or is too large.
+    """
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -35,7 +45,17 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def read_text(path: str | Path) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ending."""
+    """Read a text file of at most 100 MB, and detect its encoding.
+
+    Args:
+        path: A file in UTF-8, UTF-16, UTF-32 or a Windows code page.
+
+    Returns:
+        The text in Unicode normal form C, with every line ending turned into a newline.
+
+    Raises:
+        InputError: The file cannot be read, is too large, or is not text.
+    """
     data = read_bytes(path)
     with blaming(path):
         return decode(data)[0]
@@ -44,7 +64,7 @@ def read_text(path: str | Path) -> str:
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """Return the text with plain newlines, and the code page if one had to be guessed.
 
-    A byte-order mark outranks `encoding`.
+    A byte-order mark takes precedence over `encoding`.
     """
     guessed = None
     encoding = _marked_encoding(data) or encoding
@@ -64,7 +84,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """Return the encoding that a byte-order mark, or the zero bytes of UTF-16, reveal."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
@@ -82,7 +103,7 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _refuse_damaged_utf8(data: bytes) -> None:
-    """Read as a code page, UTF-8 with a stray byte would have every accent garbled."""
+    """Reject UTF-8 with a few invalid bytes. As a code page, all its accents would be garbled."""
     text = data.decode("utf-8", "surrogateescape")
     stray = re.findall("[\udc80-\udcff]", text)
     if 0 < 2 * len(stray) < len(text) - len(text.encode("ascii", "ignore")):

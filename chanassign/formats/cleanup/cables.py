@@ -1,4 +1,4 @@
-"""The listed links that may carry traffic without one of the plan's channels."""
+"""Cables, tunnels and links on other bands, which carry traffic without using a channel."""
 
 import re
 from collections.abc import Iterator
@@ -18,27 +18,33 @@ NO_RADIO_LINK = "not a radio link"
 
 @attrs.define
 class Carriers:
-    """Collects cables, and also tunnels, if the user wants those counted."""
+    """A collector of the wired links that may carry traffic.
+
+    Attributes:
+        cables: Whether the user wants cables to carry traffic.
+        tunnels: Whether the user wants tunnels to carry traffic.
+        found: The accepted cables and tunnels, by their pair of site ids.
+    """
 
     cables: bool
     tunnels: bool
     found: dict[frozenset[str], Cable] = attrs.Factory(dict)
-    _passed_over: list[bool] = attrs.Factory(list)  # For each, whether it is a tunnel.
-    _unrated: int = 0
+    _skipped: list[bool] = attrs.Factory(list)  # For each, whether it is a tunnel.
+    _without_capacity: int = 0
     _unclear_bands: dict[str, None] = attrs.Factory(dict)
 
     def take(self, ends: tuple[str, str], record: Record, listing: Listing) -> str | None:
-        """Count a wired link between two sites, or return why it is skipped."""
+        """Add a wired link between two sites. Return the reason if it is skipped instead."""
         tunnel = any(map(is_a_tunnel, record.said.values()))
         if any(map(is_unbuilt, record.said.values())):
             return "not built" if self.cables else NO_RADIO_LINK
         if not (self.tunnels if tunnel else self.cables):
-            self._passed_over.append(tunnel)
+            self._skipped.append(tunnel)
             return NO_RADIO_LINK
         if (key := frozenset(ends)) in self.found:
             return "a repeat"
         capacity_mbps = _capacity_mbps(record, listing)
-        self._unrated += capacity_mbps is None
+        self._without_capacity += capacity_mbps is None
         self.found[key] = Cable(
             source=ends[0],
             target=ends[1],
@@ -48,7 +54,7 @@ class Carriers:
         return None
 
     def marked(self, link: ExistingLink, record: Record, listing: Listing) -> ExistingLink:
-        """Return a radio link with the band that its row names, if it names just one."""
+        """Return a radio link with its band and capacity, if its row names exactly one band."""
         band = record.read("band", values.cell_text) or ""
         if re.fullmatch(r"\d{1,5}([.,]\d+)? ?G?", band, re.I):
             band = band.rstrip(" gG") + (" MHz" if band[:3].isdigit() and band[2:] else " GHz")
@@ -62,16 +68,16 @@ class Carriers:
         return attrs.evolve(link, band_mhz=min(marks), capacity_mbps=capacity_mbps)
 
     def notices(self) -> Iterator[str]:
-        """Name the flags that would count more, and any capacity that was assumed."""
-        if cables := self._passed_over.count(False):
+        """Yield notices about skipped wired links, unknown bands and assumed capacities."""
+        if cables := self._skipped.count(False):
             yield f"To let {counted(cables, 'cable')} carry traffic, give --cables."
-        if self.cables and (tunnels := self._passed_over.count(True)):
+        if self.cables and (tunnels := self._skipped.count(True)):
             yield f"To let {counted(tunnels, 'tunnel')} carry traffic, give --tunnels."
         if self._unclear_bands:
             bands = listed(self._unclear_bands)
             yield f"Bands not understood, and so taken as the plan's: {bands}."
-        if self._unrated:
-            unrated = counted(self._unrated, "cable")
+        if self._without_capacity:
+            unrated = counted(self._without_capacity, "cable")
             yield f"Took {unrated} with no capacity_mbps to carry {USUAL_CABLE_MBPS:,g} Mbit/s."
 
 

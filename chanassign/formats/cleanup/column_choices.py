@@ -1,4 +1,4 @@
-"""Give each `--column` to the table that has its field."""
+"""Assign each `--column` choice to the table that has its field."""
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -14,19 +14,23 @@ from chanassign.hooks.spec_syntax import parse_spec
 def split_columns(
     columns: Mapping[str, str], table: str, fields: Collection[str], path: Path, links: object
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """Return the choices that are for another table, and those that stay with sites and links.
+    """Split the column choices into those for `table`, and those for the sites and links.
 
-    `TABLE.FIELD` is always the table's, and a site's field never. A link's field is for whichever
-    of the table and the file of `links` has the header.
+    A choice written as `TABLE.FIELD` always goes to the table, and a site's field never does. A
+    field that links have too goes to each of the files `path` and `links` that has the header.
     """
     own, rest = {}, {}
     for name, header in columns.items():
         field = name.removeprefix(f"{table}.")
         shared = name in LINK_FIELDS
-        taken = field in fields and name not in SITE_FIELDS and (not shared or _has(path, header))
+        taken = (
+            field in fields
+            and name not in SITE_FIELDS
+            and (not shared or _has_header(path, header))
+        )
         if taken:
             own[field] = header
-        if not taken or (shared and _has(links, header)):
+        if not taken or (shared and _has_header(links, header)):
             rest[name] = header
     return own, rest
 
@@ -51,7 +55,7 @@ def with_columns_in_specs(options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _has(path: object, header: str) -> bool:
+def _has_header(path: object, header: str) -> bool:
     if not isinstance(path, str | Path):
         return False
     try:

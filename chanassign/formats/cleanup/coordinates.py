@@ -1,4 +1,4 @@
-"""How a file gives its positions: in degrees, in meters, or in a declared coordinate system."""
+"""Work out how a file writes its positions, and parse them into degrees or meters."""
 
 import math
 import re
@@ -26,13 +26,15 @@ _A_BARE_O = re.compile(r"(?<![A-Z])O(?![A-Z])", re.I)
 
 @attrs.frozen(kw_only=True)
 class Frame:
-    """Reads the positions of one file.
+    """The coordinate frame of one file, which parses the positions of its sites.
 
     Attributes:
-        fields: Those that hold east and north.
-        in_degrees: They hold degrees, whatever they are called.
-        backward: Those of them that count toward the west or the south.
-        o_means: `E` or `W`, if it is known what a longitude's `O` stands for.
+        listing: The file's records. Notices are added to it.
+        notation: The file's number format.
+        fields: The fields that hold the east and the north coordinate, in that order.
+        in_degrees: Whether those fields hold degrees, whatever their names are.
+        backward: The fields in which positive numbers mean west or south.
+        o_means: `E` or `W`, if it is known what the letter `O` in a longitude stands for.
     """
 
     listing: Listing
@@ -44,7 +46,7 @@ class Frame:
 
     @classmethod
     def of(cls, listing: Listing, notation: values.Notation) -> Self:
-        """Work out the frame from all the sites, and say what had to be guessed."""
+        """Infer the frame from all the sites, with a notice for anything that is guessed."""
         present = Counter(field for record in listing.sites for field in record.cells)
         degrees, meters = (min(present[f] for f in pair) for pair in (_AS_DEGREES, _AS_METERS))
         system = listing.crs
@@ -58,7 +60,7 @@ class Frame:
         in_degrees = use_degrees if system is None else not projected
         frame = cls(listing=listing, notation=notation, fields=fields, in_degrees=in_degrees)
         if system is None and not in_degrees:
-            frame = frame._by_the_numbers()
+            frame = frame._guessed_from_values()
         if frame.in_degrees:
             frame = attrs.evolve(frame, o_means=frame._meaning_of_o())
             frame = attrs.evolve(frame, backward=frozenset(filter(frame._is_backward, fields)))
@@ -71,7 +73,7 @@ class Frame:
         return frame
 
     def position(self, record: Record) -> dict[str, float] | str:
-        """Return the position's fields, or the reason to skip the site."""
+        """Return a site's `lat` and `lon`, or its `x_m` and `y_m`, or a reason to skip it."""
         typed, system = self.listing.typed, self.listing.crs
         try:
             east, north = self._read(record)
@@ -93,7 +95,9 @@ class Frame:
             return "latitude and longitude both 0" if self.in_degrees else "x and y both 0"
         if system is not None:
             east, north = crs.to_lon_lat(east, north, system)
-        return self._on_the_globe(record, north, east - 360 * (180 < east <= 360))
+        if 180 < east <= 360:  # Some files count longitudes from 0 to 360.
+            east -= 360
+        return self._on_the_globe(record, north, east)
 
     def _on_the_globe(self, record: Record, lat: float, lon: float) -> dict[str, float] | str:
         if abs(lat) <= 90 and abs(lon) <= 180:
@@ -104,14 +108,18 @@ class Frame:
             raise record.error(
                 self.fields[0], f"the longitude {lon:g} is out of range (-180 to 180)"
             )
-        hint = f"; {SWAPPED}" * (abs(lat) <= 180 and abs(lon) <= 90)
-        hint = "; if these are not degrees, give their system with --crs" * (abs(lat) > 360) or hint
+        hint = ""
+        if abs(lat) > 360:
+            hint = "; if these are not degrees, give their system with --crs"
+        elif abs(lat) <= 180 and abs(lon) <= 90:
+            hint = f"; {SWAPPED}"
         raise record.error(
             self.fields[1], f"the latitude {lat:g} is out of range (-90 to 90){hint}"
         )
 
     def _read(self, record: Record) -> tuple[float | None, float | None]:
-        north, east = (self._coordinate(record, self.fields[at], ("EW", "NS")[at]) for at in (1, 0))
+        north = self._coordinate(record, self.fields[1], "NS")
+        east = self._coordinate(record, self.fields[0], "EW")
         return east, north
 
     def _coordinate(self, record: Record, field: str, hemispheres: str) -> float | None:
@@ -131,7 +139,10 @@ class Frame:
         return values.degrees(spelled, hemispheres)
 
     def _meaning_of_o(self) -> str:
-        """`O` is Ost or Oost beside `W`, and Oeste, Ouest or Ovest beside `E`."""
+        """Decide whether the letter `O` in longitudes means east or west.
+
+        It is Ost or Oost in a file that also has `W`, and Oeste, Ouest or Ovest in one with `E`.
+        """
         field = self.fields[0]
         records = [record for record in self.listing.sites if field in record.cells]
         texts = [str(record.cells[field][1]).upper()[:200] for record in records]
@@ -156,7 +167,10 @@ class Frame:
         raise marked[0].error(field, _which_o(option, header))
 
     def _within_its_area(self, system: str) -> Self:
-        """Survey grids often call the northing X. The area of the system shows which is meant."""
+        """Check the sites against the area of use of a CRS, and swap the axes if only that fits.
+
+        Survey grids often call the northing X.
+        """
         if not (points := self._points()):
             return self
         listing, (east, north) = self.listing, self.fields
@@ -196,7 +210,10 @@ class Frame:
         return self.notation.meters(value, unit) / wanted_m
 
     def _note_other_degrees(self) -> None:
-        """A GIS writes the geometry as X and Y, beside attributes that may be out of date."""
+        """Add a notice if x and y look like degrees, but differ from the latitude and longitude.
+
+        A GIS writes the geometry as X and Y, beside attributes that may be out of date.
+        """
         fields, apart = (*_AS_DEGREES, *_AS_METERS), []
         for record in self.listing.sites:
             if record.cells.keys() >= set(fields):
@@ -218,8 +235,8 @@ class Frame:
                     points.append((east, north))
         return points
 
-    def _by_the_numbers(self) -> Self:
-        """Columns that are called just x and y may hold degrees, or a web map's coordinates."""
+    def _guessed_from_values(self) -> Self:
+        """Guess from their values whether plain x and y are degrees or Web Mercator."""
         listing = self.listing
         stated = (
             is_length(listing.unit(record, "x_m")) or squeezed(record.cells["x_m"][0]) == "xm"
@@ -240,14 +257,17 @@ class Frame:
         return self
 
     def _is_backward(self, field: str) -> bool:
-        """Under `Longitude (W)`, numbers count westward, unless they all have a minus already."""
+        """Say whether a field's numbers must be negated, as under the header `Longitude (W)`.
+
+        They are left alone if they are all negative already.
+        """
         listing, (east, north) = self.listing, self.fields
         sides = {listing.unit(r, field): r for r in listing.sites if field in r.cells}
 
         def has_positives() -> bool:
             return any(point[self.fields.index(field)] > 0 for point in self._points())
 
-        # Over the latitude too, an `o` is a sign for degrees.
+        # If the latitude's header has an `o` too, it is a degree sign and not a hemisphere.
         if field == east and (record := sides.get("o")) and listing.unit(record, north) != "o":
             if (side := listing.columns.unit(field)) in ("", "o") and has_positives():
                 raise record.error(field, _which_o(field, record.cells[field][0]))
@@ -255,7 +275,7 @@ class Frame:
         return any(map(counts_backward, sides)) and has_positives()
 
     def _refuse_swapped(self) -> None:
-        """Swapped columns show as latitudes that cannot be, or that lie in Antarctica."""
+        """Raise `InputError` if most latitudes are impossible or Antarctic, as when swapped."""
         field = self.fields[1]
         lowest = -90 if "lat" in self.listing.columns.chosen else -60
         placed, suspects = 0, []
@@ -268,13 +288,13 @@ class Frame:
         if len(suspects) > max(placed / 2, 1):
             record, lat = suspects[0]
             header = record.cells[field][0]
-            unless = f", which is in Antarctica (if so, confirm with --column lat={header})"
             other = record.cells[self.fields[0]][0]
-            remedy = f". Give --column 'lat={other}' --column 'lon={header}'" * (other != header)
-            raise record.error(
-                field,
-                f"{SWAPPED}: the latitude is {lat:g} degrees{unless * (abs(lat) <= 90)}{remedy}",
-            )
+            problem = f"{SWAPPED}: the latitude is {lat:g} degrees"
+            if abs(lat) <= 90:
+                problem += f", which is in Antarctica (if so, confirm with --column lat={header})"
+            if other != header:
+                problem += f". Give --column 'lat={other}' --column 'lon={header}'"
+            raise record.error(field, problem)
 
 
 def _which_o(option: str, header: str) -> str:

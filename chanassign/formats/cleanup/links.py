@@ -1,4 +1,4 @@
-"""Turn records of links into radio links between known sites, each once."""
+"""Turn the records of links into distinct radio links between known sites."""
 
 import re
 import unicodedata
@@ -25,10 +25,13 @@ Completer: TypeAlias = Callable[[ExistingLink, Record, ExistingLink | None], Exi
 
 @attrs.frozen
 class Directory:
-    """Finds the site that a name means: its id, or any other of its identifiers.
+    """A lookup of sites by their ids, or by any of their other identifiers.
 
     Attributes:
-        usual_first: The ids that the file itself goes by outrank those that the user chose.
+        network: The sites, after merging.
+        rows: The rows that the sites came from, which hold the other identifiers.
+        usual_first: Whether the file's own ids take precedence over ids from a column that the user
+            chose.
     """
 
     network: Network
@@ -48,7 +51,7 @@ class Directory:
         return _unambiguous(every) | own | (_unambiguous(usual) if self.usual_first else {})
 
     def named(self, name: str) -> str | None:
-        """Return the id of the site with this name, or of the only one with nearly this name."""
+        """Return the id of the site with this name. Case is ignored if that is unambiguous."""
         return self._by_name.get(name) or self._by_name.get(_loosely(name))
 
 
@@ -57,7 +60,9 @@ def radio_links(
 ) -> list[ExistingLink]:
     """Return a listing's radio links, hand its cables to `carriers`, and skip the rest."""
     links: dict[object, ExistingLink] = {}
-    tracer, media, loose_m = Tracer(sites.network, listing.crs), _Media(), []
+    tracer = Tracer(sites.network, listing.crs)
+    media = _Media()
+    snapped_m = []
     pins = []
     for record in listing.links:
         names = [record.read(end, values.cell_text) for end in ("source", "target")]
@@ -74,16 +79,13 @@ def radio_links(
         for source, target in tracing.links:
             item = f"link {names[0] or source or '?'} – {names[1] or target or '?'}"
             if wired:
-                joins = source and target and source != target
-                why = (
-                    carriers.take((f"{source}", f"{target}"), record, listing)
-                    if joins
-                    else NO_RADIO_LINK
-                )
-                if why:
-                    listing.skip(item, record.where, why)
+                skip_reason: str | None = NO_RADIO_LINK
+                if source and target and source != target:
+                    skip_reason = carriers.take((source, target), record, listing)
+                if skip_reason:
+                    listing.skip(item, record.where, skip_reason)
             elif source is None or target is None:
-                pinned = "pinned, but " * ("channel" in record.cells)
+                pinned = "pinned, but " if "channel" in record.cells else ""
                 listing.skip(item, record.where, f"{pinned}an end at no known site")
             elif source == target:
                 listing.skip(item, record.where, "both ends at one site")
@@ -91,33 +93,39 @@ def radio_links(
                 link = carriers.marked(ExistingLink(source=source, target=target), record, listing)
                 key = frozenset((source, target)), link.band_mhz
                 link = _pinned(complete(link, record, links.get(key)), record)
-                pins += [record.cells["channel"][1]] if "channel" in record.cells else []
+                if "channel" in record.cells:
+                    pins.append(record.cells["channel"][1])
                 if key in links:
                     listing.skip(item, record.where, "a repeat")
-                    link = _as_one(links[key], link, record)
+                    link = _merged_link(links[key], link, record)
                 links[key] = link
-                loose_m += [tracing.off_m] * (tracing.off_m > AT_THE_SITE_M)
+                if tracing.off_m > AT_THE_SITE_M:
+                    snapped_m.append(tracing.off_m)
     listing.notices += [*media.notices(), *carriers.notices(), *frequency_notice(pins)]
-    if loose_m:
-        lines = counted(len(loose_m), "line")
-        listing.notices.append(f"Joined {lines} to sites up to {max(loose_m):.0f} m from the ends.")
+    if snapped_m:
+        lines = counted(len(snapped_m), "line")
+        listing.notices.append(
+            f"Joined {lines} to sites up to {max(snapped_m):.0f} m from the ends."
+        )
     return list(links.values())
 
 
 @attrs.define
 class _Media:
-    """Tells cables and tunnels from radio links, and keeps the texts that the user should check."""
+    """A classifier of links as wired or radio, which keeps the texts that the user should check."""
 
     unclear: dict[str, None] = attrs.Factory(dict)
     by_name: dict[str, None] = attrs.Factory(dict)
 
     def is_wired(self, record: Record, ends: Iterable[str]) -> bool:
-        """The first column that says either decides, so a link's type outranks its status."""
+        """Say whether a link is wired. The first column that names a medium decides."""
         for header, text in record.said.items():
             is_a_name = squeezed(header) in ("label", "name", "linkname")
-            medium = _answer(header, text) or medium_of(text, may_be_a_name=is_a_name)
+            medium = _medium_from_yes_or_no(header, text) or medium_of(
+                text, may_be_a_name=is_a_name
+            )
             if is_a_name and medium in ("wired", None):
-                medium = medium_of(_without(ends, text), may_be_a_name=True)
+                medium = medium_of(_without_site_names(ends, text), may_be_a_name=True)
             if medium is None:
                 self.unclear[repr(text[:40])] = None
             elif medium != "neither":
@@ -136,8 +144,8 @@ class _Media:
             )
 
 
-def _answer(header: str, text: str) -> Medium | None:
-    """Read a yes or a no under a header such as `Fiber?`. What is not fiber may be any medium."""
+def _medium_from_yes_or_no(header: str, text: str) -> Medium | None:
+    """Parse a yes or a no under a header such as `Fiber?`. "Not fiber" leaves the medium open."""
     asked = medium_of(squeezed(header).removeprefix("is"), may_be_a_name=False)
     if asked not in ("wired", "radio"):
         return None
@@ -151,8 +159,8 @@ def _is_one_word(text: str) -> bool:
     return text.isalpha() and not re.search("[a-z][A-Z]", text)
 
 
-def _without(sites: Iterable[str], text: str) -> str:
-    """A link may be named after its ends, and one of those may be `Fiber Hut`."""
+def _without_site_names(sites: Iterable[str], text: str) -> str:
+    """Remove the names of a link's ends from its name, since a site may be called `Fiber Hut`."""
     for site in sorted(sites, key=len, reverse=True):
         text = re.sub(rf"(?i)(?<![^\W_]){re.escape(site)}(?![^\W_])", "-", text, count=1)
     return text
@@ -172,7 +180,8 @@ def _pinned(link: ExistingLink, record: Record) -> ExistingLink:
     )
 
 
-def _as_one(first: ExistingLink, again: ExistingLink, record: Record) -> ExistingLink:
+def _merged_link(first: ExistingLink, again: ExistingLink, record: Record) -> ExistingLink:
+    """Merge two rows that describe the same link. Their pinned channels must agree."""
     name = f"link {first.source} – {first.target}"
     if first.channel and again.channel and first.channel != again.channel:
         raise InputError(

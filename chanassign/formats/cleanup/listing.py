@@ -1,4 +1,4 @@
-"""The first step of the clean-up: find the field that each cell of a reader's rows holds."""
+"""The first step of the cleanup: match each cell of a reader's rows to a field."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -33,7 +33,7 @@ POSITION_FIELDS = ("lat", "lon", "x_m", "y_m")
 
 _IDENTIFIERS = {"aliases": f"{SITE_FIELDS['id']} {OTHER_IDENTIFIERS}"}
 SAME_PLACE_M = 10.0
-_METERS_A_DEGREE = 111_000.0
+_METERS_PER_DEGREE = 111_000.0
 
 
 class Shape(NamedTuple):
@@ -46,15 +46,15 @@ class Shape(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Record:
-    """One site or link.
+    """The row of one site or link, with its cells matched to fields but not yet parsed.
 
     Attributes:
-        where: Its place in the file, such as `row 3`.
-        cells: By field, the header as written and the value. Blank ones are left out.
-        said: What its type and status columns say, by header.
-        aliases: Other names by which links may refer to a site. The first is its usual id.
-        line: The points along a link that is drawn, as (longitude, latitude) or (x, y).
-        extra: A site's text in the columns that are kept.
+        where: The row's location in the file, such as `row 3`.
+        cells: For each field, the header as written and the value. Blank cells are left out.
+        said: The text of the row's type, role and status columns, by header.
+        aliases: The names by which links may refer to a site. The first is the file's own id.
+        line: The points along a drawn link, as (longitude, latitude) or (x, y).
+        extra: A site's text in the columns that the user asked to keep.
     """
 
     where: str
@@ -79,17 +79,23 @@ class Record:
 
 @attrs.define
 class Listing:
-    """Collects the records of one file.
+    """The records of one file, with all that is known about how the file is written.
 
     Attributes:
-        read_geometry: Returns the fields of the `Shape` in a cell, or `None`.
-        typed: Whether a person typed the file, so that a bad position is a mistake to correct.
-            In a program's export it is only a site to skip.
-        decimal_mark: The decimal mark that goes with the file's delimiter.
-        folder: Where the file is, and so where files that it names are looked for first.
+        columns: The user's choice of headers.
+        read_geometry: A function that returns the fields of the `Shape` in a cell, or `None`.
+        folder: The file's folder, which is searched first for any files that it names.
         crs: The coordinate system that the user named, or else the one that the file declares.
-        units: By header, what a row of units says.
-        stale: The places whose attributes put a site elsewhere than its geometry does.
+        units: The unit of each column, by header, from a row of units.
+        stale: The sites whose attributes give a different position from their geometry.
+        typed: Whether a person typed the file. A bad position is then an error to correct, whereas
+            in a program's export the site is skipped.
+        decimal_mark: The decimal mark that usually goes with the file's delimiter.
+        sites: The records of the sites.
+        links: The records of the links.
+        skipped: The items that were left out, each with its reason.
+        notices: Messages for the user.
+        headers: Every header that occurs in the file.
     """
 
     columns: Columns
@@ -109,15 +115,16 @@ class Listing:
     _matches: dict[object, dict[str, list[str]]] = attrs.field(factory=dict, init=False)
 
     def unit(self, record: Record, field: str) -> str:
-        """Return the unit or the hemisphere that a field's column states, or else the user."""
+        """Return a field's unit or hemisphere, from its column or else from `--column`."""
         header = record.cells.get(field, ("",))[0]
         return self.units.get(header) or split_header(header)[1] or self.columns.unit(field)
 
     @cached_property
     def capacity_notation(self) -> values.Notation:
-        """How the links' capacities are written, once all are listed."""
+        """The number format of the links' capacities. Use it only after `take`."""
         cells = (r.cells["capacity_mbps"][1] for r in self.links if "capacity_mbps" in r.cells)
-        # Capacities are mostly whole, so `1.000` among semicolons is in doubt even by itself.
+        # Capacities are mostly whole numbers. The extra "100" tells `Notation` so, which makes
+        # `1.000` ambiguous in a file with semicolons.
         return values.Notation.of(["100", *(split_unit(c)[0] for c in cells)], self.decimal_mark)
 
     def take(self, records: Records) -> None:
@@ -139,7 +146,7 @@ class Listing:
         self.notices += map(str, records.notices)
 
     def _survey_sites(self, rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[str]]:
-        """Name a table's columns that are not used. Return those that complete others."""
+        """Add a notice of the unused columns of sites, and return the companion columns."""
         matches = self.columns.match(SITE_FIELDS, headers := headers_of(rows))
         parts = companions(matches, headers)
         used = read_headers(matches).union(*parts.values())
@@ -155,14 +162,14 @@ class Listing:
 
     def _survey_links(self, rows: Sequence[Mapping[Any, Any]], tabular: bool) -> None:
         used = read_headers(self.columns.match(LINK_FIELDS, headers := headers_of(rows)))
-        used -= set(filter(self._is_only_a_report, headers))
+        used -= set(filter(self._is_reported_channel, headers))
         if tabular:
             self.notices += unused_notice(headers, used, " of links")
         if "medium" not in self.columns.chosen:
             self.notices += cable_notices(rows, used)
 
-    def _is_only_a_report(self, header: object) -> bool:
-        """In an export, `channel` reports what is in use, and so pins nothing."""
+    def _is_reported_channel(self, header: object) -> bool:
+        """Say whether a header is an export's `channel`, which reports a state and is no pin."""
         pins = self.typed or "channel" in self.columns.chosen
         return not pins and squeezed(str(header)) == "channel"
 
@@ -172,9 +179,8 @@ class Listing:
         header, cell = record.cells.pop("position", ("", None))
         geometry = None if cell is None else self.read_geometry(cell)
         shape = geometry and Shape(*geometry)
-        if "position" not in self.columns.chosen and not record.cells.keys().isdisjoint(
-            POSITION_FIELDS
-        ):
+        has_coordinates = not record.cells.keys().isdisjoint(POSITION_FIELDS)
+        if has_coordinates and "position" not in self.columns.chosen:
             if shape and "lat" in record.cells and _is_a_place_on_earth(shape):
                 return self._add_point(where, row, shape.points[0], aliases)
         elif shape:
@@ -184,10 +190,10 @@ class Listing:
             if shape.kind != "POINT" or len(shape.points) > 1:
                 return self.skip("shape", where, "a drawing")
             point = shape.points[0] if shape.points else []
-            _move(record, header, dict(zip(_axes(point), point, strict=False)))
+            _set_position(record, header, dict(zip(_axes(point), point, strict=False)))
         elif cell is not None:
             place, guess = place_in(cell, header)
-            _move(record, header, place)
+            _set_position(record, header, place)
             if guess:
                 self.notices.append(
                     f"Read {header!r} as {guess}. If not, write the order in brackets after it."
@@ -202,20 +208,21 @@ class Listing:
         record.cells.pop("position", None)
         if point and self.columns.chosen.keys().isdisjoint(POSITION_FIELDS):
             stated = [record.cells.get(field, ("", None))[1] for field in ("lon", "lat")]
-            if (self.crs is None or is_in_degrees(self.crs)) and apart_m(
-                stated, point
-            ) > SAME_PLACE_M:
+            in_degrees = self.crs is None or is_in_degrees(self.crs)
+            if in_degrees and apart_m(stated, point) > SAME_PLACE_M:
                 self.stale.append(record.read("id", values.cell_text) or where)
-            _move(record, "geometry", dict(zip(("lon", "lat"), point, strict=False)))
+            _set_position(record, "geometry", dict(zip(("lon", "lat"), point, strict=False)))
         self._add(record, row, aliases)
 
     def _add_link(self, where: str, row: Mapping[Any, Any], line: Iterable[Any]) -> None:
-        row = {header: cell for header, cell in row.items() if not self._is_only_a_report(header)}
+        row = {
+            header: cell for header, cell in row.items() if not self._is_reported_channel(header)
+        }
         record = self._record(where, row, LINK_FIELDS)
         self.links.append(attrs.evolve(record, line=tuple(line)))
 
     def skip(self, item: str, where: str, reason: str) -> None:
-        """Note something that is left out. `reason` is counted, so it names no particular item."""
+        """Record a skipped item, as `Records.skip` does."""
         self.skipped.append(Skipped(item=item, where=where, reason=reason))
 
     def _add(self, record: Record, row: Mapping[Any, Any], aliases: Iterable[object]) -> None:
@@ -236,6 +243,7 @@ class Listing:
         return extra
 
     def _record(self, where: str, row: Mapping[Any, Any], fields: Mapping[str, str]) -> Record:
+        """Match a row's cells to `fields`. The match is cached for each set of headers."""
         row = {str(header): value for header, value in row.items()}
         if (key := (fields is SITE_FIELDS, *row)) not in self._matches:
             self._matches[key] = self.columns.match(fields, row)
@@ -244,7 +252,7 @@ class Listing:
             self.headers.update(row)
         cells, said, aliases = {}, {}, []
         for field, headers in self._matches[key].items():
-            filled = [header for header in headers if self._holds(field, row[header])]
+            filled = [header for header in headers if self._has_value(field, row[header])]
             if field in DESCRIBING:
                 said = {header: values.cell_text(row[header]) for header in filled}
             elif field == "aliases":
@@ -253,11 +261,12 @@ class Listing:
                 cells[field] = (filled[0], row[filled[0]])
         return Record(where=where, cells=cells, said=said, aliases=tuple(aliases))
 
-    def _holds(self, field: str, value: object) -> bool:
+    def _has_value(self, field: str, value: object) -> bool:
+        """Say whether a cell holds a usable value for a field."""
         literal = self.typed or field in (*NAMING, "aliases", *POSITION_FIELDS)
         if field == "position" and not isinstance(value, str):  # `flattened` has dealt with it.
             return False
-        if field in ("medium", "id", "aliases") and isinstance(value, Mapping):  # As settings.
+        if field in ("medium", "id", "aliases") and isinstance(value, Mapping):  # Nested settings.
             return False
         return not values.is_blank(value) and (literal or not values.is_placeholder(value))
 
@@ -267,7 +276,7 @@ def _located(rows: Iterable[Mapping[Any, Any]], noun: str) -> Iterable[Located]:
     return (row if isinstance(row, Located) else Located(row, f"{noun} {n}") for n, row in numbered)
 
 
-def _move(record: Record, header: str, place: Mapping[str, object]) -> None:
+def _set_position(record: Record, header: str, place: Mapping[str, object]) -> None:
     for field in POSITION_FIELDS:
         record.cells.pop(field, None)
     record.cells.update(
@@ -276,7 +285,7 @@ def _move(record: Record, header: str, place: Mapping[str, object]) -> None:
 
 
 def _axes(point: Sequence[str]) -> tuple[str, str]:
-    """A geometry in a cell need not say what it counts in."""
+    """Guess from the number of digits whether a geometry's point is in meters or in degrees."""
     whole_parts = [each.lstrip("+-").partition(".")[0] for each in point]
     return ("x_m", "y_m") if max(map(len, whole_parts), default=0) > 3 else ("lon", "lat")
 
@@ -287,13 +296,13 @@ def _is_a_place_on_earth(shape: Shape) -> bool:
 
 
 def apart_m(one: Sequence[object], other: Sequence[object]) -> float:
-    """Return roughly how far two longitudes and latitudes are apart; 0 if either is none."""
+    """Return the rough distance between two (longitude, latitude) pairs, or 0 if one is invalid."""
     try:
         (lon, lat), (other_lon, other_lat) = (
             map(values.degrees, each, ("EW", "NS")) for each in (one, other)
         )
     except ValueError:
         return 0.0
-    return _METERS_A_DEGREE * math.hypot(
+    return _METERS_PER_DEGREE * math.hypot(
         lat - other_lat, (lon - other_lon) * math.cos(math.radians(lat))
     )

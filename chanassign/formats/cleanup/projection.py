@@ -1,4 +1,4 @@
-"""Put sites on a plane: drop the strays, and merge those that stand together."""
+"""Drop outlying sites, merge sites that coincide, and project the rest onto a plane."""
 
 from collections import defaultdict
 
@@ -19,14 +19,14 @@ _MOST_CLOSE_PAIRS = 10_000_000
 
 
 def without_strays(rows: list[Row], listing: Listing) -> list[Row]:
-    """Skip the few sites that are far from the rest. Refuse a network that has many."""
+    """Skip the sites that are far from the rest. Raise `InputError` if over a tenth are."""
     origin = origin_of([row.node for row in rows])
     positions = positions_m([row.node for row in rows], origin)
     center = np.median(positions, axis=0) if origin is None else 0.0
     stray = ~(np.linalg.norm(positions - center, axis=1) <= STRAY_KM * 1000)
     strays = [row for row, far in zip(rows, stray, strict=True) if far]
     if len(strays) > len(rows) / 10:
-        hint = f", where {SWAPPED}" * _fits_if_swapped(strays[0].node, origin)
+        hint = f", where {SWAPPED}" if _fits_if_swapped(strays[0].node, origin) else ""
         raise InputError(
             f"the sites are spread too widely for one wireless mesh: {len(strays)} of {len(rows)} "
             f"are over {STRAY_KM} km from the median position, such as {strays[0].node.id!r} "
@@ -40,7 +40,7 @@ def without_strays(rows: list[Row], listing: Listing) -> list[Row]:
 
 
 def merged(nodes: list[Node]) -> tuple[list[Node], tuple[float, float] | None]:
-    """Return one node for each group that stands together, projected, and the origin."""
+    """Merge the nodes that coincide. Return the projected nodes, and the projection's origin."""
     from scipy.sparse import coo_array, csgraph
     from scipy.spatial import KDTree
 
@@ -54,13 +54,14 @@ def merged(nodes: list[Node]) -> tuple[list[Node], tuple[float, float] | None]:
         for node, group in zip(nodes, group_of[spot_of.ravel()].tolist(), strict=True):
             groups[group].append(node)
     if len(groups) < 2:
-        hint = ". If x and y are degrees, say so: --crs EPSG:4326"
+        may_be_degrees = nodes[0].lat is None and len(spots) > 1
+        hint = ". If x and y are degrees, say so: --crs EPSG:4326" if may_be_degrees else ""
         raise InputError(
             f"a network needs at least two sites, and these rows are all within {SAME_SITE_M:g} m "
-            f"of each other{hint * (nodes[0].lat is None and len(spots) > 1)}"
+            f"of each other{hint}"
         )
-    sites = [_as_one(group) for group in groups.values()]
-    origin = origin_of(sites)  # Of the sites, so that repeating a row moves nothing.
+    sites = [_merged_node(group) for group in groups.values()]
+    origin = origin_of(sites)  # Taken after merging, so that a repeated row does not move it.
     return sites if origin is None else projected(sites, origin), origin
 
 
@@ -70,7 +71,7 @@ def origin_of(nodes: list[Node]) -> tuple[float, float] | None:
 
 
 def positions_m(nodes: list[Node], origin: tuple[float, float] | None) -> FloatArray:
-    """Shape (nodes, 2): x and y on the plane about `origin`."""
+    """Return x and y on the plane around `origin`, in meters, with shape (nodes, 2)."""
     if origin is None:
         return np.array([(node.x_m, node.y_m) for node in nodes])
     return project(*lat_lon(nodes), origin)
@@ -83,8 +84,8 @@ def _fits_if_swapped(node: Node, origin: tuple[float, float] | None) -> bool:
     return bool(np.linalg.norm(project(lon, lat, origin)) <= STRAY_KM * 1000)
 
 
-def _as_one(group: list[Node]) -> Node:
-    """The first row names and places the site. It has the highest figures and the first texts."""
+def _merged_node(group: list[Node]) -> Node:
+    """Merge nodes into one site, with the first id, position and texts, and the highest numbers."""
 
     def given(field: str) -> list[float]:
         return [getattr(node, field) for node in group if field in node.given]

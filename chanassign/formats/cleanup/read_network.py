@@ -1,4 +1,4 @@
-"""Have a network's files read, and clean up what the readers return."""
+"""Read a network: run the readers on its files, and clean up the rows that they return."""
 
 import os
 from collections import defaultdict
@@ -44,48 +44,75 @@ class ReadOptions(InputOptions):
 
 
 @takes(ReadOptions)
-def read_network(options: ReadOptions) -> Network:
-    """Read sites, and any links between them. What is left out is in the result's `skipped`.
+def read_network(options: ReadOptions) -> Network:  # noqa: D417 - `takes` unpacks the options.
+    r"""Read a network's sites, and any existing links between them.
 
-    `source` is a networkx graph, or a file in any format that a reader knows. Of a row, only the
-    known and the kept columns are stored, since plans get published.
+    Plans are often published, so only the recognized columns and those in `keep_columns` are
+    stored.
+
+    Args:
+        source: A file in any format that a reader recognizes, or a networkx graph. A graph's nodes
+            need `lat` and `lon`, or `pos` as x and y in meters.
+        plugins: The paths of single-file plugins, which may add readers.
+
+    Returns:
+        The network. Its `skipped` lists the items that were left out, and its `notices` say what
+        had to be guessed.
 
     Raises:
-        InputError: The file cannot be used. The message names the place and the cause.
+        InputError: An input cannot be used. The message names the file, the location in it, and the
+            cause.
+
+    Example:
+        >>> import chanassign
+        >>> from pathlib import Path
+        >>> table = "name,x_m,y_m,gateway\nhall,0,0,yes\nbarn,120,50,no\n"
+        >>> _ = Path("sites.csv").write_text(table)
+        >>> network = chanassign.read_network("sites.csv")
+        >>> [(node.id, node.gateway) for node in network.nodes]
+        [('hall', True), ('barn', False)]
     """
     return read_with(options)
 
 
 def read_with(options: ReadOptions, old: Network | None = None) -> Network:
-    """Read a network. An `old` one lends it its kept columns, sectors and use of cables."""
-    kept, chosen = options.keep_columns, dict(options.columns or {})
-    sectors, of_sectors = options.sectors or (old.sectors if old else ()), dict[str, str]()
+    """Read a network. When replanning, `old` supplies kept columns, sectors and use of cables."""
+    kept = options.keep_columns
+    chosen = dict(options.columns or {})
+    sectors = options.sectors or (old.sectors if old else ())
+    sector_columns: dict[str, str] = {}
     if isinstance(sectors, str | Path):
         links = options.links or options.source
-        of_sectors, chosen = split_columns(chosen, "sectors", SECTOR_FIELDS, Path(sectors), links)
-    of_scans: dict[str, str] = {}
+        sector_columns, chosen = split_columns(
+            chosen, "sectors", SECTOR_FIELDS, Path(sectors), links
+        )
+    scan_columns: dict[str, str] = {}
     if options.scans is not None:
         scans, links = Path(options.scans), options.links or options.source
-        of_scans, chosen = split_columns(chosen, "scans", SCAN_FIELDS, scans, links)
+        scan_columns, chosen = split_columns(chosen, "scans", SCAN_FIELDS, scans, links)
     one_file = _is_one_file(sectors, options.source)
     columns = Columns(
         chosen,
         [kept] if isinstance(kept, str) else list(kept),
         {header for node in old.nodes for header in node.extra} if old else (),
-        SECTOR_FIELDS | {f: squeezed(h) for f, h in of_sectors.items()} if one_file else {},
+        SECTOR_FIELDS | {f: squeezed(h) for f, h in sector_columns.items()} if one_file else {},
     )
     files = _Files(
         Readers(load_registry(options.plugins), options.encoding, columns),
         None if options.crs is None else str(options.crs),
         options.format,
     )
-    apart = None if options.links is None else files.read(options.links, _of_links, main=False)
-    sites, rows, network = files.read(options.source, partial(_of_sites, apart), main=True)
-    joined = apart or sites
+    separate_links = (
+        None if options.links is None else files.read(options.links, _checked_links, main=False)
+    )
+    sites, rows, network = files.read(
+        options.source, partial(_network_of_sites, separate_links), main=True
+    )
+    link_listing = separate_links or sites
     if isinstance(sectors, str | Path):
         entries = read_sectors(
             Path(sectors),
-            of_sectors,
+            sector_columns,
             options.encoding,
             sites.notices.append,
             has_the_sites=one_file,
@@ -93,42 +120,52 @@ def read_with(options: ReadOptions, old: Network | None = None) -> Network:
     else:
         entries = [Entry(f"sector {each.id}", each.site, each.id, each) for each in sectors]
     with blaming(sectors if isinstance(sectors, str | Path) else "the sectors"):
-        fixed = SectorLookup.of(entries, Directory(network, rows), sites)
+        sector_lookup = SectorLookup.of(entries, Directory(network, rows), sites)
     with blaming(_name(options.links or options.source)):
-        directory = Directory(network, rows, usual_first=not apart and "id" in columns.chosen)
+        directory = Directory(
+            network, rows, usual_first=not separate_links and "id" in columns.chosen
+        )
         carriers = Carriers(
             options.cables or options.tunnels or bool(old and old.cables), options.tunnels
         )
-        existing = radio_links(joined, directory, partial(fixed.complete, joined), carriers)
-        if apart and not (existing or carriers.found):
-            raise _no_links(apart)
-    if apart:
-        sites.skipped += apart.skipped
-        sites.notices += apart.notices
-    scan_files = ScanFiles(Directory(network, rows), files.readers, of_scans, sites.notices.append)
+        existing = radio_links(
+            link_listing, directory, partial(sector_lookup.complete, link_listing), carriers
+        )
+        if separate_links and not (existing or carriers.found):
+            raise _no_links(separate_links)
+    if separate_links:
+        sites.skipped += separate_links.skipped
+        sites.notices += separate_links.notices
+    scan_files = ScanFiles(
+        Directory(network, rows), files.readers, scan_columns, sites.notices.append
+    )
     readings = () if options.scans is None else scan_files.read(Path(options.scans))
-    account = _account(sites, len(rows) - len(network.nodes))
+    cleanup_notice = _cleanup_notice(sites, len(rows) - len(network.nodes))
     return attrs.evolve(
         network,
-        sectors=fixed.found,
+        sectors=sector_lookup.found,
         links=existing,
         cables=carriers.found.values(),
         scans=readings,
         skipped=tuple(sites.skipped),
-        notices=tuple(filter(None, [*dict.fromkeys(sites.notices), account])),
+        notices=tuple(filter(None, [*dict.fromkeys(sites.notices), cleanup_notice])),
     )
 
 
 @attrs.frozen
 class _Files:
-    """Reads the inputs of one network. `format` is the user's choice of a reader."""
+    """The loader of one network's input files. `format` is the user's choice of a reader."""
 
     readers: Readers
     crs: str | None
     format: object
 
     def read(self, given: Any, clean: Callable[[Listing], T], *, main: bool) -> T:
-        """Read a file or a graph. The named reader gets the main file, and others that it knows."""
+        """Read a file or a graph into a listing, and return the result of `clean` on it.
+
+        The reader that the user named always gets the `main` file, and gets any other file that it
+        recognizes.
+        """
         if hasattr(given, "adjacency"):
             with blaming(_name(given)):
                 (listing := self._listing(Path())).take(graph_records(given))
@@ -164,36 +201,43 @@ def _name(given: object) -> object:
     return "the graph" if hasattr(given, "adjacency") else given
 
 
-def _of_sites(links: Listing | None, sites: Listing) -> tuple[Listing, list[Row], Network]:
+def _network_of_sites(links: Listing | None, sites: Listing) -> tuple[Listing, list[Row], Network]:
     sites.columns.check_found(sites.headers | (links or sites).headers)
     if not sites.sites:
         raise InputError("it lists links, but no sites" if sites.links else "it lists no sites")
     rows = without_strays(read_rows(sites), sites)
     if len(rows) < 2:
-        raise InputError(f"a network needs at least two sites. {_account(sites, 0)}".strip())
+        raise InputError(f"a network needs at least two sites. {_cleanup_notice(sites, 0)}".strip())
     nodes, origin = merged([row.node for row in rows])
     return sites, rows, Network(nodes=nodes, origin=origin)
 
 
-def _of_links(links: Listing) -> Listing:
+def _checked_links(links: Listing) -> Listing:
     if not any(link.line or link.cells.keys() >= {"source", "target"} for link in links.links):
         raise _no_links(links)
     return links
 
 
 def _no_links(links: Listing) -> InputError:
-    return InputError(f"it has no radio link between the sites. {_account(links, 0)}".strip())
+    return InputError(
+        f"it has no radio link between the sites. {_cleanup_notice(links, 0)}".strip()
+    )
 
 
-def _account(listing: Listing, merged_rows: int) -> str:
-    """Count, in one notice, what was merged and skipped and why."""
+def _cleanup_notice(listing: Listing, merged_rows: int) -> str:
+    """Return one notice that counts what was merged and what was skipped, with the reasons."""
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for each in listing.skipped:
         kind, _, name = each.item.partition(" ")
         groups[kind, each.reason].append(name or each.where)
-    skipped = ", ".join(
-        f"{counted(len(names), kind)} ({why}{f': {listed(names)}' * (len(names) <= _MOST_NAMED)})"
-        for (kind, why), names in groups.items()
-    )
-    merging = f"Merged {counted(merged_rows, 'row')} into a site within {SAME_SITE_M:g} m."
-    return " ".join([merging] * bool(merged_rows) + [f"Skipped {skipped}."] * bool(groups))
+    skipped = []
+    for (kind, reason), names in groups.items():
+        examples = f": {listed(names)}" if len(names) <= _MOST_NAMED else ""
+        skipped.append(f"{counted(len(names), kind)} ({reason}{examples})")
+    sentences = []
+    if merged_rows:
+        merged_count = counted(merged_rows, "row")
+        sentences.append(f"Merged {merged_count} into a site within {SAME_SITE_M:g} m.")
+    if skipped:
+        sentences.append(f"Skipped {', '.join(skipped)}.")
+    return " ".join(sentences)

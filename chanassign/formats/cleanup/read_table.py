@@ -1,4 +1,4 @@
-"""Any table, as text or in a workbook, read as tolerantly as a table of sites."""
+"""Read any table, from text or from a workbook, as tolerantly as a table of sites."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -23,7 +23,10 @@ _HINT = "Name other headers with --column FIELD=HEADER"
 
 @attrs.frozen
 class TableRow:
-    """One row. Every error names the file, the row and the column."""
+    """One data row from `read_table`, whose cells are looked up by field.
+
+    Every error that it raises names the file, the row and the column.
+    """
 
     _path: str
     _record: Record
@@ -32,15 +35,34 @@ class TableRow:
 
     @property
     def where(self) -> str:
-        """Its place, such as `row 3`."""
+        """The row's location in the file, such as `row 3`."""
         return self._record.where
 
     def text(self, field: str) -> str | None:
-        """Return a cell's text, or `None` if it is empty."""
+        """Return a cell as trimmed text.
+
+        Args:
+            field: One of the fields that were passed to `read_table`.
+
+        Returns:
+            The text, or `None` if the cell is empty or the table has no such column.
+        """
         return self._record.read(field, values.cell_text)
 
     def number(self, field: str, unit: str = "") -> float | None:
-        """Return a cell's number in `unit`, whichever the file states; or `None` if it is empty."""
+        """Return a cell as a number, converted from the unit that the cell or its column states.
+
+        Args:
+            field: One of the fields that were passed to `read_table`.
+            unit: The unit of the result, such as `m`, `MHz` or `dBi`. Without one, a percentage
+                becomes a share from 0 to 1.
+
+        Returns:
+            A finite number, or `None` if the cell is empty or the table has no such column.
+
+        Raises:
+            InputError: The cell is not a number, or its unit measures another quantity.
+        """
 
         def in_unit(cell: object) -> float:
             number, own = split_unit(cell)
@@ -52,7 +74,15 @@ class TableRow:
             return self._record.read(field, in_unit)
 
     def error(self, field: str, problem: str) -> InputError:
-        """Build the error for one cell."""
+        """Build an error about one cell, for the caller to raise.
+
+        Args:
+            field: The field whose cell is wrong.
+            problem: What is wrong with the cell.
+
+        Returns:
+            An error whose message names the file, the row and the column before the problem.
+        """
         return InputError(f"{self._path}: {self._record.error(field, problem)}")
 
 
@@ -67,19 +97,41 @@ def read_table(
     notice: Callable[[str], object] = NOTICES.warning,
     most_rows: int = MOST_ROWS,
 ) -> list[TableRow]:
-    """Read a table, whatever its delimiter, encoding, decimal mark, title or order of columns.
+    r"""Read a table, whatever its delimiter, encoding, decimal mark, title or order of columns.
+
+    Headers are matched without regard to case, accents or punctuation.
 
     Args:
-        path: A text file or a workbook, of at most 100 MB.
-        fields: For each field, other headers that it may have, the best first. A header with
-            another kind of unit than the field's name ends in is passed over.
-        required: The fields by which the header is found.
-        numbers: The fields that hold numbers, from which the decimal mark is worked out.
-        columns: The user's own header for any field, or none to ignore it. As text,
-            `FIELD=HEADER;FIELD=HEADER`.
-        encoding: The code page of a text file that is not Unicode. Default: a guess.
-        notice: Is told of whatever was guessed or passed over.
-        most_rows: Reading stops with an error after this many.
+        path: A delimited text file or a workbook, of at most 100 MB.
+        fields: The fields to read. Each maps to the other headers that it may have, best first. If
+            a field's name ends in a unit, as `height_m` does, a header whose unit measures another
+            quantity does not match.
+        required: The fields that a row must have in order to be recognized as the header.
+        numbers: The fields that hold numbers. The decimal mark is inferred from their cells.
+        columns: The user's own header for any field, or an empty header to ignore the field. It may
+            also be text of the form `FIELD=HEADER;FIELD=HEADER`.
+        encoding: The encoding of a text file. By default it is detected.
+        notice: A function that is called with a message about each thing that was guessed or
+            skipped. By default the message is logged as a warning.
+        most_rows: The largest number of rows to accept.
+
+    Returns:
+        The data rows, in the order of the file. There is at least one.
+
+    Raises:
+        InputError: The file cannot be read, lacks a required or a chosen column, or has no rows or
+            too many.
+
+    Example:
+        >>> import chanassign
+        >>> from pathlib import Path
+        >>> _ = Path("masts.csv").write_text("Name;Height (ft)\nbarn;12,5\n")
+        >>> fields = {"site": ["name"], "height_m": ["height"]}
+        >>> rows = chanassign.read_table(
+        ...     "masts.csv", fields, required=["site"], numbers=["height_m"]
+        ... )
+        >>> rows[0].text("site"), rows[0].number("height_m", "m")
+        ('barn', 3.81)
     """
     names = {field: " ".join(map(squeezed, (field, *others))) for field, others in fields.items()}
     chosen = _choices(columns or {}, fields)
@@ -137,7 +189,7 @@ def _choices(columns: Mapping[str, str] | str, fields: Collection[str]) -> Mappi
 def _headers(
     names: Mapping[str, str], chosen: Mapping[str, str], headers: list[str]
 ) -> dict[str, str]:
-    """Return each field's header. `Width (MHz)` is no beamwidth, and `Loss %` no path loss."""
+    """Return each field's header. Units must fit, so `Width (MHz)` is not taken as a beamwidth."""
     present = by_name(headers)
     found = {
         field: match

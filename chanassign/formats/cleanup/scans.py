@@ -1,4 +1,4 @@
-"""Read scans: a folder of files that are named after their sites, or one table."""
+"""Read channel scans, from one table or from a folder of files named after their sites."""
 
 import re
 from collections import Counter
@@ -39,7 +39,14 @@ _MOST_NAMED = 4
 
 @attrs.frozen
 class ScanFiles:
-    """Reads the scans of some sites. `columns` has the user's own headers for a table."""
+    """A reader of the channel scans of a network's sites.
+
+    Attributes:
+        sites: The lookup of sites by name.
+        readers: The readers, some of which know the output of routers.
+        columns: The user's own headers for a table of scans, by field.
+        notice: A function that is called with each message for the user.
+    """
 
     sites: Directory
     readers: Readers
@@ -47,42 +54,48 @@ class ScanFiles:
     notice: Callable[[str], object]
 
     def read(self, path: Path) -> list[ScanReading]:
-        """Return the readings of the known sites, each once, and name the other sites."""
+        """Return the distinct readings of the known sites, with a notice of any unknown sites."""
         readings: dict[Hashable, ScanReading] = {}
-        strangers: dict[str, None] = {}
+        unknown_sites: dict[str, None] = {}
         for file, name in _files(path):
-            for key, reading in _identified(self._of_file(file, self._site_of(name))):
+            for key, reading in _identified(self._read_file(file, self._site_of(name))):
                 if site := self.sites.named(reading.site):
                     earlier = readings.get((site, key), reading)
                     readings[site, key] = attrs.evolve(_worse_of(earlier, reading), site=site)
                 else:
-                    strangers[reading.site] = None
+                    unknown_sites[reading.site] = None
             if len(readings) > MOST_READINGS:
                 raise InputError(f"{path}: more than the limit of {MOST_READINGS:,} readings")
-        if strangers:
-            sites, names = counted(len(strangers), "unknown site"), listed(strangers, _MOST_NAMED)
+        if unknown_sites:
+            sites, names = (
+                counted(len(unknown_sites), "unknown site"),
+                listed(unknown_sites, _MOST_NAMED),
+            )
             self.notice(f"Passed over the scans of {sites}: {names}.")
         if not readings:
             self.notice(f"{path.name} says nothing of these sites, so all are taken as quiet.")
         return [*readings.values()]
 
     def _site_of(self, name: str) -> str:
-        """`mast-1.survey.txt` is of `mast-1`, unless some site's name is longer."""
+        """Return the site that a file is named after: `mast-1` for `mast-1.survey.txt`.
+
+        The longest prefix that names a site wins.
+        """
         parts = name.split(".")
         names = (".".join(parts[:count]) for count in range(len(parts), 0, -1))
         return next(filter(self.sites.named, names), Path(name).stem)
 
-    def _of_file(self, path: Path, site: str) -> list[tuple[ScanReading, str | None]]:
+    def _read_file(self, path: Path, site: str) -> list[tuple[ScanReading, str | None]]:
         """Return each reading, with the BSSID of the network that was heard if that is known."""
         source = self.readers.open(path)
         with blaming(path):
             if not source.data.strip():  # What a router prints if it hears no network.
                 return []
             if (rows := self.readers.first_answer("read_scan", source)) is not None:
-                return [_of_router(site, **row) for row in islice(rows, MOST_READINGS + 1)]
-        return [(reading, None) for reading in self._of_table(path, site)]
+                return [_router_reading(site, **row) for row in islice(rows, MOST_READINGS + 1)]
+        return [(reading, None) for reading in self._table_readings(path, site)]
 
-    def _of_table(self, path: Path, site: str) -> list[ScanReading]:
+    def _table_readings(self, path: Path, site: str) -> list[ScanReading]:
         of_one_site, readings, continued = bool(self.sites.named(site)), list[ScanReading](), []
         unclear: dict[str, None] = {}
         for row in self._table(path, of_one_site):
@@ -112,10 +125,11 @@ class ScanFiles:
         fields = {field: headers.split() for field, headers in SCAN_FIELDS.items()}
         options: dict[str, Any] = {"columns": self.columns, "encoding": self.readers.encoding}
         options |= {"numbers": _UNITS, "most_rows": MOST_READINGS, "notice": self.notice}
-        for where in ("channel", "mhz"):
-            for what in ("busy", "noise_dbm"):
+        site_field = [] if of_one_site else ["site"]
+        for channel_field in ("channel", "mhz"):
+            for measured_field in ("busy", "noise_dbm"):
                 try:
-                    required = ["site"] * (not of_one_site) + [where, what]
+                    required = [*site_field, channel_field, measured_field]
                     return read_table(path, fields, required=required, **options)
                 except InputError as error:
                     if "found no header" not in str(error):
@@ -126,7 +140,7 @@ class ScanFiles:
         )
 
 
-def _of_router(
+def _router_reading(
     site: str, bssid: str | None = None, **fields: Any
 ) -> tuple[ScanReading, str | None]:
     return ScanReading(site=site, **fields), bssid
@@ -135,10 +149,10 @@ def _of_router(
 def _identified(
     readings: Iterable[tuple[ScanReading, str | None]],
 ) -> Iterator[tuple[Hashable, ScanReading]]:
-    """Yield one file's readings, each with a key that a repetition of it at its site shares.
+    """Yield one file's readings, each with a key that identifies repeats of it at its site.
 
-    A network is known by its BSSID. Those without one are all different within a file, however
-    alike they are, because each adds to the noise.
+    A network is identified by its BSSID. Within one file, networks without a BSSID all count as
+    different, however alike they are, because each adds to the noise.
     """
     alike: Counter[tuple[object, ...]] = Counter()
     for reading, bssid in readings:

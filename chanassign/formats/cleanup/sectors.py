@@ -1,4 +1,4 @@
-"""A table of sectors, as people keep it."""
+"""Read a table of sectors, and attach the sectors to their sites and links."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -21,20 +21,20 @@ from chanassign.model.network.network import MAX_SITES, ExistingLink
 from chanassign.model.network.sectors import NO_SECTOR, Sector
 
 
-def _also_after(headers: str, words: str) -> str:
-    """Return headers as they are, and after each word: `azimuth` may be `antenna azimuth`."""
+def _with_prefixes(headers: str, words: str) -> str:
+    """Return the headers, alone and prefixed by each word, as in `antenna azimuth`."""
     return " ".join(word + header for word in ["", *words.split()] for header in headers.split())
 
 
 SECTOR_FIELDS = {
     "site": "site siteid sitename node nodeid nodename mast tower mastid mastname towerid "
     "towername basestation location locationname parentsite",
-    "bearing_deg": _also_after(
+    "bearing_deg": _with_prefixes(
         "bearingdeg bearing azimuthdeg azimuth heading direction azimuthtrue trueazimuth "
         "truebearing azimut az azi orientation",
         "antenna ant sector ap",
     ),
-    "beamwidth_deg": _also_after(
+    "beamwidth_deg": _with_prefixes(
         "beamwidthdeg horizontalbeamwidth azimuthbeamwidth beamwidthh hbeamwidth beamwidth "
         "widthdeg width hpbw hbw beamwidthhorizontal horizbeamwidth azbeamwidth 3dbbeamwidth "
         "beamangle beamwidthaz beamwidthazimuth",
@@ -53,11 +53,18 @@ SECTOR_FIELDS = {
 _UNITS = {"bearing_deg": "°", "beamwidth_deg": "°", "gain_dbi": "dBi", "airtime": ""}
 _OMNI = ("omni", "omnidirectional", "nd", "nondirectional")
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
-_COMPASS_DEG = {point: 22.5 * place for place, point in enumerate(_POINTS.split())}
+_COMPASS_DEG = {point: 22.5 * index for index, point in enumerate(_POINTS.split())}
 
 
 class Entry(NamedTuple):
-    """A row of sectors. `site` is as written, and `sector` is `None` if it is not in service."""
+    """One row of the table of sectors.
+
+    Attributes:
+        where: The row's location in the file.
+        site: The site's name, as it is written.
+        name: The sector's name.
+        sector: The sector, or `None` if it is not in service.
+    """
 
     where: str
     site: str
@@ -73,7 +80,7 @@ def read_sectors(
     *,
     has_the_sites: bool,
 ) -> list[Entry]:
-    """Read the rows. With `has_the_sites`, the file is the list of sites too."""
+    """Read a table of sectors. Set `has_the_sites` if the same file also lists the sites."""
     fields = {field: headers.split() for field, headers in SECTOR_FIELDS.items()}
     if has_the_sites:
         fields["site"] += SITE_FIELDS["id"].split()
@@ -104,7 +111,8 @@ def read_sectors(
         elif beam := _beam(row):
             sector = _sector(row, site, beam | {"id": name}, path.parent)
             entries.append(Entry(row.where, site, sector.id, sector))
-            continued += [row.where] * (row.text("site") is None)
+            if row.text("site") is None:
+                continued.append(row.where)
         else:
             empty.append(row.where)
     for places, what in (
@@ -165,10 +173,12 @@ def _parsed(row: TableRow, field: str, parse: Callable[[str], object]) -> object
 
 @attrs.frozen
 class SectorLookup:
-    """The sectors that were read.
+    """The sectors that were read, with an index by which links can refer to them.
 
     Attributes:
-        by_name: By site and by the name that was written: the sector's id, or `None` if skipped.
+        found: The sectors that are in service at known sites.
+        by_name: Each sector's id, by its site and its case-folded name. It is `None` for a sector
+            that was skipped.
     """
 
     found: list[Sector] = attrs.Factory(list)
@@ -176,7 +186,7 @@ class SectorLookup:
 
     @classmethod
     def of(cls, entries: Sequence[Entry], sites: Directory, listing: Listing) -> Self:
-        """Put sectors at their sites, with ids that differ. Note what is skipped in `listing`."""
+        """Attach sectors to their sites, with unique ids. Skipped sectors go into `listing`."""
         if len(entries) > MAX_SITES:
             raise InputError(f"{len(entries):,} sectors are more than the limit of {MAX_SITES:,}")
         read, times = cls(), Counter(each.name for each in entries if each.sector)
@@ -188,22 +198,23 @@ class SectorLookup:
                 listing.skip(f"sector {name} ({where})", where, reason)
                 read.by_name.setdefault((site or written, name.casefold()), None)
                 continue
-            own = (
+            sector_id = (
                 f"{site}/{name}" if times[name] > 1 and not name.startswith(f"{written}@") else name
             )
-            taken[own] += 1
-            if taken[own] > 1 and not name.startswith(f"{written}@"):
+            taken[sector_id] += 1
+            if taken[sector_id] > 1 and not name.startswith(f"{written}@"):
                 raise InputError(f"{where}: {site} has two sectors called {name!r}")
-            own += f" ({taken[own]})" * (taken[own] > 1)
-            read.found.append(attrs.evolve(sector, site=site, id=own))
-            for alias in (own.casefold(), name.casefold()):
-                read.by_name[site, alias] = read.by_name.get((site, alias)) or own
+            if taken[sector_id] > 1:
+                sector_id += f" ({taken[sector_id]})"
+            read.found.append(attrs.evolve(sector, site=site, id=sector_id))
+            for alias in (sector_id.casefold(), name.casefold()):
+                read.by_name[site, alias] = read.by_name.get((site, alias)) or sector_id
         return read
 
     def complete(
         self, listing: Listing, link: ExistingLink, record: Record, first: ExistingLink | None
     ) -> ExistingLink:
-        """Put a link on the sector that its row names, or that its `first` row did."""
+        """Put a link on the sector that its row names, or else on that of its earlier row."""
         named = self._named_by(listing, record, (link.source, link.target))
         if first and first.sector and named and first.sector != named:
             name = f"link {first.source} – {first.target}"

@@ -1,4 +1,4 @@
-"""Turn each record of a site into a node, or skip it, or say what is wrong with it."""
+"""Turn each record of a site into a `Node`, or skip it, or raise an error that locates it."""
 
 import os
 import re
@@ -22,8 +22,9 @@ T = TypeVar("T")
 
 _NUMBER_FIELDS = ("x_m", "y_m", "height_m", "axis_bearing_deg", "ground_m", "demand_weight")
 _COUNTS = ("radios", "elements")
-# Few masts or roofs are as tall as the first, and no network has only masts as tall as the second.
-_TALL_M, _ALL_TALL_M = 200.0, 80.0
+# Heights are probably altitudes if any one exceeds `_TALL_M`, or if all exceed `_ALL_TALL_M`.
+_TALL_M = 200.0
+_ALL_TALL_M = 80.0
 _MANY_RADIOS = 99
 _A_HEIGHT = re.compile(
     r"height|h(?:ö|oe)he|hauteur|altura|(?:^|[ _])(?:ht|hgt|agl)(?:$|[ _])", re.I
@@ -32,19 +33,19 @@ _A_HEIGHT = re.compile(
 
 @attrs.frozen(kw_only=True)
 class Row:
-    """A site with a position. One in degrees is at x = y = 0 until it is projected."""
+    """A site's node and its record. A node in degrees has x = y = 0 until it is projected."""
 
     node: Node
     record: Record
 
 
 def read_rows(listing: Listing) -> list[Row]:
-    """Return the sites that have a position, with ids that differ."""
+    """Return the sites that have a position. An id is never used for two positions."""
     present = Counter(field for record in listing.sites for field in record.cells)
     cells = (r.cells[f][1] for r in listing.sites for f in _NUMBER_FIELDS if f in r.cells)
     notation = values.Notation.of(cells, listing.decimal_mark)
     frame, roles = Frame.of(listing, notation), _roles(listing)
-    _drop_what_is_no_count(listing)
+    _drop_nonnumeric_counts(listing)
 
     rows = []
     for number, (record, role) in enumerate(zip(listing.sites, roles, strict=True), start=1):
@@ -67,11 +68,11 @@ def read_rows(listing: Listing) -> list[Row]:
         )
     if not present["id"]:
         listing.notices.append("The sites have no ids, so they are numbered in order.")
-    if low := [
+    if zero_height := [
         r.node.id for r in rows if "height_m" in r.record.cells and "height_m" not in r.node.given
     ]:
         listing.notices.append(
-            f"Took a height of 0 as not given, so {DEFAULT_HEIGHT_M:g} m, at {listed(low)}."
+            f"Took a height of 0 as not given, so {DEFAULT_HEIGHT_M:g} m, at {listed(zero_height)}."
         )
     listing.notices += _implausible(rows)
     unread = not listing.typed and not present["height_m"]  # A table names its unused columns.
@@ -87,8 +88,8 @@ def read_rows(listing: Listing) -> list[Row]:
     return _with_distinct_ids(rows, listing)
 
 
-def _drop_what_is_no_count(listing: Listing) -> None:
-    """A column such as `radio` or `antennas` may hold models, or lists, in place of numbers."""
+def _drop_nonnumeric_counts(listing: Listing) -> None:
+    """Ignore a column such as `radio` or `antennas` if it holds model names and no counts."""
     for field in (field for field in _COUNTS if field not in listing.columns.chosen):
         cells = [record.cells[field] for record in listing.sites if field in record.cells]
         if cells and not any(re.fullmatch(r"[-+'.,\d\s]+", str(cell)) for _, cell in cells):
@@ -101,6 +102,7 @@ def _drop_what_is_no_count(listing: Listing) -> None:
 
 
 def _implausible(rows: list[Row]) -> Iterator[str]:
+    """Yield notices about radio counts and heights that probably mean something else."""
     if many := [row.node for row in rows if row.node.radios > _MANY_RADIOS]:
         yield (
             f"Read {many[0].radios} as the number of radios at {many[0].id}. If that is a model, "
@@ -117,7 +119,7 @@ def _implausible(rows: list[Row]) -> Iterator[str]:
 
 
 def _roles(listing: Listing) -> list[set[Role | None]]:
-    """Return what each site's columns say that it is, and report what is not understood."""
+    """Return the roles that each site's columns give it, with a notice of any unknown roles."""
     meant = {text: role_of(text) for record in listing.sites for text in record.said.values()}
     if unclear := [repr(text[:40]) for text, role in meant.items() if role is None]:
         listing.notices.append(f"Roles not understood, and so no gateways: {listed(unclear)}.")
@@ -171,7 +173,7 @@ def _node(
 
 
 def antenna_spec(value: object, folder: Path) -> str:
-    """Check a spec's form. A file that it names is the one beside the site file, if it is there."""
+    """Check the syntax of an antenna's spec, and look for the files it names in `folder` first."""
     parse_spec(spec := values.cell_text(value))
     return with_files_located(
         spec, lambda name: folder / name if os.path.lexists(folder / name) else name
@@ -179,7 +181,7 @@ def antenna_spec(value: object, folder: Path) -> str:
 
 
 def _with_distinct_ids(rows: list[Row], listing: Listing) -> list[Row]:
-    """Map programs allow an id to repeat, so there number it. In a table it is one site."""
+    """Number the repeated ids in an export. In a typed table, they must be at one position."""
     taken = {row.node.id for row in rows}
     first: dict[str, Row] = {}
     times: Counter[str] = Counter()
@@ -187,7 +189,7 @@ def _with_distinct_ids(rows: list[Row], listing: Listing) -> list[Row]:
     for row in rows:
         name = row.node.id
         earlier = first.setdefault(name, row)
-        if listing.typed and _place(earlier.node) != _place(row.node):
+        if listing.typed and _position(earlier.node) != _position(row.node):
             raise row.record.error(
                 "id", f"{name!r} repeats the id in {earlier.record.where}, at another position"
             )
@@ -202,5 +204,5 @@ def _with_distinct_ids(rows: list[Row], listing: Listing) -> list[Row]:
     return distinct
 
 
-def _place(node: Node) -> tuple[float | None, ...]:
+def _position(node: Node) -> tuple[float | None, ...]:
     return node.x_m, node.y_m, node.lat, node.lon

@@ -1,4 +1,4 @@
-"""Columns that complete another's cells: minutes and seconds, a hemisphere, or a unit."""
+"""Companion columns, which complete another column with minutes, a hemisphere or a unit."""
 
 from collections.abc import Iterable, Mapping
 
@@ -6,27 +6,29 @@ from chanassign.formats.tables import values
 from chanassign.formats.tables.fields import SITE_FIELDS, squeezed
 
 _PARTS_OF_AN_ANGLE = ("min minutes", "sec seconds", "ref hem hemisphere dir direction ns ew ow eo")
-# By field, in the order in which they are written: what follows the field's name in such a header.
-_ENDINGS = {"lat": _PARTS_OF_AN_ANGLE, "lon": _PARTS_OF_AN_ANGLE, "height_m": ("unit units",)}
-_ALONE = {"lat": "ns", "lon": "ew ow eo"}
+# For each field, the suffixes that follow its name in a companion's header, as in `lat_min`. They
+# are grouped in the order in which the parts of a value are written.
+_SUFFIXES = {"lat": _PARTS_OF_AN_ANGLE, "lon": _PARTS_OF_AN_ANGLE, "height_m": ("unit units",)}
+# Companion headers that need no field name before them.
+_STANDALONE_HEADERS = {"lat": "ns", "lon": "ew ow eo"}
 
 
 def companions(matches: Mapping[str, list[str]], headers: Iterable[str]) -> dict[str, list[str]]:
-    """Return, for each header of a field, the headers of the columns that complete it."""
+    """Return the headers of the companion columns, by the header of the column they complete."""
     present, found = {squeezed(header): header for header in headers}, {}
-    for field in _ENDINGS.keys() & matches.keys():
+    for field in _SUFFIXES.keys() & matches.keys():
         stems = dict.fromkeys([squeezed(matches[field][0]), *SITE_FIELDS[field].split()])
-        names = [stem + end for part in _ENDINGS[field] for end in part.split() for stem in stems]
-        names += _ALONE.get(field, "").split()
+        names = [stem + end for part in _SUFFIXES[field] for end in part.split() for stem in stems]
+        names += _STANDALONE_HEADERS.get(field, "").split()
         if others := [present[name] for name in names if name in present]:
             found[matches[field][0]] = others
     return found
 
 
 def completed(row: dict[str, object], found: Mapping[str, list[str]]) -> dict[str, object]:
-    """Return a row in which each such cell has the others' text after its own.
+    """Return a copy of a row in which the text of each companion is appended to its main cell.
 
-    A cell that is whole as it is, as `47.37` is beside its minutes, does without their numbers.
+    A main cell that is already complete, such as `47.37`, does not get the minutes and seconds.
     """
     whole = dict(row)
     for header, others in found.items():

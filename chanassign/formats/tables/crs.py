@@ -1,4 +1,4 @@
-"""Coordinate systems: those that are declared, and those that the numbers give away."""
+"""Coordinate reference systems (CRS): conversion to WGS 84, and guesses from the numbers."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -13,31 +13,31 @@ if TYPE_CHECKING:
 
 PLAIN_METERS = "meters"
 
-_EQUATOR_M = 6_378_137.0
+_EQUATORIAL_RADIUS_M = 6_378_137.0
 _WIDEST_DEG = 10.0
-_KM_A_DEGREE = 111.0
-_EASTINGS_M = (0.0, 1e6)  # Of UTM, and of many national grids.
+_KM_PER_DEGREE = 111.0
+_EASTINGS_M = (0.0, 1e6)  # The range of UTM, and of many national grids.
 
 
 def to_lon_lat(x: float, y: float, crs: str) -> tuple[float, float]:
-    """Return a position on WGS 84. One that is nowhere on Earth comes back infinite."""
+    """Convert a point to WGS 84. The result is infinite if the point is not on Earth."""
     lon, lat = _transformer(crs).transform(x, y)
     return lon, lat
 
 
 def is_in_degrees(crs: str) -> bool:
-    """Say whether a system counts in latitude and longitude. Refuse one that is unknown."""
+    """Say whether a CRS uses latitude and longitude. An unknown CRS raises `InputError`."""
     return _system(crs).is_geographic
 
 
 @lru_cache(maxsize=8)
 def unit_m(crs: str) -> float:
-    """Return the meters in a projected system's unit."""
+    """Return the length of a projected CRS's unit, in meters."""
     return _system(crs).axis_info[0].unit_conversion_factor
 
 
 def outside_km(points: Sequence[tuple[float, float]], crs: str) -> float:
-    """Return roughly how far the points lie outside the area that a system is meant for."""
+    """Return roughly how far the median of the points lies outside the area of use of a CRS."""
     area = _system(crs).area_of_use
     if area is None:
         return 0.0
@@ -45,41 +45,43 @@ def outside_km(points: Sequence[tuple[float, float]], crs: str) -> float:
     lon, lat = to_lon_lat(x, y, crs)
     if not abs(lat) <= 90:
         return np.inf
-    eastward, width = (lon - area.west) % 360, (area.east - area.west) % 360 or 360
-    beside = max(0, min(eastward - width, 360 - eastward)) * np.cos(np.radians(lat))
-    return float(np.hypot(beside, max(0, area.south - lat, lat - area.north)) * _KM_A_DEGREE)
+    eastward = (lon - area.west) % 360
+    width = (area.east - area.west) % 360 or 360
+    east_west_deg = max(0, min(eastward - width, 360 - eastward)) * np.cos(np.radians(lat))
+    north_south_deg = max(0, area.south - lat, lat - area.north)
+    return float(np.hypot(east_west_deg, north_south_deg) * _KM_PER_DEGREE)
 
 
 def calls_north_x(crs: str) -> bool:
-    """Say whether a system's own X runs north or south, as on many survey grids."""
+    """Say whether the X axis of a CRS runs north or south, as on many survey grids."""
     axes = _system(crs).axis_info
     return any(axis.abbrev in ("X", "x") and axis.direction in ("north", "south") for axis in axes)
 
 
 def look_like_degrees(points: Sequence[tuple[float, float]]) -> bool:
-    """Say whether they fit on the globe, and as meters would stand in one heap."""
+    """Say whether points are valid as degrees, and would be under a meter apart as meters."""
     from scipy.spatial import KDTree
 
-    spots = np.unique([point for point in points if any(point)], axis=0)
-    if len(spots) < 2 or np.median(np.abs(spots).max(axis=1)) > 360:
+    distinct = np.unique([point for point in points if any(point)], axis=0)
+    if len(distinct) < 2 or np.median(np.abs(distinct).max(axis=1)) > 360:
         return False
-    apart = np.asarray(KDTree(spots).query(spots, 2)[0])[:, 1]
-    near_the_middle = np.linalg.norm(spots - np.median(spots, axis=0), axis=1) < _WIDEST_DEG
+    apart = np.asarray(KDTree(distinct).query(distinct, 2)[0])[:, 1]
+    near_the_middle = np.linalg.norm(distinct - np.median(distinct, axis=0), axis=1) < _WIDEST_DEG
     return bool(np.median(apart) < 1 and near_the_middle.mean() > 0.8)
 
 
 def mercator_notice(points: Sequence[tuple[float, float]]) -> str | None:
-    """Warn of coordinates that fit a web map, where its meters are too long, and that UTM lacks."""
+    """Return a warning if points fit Web Mercator, which stretches distances, and not UTM."""
     x_m, y_m = np.median(points, axis=0)
-    in_the_world = max(abs(x_m), abs(y_m)) <= np.pi * _EQUATOR_M
+    in_the_world = max(abs(x_m), abs(y_m)) <= np.pi * _EQUATORIAL_RADIUS_M
     like_utm = _EASTINGS_M[0] <= x_m <= _EASTINGS_M[1] and 0 <= y_m <= 1e7
     if not in_the_world or like_utm or max(abs(x_m), abs(y_m)) < 1e6:
         return None
     lon, lat = to_lon_lat(x_m, y_m, "EPSG:3857")
     return (
         f"Read x and y as true meters. If they are from a web map (Web Mercator), near {lat:.2f}, "
-        f"{lon:.2f}, every distance is {np.cosh(y_m / _EQUATOR_M):.2f} times too long: give --crs "
-        f"EPSG:3857. To confirm, give their own system, or --crs {PLAIN_METERS}."
+        f"{lon:.2f}, every distance is {np.cosh(y_m / _EQUATORIAL_RADIUS_M):.2f} times too long: "
+        f"give --crs EPSG:3857. To confirm, give their own system, or --crs {PLAIN_METERS}."
     )
 
 
@@ -87,7 +89,7 @@ def mercator_notice(points: Sequence[tuple[float, float]]) -> str | None:
 def _system(crs: str) -> "pyproj.CRS":
     import pyproj
 
-    _transformer(crs)  # It refuses one that is unknown.
+    _transformer(crs)  # This raises `InputError` for an unknown CRS.
     return pyproj.CRS.from_user_input(crs)
 
 

@@ -1,4 +1,4 @@
-"""Tables as text: cells divided by commas, semicolons, tabs or bars (RFC 4180)."""
+"""Delimited text (RFC 4180), with commas, semicolons, tabs or vertical bars between cells."""
 
 import csv
 import io
@@ -9,15 +9,17 @@ from chanassign.base.errors import InputError
 from chanassign.formats.tables.sheets import NoTableError, Recognizer, Rows, Sheet, find_table
 
 _DELIMITERS = ",;\t|"
-_END = "\ufffe"  # Put on a last line of its own. A cell that ends in it has an unclosed quote.
-# A spreadsheet may divide a line at other marks than ours, so any of them can start a cell.
+# This marker is appended as a last line. If it ends up inside a cell, a quote was never closed.
+_END = "\ufffe"
+# A guard is an apostrophe that keeps a spreadsheet from running a cell as a formula. A spreadsheet
+# may split lines at another delimiter than ours, so a cell can start after any of them.
 _CELL_START, _FORMULA = r"(?:^|(?<=[;,|\t\r\n]))", r"""[\s'"]*[=+\-@]"""
 _NEEDS_GUARD = re.compile(rf"{_CELL_START}(?={_FORMULA})|^(?='*[\t\r])")
 _GUARD = re.compile(rf"{_CELL_START}'(?={_FORMULA})|^'(?='*[\t\r])")
 
 
 def sheet(text: str, recognize: Recognizer) -> Sheet:
-    """Return the table in a text, with whichever delimiter gives it a header."""
+    """Return the table in a text, using the first delimiter that gives a recognized header."""
     for delimiter in _DELIMITERS:
         try:
             found = find_table(_rows(text, delimiter), recognize)
@@ -30,7 +32,18 @@ def sheet(text: str, recognize: Recognizer) -> Sheet:
 
 
 def csv_bytes(rows: Iterable[Mapping[str, object]]) -> bytes:
-    """Write rows as CSV. Text that a spreadsheet would run as a formula gets a `'` before it."""
+    """Encode rows as a CSV file that is safe to open in a spreadsheet.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe before it, which chanassign
+    removes again on reading.
+
+    Args:
+        rows: Mappings from headers to values. The columns are in order of first appearance, and a
+            missing value or `None` gives an empty cell.
+
+    Returns:
+        The file's content: ASCII if possible, and otherwise UTF-8 with a byte-order mark.
+    """
     rows, text = list(rows), io.StringIO()
     writer = csv.DictWriter(text, list({header: None for row in rows for header in row}))
     writer.writerow({header: _guarded(header) for header in writer.fieldnames})

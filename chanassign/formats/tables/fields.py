@@ -12,7 +12,7 @@ from chanassign.formats.tables.units import split_header
 _AXES = ("x_m", "y_m")
 _GEOMETRY = "wkt geometry geom thegeom"
 
-# Headers as `squeezed` leaves them. Where a file has several for one field, the earliest wins.
+# The headers of each field, normalized by `squeezed`. If a file has several, the earliest wins.
 SITE_FIELDS = {
     "id": "id siteid nodeid name sitename nodename site node hostname label station title unitname",
     "x_m": "xm x easting east xcoord xcoordinate xpos posx pointx rechtswert xeasting yeasting",
@@ -30,7 +30,7 @@ SITE_FIELDS = {
     "heightabovetheground trantennaheight towerheight poleheight",
     "axis_bearing_deg": "axisbearingdeg axisbearing bearingdeg bearing axis",
     "excluded_channels": "excludedchannels excludechannels exclude excluded blockedchannels",
-    # Only these headers: what people call `antenna`, `demand` or `altitude` may mean anything.
+    # These have no synonyms: what people call `antenna`, `demand` or `altitude` may mean anything.
     "antenna_spec": "antennaspec",
     "demand_weight": "demandweight",
     "ground_m": "groundm",
@@ -52,9 +52,9 @@ LINK_FIELDS = {
 }
 # Links may name a site by any of these, besides the headers of `id`.
 OTHER_IDENTIFIERS = "mac ip ipaddress address uuid key code"
-# Any number of columns may say what a thing is, so these fields take them all.
+# These fields read all of their matching columns, since several may describe one site or link.
 DESCRIBING = ("role", "medium")
-# These hold a name, and so in them even `none` is one.
+# These fields hold names, so a word such as `none` is a name in them and not a placeholder.
 NAMING = ("id", "source", "target", "sector")
 
 _HARMLESS_UNIT = re.compile(
@@ -63,44 +63,61 @@ _HARMLESS_UNIT = re.compile(
 
 
 def squeezed(header: str) -> str:
-    """Reduce a header to its letters and digits, without case, accents or the usual units."""
+    """Normalize a header to its letters and digits, without case, accents or the usual units."""
     plain = _HARMLESS_UNIT.sub("", unicodedata.normalize("NFKD", header).casefold())
     return "".join(filter(str.isalnum, plain))
 
 
 def header_parts(header: str) -> tuple[str, str]:
-    """Return a header's bare letters and digits, and its unit: `Mast (ft)` is `mast` and `ft`."""
+    """Split a column's header into a normalized name and a unit.
+
+    Args:
+        header: The header as it is written.
+
+    Returns:
+        The name, reduced to lowercase letters and digits without accents, and the unit in
+        lowercase. The unit is empty if the header states none.
+
+    Example:
+        >>> from chanassign.toolkit import header_parts
+        >>> header_parts("Mast height (ft)")
+        ('mastheight', 'ft')
+    """
     name, unit = split_header(header)
     return squeezed(name), unit
 
 
 def by_name(headers: Iterable[str]) -> dict[str, str]:
-    """Return each header by its squeezed name; and failing that, by its name without its unit."""
+    """Index headers by their normalized names, both with and without their units.
+
+    If two headers share a key, a full name beats a name without its unit, and then the first wins.
+    """
     last_first = list(headers)[::-1]
-    present = {_names(header)[place]: header for place in (1, 0) for header in last_first}
+    present = {_names(header)[form]: header for form in (1, 0) for header in last_first}
     present.pop("", None)
     return present
 
 
 def _names(header: str) -> tuple[str, str]:
+    """Return a header's normalized name, with and without its unit."""
     return squeezed(header), header_parts(header)[0]
 
 
 def _are_marked_as_swapped(found: Mapping[str, list[str]]) -> bool:
-    """Surveyors write `X (North)` and `Y (East)`."""
+    """Say whether the headers are `X (North)` and `Y (East)`, as surveyors write them."""
     x, y = (split_header(found.get(field, [""])[0])[1] for field in _AXES)
     return x in ("n", "north", "nord", "norte") and y in ("e", "east", "est", "este", "ost")
 
 
 @attrs.frozen
 class Columns:
-    """Finds the header of each field.
+    """The user's choices of columns, and the matching of headers to fields under those choices.
 
     Attributes:
-        chosen: The headers that the user named.
-        kept: Headers whose text each site keeps.
-        kept_if_there: Likewise, but a file need not have them.
-        of_sectors: The headers of a sector's fields, if the rows of sites are sectors too.
+        chosen: The header that the user named for a field. An empty header disables the field.
+        kept: The headers of the extra columns whose text is stored with each site.
+        kept_if_there: More headers to keep, which the file is allowed to lack.
+        of_sectors: The headers of each field of a sector, if one table holds sites and sectors.
     """
 
     chosen: Mapping[str, str] = attrs.field(factory=dict)
@@ -152,12 +169,12 @@ class Columns:
         }
 
     def check_found(self, headers: Iterable[str]) -> None:
-        """Refuse a header that the user named and that no input has."""
+        """Raise `InputError` if the user named a header that no input file has."""
         headers = set(headers)
         present = {"", *by_name(headers)}
         for field, header in self.chosen.items():
             if present.isdisjoint(_names(header)):
-                hint = f" For a sector's, write sectors.{field}=." * (field == "id")
+                hint = f" For a sector's, write sectors.{field}=." if field == "id" else ""
                 raise InputError(f"for {field}: {unknown('column', header, headers)}{hint}")
         for name in set(self.kept) - self.match_kept(headers).keys():
             raise InputError(f"to keep: {unknown('column', name, headers)}")

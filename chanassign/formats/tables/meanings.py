@@ -1,4 +1,8 @@
-"""What the words in a type, role or status column mean. Whole meanings count, and not parts."""
+"""Classify the text in a type, role or status column.
+
+Texts are compared with vocabularies word by word, and never by substring. A text that is not
+understood gives `None`, so that the caller can tell the user instead of guessing.
+"""
 
 import re
 from functools import lru_cache
@@ -39,11 +43,11 @@ _AT_60_GHZ = re.compile(r"\b(mm-?wave|wigig|802\.11a[dy])\b", re.I)
 _LETTERED_BAND = re.compile(r"\b([ve])[-_ ]?band\b", re.I)
 _LETTERED_MHZ = {"v": 60_000.0, "e": 80_000.0}
 _FREQUENCIES = re.compile(r"(?<![\w.,])((?:\d{1,5}(?:[.,]\d+)?[/+&]?){1,3}) ?([GM])Hz", re.I)
-_WIDEST_MHZ = 320  # A lower figure is a channel's width.
+_WIDEST_MHZ = 320  # A number up to this is a channel's width, and not a frequency.
 # In a longer name, these still mark a cable. `Cable Street` and `Tunnel Road` are places.
 _SURELY_WIRED = _words("fiber fibre fibers fibres fibra glasfaser lwl ftth ethernet vpn wireguard")
 _JOINED_TO_FIBER = re.compile(r"[a-z\d]Fib(er|re)|[Ff]ib(er|re)[A-Z]")
-# With these, the fiber is only where a link goes, or what it stands in for.
+# In these phrases, the fiber is the link's destination or what it replaces, and not its medium.
 _NEAR_A_CABLE = re.compile(
     r"\b(to|from|for|of|until|replaces|awaiting) (the )?fib|\b(pop|hut|cabinet|replacement)\b", re.I
 )
@@ -59,7 +63,7 @@ _IN_SERVICE = _words("active installed planned built up online ok working live d
 
 
 def role_of(text: str) -> Role | None:
-    """Return what a site is, or `None` if that is not understood.
+    """Return the role of a site, or `None` if the text is not understood.
 
     `Gateway (fiber)` and `relay, gateway` are gateways; `non-gateway` and `Pop-up` are not.
     """
@@ -81,10 +85,10 @@ def role_of(text: str) -> Role | None:
 
 @lru_cache(maxsize=1024)
 def medium_of(text: str, *, may_be_a_name: bool) -> Medium | None:
-    """Return what a link is made of, or `None` if that is not understood.
+    """Return the medium of a link, or `None` if the text is not understood.
 
-    `Wireless LAN` is radio, and `vpn-l2tp` is not. Of names, `Fiber to the barn` is a cable, and
-    `Cable Street` leaves doubt.
+    `Wireless LAN` is radio, `vpn-l2tp` is wired, and `active` is neither. With `may_be_a_name`,
+    unknown words are allowed: `Fiber to the barn` is wired, but `Cable Street` is not understood.
     """
     if _JOINED_TO_FIBER.search(text := text[:200]):  # As in a layer called `FiberBackbone`.
         text = re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z])", " ", text)
@@ -105,12 +109,12 @@ def medium_of(text: str, *, may_be_a_name: bool) -> Medium | None:
 
 
 def is_a_tunnel(text: str) -> bool:
-    """Say whether a wired link runs over other people's networks."""
+    """Say whether a text describes a tunnel through another network, such as a VPN."""
     return not _TUNNEL.isdisjoint(_tokens(text))
 
 
 def is_unbuilt(text: str) -> bool:
-    """Say whether a status is that of a link which is not there, or not yet."""
+    """Say whether a status describes a link that is only planned, or that no longer works."""
     return not _tokens(text).isdisjoint(_NOT_BUILT | {"planned", "proposed", "candidate", "dead"})
 
 
@@ -127,7 +131,7 @@ def bands_mhz(text: str) -> set[float]:
 
 
 def is_in_service(text: str) -> bool | None:
-    """Say whether a radio is there, or will be. `None` if its status is not understood."""
+    """Say whether a status means that a radio exists or is planned. `None` means unclear."""
     words = _tokens(text)
     if _NEGATING.isdisjoint(words) and words & _NOT_BUILT:
         return False
@@ -145,7 +149,7 @@ def _role(words: frozenset[str]) -> Role | None:
 
 
 def _tokens(text: str) -> frozenset[str]:
-    """Split into words. Numbers go, also those joined to a word, as in `5GHz` and `tun0`."""
+    """Split a text into lowercase words, dropping digits such as those in `5GHz` and `tun0`."""
     text = re.sub(r"wi[- ]?fi", "wifi", text[:200].casefold()).replace("point of presence", "pop")
     text = re.sub(r"air[-_ ]fib(er|re)", "airfiber", re.sub(r"ad[- ]hoc", "adhoc", text))
     text = re.sub(r"glasfaser(?=[a-z])", "glasfaser ", _LETTERED_BAND.sub("mmwave", text))

@@ -1,4 +1,4 @@
-"""A channel as people write it: by its number, or by its frequency."""
+"""Parse a pinned channel, which may be written as a number or as a frequency."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,10 @@ _LABELED = re.compile(r"(?:ch(?:annel)?\.? ?)?(\d{1,3})(?: ?\(\d\.?\d{2,3} ?(?:[
 
 
 def frequency_notice(cells: Iterable[object]) -> Iterator[str]:
-    """A pin keeps only its number, and the bands have numbers in common."""
+    """Yield a notice if any pin is written as a frequency.
+
+    A pin keeps only its channel number, and the same number can occur in several bands.
+    """
     if texts := [t for t in map(values.cell_text, cells) if re.match(r"\d{4}|\d[.,]\d*[1-9]", t)]:
         yield (
             f"Read pins as frequencies, so {texts[0][:20]} is channel {channel_pin(texts[0])}. "
@@ -24,7 +27,10 @@ def frequency_notice(cells: Iterable[object]) -> Iterator[str]:
 
 
 def channel_pin(value: object) -> int | None:
-    """Read a channel's number, or its center in MHz or GHz. `auto` and `any` pin nothing."""
+    """Parse a channel number, or a center frequency in MHz or GHz, into a channel number.
+
+    `auto` and `any` give `None`, which leaves the channel free.
+    """
     if (text := values.cell_text(value)).casefold() in ("auto", "any"):
         return None
     if labeled := _LABELED.fullmatch(text):

@@ -20,8 +20,10 @@ from chanassign.formats.tables.units import (
     unit_alone,
 )
 
-Rows: TypeAlias = Iterator[tuple[str, Sequence[object]]]  # Each row's place, and its cells.
-Recognizer: TypeAlias = Callable[[list[str]], str | None]  # The kind of table that headers start.
+# Each row's location in the file, and its cells.
+Rows: TypeAlias = Iterator[tuple[str, Sequence[object]]]
+# Takes a row, and returns the kind of table that it is the header of, or `None`.
+Recognizer: TypeAlias = Callable[[list[str]], str | None]
 
 _ROWS_ABOVE_HEADER = 50
 _MOST_NAMED = 3
@@ -30,13 +32,15 @@ _NOT_A_MAST_IN_METERS = re.compile(r"f(ee|oo)?t\b|\b(m?a?m?sl|msnm|nh?n|sea)\b",
 
 @attrs.define
 class Sheet:
-    """A table in a file: a header, and the rows that follow it.
+    """A table that `Source.tables` found in a file: a header, and the rows that follow it.
 
     Attributes:
-        kind: What the header was recognized as.
-        where: The header's place, such as `row 2`.
-        decimal_mark: The decimal mark that goes with the file's delimiter.
-        units: By header, what a row of units says. It is filled in as the rows are read.
+        kind: The kind of table, as named by the function that recognized the header.
+        where: The header's location in the file, such as `row 2`.
+        headers: The title of each column, from left to right.
+        decimal_mark: The decimal mark that usually goes with the file's delimiter.
+        units: The unit of each column, by header, if the table has a row of units. It is filled in
+            while `body` is read.
     """
 
     kind: str
@@ -50,14 +54,22 @@ class Sheet:
     def body(
         self, used: Collection[str], numeric: Collection[str], notices: list[str]
     ) -> Iterator[tuple[str, dict[str, object]]]:
-        """Yield each row's place and its cells by header, and say what else there was.
+        """Iterate over the data rows. This can be done only once.
 
-        An empty cell is `None`.
+        Comments, repeated headers and a row of units are skipped with a notice.
 
         Args:
-            used: The headers that will be read.
-            numeric: Those of them that a row of data has numbers under.
-            notices: To add to.
+            used: The headers of the columns that the caller will read.
+            numeric: The used headers that hold numbers. They tell data from other rows.
+            notices: A list to which messages about skipped rows and cells are appended.
+
+        Yields:
+            Each row's location in the file, and its cells by header. An empty cell is `None`, and
+            so is a spreadsheet error such as `#N/A` in a used column.
+
+        Raises:
+            InputError: A row has more cells than the header, two used columns have the same header
+                but different values, or a row of units cannot be followed.
         """
         headers, times = self.headers, Counter(map(squeezed, self.headers))
         used = {*used, *self._also_used}
@@ -66,12 +78,12 @@ class Sheet:
             for header in sorted(used)
             if times[squeezed(header)] > 1
         }
-        passed: dict[str, list[str]] = {}
+        skipped: dict[str, list[str]] = {}
         errors, first = [], True
         for where, cells in self._rows:
             row = dict.fromkeys(headers) | dict(zip(headers, cells, strict=False))
             if what := self._other_than_data(cells, [row[header] for header in numeric], first):
-                passed.setdefault(what, []).append(where)
+                skipped.setdefault(what, []).append(where)
                 if what == "a row of units":
                     notices += _unclear_units({header: row[header] for header in numeric}, where)
                 continue
@@ -80,15 +92,7 @@ class Sheet:
                     f"{where} has {len(cells)} cells, but the header has {len(headers)}. "
                     "A value that contains the delimiter must be in quotes"
                 )
-            for header, places in repeated.items():  # Tables side by side may repeat a column.
-                if (
-                    len({values.cell_text(cells[at]) if at < len(cells) else "" for at in places})
-                    > 1
-                ):
-                    raise InputError(
-                        f"{self.where}: the column {header!r} is there twice, and the two differ "
-                        f"in {where}. Rename one"
-                    )
+            self._check_repeated_columns(repeated, cells, where)
             wrong = [
                 header for header in headers if header in used and values.is_error(row[header])
             ]
@@ -97,15 +101,28 @@ class Sheet:
             empty = [header for header, cell in row.items() if values.is_blank(cell)]
             yield where, row | dict.fromkeys([*wrong, *empty])
         notices += [
-            f"Passed over {what}: {listed(at, _MOST_NAMED)}." for what, at in passed.items()
+            f"Passed over {what}: {listed(at, _MOST_NAMED)}." for what, at in skipped.items()
         ]
         if errors:
             cells_read = counted(len(errors), "error cell")
             notices.append(f"Read {cells_read} as empty: {listed(errors, _MOST_NAMED)}.")
 
+    def _check_repeated_columns(
+        self, repeated: dict[str, list[int]], cells: Sequence[object], where: str
+    ) -> None:
+        """Check that columns with the same header agree, as in tables that stand side by side."""
+        for header, indices in repeated.items():
+            texts = {values.cell_text(cells[at]) if at < len(cells) else "" for at in indices}
+            if len(texts) > 1:
+                raise InputError(
+                    f"{self.where}: the column {header!r} is there twice, and the two differ "
+                    f"in {where}. Rename one"
+                )
+
     def _other_than_data(
         self, cells: Sequence[object], numbers: list[object], first: bool
     ) -> str | None:
+        """Describe a row that is not data, or return `None`. A row of units is also recorded."""
         if [values.cell_text(cell) for cell in cells] == self.headers:
             return "a repeated header"
         filled = {
@@ -127,7 +144,7 @@ class Sheet:
         return "a code fence" if len(filled) == 1 and str(cells[0]).startswith("```") else None
 
     def _agreed(self, header: str, unit: str) -> str:
-        """A header's own unit holds. A row of units may only repeat a length."""
+        """Choose between a header's own unit and the row of units. Two lengths must agree."""
         own = split_header(header)[1]
         if is_length(own) and is_length(unit) and meters_in(own) != meters_in(unit):
             raise InputError(f"the column {header!r} is in {own}, but the row of units says {unit}")
@@ -135,7 +152,7 @@ class Sheet:
 
 
 def _unclear_units(cells: dict[str, object], where: str) -> Iterator[str]:
-    """Name what a row of units says in vain. Refuse it if the numbers would surely be misread."""
+    """Yield a notice for each unknown unit, or raise if ignoring it would misread the numbers."""
     for header, cell in cells.items():
         if values.is_blank(cell) or unit_alone(cell):
             continue

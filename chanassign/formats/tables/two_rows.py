@@ -16,8 +16,8 @@ def has_groups(above: list[str]) -> bool:
 def joined_headers(above: list[str], below: list[str], *, must_span: bool) -> Iterator[list[str]]:
     """Yield the headers that two rows may stand for, the likeliest first.
 
-    With `must_span`, one of the rows is a header by itself. The other is then data or a title,
-    unless they show a cell that spans columns.
+    Set `must_span` if one of the rows is a valid header by itself. The rows are then joined only if
+    an upper cell spans several columns, since the other row is otherwise data or a title.
     """
     if len(set(filter(None, above))) < 2 or any(re.fullmatch(r"[-+\d.,]+", c) for c in below):
         return

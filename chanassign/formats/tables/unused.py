@@ -16,7 +16,7 @@ def headers_of(rows: Iterable[Mapping[Any, Any]]) -> list[str]:
 
 
 def read_headers(matches: Mapping[str, list[str]]) -> set[str]:
-    """Return the headers that are read. Most fields take only their best."""
+    """Return the headers that are read. Most fields read only their best match."""
     return {
         header
         for field, headers in matches.items()
@@ -25,13 +25,13 @@ def read_headers(matches: Mapping[str, list[str]]) -> set[str]:
 
 
 def unused_notice(headers: list[str], used: Collection[str], of: str = "") -> Iterator[str]:
-    """Name a table's other columns, if it has any."""
+    """Yield a notice that lists a table's unused columns, if it has any."""
     if unused := [header for header in headers if header and header not in used]:
         yield f"Columns{of} not used: {listed(unused, 30)}."
 
 
 def cable_notices(links: Sequence[Mapping[Any, Any]], used: Collection[str]) -> Iterator[str]:
-    """Name each unused column that seems to mark links as cables."""
+    """Yield a notice for each unused column that seems to mark links as cables."""
     cells = dict.fromkeys(
         (header, cell)
         for row in links[:_ROWS_SEARCHED]

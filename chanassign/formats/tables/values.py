@@ -1,4 +1,4 @@
-"""Numbers, coordinates, names and yes-or-no, as people type them."""
+"""Parse numbers, coordinates, names and booleans as people type them."""
 
 import math
 import re
@@ -42,7 +42,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _AS_ASCII = {ord("−"): "-", ord("–"): "-"} | NARROW
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# In a number such as 1,234, the mark may be a decimal mark or a thousands separator.
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PART = r"(\d+(?:[.,]\d+)?(?:E[+-]\d+)?)"
 _SEXAGESIMAL = re.compile(
     rf"([NSEW]?) ?([+-]?){_PART}(?:[ °ºD:]+{_PART}(?:[ '′’:]+{_PART})?)?[ °º'′’\"″”]*([NSEW]?)"
@@ -55,7 +56,7 @@ def is_blank(value: object) -> bool:
 
 
 def is_placeholder(value: object) -> bool:
-    """Say whether a value is what programs write where they have none."""
+    """Say whether a value stands for missing data, as `n/a` and `-9999` do."""
     return str(value).strip().casefold() in _PLACEHOLDERS
 
 
@@ -75,14 +76,22 @@ def trimmed(text: str) -> str:
 
 
 def cell_text(value: object) -> str:
-    """Return a cell as trimmed text. A whole number that a workbook holds as 7.0 is `7`."""
+    """Convert a table's cell to clean text.
+
+    Args:
+        value: The cell's value, of any type.
+
+    Returns:
+        The text in Unicode normal form C, without invisible characters or surrounding space. A
+        whole number that a workbook stores as 7.0 becomes `7`.
+    """
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return unicodedata.normalize("NFC", trimmed(str(value))).encode(errors="replace").decode()
 
 
 def truth(value: object) -> bool:
-    """Read yes or no."""
+    """Parse a yes or a no, in any of the languages that spreadsheets commonly use."""
     word = cell_text(value).casefold()
     if word not in _YES | _NO:
         raise InputError(f"expected yes or no, not {value!r:.60}")
@@ -97,7 +106,7 @@ def channel_list(value: object) -> tuple[int, ...]:
 
 def degrees(value: object, hemispheres: str) -> float:
     """Read decimal degrees, or degrees, minutes and seconds. `hemispheres` is `NS` or `EW`."""
-    text = _spelled(value).upper()
+    text = _normalized(value).upper()
     if _PLAIN.fullmatch(text):
         return _finite(text.replace(",", "."), value)
     text = re.sub(r"(?<=\d)-(\d+)-(?=\d)", r" \1 ", text)  # As in 47-22-16.3 N.
@@ -117,23 +126,24 @@ def degrees(value: object, hemispheres: str) -> float:
 
 @attrs.frozen
 class Notation:
-    """How one file writes numbers. `decimal` is its decimal mark, or `None` if that is unclear."""
+    """The number format of one file. `decimal` is its decimal mark, or `None` if unclear."""
 
     decimal: str | None = "."
 
     @classmethod
     def of(cls, values: Iterable[object], usual: str) -> Self:
-        """Infer the mark from a file's numbers. `usual` is the one that its delimiter suggests.
+        """Infer the decimal mark from a file's numbers. `usual` is the mark its delimiter suggests.
 
-        Only a number such as 1,234 needs it. The file's other numbers decide; failing those, a
-        point is a decimal point unless whole numbers stand beside it in a file of semicolons.
+        Only an ambiguous number such as 1,234 depends on the result. The file's unambiguous numbers
+        decide. If there are none, a point is taken as a decimal point, unless the file has
+        semicolons and also whole numbers of three digits.
         """
-        texts = [_spelled(split_length(value)[0]) for value in values if isinstance(value, str)]
-        unclear = {match[1] for text in texts if (match := _EITHER.fullmatch(text))}
+        texts = [_normalized(split_length(value)[0]) for value in values if isinstance(value, str)]
+        unclear = {match[1] for text in texts if (match := _AMBIGUOUS.fullmatch(text))}
         clear = {
             match[1]
             for text in texts
-            if not _EITHER.fullmatch(text) and (match := re.search(r"([.,])\d+$", text))
+            if not _AMBIGUOUS.fullmatch(text) and (match := re.search(r"([.,])\d+$", text))
             if text.count(match[1]) == 1
         }
         if clear:
@@ -144,10 +154,10 @@ class Notation:
 
     def number(self, value: object, unit: str = "") -> float:
         """Read a finite number, which may be followed by `unit`."""
-        text = re.sub(rf"(?i){re.escape(unit)}$", "", _spelled(value)).strip()
+        text = re.sub(rf"(?i){re.escape(unit)}$", "", _normalized(value)).strip()
         if not isinstance(value, str):
             return _finite(text, value)
-        either = _EITHER.fullmatch(text)
+        either = _AMBIGUOUS.fullmatch(text)
         if either and self.decimal is None:
             raise InputError(
                 f"{value!r} may have a decimal mark or a thousands separator: "
@@ -159,7 +169,7 @@ class Notation:
         return _finite(text.replace(",", ".") if _PLAIN.fullmatch(text) else "", value)
 
     def meters(self, value: object, unit: str) -> float:
-        """Read a length. A unit in the cell outranks `unit`, which is the column's."""
+        """Parse a length into meters. A unit in the cell overrides the column's `unit`."""
         number, own_unit = split_length(value)
         scale = meters_in(own_unit or unit)
         return self.number(number) if scale == 1 else round(self.number(number) * scale, 9)
@@ -172,7 +182,7 @@ class Notation:
         return int(number)
 
 
-def _spelled(value: object) -> str:
+def _normalized(value: object) -> str:
     """Undo what editors do to numbers: odd spaces, dashes and widths, and a leading `'`."""
     text = " ".join(trimmed(str(value)[:200]).translate(_AS_ASCII).split())
     return text.removeprefix("'")
