@@ -1,4 +1,13 @@
-"""The command line: parse, call the API, print."""
+"""The command line. Each command parses its flags, calls the Python API, and prints the result.
+
+This file registers the commands and turns errors into exit statuses. Read the rest in this order:
+
+1. `flags.py` turns the options that `chanassign/options.py` declares into flags.
+2. `config.py` reads the same options from a TOML file.
+3. `console.py` prints results, notices and progress.
+4. `planning.py`, `experiments.py` and `authoring.py` hold the commands. A command's docstring is
+   its help text. `bands.py` prints a band for the command `list`.
+"""
 
 import io
 import sys
@@ -52,7 +61,9 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="chanassign")
     except ChanassignError as error:
         complain(f"error: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 3 if isinstance(error, NoPlanError) else 1)
+        if isinstance(error, InputError):
+            sys.exit(2)
+        sys.exit(3 if isinstance(error, NoPlanError) else 1)
     except MemoryError:
         complain("error: no plan was found: this machine ran out of memory")
         sys.exit(3)

@@ -28,13 +28,13 @@ from chanassign.report.pattern import Pattern
 from chanassign.scaffold import create_package
 from chanassign.verification import physics_of
 
-_KINDS = f"One of: {', '.join(KINDS)}."
+_KIND_HELP = f"One of: {', '.join(KINDS)}."
 
 
 @with_flags("radio", "channels", "regdb", "plugins")
 def list_strategies(
     chosen: Chosen,
-    kind: Annotated[str | None, argument("[KIND]", f"{_KINDS} Or a band's name.")] = None,
+    kind: Annotated[str | None, argument("[KIND]", f"{_KIND_HELP} Or a band's name.")] = None,
     band: Annotated[str | None, argument("[BAND]", "After band: the one to show.")] = None,
     as_json: Annotated[bool, flag("--json", under="Output", help="For programs.")] = False,
 ) -> None:
@@ -127,7 +127,7 @@ def antenna(
 
 def new_plugin(
     name: Annotated[str, argument("NAME", "The strategy's name, such as my-idea.")],
-    kind: Annotated[str, flag("--kind", metavar="KIND", help=_KINDS)],
+    kind: Annotated[str, flag("--kind", metavar="KIND", help=_KIND_HELP)],
     shares: Annotated[
         bool, flag("--shares", help="Start a coloring for K shared channels.")
     ] = False,
@@ -142,19 +142,20 @@ def new_plugin(
 def check_plugin(
     chosen: Chosen,
     name: Annotated[str, argument("NAME", "A strategy's spec, or a package or .py file.")],
-    kind: Annotated[str | None, flag("--kind", metavar="KIND", help=_KINDS)] = None,
+    kind: Annotated[str | None, flag("--kind", metavar="KIND", help=_KIND_HELP)] = None,
 ) -> None:
     """Run the conformance suite, and show the smallest case of each failure."""
     from chanassign.testing import check_strategy
 
     failed, files = 0, list(chosen.plugins)
     if name.endswith(".py") and Path(name).is_file():
-        files += [Path(name)] * all(file.name != name for file in files)
+        if all(file.name != name for file in files):
+            files.append(Path(name))
         name = Path(name).name
-    for its_kind, spec in _meant(name, kind, load_registry(files)):
+    for strategy_kind, spec in _strategies_to_check(name, kind, load_registry(files)):
         with progress():
-            checks = check_strategy(its_kind, spec, plugins=files)
-        say(f"{its_kind} {spec}")
+            checks = check_strategy(strategy_kind, spec, plugins=files)
+        say(f"{strategy_kind} {spec}")
         for check in checks:
             say(textwrap.indent(str(check), "  "))
         failed += sum(not check.passed for check in checks)
@@ -165,6 +166,7 @@ def check_plugin(
 
 
 def _described(strategy: dict[str, Any]) -> str:
+    """Return a strategy's entry in the list: its name, description, source and parameters."""
     lines = ["{name} ({package} {version})".format_map(strategy), f"    {strategy['description']}"]
     settings = [
         (f"{each['name']}={'(required)' if each['required'] else _as_typed(each['default'])}", each)
@@ -182,12 +184,13 @@ def _described(strategy: dict[str, Any]) -> str:
 
 
 def _as_typed(value: object) -> str:
+    """Format a parameter's default as a user would type it in a spec."""
     if isinstance(value, list):
         return "+".join(map(str, value)) or "none"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
-def _meant(name: str, kind: str | None, registry: Registry) -> list[tuple[str, str]]:
+def _strategies_to_check(name: str, kind: str | None, registry: Registry) -> list[tuple[str, str]]:
     """Return the kind and the spec of each strategy that `check-plugin NAME` means."""
     entries, bare = registry.entries(kind), parse_spec(name).name
     kinds = [each for each in ([kind] if kind else KINDS) if registry.matches(each, bare)]

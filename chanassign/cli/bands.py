@@ -33,7 +33,7 @@ _HEADERS = [
 
 
 def about(options: RadioOptions, registry: Registry) -> dict[str, Any]:
-    """Return what a band says of itself, such as the `source` of its limits."""
+    """Return the facts that a band provides about itself, such as the `source` of its limits."""
     band = chosen_band(options, registry)[0]
     with band.blamed():
         return {"source": band.record.package, **getattr(band.strategy, "about", dict)()}
@@ -41,10 +41,8 @@ def about(options: RadioOptions, registry: Registry) -> dict[str, Any]:
 
 def show_band(radio_type: Stage, options: RadioOptions, registry: Registry, as_json: bool) -> None:
     """Show a band's channels at a radio's width, with their limits."""
-    band, source = (
-        tuned_radio(radio_type, options, registry).band,
-        about(options, registry)["source"],
-    )
+    band = tuned_radio(radio_type, options, registry).band
+    source = about(options, registry)["source"]
     if as_json:
         print(json.dumps({"source": source, "channels": [*map(attrs.asdict, band)]}, indent=1))
         return

@@ -1,4 +1,4 @@
-"""A TOML file in place of a command's flags. Its keys are their long or their Python names."""
+"""Read a command's flags from a TOML file, whose keys are the flags' long or Python names."""
 
 import inspect
 import re
@@ -52,6 +52,7 @@ def assignments(context: typer.Context, name: str, flags: list[str] | None) -> d
 def _defaults(
     context: typer.Context, document: dict[str, Any], folder: Path
 ) -> Iterator[tuple[str, Any]]:
+    """Check each key of the file, and yield the name and the default of the flag that it sets."""
     if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"its format version is {version!r}; this release reads {FORMAT_VERSION}")
     flags: dict[str, Any] = {
@@ -94,7 +95,7 @@ def _has_paths(annotation: object) -> bool:
 
 
 def _flattened(table: Mapping[str, Any], folder: Path) -> Iterator[tuple[str, Any]]:
-    """TOML reads `propagation.sigma_db = 3` as a table in a table."""
+    """Yield a table's values under dotted keys, since TOML nests `propagation.sigma_db = 3`."""
     for key, value in table.items():
         if isinstance(value, dict):
             yield from ((f"{key}.{inner}", each) for inner, each in _flattened(value, folder))
@@ -103,7 +104,7 @@ def _flattened(table: Mapping[str, Any], folder: Path) -> Iterator[tuple[str, An
 
 
 def _located(value: Any, folder: Path) -> Any:
-    """Count a spec's parameter `file` from the config file's folder, like its other paths."""
+    """Resolve the parameter `file` in a spec against the config file's folder."""
     if isinstance(value, list):
         return [_located(each, folder) for each in value]
     if isinstance(value, str):

@@ -11,19 +11,20 @@ from contextlib import contextmanager
 
 from chanassign.base.context import NOTICES, PROGRESS
 
-_CONTROL = re.compile(
-    r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
-)  # A site's name must not drive the terminal.
-_FIRST_LINE_S, _NEXT_LINE_S = 3.0, 15.0
+# Control characters are replaced, so that a site's name cannot send commands to the terminal.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Without a terminal, progress is printed after the first delay and then at the second interval.
+_FIRST_LINE_S = 3.0
+_NEXT_LINE_S = 15.0
 
 
 def say(text: object) -> None:
-    """Print a result."""
+    """Print a result to standard output."""
     print(_CONTROL.sub("?", str(text)))
 
 
 def complain(text: str) -> None:
-    """Print something that is no result."""
+    """Print an error, a notice or a status message to standard error."""
     print(_CONTROL.sub("?", text), file=sys.stderr)
 
 
@@ -79,12 +80,15 @@ def progress() -> Iterator[None]:
 
 def _status(record: logging.LogRecord) -> str:
     fields = vars(record)
-    words = " {done}/{total}" if "done" in fields else " ({share:.0%} done)" * ("share" in fields)
-    return record.getMessage() + words.format_map(fields)
+    if "done" in fields:
+        return f"{record.getMessage()} {fields['done']}/{fields['total']}"
+    if "share" in fields:
+        return f"{record.getMessage()} ({fields['share']:.0%} done)"
+    return record.getMessage()
 
 
-def _outranks(record: logging.LogRecord, shown: logging.LogRecord | None) -> bool:
-    """Once runs are being counted, the stages of a single one are of no interest."""
+def _replaces(record: logging.LogRecord, shown: logging.LogRecord | None) -> bool:
+    """Say whether a record replaces the shown one. A count of runs hides a single run's stages."""
     return hasattr(record, "done") or not hasattr(shown, "done")
 
 
@@ -100,7 +104,7 @@ def _bar() -> Iterator[Callable[[logging.LogRecord], object]]:
 
         def receive(record: logging.LogRecord) -> None:
             nonlocal shown
-            if _outranks(record, shown):
+            if _replaces(record, shown):
                 shown, fields = record, vars(record)
                 done = fields.get("done", fields.get("share", 0))
                 bar.tasks[task].total = fields.get("total", 1.0 if "share" in fields else None)
@@ -117,7 +121,7 @@ def _lines() -> Iterator[Callable[[logging.LogRecord], object]]:
 
     def receive(record: logging.LogRecord) -> None:
         nonlocal shown
-        shown = record if _outranks(record, shown) else shown
+        shown = record if _replaces(record, shown) else shown
 
     def report() -> None:
         wait_s = _FIRST_LINE_S

@@ -174,12 +174,13 @@ def color(
 
 @contextmanager
 def _resumable(folder: Path | None) -> Iterator[None]:
+    """Show an experiment's progress, and say where its results are when it ends or is stopped."""
     try:
         with progress():
             yield
     except KeyboardInterrupt:
         saved = f" The finished runs are in {folder}: the same command goes on from there."
-        complain(f"Interrupted.{saved * bool(folder)}")
+        complain(f"Interrupted.{saved}" if folder else "Interrupted.")
         raise
     if folder:
         complain(f"Wrote the results to {folder}.")

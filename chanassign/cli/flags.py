@@ -30,7 +30,7 @@ _HEADINGS = ("Arguments", "Input", "Hardware", "Band", "Method", "Output", "Opti
 def flag(
     *names: str, help: str, metavar: str | None = None, under: str | None = None, **more: Any
 ) -> Any:
-    """Declare a flag of one command alone."""
+    """Declare a flag that belongs to one command. `under` is its heading in the help."""
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=under, **more)
 
 
@@ -52,9 +52,10 @@ Config = Annotated[
 
 
 def with_flags(*wanted: type | str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the flags of these groups and options. Its first argument gets their values.
+    """Return a decorator that adds the flags of option groups and named options to a command.
 
-    Of two options with one name, the later holds.
+    The command's first parameter receives their values as a `Chosen`. If two options have the same
+    name, the later one is used.
     """
     fields = {
         field.name: field
@@ -145,12 +146,14 @@ def _long_name(parameter: Any) -> str:
 
 
 def _parameter(field: "attrs.Attribute[Any]") -> inspect.Parameter:
+    """Return the function parameter from which Typer builds an option's flag."""
     name, metavar, kind, heading = field.metadata["flag"]
-    kind, default = (
-        list[str] if kind is dict else kind,
-        None if field.default == () else field.default,
-    )
-    words = field.metadata["help"] + " Repeat for more." * (get_origin(kind) is list)
+    if kind is dict:  # A mapping is typed as repeated KEY=VALUE flags.
+        kind = list[str]
+    default = None if field.default == () else field.default
+    words = field.metadata["help"]
+    if get_origin(kind) is list:
+        words += " Repeat for more."
     annotation = Annotated[kind, flag(name, help=words, metavar=metavar, under=heading)]  # type: ignore[valid-type]
     return inspect.Parameter(
         field.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
@@ -158,6 +161,7 @@ def _parameter(field: "attrs.Attribute[Any]") -> inspect.Parameter:
 
 
 def _value(context: typer.Context, field: "attrs.Attribute[Any]", value: Any) -> Any:
+    """Convert a flag's parsed value to the value of its option."""
     if (declared := field.metadata["flag"]).kind is dict:
         value = assignments(context, declared.name.lstrip("-"), value) or None
     if field.name == "refine" and value and len(value) == 1:  # It may be `none`, or `a+b`.

@@ -89,7 +89,7 @@ def plan(
 
     def radio() -> chanassign.Radio:
         recipe = resolve(method, values_of(StageOptions, chosen), registry)
-        return tuned_radio(recipe["radio"], _tuning(chosen), registry)
+        return tuned_radio(recipe["radio"], _radio_options(chosen), registry)
 
     network = _read(chosen, sites, output or (), radio)
     measures, readings = build_measures(vars(chosen).pop("measures"), registry), Readings()
@@ -164,7 +164,7 @@ def replan(
 ) -> None:
     """Adapt a plan to sites that have joined, left or moved, and list the work."""
     old = _saved_plan(chosen, plan_file, files)
-    radio = partial(with_options, old.radio, _tuning(chosen), load_registry(chosen.plugins))
+    radio = partial(with_options, old.radio, _radio_options(chosen), load_registry(chosen.plugins))
     network = _read(chosen, sites, output or (), radio, old.network)
     with progress():
         new = chanassign.replan(
@@ -174,7 +174,11 @@ def replan(
     work, aims = chanassign.changes(old, new), (radios_by_link(old), radios_by_link(new))
     say(f"\n{counted(len(work), 'change')}:" if work else "\nNo changes.")
     if work:
-        say(Table(["action", "link", "settings"], [_job(each, aims) for each in work], 3).text())
+        say(
+            Table(
+                ["action", "link", "settings"], [_change_row(each, aims) for each in work], 3
+            ).text()
+        )
     for node, axis_deg in zip(new.network.nodes, true_axis_bearings_deg(new.network), strict=True):
         is_new = old.network.own_id.keys().isdisjoint((node.id, *node.merged_ids))
         if is_new and node.id not in new.unreachable:
@@ -188,7 +192,7 @@ def _saved_plan(chosen: Chosen, path: Path, files: Path | None) -> chanassign.Pl
     return saved
 
 
-def _tuning(chosen: Chosen) -> RadioOptions:
+def _radio_options(chosen: Chosen) -> RadioOptions:
     return RadioOptions(**values_of(RadioOptions, chosen))
 
 
@@ -213,6 +217,7 @@ def _read(
 
 
 def _with_other_scans(plan: chanassign.Plan, chosen: Chosen) -> str:
+    """Describe how a saved plan performs under the new scans from `--scans`."""
     registry, notices = load_registry(chosen.plugins), list[str]()
     files = ScanFiles(Directory(plan.network, []), Readers(registry), {}, notices.append)
     scanned = attrs.evolve(
@@ -228,6 +233,7 @@ def _finish(
     outputs: Sequence[Path],
     plugins: Sequence[Path],
 ) -> None:
+    """Print the notices that are not yet `shown`, write the outputs, and print the summary."""
     notices = [notice for notice in result.notices if notice not in shown]
     notify(notices[:_MOST_NOTICES])
     if rest := notices[_MOST_NOTICES:]:
@@ -246,16 +252,22 @@ def _say_labeled(lines: Sequence[tuple[str, str]]) -> None:
         say(f"{label:<17} {text}")
 
 
-def _job(change: chanassign.Change, radios: Sequence[Mapping[chanassign.Link, Any]]) -> list[str]:
-    states = [(k, at[k]) for k, at in zip((change.old, change.new), radios, strict=True) if k]
-    last, settings = states[-1][0], []
+def _change_row(
+    change: chanassign.Change, radios: Sequence[Mapping[chanassign.Link, Any]]
+) -> list[str]:
+    """Return a change's row: its action, its link, and the settings before and after."""
+    versions = zip((change.old, change.new), radios, strict=True)
+    states = [(link, radios_of[link]) for link, radios_of in versions if link]
+    latest = states[-1][0]
+    settings = []
     for link, ends in states:
-        first = ends[link.source == last.target]
+        # The angles are always those at the latest link's source, even if the link was reversed.
+        radio = ends[1] if link.source == latest.target else ends[0]
+        tilt_deg = round(radio.tilt_deg, 1) + 0  # Adding zero turns -0.0 into 0.0.
+        sector = f", sector {link.sector}" if link.sector else ""
         settings.append(
             f"channel {link.channel}, {link.rate_mbps:g} Mbit/s, "
             f"{to_db(link.tx_power_mw):.1f} dBm, "
-            f"bearing {first.bearing_deg:.1f}°, tilt {round(first.tilt_deg, 1) + 0:.1f}°"
-            + f", sector {link.sector}"
-            * bool(link.sector)
+            f"bearing {radio.bearing_deg:.1f}°, tilt {tilt_deg:.1f}°{sector}"
         )
-    return [change.action, last.name, "  =>  ".join(settings)]
+    return [change.action, latest.name, "  =>  ".join(settings)]

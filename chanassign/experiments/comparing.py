@@ -59,7 +59,7 @@ _COLUMNS = (
 
 @attrs.frozen(kw_only=True, slots=False)
 class WorkerOptions:
-    """How many networks an experiment has, and where its runs go."""
+    """The options for the number of networks in an experiment, and for where it runs."""
 
     networks: int = option(
         DEFAULT_NETWORKS, "--networks N", int, "Input", "How many networks to generate."
@@ -102,19 +102,38 @@ class CompareOptions(WorkerOptions, RouteOptions, RunOptions, RadioOptions, Stag
 
 
 @takes(CompareOptions)
-def compare(options: CompareOptions) -> Comparison:
-    """Run every method on the same networks. A run that fails is recorded, and the rest go on.
+def compare(options: CompareOptions) -> Comparison:  # noqa: D417 - `takes` unpacks the options.
+    """Run several methods on the same networks, and summarize their differences.
 
-    `methods` are specs, or `LABEL=SPEC`; the first is the baseline. Or they are labels, each with a
-    spec or with the stages to replace: `{"mine": {"method": "lab-ca", "coloring": function}}`.
+    A run that fails is recorded, and the other runs continue. The time limit applies to each run,
+    and a run fails if it takes over 1.5 times the limit plus one second.
 
-    `sites` are files or networks, or labels with one each; `keep_columns` applies to the files.
-    Without them, networks are generated, with the seeds from `seed` up.
+    The keys of `settings` and `sweep` are options of the radio or the sites, stages, or parameters
+    of a stage, such as `propagation.sigma_db`. Parameters of the scenario and of the radio, such as
+    `nodes` and `width_mhz`, need no prefix.
 
-    `settings` and `sweep` take the options of the radio and the sites, a stage, or a parameter such
-    as `propagation.sigma_db`. Those of the scenario and of the radio, such as `nodes` and
-    `width_mhz`, need nothing before them. The time limit is for each run, and one that takes 1.5
-    times as long, plus a second, fails. Runs that the folder `output` holds are not repeated.
+    Args:
+        methods: The methods to compare, of which the first is the baseline. Each is a spec, or
+            `LABEL=SPEC`. They may also be a mapping from labels to specs, or to the stages to
+            replace, as in `{"mine": {"method": "lab-ca", "coloring": function}}`.
+        sites: The networks to plan, as files or `Network` objects, or a mapping from labels to
+            those. By default, networks are generated with consecutive seeds from `seed`.
+        keep_columns: The headers of extra columns to keep from the files in `sites`, for plugins.
+        output: A folder for the results. Runs that it already holds are not repeated, so an
+            interrupted comparison resumes.
+
+    Returns:
+        The result of every run, with means, confidence intervals and paired differences.
+
+    Raises:
+        InputError: A method, a setting or a file is invalid. This is raised before any run starts.
+
+    Example:
+        >>> import chanassign
+        >>> methods = {"lab": "lab-ca:routing=fast", "oap": "oap-ca:routing=fast"}
+        >>> result = chanassign.compare(methods, networks=2, settings={"nodes": 4}, jobs=1)
+        >>> [(line["method"], line["plans"]) for line in result.summary]
+        [('lab', 2), ('oap', 2)]
     """
     if isinstance(options.networks, Iterable):
         raise InputError("networks is how many to generate: give your own as sites")
@@ -141,10 +160,8 @@ def compare(options: CompareOptions) -> Comparison:
     )
     if design.sites and options.networks != DEFAULT_NETWORKS:
         NOTICES.warning("networks is ignored, because sites are given and none are generated.")
-    folder, plugins = (
-        None if options.output is None else Path(options.output),
-        plugin_files(options.plugins),
-    )
+    folder = None if options.output is None else Path(options.output)
+    plugins = plugin_files(options.plugins)
     comparison = conduct(
         [design],
         plugins,
@@ -220,6 +237,7 @@ def labeled_sites(sites: Any) -> dict[str, Any]:
 
 
 def _labeled(methods: Any) -> dict[str, dict[str, Any]]:
+    """Return each method's spec and replaced stages by its label, from any accepted form."""
     if not isinstance(methods, Mapping):
         specs = [methods] if isinstance(methods, str) else list(methods)
         named = [_label_and_spec(spec) for spec in specs]
@@ -253,7 +271,7 @@ def _row(run: Run, result: Result) -> dict[str, Any]:
 def _add_figures(
     rows: list[dict[str, Any]], results: Sequence[Result], measures: Sequence[Stage]
 ) -> dict[str, Any]:
-    """Give every row a column for each figure, and return what the record says of them."""
+    """Add the measures' figures to every row, and return their entries for the design record."""
     if not measures:
         return {}
     names: dict[str, None] = {}
@@ -279,11 +297,12 @@ def _add_figures(
 
 
 def _column(setting: str) -> str:
-    """Rename the settings that have the name of a measured figure."""
+    """Return a setting's column. Settings that share a name with a result are renamed."""
     return {"channels": "band", "max_hops": "hop_limit"}.get(setting, setting)
 
 
 def _record(design: Design, runs: Sequence[Run]) -> dict[str, Any]:
+    """Describe the experiment for `Comparison.design`, in values that JSON can hold."""
     sweep = {
         _column(key): list({repr(r.point[key]): r.point[key] for r in runs}.values())
         for key in design.sweep

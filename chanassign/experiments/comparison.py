@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 FORMAT = "chanassign-comparison"
 FORMAT_VERSION = 1
 RECORD_FILE = "record.json"
-# Besides a row's own columns, no measure may give these names: the summary and the plots use them.
+# The summary and the charts use these names, so a measure's figure may not have them.
 RESERVED_NAMES = {"plans", "failed", "wins", "ties", "losses", "wins_in"}
 RESERVED_NAMES |= {"throughput", "measure_error"}
 
@@ -44,15 +44,19 @@ _LIBRARIES = ("chanassign", "highspy", "networkx", "numba", "numpy", "pulp", "sc
 
 @attrs.frozen(kw_only=True, repr=False)
 class Comparison:
-    """What `compare` found. A notebook shows it as a plot and a table.
+    """The results of `compare`: one row for each run, and a statistical summary.
+
+    Printing it shows the summary as a table, and a notebook adds a chart.
 
     Attributes:
-        rows: One for each run: the swept settings, `network`, `method`, `seed`, `status` (`ok` or
-            `failed`), `error`, `notices`, whether fitting `reworked` the plan, its measures, and
-            the `antenna`, `radio`, `topology` and `max_channels` that the method had.
-        design: What was asked for, with each strategy's package, version and parameters, and the
-            `citations` of those that have one.
-        versions: Of Python and of the libraries that can affect a result.
+        rows: One dictionary for each run. The swept settings, `network`, `method` and `seed`
+            identify the run. `status` is `ok` or `failed`, and `error` and `notices` hold its
+            messages. `reworked` says whether constraint repair changed the plan. The row also has
+            the fields of the plan's `Summary`, the figures of any measures, and the `antenna`,
+            `radio`, `topology` and `max_channels` that the method had.
+        design: The experiment's settings, the package, version and parameters of each strategy, and
+            the `citations` of the strategies that have one.
+        versions: The versions of Python and of the libraries that can affect a result, by name.
     """
 
     rows: list[dict[str, Any]]
@@ -62,11 +66,27 @@ class Comparison:
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
-        """One row for each method and swept point: means, 95% margins and paired differences."""
+        """The statistics of each method at each point of the sweep, as one dictionary for each.
+
+        A quantity such as `channels` has its mean over the successful runs under its own name, and
+        the half-width of its 95% confidence interval under `channels_ci95`. Keys such as
+        `channels_difference` hold the mean paired difference from the first method, and `wins`,
+        `ties` and `losses` count the networks on which the method did better, the same or worse.
+        """
         return summarize(self.rows, list(self.design["sweep"]), self.design.get("figures", ()))
 
     def plan(self, row: Mapping[str, Any] | int) -> Plan:
-        """Return the plan behind one of `rows`, given as it is, by its place, or from pandas."""
+        """Return the plan that a run produced. The comparison must have used `save_plans`.
+
+        Args:
+            row: One of `rows`, its index, or the same row of `to_pandas()`.
+
+        Returns:
+            The run's plan.
+
+        Raises:
+            InputError: The run failed, or its plan was not saved.
+        """
         run: Any = self.rows[int(row)] if isinstance(row, Integral) else row
         if run["status"] != "ok":
             raise InputError(f"that run failed, and so has no plan: {run['error']}")
@@ -77,7 +97,14 @@ class Comparison:
         return self._plans[name]
 
     def to_pandas(self, *, summary: bool = False) -> "pandas.DataFrame":
-        """Return `rows`, or `summary`. It needs pandas, which chanassign does not install."""
+        """Return the results as a table for pandas, which must be installed separately.
+
+        Args:
+            summary: Whether to return `summary` instead of `rows`.
+
+        Returns:
+            A data frame with one row for each run, or for each line of the summary.
+        """
         return data_frame(self.summary if summary else self.rows)
 
     def __repr__(self) -> str:
@@ -99,7 +126,18 @@ class _Record:
 
 
 def read_comparison(folder: str | Path) -> Comparison:
-    """Read the results that `compare`, of any release, wrote to a folder."""
+    """Read the results that `compare` saved, in this or any earlier release.
+
+    Args:
+        folder: The folder that was the comparison's `output`.
+
+    Returns:
+        The comparison. Any saved plans are read when `Comparison.plan` asks for them.
+
+    Raises:
+        InputError: The folder's `record.json` is missing, is damaged, or has a later format version
+            than this release reads.
+    """
     path = Path(folder, RECORD_FILE)
     source = Source(data=read_bytes(path))
     with blaming(path):
@@ -110,7 +148,7 @@ def read_comparison(folder: str | Path) -> Comparison:
 
 @cache
 def library_versions() -> dict[str, str]:
-    """Return the versions to record."""
+    """Return the versions of Python and of the libraries that can affect a result."""
     libraries = {name: importlib.metadata.version(name) for name in _LIBRARIES}
     return {"python": platform.python_version(), **libraries}
 

@@ -31,7 +31,9 @@ class _Thread(threading.local):
 
 
 _thread = _Thread()
-_files: dict[str, str] = {}  # The state of each item when it was last read or loaded.
+# An item is `file:PATH`, `module:NAME` or `library:NAME`, and its state is a digest or a version.
+# These hold the state of each item when it was last read or loaded.
+_files: dict[str, str] = {}
 _modules: dict[str, tuple[object, dict[str, str]]] = {}
 
 
@@ -59,18 +61,20 @@ def seen_so_far() -> dict[str, str]:
 
 
 class Present:
-    """The items as they are now. Each is looked at once."""
+    """The current states of files, modules and libraries. Each is computed only once."""
 
     def __init__(self) -> None:
         self._state = cache(_state)
 
     def match(self, states: Mapping[str, str]) -> bool:
-        """Say whether every item is as it was."""
+        """Say whether every item still has the state that was recorded for it."""
         return all(self._state(item) == state for item, state in states.items())
 
 
 @cache
 def _listen() -> None:
+    """Install the audit hook that sees files being opened. Such a hook cannot be removed."""
+
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and _thread.opened is not None:
             path, _, flags = arguments
@@ -81,6 +85,7 @@ def _listen() -> None:
 
 
 def _items_of(name: str, spec: Any) -> list[str]:
+    """Return the items that stand for a module: its library if installed, or else its source."""
     package = name.partition(".")[0]
     if not spec.has_location or package in (*sys.stdlib_module_names, "__main__", "__mp_main__"):
         return []

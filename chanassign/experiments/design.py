@@ -23,12 +23,13 @@ from chanassign.options import RadioOptions, RouteOptions, SiteOptions
 from chanassign.pipeline.stages.radio_setup import tuned_radio
 
 _GROUPS = RadioOptions, SiteOptions, RouteOptions
-_USUAL_SCENARIO = "sparse"
+_DEFAULT_SCENARIO = "sparse"
 _HINT = "A parameter follows its stage, as in propagation.sigma_db."
 
 
-# The settings that are no strategy's. `radios` may be a range, for a scenario.
-_KINDS = {
+# The type of each setting that is an option, and not a strategy's parameter. `radios` is text,
+# because for a scenario it may be a range.
+_OPTION_TYPES = {
     field.name: str if (kind := field.metadata["flag"].kind) is Path else kind
     for field in itertools.chain(*map(attrs.fields, _GROUPS))
 } | {"radios": str}
@@ -50,7 +51,13 @@ class Run:
 
 @attrs.frozen
 class _Scenario:
-    """The scenario that was chosen, if any, with the parameters that were set and that it has."""
+    """The user's choice of a scenario.
+
+    Attributes:
+        choice: The scenario's spec or object, or `None` for the default.
+        settings: The parameters that the user set.
+        offered: The names of all the parameters that the scenario has.
+    """
 
     choice: object
     settings: Mapping[str, Any]
@@ -59,7 +66,17 @@ class _Scenario:
 
 @attrs.frozen(kw_only=True)
 class Design:
-    """Every method on every network, at every combination of the swept settings."""
+    """The design of an experiment: every method on every network, at every point of the sweep.
+
+    Attributes:
+        methods: For each label, the `method` spec and any stages that it replaces.
+        sites: The user's own networks, by label. If there are none, networks are generated.
+        networks: The number of networks to generate.
+        settings: The settings that are the same in all runs.
+        sweep: The values of each setting that varies.
+        seed: The seed of the first generated network, or of every run on the user's networks.
+        time_limit_s: The time limit of each run, if any.
+    """
 
     methods: Mapping[str, Mapping[str, Any]]
     sites: Mapping[str, Network] = attrs.Factory(dict)
@@ -107,9 +124,9 @@ class Design:
     def _recipes(
         self, settings: Mapping[str, Any], known: Iterable[str], registry: Registry
     ) -> dict[str, Recipe]:
-        """Build each method. A parameter goes to the methods whose strategy has it.
+        """Build each method's recipe. A parameter goes to every method whose strategy has it.
 
-        One with no stage before it is the radio's.
+        A parameter without a stage as its prefix belongs to the radio.
         """
         stages = {key: value for key, value in settings.items() if key in STAGE_KINDS}
         written = {key if "." in key else f"radio.{key}": key for key in settings.keys() - stages}
@@ -138,13 +155,14 @@ class Design:
             of_radio = (
                 each.removeprefix("radio.") for each in offered if each.startswith("radio.")
             )
-            choices = {*_KINDS, *STAGE_KINDS, "scenario", *known, *of_radio}
+            choices = {*_OPTION_TYPES, *STAGE_KINDS, "scenario", *known, *of_radio}
             raise InputError(f"{unknown('setting', written[key], choices)} {_HINT}")
         return recipes
 
     def _networks(
         self, scenario: _Scenario, hardware: dict[str, Any], registry: Registry
     ) -> Iterator[tuple[str, Network, int]]:
+        """Yield the name, the network and the seed of each of the user's or generated networks."""
         settings = dict(scenario.settings)
         if self.sites:
             if scenario.choice is not None or "nodes" in settings:
@@ -156,7 +174,7 @@ class Design:
             return
         if "radios" in hardware and "radios" in scenario.offered:
             settings["radios"] = hardware.pop("radios")
-        stage = build_stage("scenario", scenario.choice or _USUAL_SCENARIO, registry, settings)
+        stage = build_stage("scenario", scenario.choice or _DEFAULT_SCENARIO, registry, settings)
         name = f"n{settings['nodes']}" if "nodes" in settings else stage.record.name
         for seed in range(self.seed, self.seed + self.networks):
             with blaming(f"the network {name}-{seed}"):
@@ -165,13 +183,13 @@ class Design:
 
 
 def _take(group: type, settings: dict[str, Any]) -> dict[str, Any]:
-    """Take the options of one group out of the settings, each as its own type."""
+    """Remove the options of one group from the settings, and return them in their own types."""
     taken = {}
     for name in [name for name in attrs.fields_dict(group) if name in settings]:
         if (value := settings.pop(name)) is not None:
-            several = _KINDS[name] == list[str] and isinstance(value, str)
+            several = _OPTION_TYPES[name] == list[str] and isinstance(value, str)
             with blaming(name):
-                taken[name] = structure([value] if several else _plain(value), _KINDS[name])
+                taken[name] = structure([value] if several else _plain(value), _OPTION_TYPES[name])
     return taken
 
 
@@ -188,10 +206,10 @@ def _equipped(network: Network, hardware: Mapping[str, Any]) -> Network:
 
 
 def _take_scenario(settings: dict[str, Any], registry: Registry) -> _Scenario:
-    """Take the scenario and its parameters out of the settings. These need no `scenario.`."""
+    """Remove the scenario and its parameters from the settings. Their prefix is optional."""
     choice = settings.pop("scenario", None)
     offered: list[str] = []
-    if isinstance(spec := choice or _USUAL_SCENARIO, str):
+    if isinstance(spec := choice or _DEFAULT_SCENARIO, str):
         offered = list(fields_of(registry.find("scenario", parse_spec(spec).name).target))
     own = [key for key in settings if key in {*offered} - {"radios"} or key.startswith("scenario.")]
     return _Scenario(

@@ -34,7 +34,7 @@ def fingerprint(run: Run) -> str:
 
 
 def measure_fingerprint(measure: Stage, run_key: str, result: Mapping[str, Any]) -> str:
-    """Digest a measure of one plan. The run's result tells that plan from one made again."""
+    """Digest a measure of one plan. Including the run's result tells a remade plan apart."""
     return _of_stages([measure], (run_key, result))
 
 

@@ -9,20 +9,21 @@ from functools import partial
 
 from chanassign.base.context import stopwatch
 
-_LOOK_EVERY_S = 0.2
+_POLL_INTERVAL_S = 0.2
 
 
 class Overrun(BaseException):
-    """Raised inside the strategy. It is no `Exception`, so that the strategy cannot swallow it."""
+    """The signal that time is up. It is not an `Exception`, so a strategy does not catch it."""
 
 
 @contextmanager
 def at_most(seconds: float | None, charged_s: Callable[[], float]) -> Iterator[None]:
-    """Raise `Overrun` in this thread once it has run so long, not counting compilation.
+    """Raise `Overrun` in this thread once the block has run for `seconds`, excluding compilation.
 
-    `charged_s` gives the time that others have spent on its behalf.
-    In a main thread, a signal also ends a wait. Elsewhere, the thread must be running Python.
-    Compiled code is never cut short, but its result is refused.
+    `charged_s` returns the time of work that was done elsewhere for this run, such as finding
+    shared routes. In the main thread, a signal also interrupts a blocking call; any other thread
+    must be running Python code. Compiled code is never interrupted, but its late result is
+    rejected.
     """
     if seconds is None:
         yield
@@ -37,7 +38,7 @@ def at_most(seconds: float | None, charged_s: Callable[[], float]) -> Iterator[N
         stop = partial(raise_in, ctypes.c_ulong(thread), ctypes.py_object(Overrun))
 
     def watch() -> None:
-        while not done.wait(_LOOK_EVERY_S):
+        while not done.wait(_POLL_INTERVAL_S):
             if elapsed_s() + charged_s() > seconds:
                 stop()
                 return

@@ -17,11 +17,12 @@ _KEPT, _WAITING = "plans", "unmeasured"
 
 @attrs.define
 class Plans:
-    """Plans by name.
+    """The plans of a comparison, by name.
 
     Attributes:
-        keep: The user wants them. Otherwise they wait on disk only until they are measured, so
-            that a command that is killed need not make them again.
+        folder: The comparison's folder, or `None` to hold the plans in memory.
+        keep: Whether the user asked to save the plans. If not, they stay on disk only until they
+            are measured, so that an interrupted command need not make them again.
     """
 
     folder: Path | None = None
@@ -30,7 +31,7 @@ class Plans:
 
     @staticmethod
     def name(network: str, method: str, fingerprint: str) -> str:
-        """Return a plan's path from the comparison's folder."""
+        """Return a plan's name, which is its path relative to the comparison's folder."""
         words = (re.sub(r"[^\w.-]+", "-", text, flags=re.ASCII)[:40] for text in (network, method))
         return f"{_KEPT}/{'_'.join(words).lstrip('.-')}_{fingerprint[:10]}.json"
 
@@ -43,7 +44,7 @@ class Plans:
         return plan_file.read_plan(self._path(name) or Path(self.folder or "", name))
 
     def add(self, name: str, plan: Plan) -> None:
-        """Hold a plan. Only memory can hold a strategy that has no registered name."""
+        """Store a plan. One with an unregistered strategy also stays in memory, to keep that."""
         if self.folder is None or live_strategies(plan):
             self._in_memory[name] = plan
         if self.folder is not None:
@@ -58,7 +59,7 @@ class Plans:
             return False
 
     def tidy(self) -> None:
-        """Let go of the plans that only waited to be measured."""
+        """Delete the plans that were stored only until they were measured."""
         if not self.keep:
             self._in_memory.clear()
         if self.folder is not None:

@@ -20,9 +20,9 @@ _CONNECT_S = 15
 
 @contextmanager
 def open_pool(workers: int | None, scheduler: str | None, *, fresh: bool) -> Iterator[Pool]:
-    """Yield a function that carries out jobs, and yields their outcomes as they come.
+    """Yield a function that carries out jobs, and yields their outcomes as they finish.
 
-    With `fresh`, no local worker is left from an earlier comparison, with its old modules.
+    With `fresh`, local workers are restarted, so none has stale modules from an earlier comparison.
     """
     if scheduler is None:
         if workers not in (None, -1):
@@ -60,7 +60,7 @@ def _on_this_machine(workers: int, generation: str, jobs: Sequence[Job]) -> Iter
             for outcome in outcomes:  # noqa: UP028 - `yield from` would close it too early.
                 yield outcome
         finally:
-            with warnings.catch_warnings(action="ignore"):  # That Ctrl-C cancelled some.
+            with warnings.catch_warnings(action="ignore"):  # joblib warns of canceled jobs.
                 outcomes.close()
 
     waiting = {job.fingerprint: job for job in jobs}

@@ -12,17 +12,23 @@ from chanassign.hooks.stage import FALLBACK, SITE_ANTENNA, UNREGISTERED, Stage
 
 
 def equipment_of(run: Run) -> dict[str, Any]:
-    """Return the columns that tell a gain from hardware or candidates from one of the algorithm.
+    """Return the columns that describe a run's hardware, candidate links and limit on channels.
 
-    A band fixes the number of channels only for a method that shares them. For any other, the
-    question is still how few it needs.
+    They let a reader see whether a gain is due to the algorithm. A band fixes the number of
+    channels only for a method that shares channels. Any other method still minimizes that number.
     """
     recipe, radio = run.recipe, run.radio
-    topologies = [recipe["topology"], *recipe.every(FALLBACK)]
+    antenna = _spec(recipe["antenna"])
+    if recipe.every(SITE_ANTENNA):
+        antenna += " or the site's"
+    topologies = [
+        f"wider {_spec(stage)}" if stage.record.widening else _spec(stage)
+        for stage in (recipe["topology"], *recipe.every(FALLBACK))
+    ]
     return {
-        "antenna": _spec(recipe["antenna"]) + " or the site's" * bool(recipe.every(SITE_ANTENNA)),
+        "antenna": antenna,
         "radio": _spec(recipe["radio"]),
-        "topology": " or ".join("wider " * bool(t.record.widening) + _spec(t) for t in topologies),
+        "topology": " or ".join(topologies),
         "max_channels": radio.usable_channels if radio.max_channels or recipe.shares else None,
     }
 
@@ -48,6 +54,7 @@ def traits(first_runs: Mapping[str, Run]) -> dict[str, dict[str, Any]]:
 
 
 def _identity(run: Run, stage: str) -> object:
+    """Return a key that is equal for two strategy objects with the same state."""
     strategy = run.recipe[stage].strategy
     if stage == "radio":
         return repr(run.radio)
@@ -81,4 +88,4 @@ def _spec(stage: Stage) -> str:
         for key, value in stage.record.parameters.items()
         if isinstance(value, str | int | float) and str(value) != str(fields[key].default)
     )
-    return stage.record.name + f":{changed}" * bool(changed)
+    return f"{stage.record.name}:{changed}" if changed else stage.record.name

@@ -18,12 +18,12 @@ from chanassign.hooks.loader import PluginFile
 from chanassign.hooks.stage import Stage
 from chanassign.pipeline.stages.route_cache import RouteCache, route_key
 
-_PLANS_IN_MEMORY = 200  # While they wait for a worker to measure them.
+_PLANS_IN_MEMORY = 200  # The most plans that are loaded at once to be measured.
 
 
 @attrs.frozen
 class Result:
-    """A run's figures or its failure, those of each measure, and the name of its plan."""
+    """A run's figures or its failure, the result of each measure, and the name of its plan."""
 
     run: Mapping[str, Any]
     measures: Sequence[Mapping[str, Any]]
@@ -62,6 +62,7 @@ class Runner:
         ]
 
     def _done(self, key: str, name: str) -> bool:
+        """Say whether a run's saved result is enough, with its plan if that is still needed."""
         if key not in self.store.results:
             return False
         measured = self.store.results.keys() >= set(self._measure_keys(key))
@@ -73,7 +74,7 @@ class Runner:
         return [measure_fingerprint(measure, key, result) for measure in wanted]
 
     def _plan(self, runs: Mapping[str, Run], names: Mapping[str, str]) -> None:
-        """Of the runs that have the same routes, one goes first, and hands them to the others."""
+        """Make the plans in two waves, so that runs with the same routes compute them once."""
         done, total = len(names) - len(runs), len(names)
         if done:
             NOTICES.warning(f"Reusing {done:,} of {total:,} runs, saved by an earlier command.")
@@ -105,7 +106,7 @@ class Runner:
                 PROGRESS.info("runs", extra={"done": done, "total": total})
 
     def _measure(self, taken: Mapping[str, Sequence[str]], names: Mapping[str, str]) -> None:
-        """Each measure of each plan is a job of its own, so that even a crash costs only that."""
+        """Take the missing measures. Each is a separate job, so that a crash loses only one."""
         missing = [
             (key, measure, names[run_key])
             for run_key, keys in taken.items()

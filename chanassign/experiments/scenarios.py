@@ -8,8 +8,8 @@ from chanassign.hooks.registry import PluginPaths, load_registry
 from chanassign.hooks.stage import build_stage
 from chanassign.model.network.network import Network
 
-_USUAL_SCENARIO = "dense"
-_USUAL = {"nodes": 100, "radios": "2-6", "side_m": 500.0, "gateways": 1}
+_DEFAULT_SCENARIO = "dense"
+_DEFAULTS = {"nodes": 100, "radios": "2-6", "side_m": 500.0, "gateways": 1}
 
 
 def generate(
@@ -22,23 +22,39 @@ def generate(
     scenario: object = None,
     plugins: PluginPaths = (),
 ) -> Network:
-    """Draw a random network: by default the paper's, with a site in each cell of a square grid.
+    """Generate a random network.
+
+    The default scenario is the paper's. It divides a square into a grid, and puts one site at a
+    random position in each grid cell.
 
     Args:
-        nodes: The paper has 36 (sparse) and 100 (dense). If this is no square number, some cells
-            stay empty.
-        radios: One number for every site, or a range such as `2-6` to draw from.
-        side_m: The side of the square.
-        gateways: The sites nearest the centers of this many equal regions. They have the most
-            radios of the range.
-        seed: Positions depend on it, and not on `radios`.
-        scenario: Another kind of network: a spec such as `clustered:villages=8`, an object or a
-            function. Those of the first four arguments that differ from their defaults set its
-            parameters of the same names.
-        plugins: Paths of single-file plugins.
+        nodes: The number of sites. The paper has 36 (sparse) and 100 (dense). If it is not a square
+            number, some grid cells stay empty.
+        radios: The number of radios at every site, or a range such as `2-6` from which each site's
+            number is drawn.
+        side_m: The side of the square, in meters.
+        gateways: The number of gateways. They are the sites nearest the centers of that many equal
+            regions, and they get the highest number in the range of `radios`.
+        seed: The random seed. A seed gives the same positions whatever `radios` is.
+        scenario: Another kind of network, as a spec such as `clustered:villages=8`, an object or a
+            function. Any of the first four arguments that differs from its default sets the
+            scenario's parameter of the same name.
+        plugins: The paths of single-file plugins, which may add scenarios.
+
+    Returns:
+        The network, which can be passed to `plan`.
+
+    Raises:
+        InputError: The scenario is unknown, or an argument is not valid for it.
+
+    Example:
+        >>> import chanassign
+        >>> network = chanassign.generate(9, radios=3, seed=1)
+        >>> len(network.nodes), int(network.is_gateway.sum())
+        (9, 1)
     """
     given = {"nodes": nodes, "radios": radios, "side_m": side_m, "gateways": gateways}
-    changed = {name: value for name, value in given.items() if value != _USUAL[name]}
+    changed = {name: value for name, value in given.items() if value != _DEFAULTS[name]}
     return drawn(scenario, changed, seed, plugins)
 
 
@@ -47,5 +63,5 @@ def drawn(
 ) -> Network:
     """Return the network of one seed, from a scenario with these parameters."""
     Range(at_least=0, whole=True).check("seed", seed)
-    stage = build_stage("scenario", scenario or _USUAL_SCENARIO, load_registry(plugins), settings)
+    stage = build_stage("scenario", scenario or _DEFAULT_SCENARIO, load_registry(plugins), settings)
     return checked_network(stage, seed)

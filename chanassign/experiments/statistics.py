@@ -33,14 +33,32 @@ def summary_columns(measure: str) -> set[str]:
 
 @attrs.frozen
 class Estimate:
-    """A mean, and half the width of its interval. What too few values cannot give is `None`."""
+    """A sample mean with its 95% confidence interval, from Student's t distribution.
+
+    Attributes:
+        mean: The sample mean, or `None` if the sample is empty.
+        margin: The half-width of the interval, or `None` if there are fewer than two values.
+
+    Example:
+        >>> from chanassign.toolkit import Estimate
+        >>> estimate = Estimate.of([10, 12, 14])
+        >>> estimate.mean, round(estimate.margin, 2)
+        (12.0, 4.97)
+    """
 
     mean: float | None
     margin: float | None
 
     @classmethod
     def of(cls, sample: Iterable[float]) -> Self:
-        """Estimate from independent values."""
+        """Estimate the mean of a population from a sample.
+
+        Args:
+            sample: Independent values, such as one result for each network.
+
+        Returns:
+            The mean and its margin, in the unit of the values.
+        """
         from scipy.special import stdtrit
 
         values = list(sample)
@@ -50,7 +68,14 @@ class Estimate:
         return cls(statistics.fmean(values), float(stdtrit(len(values) - 1, 0.975)) * error)
 
     def columns(self, name: str) -> dict[str, float | None]:
-        """Return the mean as `name`, and the margin as `name_ci95`."""
+        """Return the estimate as two columns of a table.
+
+        Args:
+            name: The name of the quantity, such as `channels`.
+
+        Returns:
+            The mean under that name, and the margin under the name followed by `_ci95`.
+        """
         return {name: self.mean, f"{name}_ci95": self.margin}
 
 
@@ -109,7 +134,7 @@ def _differences(
 def _score(
     planned: Mapping[str, Any], baseline: Mapping[str, Any] | None, *, fixed: bool
 ) -> dict[str, Any]:
-    """Count the wins. On a fixed number of channels, a plan also beats no plan."""
+    """Count wins, ties and losses. If the channels are `fixed`, a plan also beats a failure."""
     if baseline is None:
         gains = []
     elif fixed:

@@ -21,9 +21,8 @@ class Store:
         saved = self._path.read_bytes() if self._path else b""
         present = Present()
         for line in saved.splitlines():
-            with contextlib.suppress(
-                ValueError, TypeError, KeyError, AttributeError
-            ):  # Torn by a kill.
+            # A line is incomplete if the command was killed while it was being written.
+            with contextlib.suppress(ValueError, TypeError, KeyError, AttributeError):
                 entry = json.loads(line)
                 ok = entry["result"]["status"] == "ok"  # A failure gets another try.
                 if ok and present.match(entry.get("depends_on", {})):
@@ -32,7 +31,7 @@ class Store:
             self._append(b"\n")
 
     def add(self, fingerprint: str, result: dict[str, Any], depends_on: dict[str, str]) -> None:
-        """Keep one result, with the state of what its fingerprint could not foresee."""
+        """Save a result, with the states of the files and modules that the run depended on."""
         entry = {"fingerprint": fingerprint, "result": result, "depends_on": depends_on}
         self._append(json.dumps(entry).encode() + b"\n")
         self.results[fingerprint] = result

@@ -1,4 +1,4 @@
-"""Repeat a published experiment: what a study is asked, and what becomes of its answer."""
+"""Studies, which repeat published experiments: their protocol, and `reproduce`."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -26,12 +26,13 @@ _PLAIN_NAME = re.compile(r"\w[\w .-]{0,99}")
 
 @attrs.frozen(kw_only=True, repr=False)
 class Reproduction:
-    """What a study found.
+    """The result of a study: published values beside the values that were measured here.
 
     Attributes:
-        rows: Each published value, with ours as `measured`. They are saved as `comparison.csv`.
-        report: What is printed, and saved as `report.md`.
-        files: Any others to save, such as figures: each one's content by its name.
+        rows: One dictionary for each published value, with the new value under `measured`. They are
+            saved as `comparison.csv`.
+        report: The report in Markdown. It is printed, and saved as `report.md`.
+        files: The contents of any other files to save, such as figures, by plain file name.
     """
 
     rows: Rows
@@ -44,12 +45,13 @@ class Reproduction:
 
 @attrs.frozen(kw_only=True, eq=False)
 class StudyProblem:
-    """What a study is asked.
+    """The input of a study: the size of the experiment, and the means to run it.
 
     Attributes:
-        networks: How many each case is run on.
-        seed: That of the first network.
-        tables: The numbers of the tables that the user wants. With none, the whole study.
+        networks: The number of networks on which each case is run.
+        seed: The seed of the first network. The others have consecutive seeds.
+        tables: The numbers of the publication's tables that the user wants. If it is empty, the
+            user wants the whole study.
     """
 
     networks: int
@@ -60,13 +62,19 @@ class StudyProblem:
     def run_cases(
         self, cases: Iterable[Mapping[str, Any]], measures: Iterable[object] = ()
     ) -> Rows:
-        """Run all the study's cases as one experiment, which resumes if it is cut short.
+        """Run all of the study's cases as one experiment, which can resume if it is interrupted.
 
-        A case has a `method`, perhaps a `label` for it, and settings such as `compare` can sweep:
-        `{"method": "lab-ca", "scenario": "dense", "radios": 4}`. All have the same settings.
+        Args:
+            cases: One mapping for each case, such as `{"method": "lab-ca", "scenario": "dense",
+                "radios": 4}`. It has a `method` spec, an optional `label` for the method, and any
+                settings that `compare` can sweep. Every case must name the same settings.
+            measures: The measures to take of each plan, as specs or objects.
 
         Returns:
-            A row for each case and network, as in `Comparison.rows`, with the case's settings.
+            One row for each case and network, as in `Comparison.rows`, with the case's settings.
+
+        Raises:
+            InputError: There are no cases, they name different settings, or a setting is invalid.
         """
         designs = [self._design(**case) for case in cases]
         if len({frozenset(design.sweep) for design in designs}) != 1:
@@ -86,10 +94,17 @@ class StudyProblem:
 
 
 class Study(Protocol):
-    """A published experiment."""
+    """A strategy that repeats a published experiment."""
 
     def run(self, problem: StudyProblem, /) -> Reproduction:
-        """Call `problem.run_cases` once, and set its results beside the published ones."""
+        """Run the experiment, and compare its results with the published ones.
+
+        Args:
+            problem: The size of the experiment. Call its method `run_cases` once, with every case.
+
+        Returns:
+            The published and the measured values, with a report.
+        """
 
 
 def reproduce(
@@ -103,9 +118,26 @@ def reproduce(
     output: str | Path | None = None,
     plugins: PluginPaths = (),
 ) -> Reproduction:
-    """Run a study, by default the paper's: all of it, or only some of its tables.
+    """Repeat a published experiment, and compare the results with the published values.
 
-    `study` is a spec, an object or a function. The other arguments are those of `compare`.
+    Args:
+        tables: The numbers of the publication's tables to repeat. By default the whole study runs.
+        study: The study, as a spec, an object or a function. The default is that of the paper which
+            introduced `oap-ca`.
+        networks: The number of networks on which each case is run.
+        seed: The seed of the first network.
+        jobs: The number of worker processes. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, to run on a cluster instead of this machine.
+        output: A folder for the report, the figures and the runs. Runs that it already holds are
+            not repeated.
+        plugins: The paths of single-file plugins.
+
+    Returns:
+        The published and the measured values, with a report.
+
+    Raises:
+        InputError: The study or a table is unknown, or an argument is invalid.
+        StrategyError: The study failed, or returned an invalid result.
     """
     if isinstance(tables, str):
         raise InputError(f"tables are numbers. To name a study, give study={tables!r}")
@@ -126,7 +158,7 @@ def reproduce(
 def checked_reproduction(
     study: Stage, problem: StudyProblem
 ) -> tuple[Reproduction, dict[str, bytes]]:
-    """Run a study. Return what it found, and all the files that hold that."""
+    """Run a study and check its result. Return the result, and the files to save by name."""
     if not isinstance(result := study(problem), Reproduction):
         raise study.fault(f"returned {result!r:.60}, not a chanassign.Reproduction")
     with study.blamed():

@@ -67,14 +67,14 @@ def _figures_table(summary: Lines, swept: list[str], figures: Sequence[str]) -> 
 
 
 def _channels_table(summary: Lines, swept: list[str]) -> Table:
-    """For the question of how few channels will do."""
+    """Return the main table for methods that minimize the number of channels."""
     headers = ["channels", "difference", "win/tie/loss", "Mbit/s", "seconds", "failed"]
     cells = [
         [
             *_labels(line, swept),
-            *_contest(line, "channels", ".2f"),
-            _shown(line, "throughput_mbps", ".1f"),
-            *_effort(line),
+            *_versus_baseline(line, "channels", ".2f"),
+            _mean_with_margin(line, "throughput_mbps", ".1f"),
+            *_seconds_and_failures(line),
         ]
         for line in summary
     ]
@@ -82,8 +82,8 @@ def _channels_table(summary: Lines, swept: list[str]) -> Table:
 
 
 def _throughput_table(summary: Lines, swept: list[str]) -> Table:
-    """For the question of how much a fixed number of channels can carry."""
-    antenna = ["antenna"] * ("antenna" not in swept)
+    """Return the main table for methods that maximize throughput on a fixed number of channels."""
+    antenna = [] if "antenna" in swept else ["antenna"]
     headers = [
         "candidates",
         "Mbit/s",
@@ -98,9 +98,9 @@ def _throughput_table(summary: Lines, swept: list[str]) -> Table:
             *_labels(line, swept),
             *(line[key] for key in antenna),
             with_margin(line["candidates"], None, ".0f"),
-            *_contest(line, "throughput_mbps", ".1f"),
+            *_versus_baseline(line, "throughput_mbps", ".1f"),
             with_margin(line["channels"], None, ".1f"),
-            *_effort(line),
+            *_seconds_and_failures(line),
         ]
         for line in summary
     ]
@@ -109,24 +109,24 @@ def _throughput_table(summary: Lines, swept: list[str]) -> Table:
 
 
 def _labels(line: Mapping[str, Any], swept: list[str]) -> list[str]:
-    method = line["method"] + f" {_FAILS}" * bool(line["links_failing_sir"])
+    method = f"{line['method']} {_FAILS}" if line["links_failing_sir"] else line["method"]
     return [*(str(line[key]) for key in swept), method]
 
 
-def _shown(line: Mapping[str, Any], measure: str, form: str) -> str:
+def _mean_with_margin(line: Mapping[str, Any], measure: str, form: str) -> str:
     return with_margin(line[measure], line[f"{measure}_ci95"], form)
 
 
-def _contest(line: Mapping[str, Any], measure: str, form: str) -> list[str]:
+def _versus_baseline(line: Mapping[str, Any], measure: str, form: str) -> list[str]:
     """Return the mean, its difference from the first method's, and the wins."""
     paired = line["wins"] or line["ties"] or line["losses"]
     return [
-        _shown(line, measure, form),
-        _shown(line, f"{measure}_difference", f"+{form}"),
+        _mean_with_margin(line, measure, form),
+        _mean_with_margin(line, f"{measure}_difference", f"+{form}"),
         "{wins}/{ties}/{losses}".format_map(line) if paired else "-",
     ]
 
 
-def _effort(line: Mapping[str, Any]) -> list[str]:
+def _seconds_and_failures(line: Mapping[str, Any]) -> list[str]:
     runs = line["failed"] + line["plans"]
     return [with_margin(line["seconds"], None, ".2f"), f"{line['failed']}/{runs}"]

@@ -25,10 +25,22 @@ from chanassign.pipeline.stages.route_cache import RouteCache
 from chanassign.verification import physics_of
 from chanassign.verification.measuring import take
 
+# A run is stopped, and fails, once it has taken this multiple of its time limit plus the grace.
+_OVERRUN_FACTOR = 1.5
+_OVERRUN_GRACE_S = 1
+
 
 @attrs.frozen(eq=False)
 class Outcome:
-    """A job's figures or its failure. A run also has routes for others to share, and its plan."""
+    """What a worker sends back for one job.
+
+    Attributes:
+        fingerprint: The job's fingerprint.
+        result: The `status`, with the figures or the `error`.
+        routes: The routes that a run found, for other runs to reuse.
+        depends_on: The states of the files and modules that a plugin may have used.
+        plan: The run's plan, if the job asked for it.
+    """
 
     fingerprint: str
     result: dict[str, Any]
@@ -47,11 +59,11 @@ class Parcel:
 
     @classmethod
     def of(cls, stages: Sequence[Stage], plugins: tuple[PluginFile, ...]) -> Self:
-        """Pack some stages."""
+        """Pack stages, with a digest of their code that the worker checks against its own."""
         return cls(tuple(stage.packed() for stage in stages), code_digest(stages), plugins)
 
     def unpack(self) -> tuple[tuple[Stage, ...], Registry]:
-        """Return the stages, and where they were found."""
+        """Rebuild the stages in this process, and return them with the registry."""
         with warnings.catch_warnings(action="ignore", category=PluginWarning):  # Shown already.
             registry = load_registry(self.plugins)
         stages = tuple(
@@ -70,7 +82,7 @@ class Job:
     parcel: Parcel
 
     def carry_out(self, cores: int) -> Outcome:
-        """Do the work. Whatever goes wrong becomes its result."""
+        """Do the work on at most `cores` cores. An exception becomes a failed outcome."""
         routes: RouteCache = {}
         try:
             with watching():
@@ -83,7 +95,7 @@ class Job:
         return attrs.evolve(outcome, depends_on=seen_so_far() if has_plugins(stages) else {})
 
     def failed(self, reason: str, routes: RouteCache | None = None) -> Outcome:
-        """Return the outcome of work that gave nothing."""
+        """Return the outcome of this job when it fails for the given reason."""
         result = {"status": "failed", "error": " ".join(reason.split())}
         return Outcome(self.fingerprint, result, routes or {})
 
@@ -124,8 +136,9 @@ class PlanJob(Job):
         routes |= self.routes
         limit_s = self.time_limit_s
         session = Session(seed=self.seed, time_limit_s=limit_s, cores=cores)
+        hard_limit_s = None if limit_s is None else _OVERRUN_FACTOR * limit_s + _OVERRUN_GRACE_S
         try:
-            with at_most(None if limit_s is None else 1.5 * limit_s + 1, lambda: session.charged_s):
+            with at_most(hard_limit_s, lambda: session.charged_s):
                 plan = run_pipeline(
                     self.network, Recipe(self.method, stages), self.radio, session, routes
                 )

@@ -25,7 +25,7 @@ def _plan_view(plan: Plan) -> str:
 
 
 def shown(content: object, tables: Iterable[Table], physics: Physics | None = None) -> str:
-    """Return a picture with tables under it. The class keeps `$` from being read as math."""
+    """Return the HTML of a picture with tables under it. Its CSS classes turn off MathJax."""
     writer = writer_for(".html", load_registry(), "write_inline")
     image = written(writer, "write_inline", content, physics).decode()
     body = "".join(table.html() for table in tables)

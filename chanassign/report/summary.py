@@ -10,34 +10,36 @@ from chanassign.model.network.network import sectors_by_id
 
 
 def summary_lines(plan: Plan) -> list[tuple[str, str]]:
-    """Return labels and their texts."""
-    summary, network = plan.summary, plan.network
-    sites = counted(len(network.nodes), "site")
-    gateways = counted(int(network.is_gateway.sum()), "gateway")
-    unreachable = f", {len(plan.unreachable):,} unreachable" * bool(plan.unreachable)
-    relays = sum(not node.gateway and not node.demand_weight for node in network.nodes)
-    gateways += f", {counted(relays, 'relay')}" * bool(relays)
-    hop_limit = f" (limit {network.max_hops})" * bool(network.max_hops)
-    lines = [
-        ("Method", plan.method),
-        ("Network", f"{sites} ({gateways}{unreachable}), {counted(summary.links, 'link')}"),
-        ("Channels", _channels(plan)),
-        ("Throughput", _throughput(plan)),
-        ("Hops", "{:.1f} on average, and at most {}".format(*count_hops(plan)) + hop_limit),
-        ("Worst SIR margin", _worst_margin(plan)),
-        ("Highest power", _highest_power(plan)),
-    ]
-    lines[4:4] = [*_limits_of_throughput(plan), *_outside_the_channels(plan)]
+    """Summarize a plan in words, as the command `plan` prints it.
+
+    Args:
+        plan: The plan to describe.
+
+    Returns:
+        A (label, text) pair for each line, such as `("Method", "lab-ca")`. Lines that do not apply
+        to the plan are left out. The text is for people; programs should read `plan.summary`.
+    """
+    summary = plan.summary
+    lines = [("Method", plan.method), ("Network", _network(plan)), ("Channels", _channels(plan))]
+    if plan.radio.band:
+        used = sorted({link.channel for link in plan.links})
+        lines.append(("In use", listed(used, most=30)))
     if plan.schedule is not None:
         slots = counted(len(plan.schedule), "slot")
-        lines.insert(3, ("Schedule", f"{slots}, for TDMA radios: plain 802.11 will not follow it"))
-    lines += _weakest_links(plan)
+        lines.append(("Schedule", f"{slots}, for TDMA radios: plain 802.11 will not follow it"))
+    lines += [
+        ("Throughput", _throughput(plan)),
+        *_limits_of_throughput(plan),
+        *_outside_the_channels(plan),
+        ("Hops", _hops(plan)),
+        ("Worst SIR margin", _worst_margin(plan)),
+        ("Highest power", _highest_power(plan)),
+        *_weakest_links(plan),
+    ]
     if plan.radio.leaks:
         lines.append(("Most leakage", _most_leakage(plan)))
     if plan.radio.band:
-        used = sorted({link.channel for link in plan.links})
         adjacent = counted(summary.adjacent_channel_pairs, "pair")
-        lines.insert(3, ("In use", listed(used, most=30)))
         lines.append(("Adjacent channels", f"{adjacent} of radios at one site"))
     if summary.stopped_by:
         lines.append(
@@ -51,18 +53,38 @@ def measure_lines(figures: Mapping[str, float | None]) -> list[tuple[str, str]]:
     return [(name, "none" if value is None else f"{value:.4g}") for name, value in figures.items()]
 
 
+def _network(plan: Plan) -> str:
+    network = plan.network
+    details = [counted(int(network.is_gateway.sum()), "gateway")]
+    if relays := sum(not node.gateway and not node.demand_weight for node in network.nodes):
+        details.append(counted(relays, "relay"))
+    if plan.unreachable:
+        details.append(f"{len(plan.unreachable):,} unreachable")
+    sites = counted(len(network.nodes), "site")
+    return f"{sites} ({', '.join(details)}), {counted(plan.summary.links, 'link')}"
+
+
+def _hops(plan: Plan) -> str:
+    mean, most = count_hops(plan)
+    limit = f" (limit {plan.network.max_hops})" if plan.network.max_hops else ""
+    return f"{mean:.1f} on average, and at most {most}{limit}"
+
+
 def _channels(plan: Plan) -> str:
     used, bound = plan.summary.channels, plan.summary.channels_lower_bound
     if plan.shares_channels:
-        allowed = f" of the {plan.radio.usable_channels} allowed" * bool(plan.radio.usable_channels)
+        usable = plan.radio.usable_channels
+        allowed = f" of the {usable} allowed" if usable else ""
         return (
             f"{used}{allowed}, with links that take turns (this throughput needs at least {bound})"
         )
-    fixed = ["routes"]
-    fixed += ["powers"] * any(link.decided_power_mw for link in plan.links)
-    fixed += ["settings"] * any(link.settings for link in plan.links)
-    claim = f"{': optimal' * (used == bound)} for these {' and '.join(fixed)}"
-    return f"{used} (lower bound {bound}{claim})"
+    given = ["routes"]  # The bound holds only for these decisions.
+    if any(link.decided_power_mw for link in plan.links):
+        given.append("powers")
+    if any(link.settings for link in plan.links):
+        given.append("settings")
+    optimal = ": optimal" if used == bound else ""
+    return f"{used} (lower bound {bound}{optimal} for these {' and '.join(given)})"
 
 
 def _throughput(plan: Plan) -> str:
@@ -92,11 +114,12 @@ def _limits_of_throughput(plan: Plan) -> Iterator[tuple[str, str]]:
         )
     if summary.bottleneck:
         yield "Busiest airtime" if plan.shares_channels else "Bottleneck", summary.bottleneck
-    fixed = [each for each in interfaces(plan) if each.name] if sectors_by_id(plan.network) else []
-    if cells := [each for each in fixed if each.links]:
-        busiest = max(cells, key=lambda each: each.utilization / each.airtime)
+    has_sectors = bool(sectors_by_id(plan.network))
+    sectors = [each for each in interfaces(plan) if each.name] if has_sectors else []
+    if used := [each for each in sectors if each.links]:
+        busiest = max(used, key=lambda each: each.utilization / each.airtime)
         links = counted(len(busiest.links), "link")
-        in_use = f"{len(cells)} of {counted(len(fixed), 'sector')} in use"
+        in_use = f"{len(used)} of {counted(len(sectors), 'sector')} in use"
         yield (
             "Busiest cell",
             f"{busiest.name}: {links}, airtime {busiest.utilization:.0%} ({in_use})",
@@ -104,6 +127,7 @@ def _limits_of_throughput(plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def _outside_the_channels(plan: Plan) -> Iterator[tuple[str, str]]:
+    """Yield the lines about cables, and about the airtime that other networks take."""
     if plan.cables:
         fullest = max(plan.cables, key=lambda each: each.flow_mbps / each.capacity_mbps)
         load = f"{fullest.flow_mbps:,.1f} of {fullest.capacity_mbps:,g} Mbit/s"
@@ -137,7 +161,7 @@ def _most_leakage(plan: Plan) -> str:
 
 
 def _highest_power(plan: Plan) -> str:
-    """A mistyped position shows here, as a link that is far too long."""
+    """Describe the link with the highest power. A mistyped position shows in its length."""
     link = max(plan.links, key=lambda link: link.tx_power_mw)
     length_m = plan.network.lengths_m(plan.network.pairs([link]))[0]
     power_dbm, radio = to_db(link.tx_power_mw), plan.radio
@@ -155,4 +179,6 @@ def _worst_margin(plan: Plan) -> str:
             else "no channel is shared"
         )
     text = f"{margin_db:.2f} dB" if abs(margin_db) >= 0.01 else f"{margin_db:.1g} dB"
-    return text + " (by the gains alone, not the plan's interference model)" * (margin_db < 0)
+    if margin_db < 0:
+        text += " (by the gains alone, not the plan's interference model)"
+    return text

@@ -1,4 +1,13 @@
-"""Public helpers that any plugin may want. Importing this loads no solver and no compiler."""
+"""Public helpers for plugins. Importing this package loads no solver and no compiler.
+
+Most of the names are defined elsewhere in the core, and are exported here so that plugins need no
+private imports. They cover arrays and decibels, messages, reading and writing files, flows,
+interference, and report tables. Three subjects are implemented in this package:
+
+- `draws.py`: random numbers that are tied to a site or a path.
+- `milp.py`: building and solving mixed-integer linear programs.
+- `jit/`: the decorator `kernel`, which compiles a function with numba.
+"""
 
 from chanassign.base.arrays import BoolArray, FloatArray, IntArray, from_db, pair_places, to_db
 from chanassign.base.context import notify, off_the_clock

@@ -7,12 +7,25 @@ from chanassign.base.arrays import FloatArray
 
 
 def normal_draws(seed: int, *keys: ArrayLike) -> FloatArray:
-    """Return a standard normal number for each combination of whole-number keys.
+    """Return a reproducible standard normal number for each combination of integer keys.
 
-    The keys broadcast together. The result depends on nothing else, so an antenna or a propagation
-    model gives the same world however it is asked. `Network.site_keys` has a key for each site:
+    Each number is a hash of the seed and its keys, so it does not depend on which other numbers are
+    drawn, or in what order. This lets an antenna or a propagation model give a site or a path the
+    same random error every time that it is asked. `Network.site_keys` has a key for each site::
 
         normal_draws(beams.seed, keys[beams.node], keys[beams.partner])
+
+    Args:
+        seed: The seed of the run.
+        *keys: Integers, or integer arrays that broadcast together. Their order matters.
+
+    Returns:
+        Numbers with mean 0 and standard deviation 1, in the broadcast shape of the keys.
+
+    Example:
+        >>> from chanassign.toolkit import normal_draws
+        >>> bool(normal_draws(0, [5, 6, 7])[2] == normal_draws(0, 7))
+        True
     """
     from scipy.special import ndtri
 

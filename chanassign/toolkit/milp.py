@@ -1,4 +1,7 @@
-"""Solve a PuLP problem, and say only what was proved. PuLP 3 and 4 differ here alone."""
+"""Solve mixed-integer linear programs (MILPs) with PuLP, and report only what was proved.
+
+This is the only module that handles the differences between PuLP 3 and PuLP 4.
+"""
 
 import math
 import time
@@ -12,16 +15,19 @@ from chanassign.base.errors import unknown
 DEFAULT_TIME_LIMIT_S = 60.0
 
 _HIGHS = "HiGHS"
-_TOLERANCE = 1e-5
+_TOLERANCE = 1e-5  # Absolute, for both the constraints and the gap of an optimal solution.
+_ANY_GAP = 1e9  # A relative gap that every feasible solution meets.
 
 
 @attrs.frozen
 class MilpOutcome:
-    """How a solve ended.
+    """The result of `solve_milp`.
 
     Attributes:
-        status: After `optimal` and `feasible`, the variables hold a solution that was checked.
-        bound: No solution has a lower objective. Minus infinity if nothing is known.
+        status: `optimal` if the solution is proved best, `feasible` if there is a solution without
+            that proof, `infeasible` if none exists, and otherwise `unknown`. In the first two
+            cases, the problem's variables hold a solution that was checked against the constraints.
+        bound: A lower bound on the objective, or minus infinity if none is known.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -29,7 +35,12 @@ class MilpOutcome:
 
 
 def new_milp() -> Any:
-    """Return an empty `pulp.LpProblem` that minimizes. Make variables with its `add_variable`."""
+    """Create an empty mixed-integer linear program.
+
+    Returns:
+        A `pulp.LpProblem` that minimizes. Create variables with its method `add_variable`, which
+        works with both PuLP 3 and PuLP 4.
+    """
     with off_the_clock():
         import pulp
 
@@ -37,7 +48,14 @@ def new_milp() -> Any:
 
 
 def check_solver(name: str) -> None:
-    """Raise `InputError` unless PuLP can use a solver of this name here."""
+    """Check that PuLP can use a solver on this machine.
+
+    Args:
+        name: PuLP's name for the solver, such as `HiGHS`.
+
+    Raises:
+        InputError: The solver is unknown or is not installed.
+    """
     if name != _HIGHS:
         import pulp
 
@@ -48,13 +66,24 @@ def check_solver(name: str) -> None:
 def solve_milp(
     problem: Any, context: Context, *, solver: str = _HIGHS, first_feasible: bool = False
 ) -> MilpOutcome:
-    """Minimize within the context's time, or within 60 s if it has no limit."""
+    """Minimize a mixed-integer linear program within the time limit.
+
+    Args:
+        problem: A problem from `new_milp`. Its variables receive the solution.
+        context: The running stage's context. The solver gets its remaining time, or 60 s if it has
+            no limit. The context is told if the time runs out.
+        solver: PuLP's name for the solver.
+        first_feasible: Whether to stop at the first feasible solution.
+
+    Returns:
+        The status of the solution, and a lower bound on the objective.
+    """
     import pulp
 
     if context.should_stop():
         return MilpOutcome("unknown")
     limit_s = DEFAULT_TIME_LIMIT_S if context.time_limit_s is None else context.seconds_left()
-    options = {"msg": False, "timeLimit": limit_s, "gapRel": 1e9 if first_feasible else 0.0}
+    options = {"msg": False, "timeLimit": limit_s, "gapRel": _ANY_GAP if first_feasible else 0.0}
     if solver == _HIGHS:
         options |= _interruptible(context)
     started_s = time.perf_counter()
@@ -65,7 +94,7 @@ def solve_milp(
         outcome = _ask_highs(problem.solverModel)
     else:
         outcome = _ask_pulp(problem, result, may_be_optimal=not (timed_out or first_feasible))
-    if outcome.status in ("optimal", "feasible") and not _holds(problem):
+    if outcome.status in ("optimal", "feasible") and not _is_feasible(problem):
         outcome = MilpOutcome("unknown", outcome.bound)
     if timed_out and outcome.status in ("feasible", "unknown"):
         context.stopped_early()
@@ -73,7 +102,7 @@ def solve_milp(
 
 
 def _interruptible(context: Context) -> dict[str, Any]:
-    """Let HiGHS call back into Python, which is also the moment when Ctrl-C is noticed."""
+    """Return options that make HiGHS call back into Python, to check for a stop or Ctrl-C."""
     import highspy
 
     def poll(_kind: int, _message: str, _out: Any, control: Any, _data: None) -> None:
@@ -107,6 +136,7 @@ def _ask_highs(highs: Any) -> MilpOutcome:
 
 
 def _ask_pulp(problem: Any, result: Any, *, may_be_optimal: bool) -> MilpOutcome:
+    """Read the outcome of a solver other than HiGHS from PuLP, which gives no bound."""
     if hasattr(result, "has_solution"):  # PuLP 4 returns statistics; PuLP 3, a status.
         status, solved, proved = int(result.status), result.has_solution, int(result.status) == 1
     else:
@@ -118,6 +148,7 @@ def _ask_pulp(problem: Any, result: Any, *, may_be_optimal: bool) -> MilpOutcome
     return MilpOutcome("feasible")
 
 
-def _holds(problem: Any) -> bool:
+def _is_feasible(problem: Any) -> bool:
+    """Say whether every variable has a value, and the values meet the constraints."""
     values = [variable.varValue for variable in problem.variables()]
     return None not in values and bool(problem.valid(_TOLERANCE))

@@ -38,7 +38,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
             if checksum != self._checksum(signature, data):
                 return None
             return self._impl.rebuild(target, pickle.loads(data))
-        except Exception:  # Whatever is wrong with the entry, compiling again mends it.
+        except Exception:  # Whatever is wrong with the entry, compiling again replaces it.
             return None
 
     def has_entry(self, arguments: tuple[Any, ...], codegen: Any) -> bool:
@@ -59,7 +59,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
             partial.unlink()
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        """Name the entry without its source, so that an edited kernel replaces its old one."""
+        """Return an entry's path. It ignores the source, so an edit replaces the old entry."""
         function = self._function
         variant = repr((function.__qualname__, signature, codegen.magic_tuple(), sys.version))
         stem = Path(function.__code__.co_filename).stem

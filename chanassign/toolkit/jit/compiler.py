@@ -49,7 +49,7 @@ def register_part(function: Callable[..., Any], **options: object) -> None:
 
 
 class _Flags(compiler.Flags):  # type: ignore[misc]
-    """Type inference compares the flags at every operator, and numba reads them one by one."""
+    """Compiler flags that are quick to read, since type inference does so at every operator."""
 
     def values(self) -> Any:
         given = vars(self).get("_values")
@@ -57,7 +57,7 @@ class _Flags(compiler.Flags):  # type: ignore[misc]
 
 
 class _PartCompiler(KernelCompiler):
-    """Ends in a `_Part`."""
+    """The pipeline for a part, which compiles it into a `_Part` library."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Part(self.state.targetctx.codegen(), function.__qualname__)
@@ -65,7 +65,7 @@ class _PartCompiler(KernelCompiler):
 
 
 class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Code to be linked into other code, and never run from here."""
+    """A library of code that is only linked into kernels, and is never run by itself."""
 
     @property
     def codegen(self) -> Any:

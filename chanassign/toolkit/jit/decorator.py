@@ -1,4 +1,4 @@
-"""Compile a function with numba: cached where possible, announced, and off the clock."""
+"""The decorator `kernel`, which compiles with numba and keeps that time out of time limits."""
 
 import gc
 import math
@@ -14,28 +14,33 @@ from chanassign.base.context import NOTICES, off_the_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_SMALL = 500  # Rows.
-_PATIENCE_S = 0.5  # For each brief kernel in a process: about what compiling it takes.
+_SMALL = 500  # A brief kernel may run uncompiled if no array has a longer axis than this.
+# How long each brief kernel may run uncompiled in one process. Compiling takes about as long.
+_PATIENCE_S = 0.5
 
 
 def kernel(
     *, allocates: bool = False, inline: bool = False, part: bool = False, brief: bool = False
 ) -> Callable[[F], F]:
-    """Return a decorator that compiles a function on its first call.
+    """Return a decorator that compiles a function with numba on its first call.
 
-    The machine code is cached until the function changes, or a kernel or constant that it uses.
-
-    Decorating imports numba, so keep kernels in a module that is imported only when needed.
+    The machine code is cached on disk until the function changes, or any kernel or constant that it
+    uses does. Compilation does not count toward a time limit. Decorating a function imports numba,
+    so keep kernels in a module that is imported only when it is needed.
 
     Args:
-        allocates: The function creates arrays. Without it numba counts no references, which
-            makes calls that pass a tuple of arrays several times faster.
-        inline: The function is a part of other kernels, and is merged into them. Called from
-            Python, it is not compiled.
-        part: Like `inline`, but it may stay a function of its own, which compiles sooner. That
-            suits one that is large or seldom runs, and takes few arguments.
-        brief: Its work is in proportion to its arrays, and only Python calls it. On small ones it
-            runs uncompiled at first, which is quicker than compiling.
+        allocates: Set this if the function creates arrays. Otherwise numba does no reference
+            counting, which makes calls that pass a tuple of arrays several times faster.
+        inline: Set this for a helper that is inlined into the kernels that call it. A call from
+            Python runs it uncompiled.
+        part: Like `inline`, but the helper may remain a separate function, which compiles faster.
+            This suits a helper that is large or seldom runs, and that takes few arguments.
+        brief: Set this if only Python calls the function, and its work is proportional to the size
+            of its arrays. On small arrays it runs uncompiled at first, which is faster than
+            compiling it.
+
+    Returns:
+        A decorator. The decorated function has the same signature as the original.
     """
 
     def decorate(function: F) -> F:
@@ -56,7 +61,7 @@ def kernel(
 
 @cache
 def _backend() -> Any:
-    """Return the module that compiles kernels: on numba's private API if that works as expected."""
+    """Return the back end: `internals` if numba's private API is as expected, or `fallback`."""
     try:
         from chanassign.toolkit.jit import internals
 
@@ -74,6 +79,7 @@ def _backend() -> Any:
 
 
 def _compiled_when_it_pays(compiled: Any, backend: Any) -> Callable[..., Any]:
+    """Wrap a brief kernel so that it runs as plain Python until compiling is worth the time."""
     spent_s = 0.0
 
     @wraps(compiled.py_func)
@@ -144,7 +150,7 @@ def _listen_to_compiler() -> None:
     class NoteCompilation(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
             _announce()
-            with suppress(Exception):  # It may be anyone's function, which must still compile.
+            with suppress(Exception):  # Never break the compilation of another library's code.
                 KernelSource(started.data["dispatcher"].py_func).note_compilation()
 
         def on_end(self, _event: object) -> None:

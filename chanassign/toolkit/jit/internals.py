@@ -16,7 +16,7 @@ from chanassign.toolkit.jit.compiler import KernelCompiler, register_part
 __all__ = ["check", "compile_kernel", "prefers_compiled", "register_part"]
 
 _NEWEST_TESTED = (0, 68)
-# What is first used only while compiling. Importing this module has checked the other names.
+# The private names that are first used during compilation. The imports above check the others.
 _NEEDED_OF_NUMBA = (
     "core.codegen.JITCodeLibrary._ensure_finalized",
     "core.codegen.JITCodeLibrary.codegen",
