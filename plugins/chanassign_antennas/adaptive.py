@@ -10,20 +10,25 @@ from chanassign.toolkit import FloatArray
 from chanassign_standard.dipoles import DIPOLE_GAIN, element_phase, weighted_gain
 
 _SAMPLES_PER_ELEMENT = 64
-_BETWEEN_SAMPLES = 1.001  # More than the pattern can rise between two of them.
+_BETWEEN_SAMPLES = 1.001  # An upper bound on how far the pattern can rise between samples.
 
 
 @attrs.frozen(kw_only=True)
 class AdaptiveArray:
-    """A row of dipoles with any weights, so that it can put nulls where they help.
+    """A linear array of dipoles with arbitrary complex weights, which can steer nulls.
 
-    With weights w of unit length, on elements half a wavelength apart, the gain at φ from the axis
-    is max(1.64·|Σₖ conj(wₖ)·exp(jπk·cos φ)|², 0.01). It reads two settings:
+    For weights w of unit norm, on elements half a wavelength apart, the linear gain at an angle φ
+    from the array's axis is::
 
-    - `weights` has each element's real and imaginary part in turn. With none, it points at the
-      partner, as `linear-array` does.
-    - `tolerance_deg` is how far off the array may be mounted. The gain is then the worst of that
-      far to each side and of none: the least toward the partner, and the most elsewhere.
+        G = max(1.64·|Σₖ conj(wₖ)·exp(jπk·cos φ)|², 0.01)
+
+    The antenna reads two settings of each link end:
+
+    - `weights` lists the real and the imaginary part of each element's weight. Without it, the
+      array points at the link's peer, as `linear-array` does.
+    - `tolerance_deg` is the largest error in the array's mounting. The gain is then the worst case
+      among no error and that error to either side: the lowest gain toward the peer, and the highest
+      in every other direction.
     """
 
     serves_many: ClassVar[bool] = True
@@ -48,12 +53,12 @@ class AdaptiveArray:
 
 
 def _weights(beams: Beams) -> np.ndarray:
-    """Shape (beams, elements), of unit length, and 0 beyond each array's own elements."""
+    """Return unit-norm weights of shape (beams, elements), padded with 0 for smaller arrays."""
     size = int(beams.elements.max(initial=1))
-    there, parts = np.arange(size) < beams.elements, beams.setting("weights", 2 * size)
-    parts *= there.repeat(2, axis=1)
+    is_element, parts = np.arange(size) < beams.elements, beams.setting("weights", 2 * size)
+    parts *= is_element.repeat(2, axis=1)
     largest = np.abs(parts).max(axis=1, keepdims=True)
     parts /= np.where(largest > 0, largest, 1.0)
-    pointing = element_phase(beams.beam_deg) ** np.arange(size) * there
+    pointing = element_phase(beams.beam_deg) ** np.arange(size) * is_element
     weights = np.where(largest > 0, parts[:, ::2] + 1j * parts[:, 1::2], pointing)
     return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))

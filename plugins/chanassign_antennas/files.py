@@ -17,7 +17,13 @@ _AZIMUTHS = {360: 360, 540: 360, 541: 360, 720: 360, 361: 361, 542: 361, 722: 36
 
 
 def parse(text: str, name: str | None, values: str | None) -> Cut:
-    """Recognize a file by its content, and read it."""
+    """Recognize a pattern file's format by its content, and read it.
+
+    Args:
+        text: The content of the file.
+        name: The pattern to read, if the file holds several.
+        values: What the file's values are, as in `Pattern.values`, or `None` to infer that.
+    """
     if values not in (None, *_SIGNS):
         raise InputError(f"values must be one of {listed(_SIGNS)}, not {values!r}")
     lines, sign = _lines(text), _SIGNS.get(values or "")
@@ -27,7 +33,8 @@ def parse(text: str, name: str | None, values: str | None) -> Cut:
         return msi.read(lines, name, sign)
     alone = [len(line.numbers() or ()) == 1 and not line.pair() for line in lines[:4]]
     if alone[0] and len(alone) > 1 and not any(alone[1:]) and not _has_decimal_commas(lines[1:]):
-        return _table(lines[1:], "field")  # SPLAT!: the first line turns it, which aiming undoes.
+        # A SPLAT! file. Its first line is a rotation, which aiming the antenna overrides.
+        return _table(lines[1:], "field")
     if any(alone[:2]) or (len(lines) in _AZIMUTHS and _has_decimal_commas(lines)):
         return _radio_mobile(lines, sign)
     return _table(lines, values)
@@ -40,20 +47,20 @@ def splat_elevations(text: str) -> tuple[tuple[float, float], ...]:
 
 
 def _lines(text: str) -> list[Line]:
+    """Return the numbered lines that are neither blank nor comments."""
     if text.count("\n") > _MOST_LINES:
         raise InputError(f"it has more than the limit of {_MOST_LINES:,} lines")
     stripped = (
         Line(number, line.strip()[:1000]) for number, line in enumerate(text.split("\n"), 1)
     )
-    if not (
-        lines := [line for line in stripped if line.text.strip(",; ") and line.text[0] not in "#!"]
-    ):
+    lines = [line for line in stripped if line.text.strip(",; ") and line.text[0] not in "#!"]
+    if not lines:
         raise InputError("the file is empty")
     return lines
 
 
 def _has_decimal_commas(lines: list[Line]) -> bool:
-    """Say whether lines such as `-3,25` are single values, and not angles that rise with values."""
+    """Return whether lines such as `-3,25` are single values, and not an angle and a value."""
     if not all(re.fullmatch(r"[+-]?\d+(,\d+)?", line.text) for line in lines):
         return False
     wholes = [int(line.text.partition(",")[0]) for line in lines]
@@ -61,7 +68,7 @@ def _has_decimal_commas(lines: list[Line]) -> bool:
 
 
 def _radio_mobile(lines: list[Line], sign: int | None) -> Cut:
-    """One value in dB a line: the azimuths, then any elevations, from straight up and forward."""
+    """Read one dB value from each line: the azimuths, then any elevations from the zenith."""
     values = []
     for line in lines:
         if len(numbers := line.numbers() or []) != 1:
@@ -91,8 +98,8 @@ def _columns(lines: list[Line]) -> tuple[list[float], list[float]]:
 
 
 def _table(lines: list[Line], values: str | None) -> Cut:
-    """An angle and a value a line, under any header."""
-    first = next((place for place, line in enumerate(lines) if _ROW.match(line.text)), None)
+    """Read an angle and a value from each line, after any header lines."""
+    first = next((index for index, line in enumerate(lines) if _ROW.match(line.text)), None)
     if first is None:
         raise lines[-1].error("the file ends with no angle and value, and no MSI or .ant pattern")
     angle_deg, numbers = _columns(lines[first:])
@@ -119,6 +126,7 @@ def _check_full_circle(angle_deg: list[float], last: Line) -> None:
 
 
 def _kind_of(header: str, numbers: list[float]) -> str:
+    """Infer a table's kind of values from its header, or else from their range."""
     for kind, words in (
         ("dbi", "dbi"),
         ("dbd", "dbd"),

@@ -11,10 +11,13 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
 
 
 class Cut(NamedTuple):
-    """Levels around the horizon, in dB from any reference, and the peak gain if it is stated.
+    """A radiation pattern as a file gives it: a horizontal cut, and optionally a vertical one.
 
     Attributes:
-        vertical: Elevations in front of the antenna, up being positive, each with its level.
+        angle_deg: The azimuths of the horizontal cut.
+        level_db: The level at each azimuth, relative to any reference.
+        peak_dbi: The peak gain, if the file states it.
+        vertical: Pairs of an elevation in front of the antenna, positive upward, and its level.
     """
 
     angle_deg: list[float]
@@ -52,7 +55,7 @@ class Line(NamedTuple):
 
 
 def in_front(elevation_deg: list[float], level_db: list[float]) -> tuple[tuple[float, float], ...]:
-    """Return the half of a vertical cut from straight down to straight up. A flat one is none."""
+    """Return the front half of a vertical cut, from −90° to 90°, or nothing if that is flat."""
     around = ((angle + 180) % 360 - 180 for angle in elevation_deg)
     front = {
         angle: level for angle, level in zip(around, level_db, strict=True) if abs(angle) <= 90

@@ -1,4 +1,4 @@
-"""Directions as an antenna sees them, once it is mounted."""
+"""Convert directions to the frame of a mounted antenna."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""MSI/Planet: keywords, then blocks of attenuations. A gain with no unit is in dBd."""
+"""The MSI/Planet format: keywords, then blocks of attenuations. A gain with no unit is in dBd."""
 
 import re
 
@@ -17,7 +17,7 @@ def recognizes(lines: list[Line]) -> bool:
 
 
 def read(lines: list[Line], name: str | None, sign: int | None) -> Cut:
-    """Read the pattern with this name. `sign` is the sense of its values, if the user gave it."""
+    """Read the pattern with this name. `sign` is `GAIN` or `ATTENUATION`, if it is known."""
     lines = _chosen(lines, name)
     peak_dbi, unit = None, " ".join(line.text for line in lines if line.starts("GAIN_UNITS?"))
     for line in lines:
@@ -27,8 +27,8 @@ def read(lines: list[Line], name: str | None, sign: int | None) -> Cut:
             if abs(peak_dbi) > 100:
                 raise line.error(f"{line.text!r:.60} is no antenna's gain")
     blocks = {
-        keyword: _block(lines[place:])
-        for place, line in enumerate(lines)
+        keyword: _block(lines[index:])
+        for index, line in enumerate(lines)
         for keyword in ("HORIZONTAL", "VERTICAL")
         if line.starts(keyword)
     }
@@ -49,7 +49,11 @@ def read(lines: list[Line], name: str | None, sign: int | None) -> Cut:
 
 
 def _elevations_deg(angle_deg: list[float], level_db: list[float]) -> list[float]:
-    """Angles run down from the horizon. A beam at a pole shows that they start at the zenith."""
+    """Convert a vertical block's angles to elevations.
+
+    The angles normally run downward from the horizon. A main lobe near 90° or 270° shows that they
+    start at a pole instead.
+    """
     peak_db = max(level_db)
     at_start = level_db[min(range(len(angle_deg)), key=lambda at: angle_deg[at] % 360)]
     tops = [
@@ -63,18 +67,19 @@ def _elevations_deg(angle_deg: list[float], level_db: list[float]) -> list[float
 
 def _chosen(lines: list[Line], name: str | None) -> list[Line]:
     """Return the lines of one pattern. Each begins with its NAME."""
-    starts = [place for place, line in enumerate(lines) if line.starts("NAME")]
-    names = [lines[place].text[len("NAME") :].strip() for place in starts]
+    starts = [index for index, line in enumerate(lines) if line.starts("NAME")]
+    names = [lines[index].text[len("NAME") :].strip() for index in starts]
     if name is None and len(starts) <= 1:
         return lines
     if name not in names:
         asked = "has several patterns" if name is None else f"has no pattern {name!r}"
         raise InputError(f"the file {asked}: add name=NAME, with one of {listed(names)}")
-    place = names.index(str(name))
-    return lines[starts[place] : [*starts, None][place + 1]]
+    index = names.index(str(name))
+    return lines[starts[index] : [*starts, None][index + 1]]
 
 
 def _block(lines: list[Line]) -> list[list[float]]:
+    """Read the rows of an angle and a value under a HORIZONTAL or VERTICAL heading."""
     heading, *rest = lines
     count = max(1, int(found[0]) if (found := re.search(r"\d{1,6}", heading.text)) else 360)
     rows: list[list[float]] = []

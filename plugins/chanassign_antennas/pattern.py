@@ -16,10 +16,12 @@ from chanassign_antennas.mounting import TILT_HELP, off_boresight_deg
 
 @attrs.frozen(kw_only=True)
 class Pattern:
-    """A pattern from an MSI/Planet, Radio Mobile, SPLAT! or TIA-804 file, or from a table.
+    """An antenna with a measured radiation pattern, read from a vendor's file.
 
-    Its peak is aimed at the partner. Between the file's angles, the gain is interpolated in dB.
-    Off the two planes that a file gives, their losses add, down to the deepest level in either.
+    The file may be in the MSI/Planet, Radio Mobile, SPLAT! or TIA-804 format, or be a table of
+    angles and values. The pattern's peak is aimed at the link's peer, and the gain is interpolated
+    in dB between the file's angles. Outside the horizontal and vertical planes, the attenuations of
+    the two cuts add, down to the lowest level in either cut.
     """
 
     serves_many: ClassVar[bool] = False
@@ -75,15 +77,15 @@ class Pattern:
 
 
 def _aimed(cut: Cut, gain_dbi: float | None) -> tuple[tuple[float, float], ...]:
-    """Turn the pattern so that its peak is at 0°, and raise that peak to the antenna's gain."""
+    """Return pairs of azimuth and dBi, with the peak rotated to 0° and set to the peak gain."""
     peak_dbi = cut.peak_dbi if gain_dbi is None else gain_dbi
     if peak_dbi is None:
         raise InputError("the file gives no peak gain: add it from the data sheet, as gain_dbi=16")
     angle_deg, first = np.unique(np.mod(cut.angle_deg, 360), return_index=True)
     level_db = np.array(cut.level_db)[first] - max(cut.level_db)
-    turned_deg = (angle_deg - _peak_deg(angle_deg, level_db)) % 360
+    rotated_deg = (angle_deg - _peak_deg(angle_deg, level_db)) % 360
     samples = zip(
-        turned_deg.round(6).tolist(), (peak_dbi + level_db).round(6).tolist(), strict=True
+        rotated_deg.round(6).tolist(), (peak_dbi + level_db).round(6).tolist(), strict=True
     )
     return tuple(sorted(samples))
 

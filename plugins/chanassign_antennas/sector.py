@@ -12,10 +12,14 @@ from chanassign_antennas.mounting import TILT_HELP, off_boresight_deg
 
 @attrs.frozen(kw_only=True)
 class Sector:
-    """One main lobe, parabolic in dB, over a flat floor.
+    """A directional antenna with one main lobe, parabolic in dB, and a constant side-lobe level.
 
-    The gain is `gain_dbi` − min(12·(offset / beamwidth)², `floor_db`), whatever the elements.
-    A vertical beamwidth adds a like term for the elevation, inside the minimum.
+    At an angle θ from the boresight, the gain in dBi is::
+
+        gain_dbi − min(12·(θ / beamwidth_deg)², floor_db)
+
+    A vertical beamwidth adds a term of the same form for the elevation, inside the minimum. The
+    number of array elements has no effect.
     """
 
     serves_many: ClassVar[bool] = False

@@ -1,4 +1,7 @@
-"""Tell gain from attenuation. Each format has its rule, and vendors break every one of them."""
+"""Decide whether a file's values are gains or attenuations.
+
+Each format has a convention, but vendors' files do not always follow it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +12,16 @@ GAIN, ATTENUATION = 1, -1  # What the values are multiplied by, to give levels.
 
 _NEAR_ZERO_DB = 1.0
 _FLAT_DB = 6.0  # A pattern with less range shows no front.
-_WIDEST_SQUINT_DEG = 60.0  # Of a main lobe from the front.
+_WIDEST_SQUINT_DEG = 60.0  # The farthest that a main lobe may point from 0°.
 _NULL_DB = -100.0  # Stands for a field strength of 0.
 
 
 def sense(angle_deg: Sequence[float], values: Sequence[float], usual: int | None) -> int:
-    """Weigh the values' signs, where the front (0°) lies among them, and the format's rule."""
+    """Return `GAIN` or `ATTENUATION` for a horizontal cut.
+
+    The evidence is the signs of the values, the rank of the value at 0°, and `usual`, the format's
+    convention. If that is ambiguous, this raises `InputError`.
+    """
     low, high = min(values), max(values)
     aside_deg = [abs((angle + 180) % 360 - 180) for angle in angle_deg]
     ahead, front = values[aside_deg.index(min(aside_deg))], None
@@ -40,7 +47,7 @@ def sense(angle_deg: Sequence[float], values: Sequence[float], usual: int | None
 
 
 def vertical_sense(values: Sequence[float], horizontal: int, horizontal_peak: float) -> int:
-    """Follow the horizontal cut, unless these values plainly run the other way from 0."""
+    """Return the horizontal cut's sense, unless the vertical values clearly have the other."""
     low, high = min(values), max(values)
     if high <= _NEAR_ZERO_DB < -low:
         return GAIN
@@ -50,7 +57,7 @@ def vertical_sense(values: Sequence[float], horizontal: int, horizontal_peak: fl
 
 
 def field_levels_db(values: Sequence[float]) -> list[float]:
-    """Convert linear field strengths."""
+    """Convert linear field strengths to levels in dB."""
     if min(values) < 0 or max(values) == 0:
         raise InputError("a field strength cannot be negative, or 0 all around")
     return [20 * math.log10(value) if value else _NULL_DB for value in values]

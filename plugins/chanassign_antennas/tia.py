@@ -16,22 +16,24 @@ def recognizes(lines: list[Line]) -> bool:
 
 def read(lines: list[Line], sign: int | None) -> Cut:
     """Read the first co-polar cut in each plane."""
-    said: dict[str, Line] = {}
+    keywords: dict[str, Line] = {}
     cuts: dict[str, list[list[float]]] = {}
-    for place, line in enumerate(lines):
+    for index, line in enumerate(lines):
         if not (found := _KEYWORD.fullmatch(line.text)):
             continue
-        said[key := found[1].upper()] = Line(line.number, found[2].upper())
+        keywords[key := found[1].upper()] = Line(line.number, found[2].upper())
         if key == "NUPOIN":
-            rows = _rows(lines[place + 1 :], said[key])
-            sent, _, received = said.get("POLARI", line._replace(text="")).text.partition("/")
-            if "PATCUT" in said and received.strip() in ("", sent.strip()):
-                cuts.setdefault(_PLANES.get(said["PATCUT"].text, ""), rows)
-    if "horizontal" not in cuts or len(cuts) < min(_number(said, "NUMCUT") or 0, 2):
+            rows = _rows(lines[index + 1 :], keywords[key])
+            sent, _, received = keywords.get("POLARI", line._replace(text="")).text.partition("/")
+            if "PATCUT" in keywords and received.strip() in ("", sent.strip()):
+                cuts.setdefault(_PLANES.get(keywords["PATCUT"].text, ""), rows)
+    if "horizontal" not in cuts or len(cuts) < min(_number(keywords, "NUMCUT") or 0, 2):
         raise lines[-1].error("the file ends before a horizontal cut, or before its last")
 
-    peak_unit, _, unit = said["GUNITS"].text.partition("/") if "GUNITS" in said else ("DBI", "", "")
-    peak_dbi = _number(said, "MDGAIN")
+    peak_unit, _, unit = (
+        keywords["GUNITS"].text.partition("/") if "GUNITS" in keywords else ("DBI", "", "")
+    )
+    peak_dbi = _number(keywords, "MDGAIN")
     if peak_dbi is not None and "DBD" in peak_unit:
         peak_dbi += DIPOLE_DBI
     angle_deg, values = map(list, zip(*cuts["horizontal"], strict=True))
@@ -46,11 +48,11 @@ def read(lines: list[Line], sign: int | None) -> Cut:
     )
 
 
-def _number(said: dict[str, Line], key: str) -> float | None:
-    if key not in said or not said[key].text:
+def _number(keywords: dict[str, Line], key: str) -> float | None:
+    if key not in keywords or not keywords[key].text:
         return None
-    if not (numbers := said[key].numbers()) or abs(numbers[0]) > 100:
-        raise said[key].error(f"{key} is {said[key].text!r:.40}, which is no usable number")
+    if not (numbers := keywords[key].numbers()) or abs(numbers[0]) > 100:
+        raise keywords[key].error(f"{key} is {keywords[key].text!r:.40}, which is no usable number")
     return numbers[0]
 
 

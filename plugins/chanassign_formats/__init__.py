@@ -1,4 +1,9 @@
-"""The file formats in which people keep networks and pass on plans."""
+"""The file formats in which people keep networks and pass on plans.
+
+`readers/` has one file for each input format, and `writers/` one for each output format. This file
+registers them all. The plan file and the cleanup of a reader's rows are in the core, in
+`chanassign.formats`.
+"""
 
 from chanassign import Register, hookimpl
 from chanassign_formats.readers.aredn import Aredn

@@ -30,7 +30,7 @@ _ADVICE = (
 
 
 def driver(*, again: bool = False) -> Path:
-    """Return the compiled driver. With `again`, do not trust the cached one."""
+    """Return the path of the compiled driver. With `again`, compile it even if it is cached."""
     compiler = os.environ.get("CXX", "g++")
     if shutil.which(compiler) is None:
         raise InputError(f"{_NEEDS} and {compiler}, which is missing. {_ADVICE}")
@@ -45,7 +45,7 @@ def driver(*, again: bool = False) -> Path:
 
 
 def ns3_flags() -> list[str]:
-    """Return the flags of the user's ns-3, or else of nsnam's wheel, or else of the system's."""
+    """Return the compiler flags for ns-3: from the environment, its wheel, or the system."""
     if chosen := shlex.split(os.environ.get(_FLAGS_VARIABLE, "")):
         return chosen
     with contextlib.suppress(metadata.PackageNotFoundError):

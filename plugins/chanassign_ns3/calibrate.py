@@ -69,7 +69,7 @@ def goodput_mbps(row: Mapping[str, str], streams: int, sinr_db: float, packets: 
 
 
 def required_sinr_db(row: Mapping[str, str]) -> float:
-    """Bisect, each time with the same random stream."""
+    """Return the lowest SINR that keeps 99% of the goodput, by bisection with a fixed seed."""
     streams = allowed_streams(row)[0]
     wanted_mbps = 0.99 * goodput_mbps(row, streams, _CLEAN_DB, _TRIAL_PACKETS)
     failing, passing = 0, round(48 / _STEP_DB)

@@ -1,4 +1,4 @@
-"""Who hears whom in a plan, and how loudly, by its own antennas and propagation."""
+"""The received power between link ends, under the plan's own antennas and propagation model."""
 
 from collections.abc import Iterator
 
@@ -8,26 +8,32 @@ from chanassign import LinkSet, Physics
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, from_db, to_db
 from chanassign_ns3.simulation import Level
 
-_NEGLIGIBLE = 0.01  # Of a receiver's budget: the most that is left out, and only of leakage.
+# Adjacent-channel leakage is omitted up to this share of a receiver's interference threshold.
+_NEGLIGIBLE = 0.01
 
 
 def levels(
     physics: Physics, links: LinkSet, channel: IntArray, radios: IntArray
 ) -> Iterator[Level]:
-    """Yield what each end hears from the ends on other radios. `radios` has one for each end."""
+    """Yield the power that each link end receives from each end on another radio.
+
+    `channel` has shape (links,). `radios` has shape (2 × links,), and numbers each end's radio.
+    """
     budget_mw = physics.budget_mw(links).repeat(2)
     for number in np.unique(channel):
         leak = physics.radio.leak(number, channel)
         listening, sending = np.flatnonzero(channel == number), np.flatnonzero(leak)
         level_mw = _levels_mw(physics, links[listening], links[sending])
         level_mw *= leak[sending].repeat(2)
-        sources, leaked = _ends_of(sending), (channel[sending] != number).repeat(2)
-        for end, heard_mw in zip(_ends_of(listening), level_mw, strict=True):
-            heard_mw[radios[sources] == radios[end]] = 0.0
-            heard_mw[_faintest(heard_mw * leaked, _NEGLIGIBLE * budget_mw[end]) & leaked] = 0.0
-            heard = heard_mw > 0
-            for source, dbm in zip(sources[heard], to_db(heard_mw[heard]), strict=True):
-                yield Level(int(source), int(end), float(dbm))
+        transmitters, leaked = _ends_of(sending), (channel[sending] != number).repeat(2)
+        for end, received_mw in zip(_ends_of(listening), level_mw, strict=True):
+            received_mw[radios[transmitters] == radios[end]] = 0.0
+            received_mw[_weakest(received_mw * leaked, _NEGLIGIBLE * budget_mw[end]) & leaked] = 0.0
+            audible = received_mw > 0
+            for transmitter, dbm in zip(
+                transmitters[audible], to_db(received_mw[audible]), strict=True
+            ):
+                yield Level(int(transmitter), int(end), float(dbm))
 
 
 def _levels_mw(physics: Physics, listening: LinkSet, sending: LinkSet) -> FloatArray:
@@ -52,7 +58,7 @@ def _ends_of(links: IntArray) -> IntArray:
     return (2 * links[:, None] + np.arange(2)).ravel()
 
 
-def _faintest(levels: FloatArray, total: float) -> BoolArray:
+def _weakest(levels: FloatArray, total: float) -> BoolArray:
     """Mark the lowest levels, as many as stay below `total` together."""
     order, marked = np.argsort(levels), np.zeros(len(levels), dtype=np.bool_)
     marked[order] = levels[order].cumsum() < total

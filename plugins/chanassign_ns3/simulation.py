@@ -1,4 +1,4 @@
-"""One run of the driver: what it is told, and what it counts."""
+"""One run of the ns-3 driver: its input, and the packet counts that it returns."""
 
 import math
 import subprocess
@@ -20,7 +20,7 @@ _CANNOT_LOAD = 127  # The exit status when the libraries are no longer those tha
 
 
 class Site(NamedTuple):
-    """What a site sends of its own, and whether packets end there."""
+    """A simulated site: the traffic that it originates, and whether packets end there."""
 
     offered_mbps: float
     is_gateway: bool
@@ -36,7 +36,7 @@ class Hop(NamedTuple):
 
 
 class Level(NamedTuple):
-    """How loud one end is at another, each turned to its partner. Hop k has ends 2k and 2k + 1."""
+    """The power that one link end receives from another. Hop k has the ends 2k and 2k + 1."""
 
     sending: int
     listening: int
@@ -68,7 +68,9 @@ def mode_name(standard: str, rate_mbps: float, mcs: int | None, streams: int) ->
     if standard == "802.11a" and rate_mbps in _OFDM_MBPS:
         return f"OfdmRate{rate_mbps:g}Mbps"
     if standard in _MODES and mcs is not None:
-        return f"{_MODES[standard]}{mcs + 8 * (streams - 1) * (standard == '802.11n')}"
+        if standard == "802.11n":  # Its indexes continue across the streams, eight to each.
+            mcs += 8 * (streams - 1)
+        return f"{_MODES[standard]}{mcs}"
     raise InputError(
         f"ns-3 has no mode for {rate_mbps:g} Mbit/s under {standard}. Give the radio a standard "
         f"(802.11a, {', '.join(_MODES)}), and each rate its mcs"
@@ -77,7 +79,7 @@ def mode_name(standard: str, rate_mbps: float, mcs: int | None, streams: int) ->
 
 @attrs.frozen(kw_only=True)
 class Simulation:
-    """What all radios of a run have in common."""
+    """The settings that all radios share in one run of the driver."""
 
     program: Path
     standard: str
@@ -92,7 +94,7 @@ class Simulation:
     rts: bool = False
 
     def count(self, mesh: Mesh) -> Counts:
-        """Run the mesh."""
+        """Simulate the mesh, and return its packet counts."""
         text = self._input(mesh)
         done = self._run(self.program, text)
         if done is None or done.returncode == _CANNOT_LOAD or not (done.stdout or done.stderr):

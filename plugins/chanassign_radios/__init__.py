@@ -1,4 +1,15 @@
-"""The radios that people buy, and the bands in which each country lets them be used."""
+"""Real 802.11 radios, and the channels that each country allows.
+
+Read the files in this order::
+
+    hardware        The parameters that all real radios share: noise, power and leakage.
+    rates           Reads `rates.csv`, the rates and thresholds of each standard.
+    wifi            The radios `802.11a`, `802.11n`, `802.11ac` and `802.11ax`.
+    standards       Checks that a standard exists in the chosen band.
+    datasheet       The radio `datasheet`, whose rates come from a manufacturer's table.
+    datasheet_rows  Works out which standard, band, width and MCS each row describes.
+    bands/          Each country's channels and power limits.
+"""
 
 from chanassign import Register, hookimpl
 from chanassign_radios.bands.countries import Wifi

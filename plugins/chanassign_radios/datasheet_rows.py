@@ -1,4 +1,4 @@
-"""What each row of a maker's table is for: its standard, band, width, streams and MCS."""
+"""Work out what each row of a datasheet describes: its standard, band, width, streams and MCS."""
 
 import re
 import unicodedata
@@ -35,9 +35,8 @@ UNITS = {
 }
 
 _MCS = re.compile(r"mcs[ _-]?(\d{1,2})(?!\d)", re.I)
-_BARE_INDEX = re.compile(
-    r"\d{1,2}([.,]0*)?|\d[.,]?\d*e\+?0?[01]", re.I
-)  # Also as a spreadsheet shows it.
+# An MCS index alone, including the forms `7.0` and `7e+00` that a spreadsheet may write.
+_BARE_INDEX = re.compile(r"\d{1,2}([.,]0*)?|\d[.,]?\d*e\+?0?[01]", re.I)
 # As in `-96 dBm Min.`, `≤ -96` and `-96 ± 2 dB`.
 _QUALIFIED_LEVEL = re.compile(
     r"[<≤]?=? ?[-−–] ?(\d{2,3}(?:[.,]\d\d?)?) ?(?:dbm)? ?"
@@ -60,12 +59,12 @@ _OTHER_NAMES = {
 }
 _NAMING = ("mcs", "rate_mbps", "modulation", "coding_rate")
 _STREAM_INDEXES = 8  # In 802.11n, MCS 8 to 15 are 0 to 7 on two streams, and so on.
-_KEENEST_MCS_8_DBM = -80.0  # No receiver decodes 256-QAM from less.
+_LOWEST_MCS_8_DBM = -80.0  # No receiver decodes 256-QAM from less.
 
 
 @attrs.frozen(kw_only=True)
 class RateRow:
-    """A row, and what it is for. `None` and the empty set stand for anything."""
+    """A table row and the radio that it describes. `None` or an empty set means unspecified."""
 
     row: TableRow
     mcs: int | None
@@ -86,7 +85,7 @@ class RateRow:
 
 
 def headers_for(width_mhz: int, band_ghz: int, streams: int) -> dict[str, list[str]]:
-    """Return each field's headers. Makers often give each width, band or MIMO a column."""
+    """Return the headers that each field may have, including those for one width, band or MIMO."""
     widths = [f"{width_mhz} MHz", *(f"{kind}{width_mhz}" for kind in ("VHT", "HE", "HT"))]
     marks = [*widths, "2.4 GHz" if band_ghz == 2 else f"{band_ghz} GHz"]
     marks += [f"{streams}x{streams}", f"{streams}SS", f"NSS{streams}"]
@@ -103,7 +102,10 @@ def headers_for(width_mhz: int, band_ghz: int, streams: int) -> dict[str, list[s
 
 
 def rate_rows(rows: list[TableRow]) -> Iterator[RateRow]:
-    """Merged cells and headings state a thing once, so it holds until a row states another."""
+    """Yield each row with its context.
+
+    A merged cell or a heading states a value once, so a value applies until a row states another.
+    """
     standards, band_ghz, width_mhz, streams = frozenset[str](), None, None, None
     has_standards = any(_standards(row.text("standard") or "") for row in rows)
     for row in rows:
@@ -130,7 +132,7 @@ def rate_rows(rows: list[TableRow]) -> Iterator[RateRow]:
 def counts_streams(rows: list[RateRow]) -> bool:
     """Say whether indexes run as in 802.11n, where MCS 8 needs less signal than MCS 7."""
     levels = [(row.mcs or 0, row.figure("threshold_dbm") or 0) for row in rows]
-    needed = max((dbm for mcs, dbm in levels if mcs < _STREAM_INDEXES), default=_KEENEST_MCS_8_DBM)
+    needed = max((dbm for mcs, dbm in levels if mcs < _STREAM_INDEXES), default=_LOWEST_MCS_8_DBM)
     return any(mcs > 13 or (mcs >= _STREAM_INDEXES and dbm < needed - 2) for mcs, dbm in levels)
 
 
@@ -154,14 +156,14 @@ def _mcs(row: TableRow, name: str) -> int | None:
 
 
 def _standards(text: str) -> frozenset[str]:
-    """`802.11n/ac`, `11ac` and `VHT20` name them."""
+    """Return the standards that a text names, as in `802.11n/ac`, `11ac` or `VHT20`."""
     text = re.sub(r"(?i)(?<![\w/])n/a\b", "", text)
     lettered = {f"802.11{letters.lower()}" for letters in _LETTERS.findall(text.strip())}
     return frozenset(lettered or (n for n, other in _OTHER_NAMES.items() if other.search(text)))
 
 
 def _band_in(cell: str | None) -> int | None:
-    """A column of bands may have bare numbers, in GHz or MHz."""
+    """Return the band in a cell that holds a bare frequency, in GHz or MHz."""
     return _number(re.compile(r"^([256])(?:[.,]\d|\d{3}|$)"), cell or "")
 
 

@@ -40,21 +40,21 @@ class Hardware:
     )
 
     def _with_rates(self, rates: Sequence[Rate], standard: str | None) -> Radio:
+        """Return the `Radio` that has these parameters and the given rate table."""
         if self.width_mhz not in LEAKAGE_DB:
             raise InputError(f"width_mhz must be one of {listed(LEAKAGE_DB)}, not {self.width_mhz}")
         adjacent_db, next_db = LEAKAGE_DB[self.width_mhz]
         sensed_dbm = self.carrier_sense_dbm
         if sensed_dbm is not None:
             sensed_dbm += 3 * math.log2(self.width_mhz / 20)
+        thermal_noise_dbm = _THERMAL_DBM_PER_HZ + 10 * math.log10(self.width_mhz * 1e6)
         radio = Radio(
             rates=rates,
             standard=standard,
             width_mhz=float(self.width_mhz),
             streams=self.streams,
             frequency_mhz=self.frequency_mhz,
-            noise_dbm=_THERMAL_DBM_PER_HZ
-            + 10 * math.log10(self.width_mhz * 1e6)
-            + self.noise_figure_db,
+            noise_dbm=thermal_noise_dbm + self.noise_figure_db,
             min_tx_power_dbm=self.min_tx_power_dbm,
             max_tx_power_dbm=self.max_tx_power_dbm,
             tx_power_step_db=self.tx_power_step_db,

@@ -36,7 +36,7 @@ def standard_rates(standard: str, width_mhz: int, streams: int) -> list[Rate]:
 
 
 def mcs_of(modulation: str, coding_rate: str) -> int | None:
-    """Return the index that `64-QAM` and `5/6`, or the like, have from 802.11n on."""
+    """Return the MCS index of a modulation and coding rate, such as `64-QAM` and `5/6`."""
     wanted = ("802.11ax", _bare(modulation), coding_rate)
     for row in _table():
         if (row["standard"], _bare(row["modulation"]), row["coding_rate"]) == wanted:

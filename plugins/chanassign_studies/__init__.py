@@ -1,4 +1,10 @@
-"""Published experiments, repeated."""
+"""Studies, which repeat published experiments and compare our results with the published ones.
+
+Each study has a folder, whose `report` is the entry point::
+
+    paper/        Chaudhry, Hafez and Chinneck (2016), the source of `oap-ca` and `lab-ca`.
+    subramanian/  Subramanian, Gupta, Das and Cao (2008). It is the shorter one to copy.
+"""
 
 from typing import ClassVar
 
@@ -7,7 +13,7 @@ from chanassign_standard.source import PAPER
 
 
 class Paper:
-    """The tables, figures and claims of the paper that `oap-ca` and `lab-ca` come from."""
+    """Reproduce the tables, figures and claims of the paper that defines `oap-ca` and `lab-ca`."""
 
     citation: ClassVar[str] = PAPER
 
@@ -18,7 +24,11 @@ class Paper:
 
 
 class Subramanian2008:
-    """The conflicts that random, tabu and greedy assignments leave, and `least-conflict` too."""
+    """Reproduce Figure 3 of Subramanian and others: the conflicts that remain on K channels.
+
+    It measures fractional interference for the paper's random, tabu and greedy assignments, and for
+    `least-conflict`.
+    """
 
     citation: ClassVar[str] = (
         "Subramanian, Gupta, Das and Cao, IEEE Transactions on Mobile Computing 7(12), 2008"

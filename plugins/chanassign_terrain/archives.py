@@ -28,13 +28,16 @@ def is_packed(path: Path) -> bool:
 
 
 def unpack(path: Path, folder: Path, wanted: Callable[[str], bool]) -> list[tuple[str, Path]]:
-    """Return each file's name in the archive, and its copy. `wanted` judges a file's own name."""
+    """Unpack an archive's elevation files, and return each one's name and the path of its copy.
+
+    A file is unpacked only if `wanted` accepts its base name.
+    """
     unpacker = _Unpacker(path, folder, wanted)
     try:
         found = list(unpacker.files(path, PurePosixPath(path.name), 1))
     except tarfile.TarError as error:
         raise OSError(error) from None
-    if not found and not unpacker.spared:
+    if not found and not unpacker.skipped_any:
         raise no_elevation(path)
     return sorted(found)
 
@@ -44,17 +47,17 @@ def _is_tar(head: bytes) -> bool:
 
 
 class _Unpacker:
-    """One archive, with a count of what it and those inside it have cost."""
+    """Unpacks one archive and those nested in it, within limits on bytes and entries."""
 
     def __init__(self, path: Path, folder: Path, wanted: Callable[[str], bool]) -> None:
         self._path, self._folder, self._wanted = path, folder, wanted
         self._bytes = self._entries = 0
         self._folders: dict[PurePosixPath, Path] = {}
-        self.spared = False
+        self.skipped_any = False
 
     def files(self, path: Path, name: PurePosixPath, depth: int) -> Iterator[tuple[str, Path]]:
         if depth > _MOST_NESTED:
-            raise self.refusal(f"has archives nested past the limit of {_MOST_NESTED}")
+            raise self.error(f"has archives nested past the limit of {_MOST_NESTED}")
         with path.open("rb") as file:
             copies = dict(self._copies(file, name))
         for inner, copy in copies.items():
@@ -63,7 +66,7 @@ class _Unpacker:
             elif not inner.name.lower().endswith(_SIDECARS):
                 yield str(inner), copy
 
-    def refusal(self, why: str) -> UnfitError:
+    def error(self, why: str) -> UnfitError:
         return UnfitError(f"{self._path} {why}. Unpack it, and give its folder as the file")
 
     def _copies(self, file: IO[bytes], name: PurePosixPath) -> Iterator[tuple[PurePosixPath, Path]]:
@@ -88,7 +91,7 @@ class _Unpacker:
                 self._check(inner, size)
                 yield inner, self._copy(stream, inner)
         else:
-            raise self.refusal("is packed in another way than zip, tar or gzip")
+            raise self.error("is packed in another way than zip, tar or gzip")
 
     def _from_zip(
         self, file: IO[bytes], name: PurePosixPath
@@ -97,13 +100,14 @@ class _Unpacker:
             members = [
                 (inner, each)
                 for each in archive.infolist()
-                if (inner := self._taken(name, each.filename, each.file_size)) and not each.is_dir()
+                if (inner := self._member_to_unpack(name, each.filename, each.file_size))
+                and not each.is_dir()
             ]
             self._check_in_all(sum(each.file_size for _, each in members))
             for inner, each in members:
                 # zipfile unpacks the other methods with no bound on memory.
                 if each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise self.refusal("is a zip with another method than deflate")
+                    raise self.error("is a zip with another method than deflate")
                 with archive.open(each) as stream:
                     yield inner, self._copy(stream, inner)
 
@@ -113,22 +117,24 @@ class _Unpacker:
         with tarfile.open(fileobj=self._guarded(file, _MOST_IN_A_HEADER), mode="r:") as archive:
             for each in archive:
                 self._check_in_all(each.size)
-                inner = self._taken(name, each.name, each.size)
+                inner = self._member_to_unpack(name, each.name, each.size)
                 if inner and each.isfile() and (stream := archive.extractfile(each)):
                     yield inner, self._copy(stream, inner)
                 else:  # To pass it, a gzip stream must unpack it.
                     self._bytes += each.size
 
-    def _taken(self, archive: PurePosixPath, member: str, size: int) -> PurePosixPath | None:
+    def _member_to_unpack(
+        self, archive: PurePosixPath, member: str, size: int
+    ) -> PurePosixPath | None:
         """Count a member, and return its full name if it is to be unpacked."""
         self._entries += 1
         if self._entries > MOST_FILES:
-            raise self.refusal(f"has more than the limit of {MOST_FILES:,} files")
+            raise self.error(f"has more than the limit of {MOST_FILES:,} files")
         inner = archive / member.replace("\\", "/").lstrip("/")
         if not (is_elevation(inner.name) or inner.name.lower().endswith(_SIDECARS)):
             return None
         if not self._wanted(inner.name):
-            self.spared = True
+            self.skipped_any = True
             return None
         self._check(inner, size)
         return inner
@@ -146,31 +152,36 @@ class _Unpacker:
         return path
 
     def _check(self, name: PurePosixPath, size: int) -> None:
-        most = _MOST_AT_ONCE if name.name.lower().endswith(_SIDECARS) else _MOST_BYTES
-        if size > (most := max(TILE_SIDES) if name.suffix.lower() == ".hgt" else most):
-            raise self.refusal(
+        if name.suffix.lower() == ".hgt":
+            most = max(TILE_SIDES)
+        elif name.name.lower().endswith(_SIDECARS):
+            most = _MOST_AT_ONCE
+        else:
+            most = _MOST_BYTES
+        if size > most:
+            raise self.error(
                 f"is damaged, or too large: {name.name} would unpack to {size:,} bytes or more, "
                 f"and the limit is {most:,}"
             )
 
     def _check_in_all(self, more: int) -> None:
         if self._bytes + more > _MOST_BYTES_IN_ALL:
-            raise self.refusal(f"would unpack past the limit of {_MOST_BYTES_IN_ALL:,} bytes")
+            raise self.error(f"would unpack past the limit of {_MOST_BYTES_IN_ALL:,} bytes")
 
     def _guarded(self, file: IO[bytes], most: int) -> Any:
-        return _Guarded(file, most, self.refusal(f"has an index past the limit of {most:,} bytes"))
+        return _Guarded(file, most, self.error(f"has an index past the limit of {most:,} bytes"))
 
 
 class _Guarded:
     """A file that refuses a large read. zipfile and tarfile read an index whole, at any size."""
 
-    def __init__(self, file: IO[bytes], most: int, refusal: UnfitError) -> None:
-        self._file, self._most, self._refusal = file, most, refusal
+    def __init__(self, file: IO[bytes], most: int, error: UnfitError) -> None:
+        self._file, self._most, self._error = file, most, error
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._file, name)
 
     def read(self, size: int = -1) -> bytes:
         if size > self._most:
-            raise self._refusal
+            raise self._error
         return self._file.read(size)

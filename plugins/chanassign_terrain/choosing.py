@@ -1,4 +1,4 @@
-"""Tell the heights from the masks, pictures and other layers that come with them."""
+"""Separate elevation models from the masks, images and other layers that come with them."""
 
 import re
 from contextlib import ExitStack
@@ -26,7 +26,7 @@ _BARE, _SURFACE = "dtm|dgm|mnt|mdt", "dsm|[bi]?dom|mns|mds"
 def choose(
     source: Source, lat_lon: FloatArray, copies: ExitStack
 ) -> tuple[list[Window], list[Window], list[str]]:
-    """Return the windows to read, all that were weighed, and notices of what was passed over."""
+    """Return the windows to read, all that were considered, and notices of skipped files."""
     unfit: list[str] = []
     usual, spare = files_in(source.path)
     found = list(windows_in(usual, lat_lon, copies, unfit))
@@ -39,23 +39,25 @@ def choose(
         raise InputError(unfit[0])
     if not source.is_clutter and any(_named(w.raster, _BARE) for w, doubts in rated if not doubts):
         for window, doubts in rated:
-            doubts += ["is named as a surface with its trees"] * _named(window.raster, _SURFACE)
+            if _named(window.raster, _SURFACE):
+                doubts.append("is named as a surface with its trees")
     fewest = min((len(doubts) for _, doubts in rated), default=0)
     chosen = [(window, doubts) for window, doubts in rated if len(doubts) == fewest]
     notices = [f"Passed over a file: {why}." for why in unfit[:3]]
-    notices += [f"Passed over {len(unfit) - 3:,} more such files."] * (len(unfit) > 3)
+    if len(unfit) > 3:
+        notices.append(f"Passed over {len(unfit) - 3:,} more such files.")
     if others := {w.raster.name: doubts[0] for w, doubts in rated if len(doubts) > fewest}:
         notices.append(
             f"Passed over {listed(f'{name} (it {why})' for name, why in others.items())}: other "
             f"files are likelier to be the heights. To use one, give it as {source.option('file')}."
         )
     if fewest and source.unit is None:
-        notices.append(_despite(*chosen[0], source))
+        notices.append(_notice_of_doubt(*chosen[0], source))
     return [window for window, _ in chosen], found, notices
 
 
-def _despite(window: Window, doubts: list[str], source: Source) -> str:
-    """Return the notice for using a raster that is in doubt, or refuse one in much doubt."""
+def _notice_of_doubt(window: Window, doubts: list[str], source: Source) -> str:
+    """Return the notice for using a doubtful raster. Raise `InputError` if the doubt is strong."""
     raster, unit = window.raster, source.option("unit")
     why = f"it {' and '.join(doubts)}"
     advice = f"Use the elevation model itself. If these are heights, add {unit}=m or {unit}=ft"
@@ -84,7 +86,11 @@ def _has_another_unit(raster: Raster) -> bool:
 
 
 def _named(raster: Raster, kinds: str) -> bool:
-    """Go by the last word that names any kind: north_slope_dem is heights, and dem_slope is not."""
+    """Return whether the raster's name or title marks it as one of these kinds.
+
+    The last word that names any kind decides: `north_slope_dem` holds heights, and `dem_slope` does
+    not.
+    """
     known = f"{_LAYERS}|{_CLUTTER}|{_BARE}|{_SURFACE}|dem|elevation|heights?"
     words = [w for w in _words(f"{raster.name} {raster.title}") if re.fullmatch(known, w)]
     if words[-2:-1] and words[-1].startswith("height"):  # As canopy_height.

@@ -32,9 +32,19 @@ def summarize(
     rx_m: float,
     radius_km: float,
 ) -> tuple[float, float, float, float]:
-    """Return ν·√λ for the real and the smooth path, and the antennas' heights over the smooth one.
+    """Reduce a path's profile to the four numbers from which `loss_db` follows.
 
-    `top_m` is the ground with its clutter, and `tx_m` and `rx_m` are heights above the ground.
+    Args:
+        x_km: Shape (points,): distances from the transmitter, starting at 0.
+        ground_m: Shape (points,): the ground's height above sea level.
+        top_m: Shape (points,): the same height, with buildings and trees added.
+        tx_m: The transmitting antenna's height above the ground.
+        rx_m: The receiving antenna's height above the ground.
+        radius_km: The effective radius of the Earth.
+
+    Returns:
+        ν·√λ for the real path and for the smooth one, where ν is the knife-edge diffraction
+            parameter and λ the wavelength. Then the two antennas' heights over the smooth surface.
     """
     tx_altitude_m, rx_altitude_m = ground_m[0] + tx_m, ground_m[-1] + rx_m
     tx_base_m, rx_base_m = _smooth_surface(x_km, ground_m, tx_altitude_m, rx_altitude_m)
@@ -62,7 +72,7 @@ def loss_db(
     sea: float,
     vertical: bool,
 ) -> float:
-    """Return the loss beyond that of free space. `sea` is the share of the path over it."""
+    """Return the diffraction loss beyond free space. `sea` is the share of the path over sea."""
     real, smooth, tx_m, rx_m = summary
     root = math.sqrt(_LIGHT_M_PER_NS / frequency_ghz)
     sphere_db = _spherical_db(length_km, tx_m, rx_m, frequency_ghz, radius_km, sea, vertical)
@@ -119,6 +129,7 @@ def _smooth_surface(
 
 @kernel(inline=True)
 def _bullington_db(nu: float, length_km: float) -> float:
+    """Return the Bullington loss for the diffraction parameter `nu`."""
     if nu <= -0.78:
         return 0.0
     edge_db = 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) ** 2 + 1) + nu - 0.1)
@@ -135,13 +146,14 @@ def _spherical_db(
     sea: float,
     vertical: bool,
 ) -> float:
+    """Return the diffraction loss over a smooth spherical Earth."""
     roots, share = math.sqrt(tx_m) + math.sqrt(rx_m), 1.0
     beyond_the_horizon = length_km >= math.sqrt(0.002 * radius_km) * roots
     if not beyond_the_horizon:
-        lopsided = (tx_m - rx_m) / (tx_m + rx_m)
+        asymmetry = (tx_m - rx_m) / (tx_m + rx_m)
         curve = 250 * length_km**2 / (radius_km * (tx_m + rx_m))
-        turn = math.acos(1.5 * lopsided * math.sqrt(3 * curve / (curve + 1) ** 3))
-        offset = 2 * math.sqrt((curve + 1) / (3 * curve)) * math.cos((math.pi + turn) / 3)
+        angle = math.acos(1.5 * asymmetry * math.sqrt(3 * curve / (curve + 1) ** 3))
+        offset = 2 * math.sqrt((curve + 1) / (3 * curve)) * math.cos((math.pi + angle) / 3)
         first_km = length_km * (1 + min(max(offset, -1.0), 1.0)) / 2  # To where the ray is lowest.
         second_km = length_km - first_km
         clearance_m = (tx_m - 500 * first_km**2 / radius_km) * second_km / length_km
@@ -166,6 +178,7 @@ def _spherical_db(
 def _admittance(
     permittivity: float, losses: float, ghz: float, radius_km: float, vertical: bool
 ) -> float:
+    """Return the normalized surface admittance for one polarization."""
     level = 0.036 * (radius_km * ghz) ** (-1 / 3) * ((permittivity - 1) ** 2 + losses**2) ** -0.25
     return float(level * (math.hypot(permittivity, losses) if vertical else 1.0))
 
@@ -174,6 +187,7 @@ def _admittance(
 def _first_term_db(
     length_km: float, tx_m: float, rx_m: float, ghz: float, radius_km: float, admittance: float
 ) -> float:
+    """Return the first term of the series for diffraction over a spherical Earth."""
     square = admittance**2
     beta = (1 + 1.6 * square + 0.67 * square**2) / (1 + 4.5 * square + 1.53 * square**2)
     distance = 21.88 * beta * (ghz / radius_km**2) ** (1 / 3) * length_km

@@ -25,7 +25,7 @@ _MOST_LEVELS = 5
 
 
 class UnfitError(InputError):
-    """A file that gives no heights. Among others that do, it is passed over."""
+    """The error for a file that holds no usable heights. The file is skipped if others do."""
 
 
 def is_elevation(name: str) -> bool:
@@ -34,9 +34,9 @@ def is_elevation(name: str) -> bool:
 
 
 def files_in(path: Path) -> tuple[list[Path], list[Path]]:
-    """Return a file itself, or a folder's elevation files: the usual ones, and the spares.
+    """Return the elevation files at a path, as a list of primary files and a list of fallbacks.
 
-    Spares are gzip and tar files, and those deep in the folder. Often they are copies.
+    The fallbacks are gzip and tar files, and files deep in the folder, which are often copies.
     """
     if not path.is_dir():
         return [path], []

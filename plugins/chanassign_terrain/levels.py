@@ -1,4 +1,4 @@
-"""Turn a raster's values into meters, and tell voids and depths from heights."""
+"""Convert a raster's values to meters, and separate voids and sea depths from heights."""
 
 import numpy as np
 
@@ -16,14 +16,14 @@ _LOWEST_M, _HIGHEST_M = -11_000, 9000
 _NO_DATA = (-999, -9999, -32767, -32768, -99999)  # Files often use these without saying so.
 
 
-def takes_the_grids_feet(raster: Raster, source: Source) -> bool:
+def grid_implies_feet(raster: Raster, source: Source) -> bool:
     """Say whether the heights are in feet only because the grid is, and nothing says otherwise."""
     return not (source.unit or raster.unit) and 0.30 < (unit_m(raster.crs) or 1.0) < 0.31
 
 
-def takes_the_names_feet(raster: Raster, source: Source) -> bool:
+def name_implies_feet(raster: Raster, source: Source) -> bool:
     """Say whether only the file's name puts the heights in feet."""
-    is_settled = source.unit or raster.unit or takes_the_grids_feet(raster, source)
+    is_settled = source.unit or raster.unit or grid_implies_feet(raster, source)
     return not is_settled and is_named_in_feet(raster.name)
 
 
@@ -32,14 +32,14 @@ def read_m(window: Window, source: Source) -> tuple[Heights, int]:
     raster = window.raster
     values = raster.read(window.rows, window.columns)
     values[np.isin(values, _NO_DATA)] = np.nan
-    if takes_the_grids_feet(raster, source):
+    if grid_implies_feet(raster, source):
         length_m = unit_m(raster.crs)
     else:
-        unstated = "ft" if takes_the_names_feet(raster, source) else "m"
+        unstated = "ft" if name_implies_feet(raster, source) else "m"
         length_m = meters_in(source.unit or raster.unit or unstated)
     with np.errstate(all="ignore"):
         values *= np.float32(length_m or 1.0)
-    _refuse_the_impossible(values, raster, source)
+    _check_heights(values, raster, source)
     heights_m = np.where((values >= DEEP_M) & (values <= _HIGHEST_M), values, np.float32(np.nan))
     if source.is_clutter:
         return np.fmax(heights_m, np.float32(0)), 0
@@ -48,8 +48,8 @@ def read_m(window: Window, source: Source) -> tuple[Heights, int]:
     return heights_m, filled
 
 
-def _refuse_the_impossible(values_m: Heights, raster: Raster, source: Source) -> None:
-    """Let pass a few spikes, and a few values that mark voids. Any more are a wrong unit."""
+def _check_heights(values_m: Heights, raster: Raster, source: Source) -> None:
+    """Raise `InputError` if more than a few values, other than void markers, are impossible."""
     known = np.abs(values_m) < 1e9
     high_m = values_m[known & (values_m > _HIGHEST_M)]
     is_possible = (values_m >= _LOWEST_M) & (values_m <= _HIGHEST_M)

@@ -29,9 +29,10 @@ class _Reading(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Measured:
-    """The path losses of a survey, and another model's for the pairs that it lacks.
+    """Path losses from a site survey, with another model for the pairs that were not measured.
 
-    A loss holds in both directions and at every frequency. Of several, the median counts.
+    A loss applies in both directions and at every frequency. If a pair was measured several times,
+    the median is used.
     """
 
     file: str = parameter(help="A table with the columns source, target and loss_db.")
@@ -91,21 +92,25 @@ class Measured:
 
     @property
     def path_clearance(self) -> Any:
-        """The other model's, if it has one."""
+        """The other model's function for Fresnel zone clearance, if it has one."""
         return getattr(self._other, "path_clearance", None)
 
     @property
     def clearance(self) -> float | None:
-        """What the other model asks of every link."""
+        """The Fresnel zone clearance that the other model requires of every link."""
         return getattr(self._other, "clearance", None)
 
     def path_gain(self, paths: Paths) -> FloatArray:
         if paths.network.ids not in self._known:
             self._match(paths.network, Context())
         pairs, gain = self._known[paths.network.ids]
-        place = pair_places(np.column_stack([paths.tx_node.ravel(), paths.rx_node.ravel()]), pairs)
-        place = place.reshape(paths.distance_m.shape)
-        return np.where(place < 0, self._other.path_gain(paths), np.append(gain, 0.0)[place])
+        index_of_pair = pair_places(
+            np.column_stack([paths.tx_node.ravel(), paths.rx_node.ravel()]), pairs
+        )
+        index_of_pair = index_of_pair.reshape(paths.distance_m.shape)
+        return np.where(
+            index_of_pair < 0, self._other.path_gain(paths), np.append(gain, 0.0)[index_of_pair]
+        )
 
     def read_files(self, network: Network, context: Context) -> list[str | Path]:
         """Match the table to a network, and say which rows are of no use."""
@@ -117,15 +122,18 @@ class Measured:
         return [self.file, *getattr(self._other, "read_files", lambda *_: ())(network, context)]
 
     def _match(self, network: Network, context: Context) -> int:
+        """Match the readings to the network's sites, and return the number of measured pairs."""
         index = {name: network.index[site] for name, site in network.own_id.items()}
         alike: dict[str, set[int]] = defaultdict(set)
         for name, site in index.items():
-            alike[_loosely(name)].add(site)
+            alike[_normalized(name)].add(site)
         loose = {name: min(sites) for name, sites in alike.items() if len(sites) == 1}
         losses_db: dict[tuple[int, int], list[float]] = defaultdict(list)
         unknown = []
         for reading in self._readings:
-            low, high = sorted(index.get(end, loose.get(_loosely(end), -1)) for end in reading.ends)
+            low, high = sorted(
+                index.get(end, loose.get(_normalized(end), -1)) for end in reading.ends
+            )
             if 0 <= low < high:
                 losses_db[low, high].append(reading.loss_db)
             else:
@@ -144,5 +152,5 @@ class Measured:
             yield f"{Path(self.file).name}: Skipped {rows} with {why}: {listed(places, 4)}."
 
 
-def _loosely(name: str) -> str:
+def _normalized(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()

@@ -12,7 +12,7 @@ from chanassign import InputError
 from chanassign.toolkit import FloatArray, listed
 from chanassign_standard.kernels.records import Records
 from chanassign_terrain.choosing import choose
-from chanassign_terrain.levels import DEEP_M, read_m, takes_the_grids_feet, takes_the_names_feet
+from chanassign_terrain.levels import DEEP_M, grid_implies_feet, name_implies_feet, read_m
 from chanassign_terrain.places import DEGREES, in_system
 from chanassign_terrain.rasters import Heights, Raster
 from chanassign_terrain.source import Source
@@ -27,7 +27,14 @@ _TILE = np.dtype(
 
 
 class Mosaic(NamedTuple):
-    """Tiles, the finest first. Each has a first sample at `x` and `y`, and `per_x` in a unit."""
+    """Elevation tiles in the form that kernels read.
+
+    Attributes:
+        tiles: One record for each tile, the finest first. `x` and `y` locate its first sample,
+            `per_x` and `per_y` are its samples per unit of each coordinate, and `first` is its
+            offset in `heights_m`.
+        heights_m: All samples, row by row and tile after tile.
+    """
 
     tiles: Records
     heights_m: Heights  # Row by row, and tile after tile.
@@ -35,14 +42,16 @@ class Mosaic(NamedTuple):
 
 @attrs.frozen(kw_only=True, eq=False)
 class Surface:
-    """Heights under and around a network.
+    """The heights under and around a network.
 
     Attributes:
-        rasters: One for each tile. They can no longer be read.
-        near: Longitudes are taken within half a turn of this place.
-        files: With those that were passed over, since they had a part in the choice.
-        filled: How many void samples were filled.
-        notices: What was passed over or assumed.
+        source: The file or folder that they come from.
+        mosaic: The heights.
+        rasters: The raster of each tile. Their files can no longer be read.
+        near: A latitude and longitude. Other longitudes are unwrapped to within 180° of it.
+        files: Every file that was considered, including the skipped ones.
+        filled: The number of void samples that were filled.
+        notices: What was skipped or assumed.
     """
 
     source: Source
@@ -61,7 +70,7 @@ class Surface:
 def load_surface(source: Source, lat_lon: FloatArray) -> Surface:
     """Load what lies under these sites, and between them."""
     with ExitStack() as copies:
-        windows, weighed, notices = choose(source, lat_lon, copies)
+        windows, considered, notices = choose(source, lat_lon, copies)
         windows.sort(key=lambda window: window.raster.spacing_m)
         rasters = [window.raster for window in windows]
         if len(systems := {raster.crs: raster.name for raster in rasters}) > 1:
@@ -71,8 +80,8 @@ def load_surface(source: Source, lat_lon: FloatArray) -> Surface:
             )
         mosaic, filled = _joined(windows, source)
     for takes_feet, why in (
-        (takes_the_grids_feet, "the grid is in feet"),
-        (takes_the_names_feet, "the name says so"),
+        (grid_implies_feet, "the grid is in feet"),
+        (name_implies_feet, "the name says so"),
     ):
         if names := dict.fromkeys(r.name for r in rasters if takes_feet(r, source)):
             unit = source.option("unit")
@@ -80,13 +89,13 @@ def load_surface(source: Source, lat_lon: FloatArray) -> Surface:
                 f"Took the heights of {listed(names, 3)} for feet: {why}, and no unit of height is "
                 f"stated. If they are meters, add {unit}=m. To confirm feet, add {unit}=ft."
             )
-    notices += _flood(mosaic.heights_m, source)
+    notices += _raise_to_sea_level(mosaic.heights_m, source)
     return Surface(
         source=source,
         mosaic=mosaic,
         rasters=rasters,
         near=lat_lon[0],
-        files=list(dict.fromkeys(window.raster.path for window in weighed)),
+        files=list(dict.fromkeys(window.raster.path for window in considered)),
         filled=filled,
         notices=notices,
     )
@@ -101,16 +110,16 @@ def _joined(windows: Sequence[Window], source: Source) -> tuple[Mosaic, int]:
     tiles = np.zeros(len(windows), _TILE)
     heights_m = np.empty(size, np.float32)
     first = filled = 0
-    for place, window in enumerate(windows):
+    for index, window in enumerate(windows):
         (raster, rows, columns), (part, count) = window, read_m(window, source)
         x, y = raster.x + columns.start * raster.step_x, raster.y + rows.start * raster.step_y
-        tiles[place] = (x, y, 1 / raster.step_x, 1 / raster.step_y, raster.rim, *part.shape, first)
+        tiles[index] = (x, y, 1 / raster.step_x, 1 / raster.step_y, raster.rim, *part.shape, first)
         heights_m[first : first + part.size] = part.ravel()
         first, filled = first + part.size, filled + count
     return Mosaic(tiles.view(np.recarray), heights_m), filled
 
 
-def _flood(heights_m: Heights, source: Source) -> list[str]:
+def _raise_to_sea_level(heights_m: Heights, source: Source) -> list[str]:
     """Raise the sea floor to the surface, if the user says where that is or it is surely sea."""
     if source.sea_level_m is not None:
         np.maximum(heights_m, np.float32(source.sea_level_m), out=heights_m)

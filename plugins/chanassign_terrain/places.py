@@ -16,7 +16,7 @@ _MOST_PROBED = 30  # Sites whose paths stand for all.
 
 @lru_cache(maxsize=8)
 def parts_of(wkt: str) -> tuple[str, str | None]:
-    """Return a system without its heights, and their unit if it has any."""
+    """Split a coordinate system into its horizontal part and its unit of height, if it has one."""
     import pyproj
 
     system = pyproj.CRS(wkt)
@@ -27,20 +27,20 @@ def parts_of(wkt: str) -> tuple[str, str | None]:
 
 
 def in_system(lat_lon: FloatArray, crs: str, near: FloatArray) -> FloatArray:
-    """Return x and y. Where x repeats around the Earth, it is within half a turn of `near`'s."""
+    """Return x and y in `crs`. If x wraps around the Earth, it is taken nearest to `near`."""
 
     def plain(places: FloatArray) -> tuple[FloatArray, FloatArray]:
         lon_lat = places[..., 1], places[..., 0]
         return lon_lat if crs == DEGREES else _transformer(crs).transform(*lon_lat)
 
     x, y = plain(lat_lon)
-    if turn := turn_x(crs):
-        x = x + turn * np.round((plain(near)[0] - x) / turn)
+    if period := period_x(crs):
+        x = x + period * np.round((plain(near)[0] - x) / period)
     return np.stack([x, y], axis=-1)
 
 
 @lru_cache(maxsize=8)
-def turn_x(crs: str) -> float:
+def period_x(crs: str) -> float:
     """Return how far x runs once around the Earth, or 0 if it does not repeat."""
     if crs == DEGREES:
         return 360.0
@@ -70,11 +70,14 @@ def touches(points: FloatArray, low: FloatArray, high: FloatArray) -> bool:
     angle = np.radians(np.arange(0, 180, 5))
     directions = np.array([np.cos(angle), np.sin(angle)])
     box = np.array([low, high, [low[0], high[1]], [high[0], low[1]]]) @ directions
-    hull, slack = points @ directions, 0.005 * np.ptp(points, axis=0).max()  # Paths curve a little.
+    hull, margin = (
+        points @ directions,
+        0.005 * np.ptp(points, axis=0).max(),
+    )  # Paths curve a little.
     return bool(
         (
-            (box.min(axis=0) <= hull.max(axis=0) + slack)
-            & (box.max(axis=0) >= hull.min(axis=0) - slack)
+            (box.min(axis=0) <= hull.max(axis=0) + margin)
+            & (box.max(axis=0) >= hull.min(axis=0) - margin)
         ).all()
     )
 

@@ -25,7 +25,7 @@ class Layer(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room for the longest profile."""
+    """Work arrays that are long enough for the longest profile."""
 
     x_km: FloatArray
     ground_m: FloatArray
@@ -61,8 +61,8 @@ def summarize_paths(
                 clear = min(x_km[at], length_km[path] - x_km[at]) < CLEAR_OF_CLUTTER_KM
                 top_m[at] = ground_m[at] + (0.0 if clear else top_m[at])
         summary = summarize(x_km, ground_m, top_m, masts_m[path, 0], masts_m[path, 1], radius_km)
-        for place in range(4):
-            summaries[path, place] = summary[place] if known else np.nan
+        for index in range(4):
+            summaries[path, index] = summary[index] if known else np.nan
 
 
 @kernel()
@@ -87,9 +87,9 @@ def heights_at(
 ) -> None:
     """Fill `heights_m`, for points as x and y."""
     tile = 0
-    for place in range(len(points)):
-        heights_m[place], tile = _height_m(
-            mosaic, points[place, 0], points[place, 1], tile, elsewhere_m
+    for index in range(len(points)):
+        heights_m[index], tile = _height_m(
+            mosaic, points[index, 0], points[index, 1], tile, elsewhere_m
         )
 
 
@@ -102,7 +102,7 @@ def _sample(layer: Layer, path: int, heights_m: FloatArray) -> bool:
     run_x, run_y = end[0] - start[0] - bend_x, end[1] - start[1] - bend_y
     x, y, tiles, step = start[0], start[1], layer.mosaic.tiles, 1 / (len(heights_m) - 1)
     total_m = np.nan
-    if len(tiles) and _holds(tiles[0], x, y, run_x, run_y, bend_x, bend_y):  # Nearly always.
+    if len(tiles) and _contains(tiles[0], x, y, run_x, run_y, bend_x, bend_y):  # Nearly always.
         tile, total_m = tiles[0], 0.0
         left, top, per_x, per_y, columns = tile.x, tile.y, tile.per_x, tile.per_y, tile.columns
         for at in range(len(heights_m)):
@@ -122,7 +122,7 @@ def _sample(layer: Layer, path: int, heights_m: FloatArray) -> bool:
 
 
 @kernel(inline=True)
-def _holds(
+def _contains(
     tile: Record, x: float, y: float, run_x: float, run_y: float, bend_x: float, bend_y: float
 ) -> bool:
     """Say whether a parabola is well inside a tile. It lies within these three points' triangle."""
@@ -155,8 +155,8 @@ def _height_m(
     """
     last_resort_m, tiles = elsewhere_m, len(mosaic.tiles)
     for offset in range(tiles):
-        place = likely + offset - tiles * (likely + offset >= tiles)
-        tile = mosaic.tiles[place]
+        index = likely + offset - tiles * (likely + offset >= tiles)
+        tile = mosaic.tiles[index]
         column, row = (x - tile.x) * tile.per_x, (y - tile.y) * tile.per_y
         last_column, last_row = tile.columns - 1, tile.rows - 1
         if (
@@ -167,7 +167,7 @@ def _height_m(
             left, top = min(int(column), last_column - 1), min(int(row), last_row - 1)
             height_m = _bilinear(mosaic, tile.first, tile.columns, column, row, left, top)
             if not math.isnan(height_m):
-                return height_m, place
+                return height_m, index
             nearest = tile.first + int(row + 0.5) * tile.columns + int(column + 0.5)
             if not math.isnan(mosaic.heights_m[nearest]):
                 last_resort_m = float(mosaic.heights_m[nearest])

@@ -37,14 +37,20 @@ class Raster:
     Attributes:
         path: The user's file, which may be an archive.
         name: The raster's own file name.
-        x: Of the first sample, in `crs`. So is `y`.
-        step_x: To the next column. So is `step_y`, to the next row.
+        crs: The coordinate reference system of `x` and `y`.
+        x: The x coordinate of the first sample.
+        y: The y coordinate of the first sample.
+        step_x: The change in x from one column to the next.
+        step_y: The change in y from one row to the next.
+        rows: The number of rows.
+        columns: The number of columns.
         rim: How far the raster reaches beyond its outermost samples, in steps.
         read: Returns some rows and columns in the file's unit, with NaN where it marks no data.
-        unit: As the file states it, if it does.
-        title: Of its first band.
-        in_bytes: Whether its values are whole numbers of 8 bits.
-        fault: Why it can never serve, and what to do.
+        unit: The unit of the values, if the file states one.
+        title: The description of the first band.
+        bands: The number of bands.
+        in_bytes: Whether the values are 8-bit integers.
+        fault: Why the raster cannot be used, and what to do about it, or `None`.
     """
 
     path: Path

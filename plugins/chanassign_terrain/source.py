@@ -7,7 +7,14 @@ import attrs
 
 @attrs.frozen(kw_only=True)
 class Source:
-    """A file or a folder, and how to read it."""
+    """A file or folder of heights, and how to read it.
+
+    Attributes:
+        path: The file or folder.
+        unit: The unit of height that the user gave, if any.
+        is_clutter: Whether the heights are those of buildings and trees above the ground.
+        sea_level_m: The height to which lower ground is raised, if the user gave one.
+    """
 
     path: Path
     unit: str | None

@@ -26,7 +26,11 @@ _worlds: "OrderedDict[object, World]" = OrderedDict()
 
 @attrs.frozen(kw_only=True)
 class Terrain(FreeSpace):
-    """Free space, plus diffraction over the hills of an elevation file."""
+    """Free-space path loss, plus diffraction over the terrain in an elevation file.
+
+    The diffraction loss follows the delta-Bullington method of ITU-R P.452-18, section 4.2, which
+    is valid from 0.1 to 50 GHz. Buildings and trees can be added from a second file.
+    """
 
     file: str = parameter(help="An SRTM .hgt tile, a GeoTIFF, or a folder or archive of those.")
     clutter_file: str | None = parameter(None, help="Likewise: the heights of buildings and trees.")
@@ -55,7 +59,7 @@ class Terrain(FreeSpace):
     _state: tuple[object, ...] = attrs.field(init=False, repr=False)
 
     @_state.default
-    def _look(self) -> tuple[object, ...]:
+    def _file_state(self) -> tuple[object, ...]:
         names = filter(None, (self.file, self.clutter_file))
         paths = (each for name in names for kind in files_in(Path(name)) for each in kind)
         return tuple(
@@ -98,7 +102,7 @@ class Terrain(FreeSpace):
         )
 
     def read_files(self, network: Network, context: Context) -> list[Path]:
-        """Load the tiles under a network, and say what had to be made up."""
+        """Load the tiles under a network, report every assumption, and return the files read."""
         from chanassign_terrain.plausibility import oddities
         from chanassign_terrain.world import heights_m
 
@@ -133,7 +137,7 @@ class Terrain(FreeSpace):
         return [path for surface in world.surfaces for path in surface.files]
 
     def terrain_m(self, network: Network, position_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return the heights of the ground, or NaN, and of what stands on it."""
+        """Return the ground's height, or NaN if unknown, and the height of buildings and trees."""
         from chanassign_terrain.world import heights_m
 
         world, places = self._world(network), self._places(network, position_m)
@@ -145,6 +149,7 @@ class Terrain(FreeSpace):
         return ground_m, heights_m(world.clutter, places, 0.0)
 
     def _world(self, network: Network) -> "World":
+        """Return the network on its terrain, from a small cache if possible."""
         from chanassign_terrain.world import World
 
         masts_m = network.column("height_m").astype(np.float64)

@@ -26,12 +26,18 @@ def unit_in_title(title: str) -> str | None:
 
 
 def is_named_in_feet(name: str) -> bool:
-    """`dem_ft` is. `dem_3ft` only gives its spacing, and `Ft_Collins` is a place."""
+    """Return whether a file name implies feet, as `dem_ft` does.
+
+    `dem_3ft` gives only the spacing of the grid, and `Ft_Collins` is a place.
+    """
     return bool(re.search(r"(?i)(?<!\d)[-_ ](feet(?![a-z])|(us)?ft(us)?\.)", name))
 
 
 def small_unit_in_name(name: str) -> str | None:
-    """`dem_cm` may be in centimeters, or of Cameroon. `dem_50cm` only gives its spacing."""
+    """Return the unit smaller than a meter that a file name may imply, if any.
+
+    `dem_cm` may be in centimeters, or of Cameroon. `dem_50cm` gives only the spacing of the grid.
+    """
     found = re.search(r"(?<!\d)[-_ ](?:([dcm]m)\.|(deci|centi|milli)met(?:er|re))", name.lower())
     return f"{(found[1] or found[2])[0]}m" if found else None
 

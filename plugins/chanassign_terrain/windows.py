@@ -12,7 +12,7 @@ import numpy as np
 from chanassign.toolkit import BoolArray, FloatArray
 from chanassign_terrain.archives import is_packed, unpack
 from chanassign_terrain.files import UnfitError, corner, reading
-from chanassign_terrain.places import DEGREES, in_system, touches, turn_x
+from chanassign_terrain.places import DEGREES, in_system, period_x, touches
 from chanassign_terrain.rasters import Raster, open_raster
 
 _MARGIN = 0.12  # Of the network's extent: loaded around it, for the map and for curved paths.
@@ -76,7 +76,7 @@ def covered(rasters: Iterable[Raster], lat_lon: FloatArray, near: FloatArray) ->
 
 
 def _may_matter(south_west: tuple[int, int] | None, points: FloatArray) -> bool:
-    """Say whether a tile must be opened. Only a tile's name can spare that."""
+    """Return whether a file must be opened. Only an SRTM tile's name can rule it out."""
     if south_west is None:
         return True
     west = south_west[1] + 360 * round((points[0, 0] - south_west[1]) / 360)
@@ -84,12 +84,12 @@ def _may_matter(south_west: tuple[int, int] | None, points: FloatArray) -> bool:
 
 
 def _windows(raster: Raster, lat_lon: FloatArray) -> Iterator[Window]:
-    """A raster of the whole Earth gives two, for a network across its edge."""
-    points, turn = in_system(lat_lon, raster.crs, lat_lon[0]), turn_x(raster.crs)
+    """Yield the window under the sites, or two if they straddle the edge of a global raster."""
+    points, period = in_system(lat_lon, raster.crs, lat_lon[0]), period_x(raster.crs)
     if not np.isfinite(points).all():
         return
     size = np.array([raster.columns, raster.rows])
-    for shift in (0, -turn, turn) if turn else (0,):
+    for shift in (0, -period, period) if period else (0,):
         moved = attrs.evolve(raster, x=raster.x + shift)
         if touches(at := _in_steps(moved, points), np.full(2, -raster.rim), size - 1 + raster.rim):
             middle = (at.min(axis=0) + at.max(axis=0)) / 2
@@ -100,4 +100,5 @@ def _windows(raster: Raster, lat_lon: FloatArray) -> Iterator[Window]:
 
 
 def _in_steps(raster: Raster, points: FloatArray) -> FloatArray:
+    """Convert points from the raster's coordinates to fractional columns and rows."""
     return np.asarray((points - [raster.x, raster.y]) / [raster.step_x, raster.step_y])

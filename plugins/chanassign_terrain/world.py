@@ -1,4 +1,4 @@
-"""One network on its ground. Each pair of sites has its profile drawn once."""
+"""One network on its terrain. The profile between each pair of sites is computed only once."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +18,13 @@ _BLOCK = 5000  # Paths that are set up at a time.
 
 
 class World:
-    """The rasters under some sites, and what is known of the paths between them.
+    """The rasters under a network, and a cache of the summaries of its paths.
 
     Attributes:
-        cores: How many may draw profiles.
+        cores: The number of cores that may compute profiles.
+        ground: The heights of the ground.
+        clutter: The heights of buildings and trees, if there is a file of them.
+        outside: Shape (sites,): whether no raster has a height for the site.
     """
 
     cores = 1
@@ -44,12 +47,10 @@ class World:
         # By pair. Memory is taken only as it is filled, and an antenna's height is never 0.
         self._summaries = np.zeros((len(ids) * (len(ids) - 1) // 2, 4), dtype=np.float32)
         self.outside = np.isnan(heights_m(self.ground, lat_lon, np.nan))
-        if len(
-            lost := np.flatnonzero(np.isnan(heights_m(self.ground, lat_lon, self._elsewhere_m)))
-        ):
-            raise self._no_ground(
-                f"the site{'s' * (len(lost) > 1)} {listed(ids[n] for n in lost)}", lat_lon[lost]
-            )
+        lost = np.flatnonzero(np.isnan(heights_m(self.ground, lat_lon, self._elsewhere_m)))
+        if len(lost):
+            noun = "sites" if len(lost) > 1 else "site"
+            raise self._no_ground(f"the {noun} {listed(ids[n] for n in lost)}", lat_lon[lost])
 
     @property
     def surfaces(self) -> list[Surface]:
@@ -69,17 +70,17 @@ class World:
     ) -> NDArray[np.float32]:
         """Return what `diffraction.summarize` makes of each path."""
         low, high = np.minimum(one, other), np.maximum(one, other)
-        place = high * (high - 1) // 2 + low
-        new = np.flatnonzero(self._summaries[place, 2] == 0)
-        new = new[np.unique(place[new], return_index=True)[1]]
+        pair_index = high * (high - 1) // 2 + low
+        new = np.flatnonzero(self._summaries[pair_index, 2] == 0)
+        new = new[np.unique(pair_index[new], return_index=True)[1]]
         pairs = np.column_stack([low, high])
 
-        def draw(some: IntArray) -> None:
-            self._summaries[place[some]] = self._summarize(pairs[some], length_m[some])
+        def compute(some: IntArray) -> None:
+            self._summaries[pair_index[some]] = self._summarize(pairs[some], length_m[some])
 
         blocks = [new[top : top + _BLOCK] for top in range(0, len(new), _BLOCK)]
-        Context(cores=self.cores).in_parallel(draw, blocks)
-        return np.asarray(self._summaries[place])
+        Context(cores=self.cores).in_parallel(compute, blocks)
+        return np.asarray(self._summaries[pair_index])
 
     def _summarize(self, pairs: IntArray, length_m: FloatArray) -> FloatArray:
         ends = self._lat_lon[pairs]
@@ -117,8 +118,8 @@ class World:
                 f"{where}: that is in a void of over {LARGEST_VOID_KM2:g} km². If it is the sea, "
                 f"add elsewhere_m=0. If not, use another file. {WHERE_TO_GET}.{also}"
             )
-        tiles = listed(dict.fromkeys(tile_name(*place) for place in lat_lon))
-        sea = " There are none of open sea: for that, add elsewhere_m=0." * on_a_path
+        tiles = listed(dict.fromkeys(tile_name(*pair_index) for pair_index in lat_lon))
+        sea = " There are none of open sea: for that, add elsewhere_m=0." if on_a_path else ""
         return InputError(f"{where}: add the tile {tiles}. {WHERE_TO_GET}.{sea}{also}")
 
 

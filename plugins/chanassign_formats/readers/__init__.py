@@ -1,7 +1,19 @@
-"""One file for each format that holds a network or a graph, and what they share.
+"""Readers: one file for each format that holds a network, a graph or a scan.
 
-The shared files are `syntax`, `json_files`, `xml_files`, `graph_lines`, `labels` and `wkt`. To add
-a format, copy `gpx`, register it in `chanassign_formats/__init__.py`, and list it in
-docs/formats.md and docs/strategies.md. Antenna patterns are read in `chanassign_antennas`, and
-elevation files in `chanassign_terrain`.
+A reader recognizes a file by its content, and returns its raw rows as `Records`, which the core
+then cleans up. Read `gpx` first, because it is the simplest. The files that formats share are::
+
+    syntax             Classifies a file as an archive, JSON, a script, XML or text.
+    json_files         Parses JSON, and defines the base class of the JSON formats.
+    xml_files          Parses XML within fixed limits.
+    layers             The base class of `geopackage` and `shapefiles`.
+    graph_lines        The lines of `dimacs` and `gset` graphs.
+    wkt, wkb           Geometry as well-known text and well-known binary.
+    labels             Recognizes a point that only carries the name of a line.
+    percents           Preserves the percentages in a `workbook`.
+    spectrum           Converts the entries of `scans` to readings.
+
+To add a format, copy `gpx`, register it in `chanassign_formats/__init__.py`, and list it in
+docs/formats.md. Antenna patterns are read in `chanassign_antennas`, and elevation files in
+`chanassign_terrain`.
 """

@@ -12,7 +12,10 @@ _INTERFACE_OR_DOMAIN = re.compile(r"^(?:dtdlink|mid\d+|xlink\d+|lan)\.|\.local\.
 
 
 class Aredn(JsonReader):
-    """AREDN's map data. Only links of type RF are radio links."""
+    """Read AREDN map data, or a list of its nodes' sysinfo.json files.
+
+    Only links of type RF are radio links.
+    """
 
     def holds(self, document: Any) -> bool:
         return any(

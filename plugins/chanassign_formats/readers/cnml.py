@@ -17,7 +17,10 @@ _SECTOR = {"azimuth": "antenna_azimuth", "beamwidth": "antenna_angle", "gain": "
 
 
 class Cnml:
-    """guifi.net's CNML: nodes, the links between them, and for --sectors their access points."""
+    """Read a guifi.net zone in CNML: its nodes, and the links between them.
+
+    If the file is also passed to `--sectors`, its access points become sectors.
+    """
 
     def recognizes(self, source: Source) -> bool:
         return has_root(source, "cnml")
@@ -79,7 +82,7 @@ def _root(source: Source) -> Element:
 
 
 def _names(root: Element) -> dict[str | None, str]:
-    """Return each node's title by its number. One with no title of its own goes by the number."""
+    """Return each node's name by its id: its title if that is unique, and otherwise the id."""
     titles = {node.get("id"): node.get("title", "").strip() for node in root.iter("node")}
     times = Counter(titles.values())
     return {

@@ -15,7 +15,7 @@ _PROBLEM_LINE = re.compile(r"^[ \t]*p[ \t]+\w+[ \t]+\d+[ \t]+\d+[ \t]*$", re.M)
 
 
 class Dimacs:
-    """A DIMACS graph, for `color`."""
+    """Read a graph in the DIMACS format, for `chanassign color`."""
 
     def recognizes(self, source: Source) -> bool:
         return syntax(source) == "text" and _PROBLEM_LINE.search(source.text) is not None

@@ -14,7 +14,7 @@ _AS_GOOD_AS_WGS_84 = re.compile(r"CRS:?84|\b(4326|4258|4269|4283|4979)$")
 
 
 class GeoJson(JsonReader):
-    """GeoJSON: points are sites, and lines are links."""
+    """Read GeoJSON, in which points are sites and lines are links."""
 
     def holds(self, document: Any) -> bool:
         return mapping(document).get("type") in ("FeatureCollection", "Feature")

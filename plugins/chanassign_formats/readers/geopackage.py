@@ -31,7 +31,7 @@ _AREAS = ("POLYGON", "SURFACE")
 
 @attrs.frozen(kw_only=True)
 class GeoPackage(LayerReader):
-    """GeoPackage, zipped too: points are sites, and lines are links."""
+    """Read a GeoPackage, which may be zipped. Points are sites, and lines are links."""
 
     def recognizes(self, source: Source) -> bool:
         return source.data.startswith(SQLITE) or bool(packed(source, ".gpkg"))
@@ -121,14 +121,14 @@ def _features(
 ) -> Iterator[tuple[object, Row, list[Part]]]:
     with _as_input_errors():
         keys = [name for _, name, *_, is_key in _columns(database, table) if is_key]
-        for place, row in enumerate(_rows(database, table, budget), start=1):
+        for position, row in enumerate(_rows(database, table, budget), start=1):
             blobs = {name.lower(): cell for name, cell in row.items() if isinstance(cell, bytes)}
             row = {
                 name: None if name.lower() in blobs else cell
                 for name, cell in row.items()
                 if name.lower() != geometry.lower()
             }
-            number = row.pop(keys[0]) if keys and type(row.get(keys[0])) is int else place
+            number = row.pop(keys[0]) if keys and type(row.get(keys[0])) is int else position
             blob = None if only_cells else blobs.get(geometry.lower())
             yield number, row, read_wkb(_after_header(blob), budget) if blob else []
 
@@ -145,17 +145,17 @@ def _rows(database: sqlite3.Connection, table: str, budget: Budget) -> Iterator[
 
 
 def _columns(database: sqlite3.Connection, table: str) -> list[tuple[str, ...]]:
-    """Generated columns, which would run the file's expressions, are not among them."""
+    """Return a table's columns, except generated ones, which would run the file's expressions."""
     return database.execute(f"PRAGMA table_info({quoted(table)})").fetchall()
 
 
 def quoted(name: str) -> str:
-    """Return a name as SQL takes it, whatever is in it."""
+    """Return a name as a quoted SQL identifier."""
     return '"' + name.replace('"', '""').replace("\0", "") + '"'
 
 
 def _after_header(blob: bytes) -> bytes:
-    """A geometry starts with `GP`, a version, flags, a system's number, and perhaps its bounds."""
+    """Return a geometry's well-known binary, which follows GeoPackage's header and bounds."""
     if len(blob) < 8 or blob[:2] != b"GP" or (kind := blob[3] >> 1 & 7) >= len(_ENVELOPE_BYTES):
         raise InputError("a geometry is not in GeoPackage's form")
     return blob[8 + _ENVELOPE_BYTES[kind] :]

@@ -1,4 +1,4 @@
-"""GPX. `ele` is an altitude, and so is not read."""
+"""The GPX format. Its `ele` is an altitude and not a mast's height, so it is not read."""
 
 from xml.etree.ElementTree import Element
 
@@ -7,7 +7,7 @@ from chanassign_formats.readers.xml_files import has_root, root_of
 
 
 class Gpx:
-    """GPX: waypoints are sites, and routes are links."""
+    """Read GPX, in which waypoints are sites and routes are links."""
 
     def recognizes(self, source: Source) -> bool:
         return has_root(source, "gpx")

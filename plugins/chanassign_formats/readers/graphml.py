@@ -7,7 +7,7 @@ from chanassign_formats.readers.xml_files import has_root, root_of
 
 
 class GraphMl:
-    """GraphML: nodes are sites, and edges are links."""
+    """Read GraphML, in which nodes are sites and edges are links."""
 
     def recognizes(self, source: Source) -> bool:
         return has_root(source, "graphml")

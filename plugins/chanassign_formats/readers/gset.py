@@ -24,7 +24,7 @@ _ONE = re.compile(r"\+?1(\.0*)?")
 
 @attrs.frozen
 class Gset:
-    """A Gset graph whose weights are all 1, for `color`."""
+    """Read a Gset graph whose weights are all 1, for `chanassign color`."""
 
     def recognizes(self, source: Source) -> bool:
         if syntax(source) != "text":

@@ -10,7 +10,7 @@ from chanassign_formats.readers.meshviewer import Meshviewer
 
 
 class HopGlass(JsonReader):
-    """HopGlass's graph.json, for --links beside its nodes.json."""
+    """Read the links in HopGlass's graph.json. Use it with `--links`, beside nodes.json."""
 
     def holds(self, document: Any) -> bool:
         return "links" in mapping(mapping(document).get("batadv"))
@@ -28,7 +28,7 @@ class HopGlass(JsonReader):
 
 
 def _named(end: object, names: list[Any], link: int) -> object:
-    """An end is a place in the graph's own list of nodes."""
+    """Return the name of a link's end, which may be an index into the graph's list of nodes."""
     if not re.fullmatch(r"-?\d{1,9}", text := cell_text(end)):
         return end
     if not 0 <= int(text) < len(names):
@@ -37,6 +37,6 @@ def _named(end: object, names: list[Any], link: int) -> object:
 
 
 def _medium(link: dict[str, Any]) -> str:
-    """`other` is any wired interface. Older graphs say only whether a link is a tunnel."""
+    """Return a link's medium. `other` means wired, and older graphs mark only the tunnels."""
     kind = str(link.get("type") or ("vpn" if link.get("vpn") else "not stated"))
     return "cable" if kind == "other" else kind

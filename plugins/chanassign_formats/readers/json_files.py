@@ -15,7 +15,7 @@ _BETWEEN_LINES = re.compile(r"\}(?=[ \t]*\n\s*\{)")
 
 @once_per_source
 def document_of(source: Source) -> Any:
-    """Return a file's JSON. Objects on a line each give a list, or a feature collection."""
+    """Return a file's JSON. One object on each line gives a list, or a feature collection."""
     text = source.text.replace("\x1e", "")  # RFC 7464 puts this before each.
     text, ends = _BETWEEN_LINES.subn("},", text, count=_MOST_LINES)
     if ends == _MOST_LINES:
@@ -36,7 +36,7 @@ def document_of(source: Source) -> Any:
 
 
 class JsonReader(ABC):
-    """A format that is a whole file of JSON, or a value in a script."""
+    """The base class of formats that are a JSON document, in its own file or in a script."""
 
     @abstractmethod
     def holds(self, document: Any) -> bool:

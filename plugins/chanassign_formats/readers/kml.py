@@ -21,7 +21,7 @@ _MOST_LAYERS = 1000
 
 
 class Kml:
-    """KML and KMZ: a placemark with a point is a site, and one with a line a link."""
+    """Read KML or KMZ. A placemark with a point is a site, and one with a line is a link."""
 
     def recognizes(self, source: Source) -> bool:
         return is_kmz(source) or has_root(source, "kml", "Document", "Folder")
@@ -49,15 +49,17 @@ def _add_archive(source: Source, records: Records) -> None:
     def follow(layer: str, href: str) -> bool:
         path = posixpath.join(posixpath.dirname(layer), unquote(href.strip()).replace("\\", "/"))
         name = by_path.get(posixpath.normpath(path).casefold())
-        layers.extend([name] if name and name not in layers else [])
+        if name and name not in layers:
+            layers.append(name)
         if len(layers) > _MOST_LAYERS:
             raise InputError(f"it has more than the limit of {_MOST_LAYERS:,} layers")
         return name is not None
 
-    for place, layer in enumerate(layers):  # It grows on the way.
+    for index, layer in enumerate(layers):  # `follow` appends to the list during the loop.
         member = attrs.evolve(source, data=source.members[layer])
+        prefix = f"{layer}, " if index > 0 else ""
         with blaming(layer):
-            _add(root_of(member), records, partial(follow, layer), f"{layer}, " * bool(place))
+            _add(root_of(member), records, partial(follow, layer), prefix)
     for name in (name for name in names if name not in layers):
         records.skip(f"file {name}", name, "no layer links to it")
 
@@ -82,8 +84,8 @@ def _add(
         points = [next(iter(_coordinates(point)), []) for point in placemark.iter("Point")]
         lines = [_coordinates(line) for line in placemark.iter("LineString")]
         for line in lines:
-            said = {"label": folder_of.get(placemark), "description": description}
-            records.add_link(where, said | row, line)
+            context = {"label": folder_of.get(placemark), "description": description}
+            records.add_link(where, context | row, line)
         if lines and all(is_label(point, lines) for point in points):
             continue
         if not points and placemark.find(".//coordinates") is not None:
@@ -96,9 +98,10 @@ def _add(
 
 
 def _folders(root: Element) -> dict[Element, str]:
-    """Return the name of each placemark's folder, after those of any folders of lines around it.
+    """Return the name of each placemark's folder, prefixed by those of enclosing folders of lines.
 
-    One that holds the sites too is named for the whole network, which may be `Acme Fiber`.
+    A folder that also holds all the sites is usually ignored, because it is named for the whole
+    network: `Acme Fiber` does not mean that its links are fiber.
     """
     names: dict[Element, str] = {}
     points = len(root.findall(".//Point"))
@@ -113,7 +116,7 @@ def _folders(root: Element) -> dict[Element, str]:
 
 
 def _height(placemark: Element, point: Sequence[str]) -> dict[str, str]:
-    """A point's third number is a mast's height only where it counts from the ground."""
+    """Return the mast's height, if the point's third coordinate is relative to the ground."""
     relative = placemark.findtext(".//Point/altitudeMode", "").strip() == "relativeToGround"
     is_a_height = len(point) > 2 and re.fullmatch(r"[1-9]\d{0,2}(\.\d*)?", point[2])
     return {"height above the ground": point[2]} if relative and is_a_height else {}

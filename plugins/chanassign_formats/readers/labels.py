@@ -1,4 +1,4 @@
-"""Map programs put a point on a line to carry its name."""
+"""Recognize the point that a map program puts on a line to carry the line's name."""
 
 from collections.abc import Sequence
 

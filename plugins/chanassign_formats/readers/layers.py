@@ -26,13 +26,13 @@ _NULL_GRID = re.compile(r'\+nadgrids=@?null(?= +\+[a-z]| *"\])')
 
 
 class Budget:
-    """Counts what the layers of one file hold, before it is unpacked."""
+    """The limits on what the layers of one file may hold, checked before they are unpacked."""
 
     def __init__(self) -> None:
         self._left = dict(LIMITS)
 
     def spend(self, what: str, count: int) -> None:
-        """Refuse the file if this passes a limit."""
+        """Count items against one of `LIMITS`, and raise `InputError` if it is exceeded."""
         self._left[what] -= count
         if self._left[what] < 0:
             raise InputError(
@@ -46,9 +46,11 @@ class Layer:
     """A layer, which is read only when its `features` are asked for.
 
     Attributes:
-        crs: `EPSG:n` or well-known text, if it states one.
-        left_out: Why it cannot hold sites or links.
-        features: Yields each one's number, its attributes, and the parts of any geometry.
+        name: The layer's name.
+        crs: Its coordinate system, as `EPSG:n` or well-known text, if it states one.
+        left_out: Why it cannot hold sites or links, or `None` if it can.
+        has_geometry: Whether it has shapes, as opposed to being a plain table.
+        features: Yields each feature's number, its attributes, and the parts of its geometry.
     """
 
     name: str
@@ -60,7 +62,7 @@ class Layer:
 
 @attrs.frozen(kw_only=True)
 class LayerReader(ABC):
-    """Points are sites, and lines are links."""
+    """The base class of formats with layers, in which points are sites and lines are links."""
 
     layers: str | None = parameter(None, help="Which to read, as in masts+links. Default: all.")
 
@@ -75,7 +77,7 @@ class LayerReader(ABC):
     def read(self, source: Source) -> Records:
         records, names = Records(exported=True, tabular=True), []
         wanted = {name.strip().casefold() for name in (self.layers or "").split("+")} - {""}
-        of_sites, tables = [], []
+        site_layers, tables = [], []
         for layer in self.open(source, records.notices):
             names.append(layer.name)
             if wanted and layer.name.casefold() not in wanted:
@@ -88,15 +90,16 @@ class LayerReader(ABC):
                     _add_features(layer, records, source)
                 else:
                     tables.append((layer.name, list(layer.features())))
-            of_sites += [layer.name] * (len(records.sites) > before)
+            if len(records.sites) > before:
+                site_layers.append(layer.name)
         for name in wanted - {name.casefold() for name in names}:
             raise unknown("layer", name, names)
         for name, rows in tables:
             _add_table(name, rows, records, source)
-        if len(of_sites) > 1 and not wanted:
+        if len(site_layers) > 1 and not wanted:
             records.notices.append(
-                f"Read the points of several layers as sites: {listed(of_sites)}. To choose, give "
-                f"--format {type(self).__name__.lower()}:layers=NAME+NAME."
+                f"Read the points of several layers as sites: {listed(site_layers)}. To choose, "
+                f"give --format {type(self).__name__.lower()}:layers=NAME+NAME."
             )
         return records
 
@@ -110,7 +113,8 @@ class LayerReader(ABC):
         for layer in self.open(source, notices):
             rows = [row for _, row, _ in layer.features()]
             cells = [list(row.values()) for row in rows]
-            sheets += [(layer.name, [list(rows[0]), *cells], False)] if rows else []
+            if rows:
+                sheets.append((layer.name, [list(rows[0]), *cells], False))
         return sheets
 
 
@@ -122,10 +126,10 @@ def packed_files(source: Source, ending: str) -> list[str]:
 
 
 def _add_features(layer: Layer, records: Records, source: Source) -> None:
-    """The first layer's system is that of the records, and others are converted to it."""
+    """Add a layer's features, converted to the coordinate system of the first layer."""
     convert, ids = None, list[str]()
-    for place, (number, row, parts) in enumerate(layer.features()):
-        if place == 0:
+    for index, (number, row, parts) in enumerate(layer.features()):
+        if index == 0:
             convert, ids = _converter(layer, records), source.site_fields(row).get("id", [])
         if convert:
             parts = [(kind, _converted(kind, points, convert)) for kind, points in parts]
@@ -138,6 +142,7 @@ def _add_features(layer: Layer, records: Records, source: Source) -> None:
 
 
 def _converter(layer: Layer, records: Records) -> Callable[..., Any] | None:
+    """Return a function that converts the layer's coordinates, or `None` if none is needed."""
     import pyproj
 
     if layer.crs is None or not _PLAIN_WKT.match(layer.crs):
@@ -170,7 +175,7 @@ def _converted(kind: str, points: Any, convert: Callable[..., Any]) -> Any:
 def _add_table(
     name: str, rows: list[tuple[object, Row, list[Part]]], records: Records, source: Source
 ) -> None:
-    """A table with no geometry may list links, or the sites where no layer has any."""
+    """Add a table with no geometry as links, or as sites if no layer has had any."""
     headers = rows[0][1] if rows else {}
     fields = source.site_fields(headers).keys()
     if (fields >= {"lat", "lon"} or fields >= {"x_m", "y_m"}) and not records.sites:

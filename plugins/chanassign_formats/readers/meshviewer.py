@@ -13,7 +13,10 @@ from chanassign_formats.readers.netjson import NetJson
 
 
 class Meshviewer(JsonReader):
-    """Freifunk's meshviewer.json and nodes.json."""
+    """Read the meshviewer.json or nodes.json of a Freifunk map.
+
+    Only links of type `wifi` are radio links.
+    """
 
     def holds(self, document: Any) -> bool:
         if GeoJson().holds(document) or NetJson().holds(document) or "batadv" in mapping(document):

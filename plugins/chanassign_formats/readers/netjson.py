@@ -10,7 +10,7 @@ from chanassign_formats.readers.json_files import JsonReader, items, mapping
 
 
 class NetJson(JsonReader):
-    """A NetJSON NetworkGraph, or a collection of them."""
+    """Read a NetJSON NetworkGraph, or a NetworkCollection of such graphs."""
 
     def holds(self, document: Any) -> bool:
         return mapping(document).get("type") in ("NetworkGraph", "NetworkCollection")

@@ -1,6 +1,7 @@
-"""A cell that shows 35% holds 0.35, which under a header such as `Busy (%)` would be 0.35%.
+"""Preserve the cells of a workbook that are formatted as percentages.
 
-The parser gives no formats, so such cells pass through it as marked text.
+A cell that shows 35% holds 0.35, which under a header such as `Busy (%)` would be read as 0.35%.
+The parser does not report formats, so such cells pass through it as marked text.
 """
 
 import re
@@ -44,7 +45,7 @@ def marked(members: Mapping[str, bytes]) -> dict[str, bytes]:
 
 
 def unmarked(rows: list[list[Any]]) -> list[list[Any]]:
-    """Make each marked cell its number again, or under a text with `%`, what it shows."""
+    """Restore each marked cell: as a percentage under a header with `%`, else as its number."""
     in_percent = set()
     for row in rows:
         for at, cell in enumerate(row):

@@ -28,7 +28,11 @@ _JSON_START = re.compile(r'^[ \t]*(?=\{\s*")', re.M)
 
 
 class RouterScan:
-    """The output of iw's scan and survey dump, and of iwinfo's scan, as text or as JSON."""
+    """Read a router's scan of the spectrum, for `--scans`.
+
+    It accepts the output of `iw … scan`, `iw … survey dump` and `iwinfo … scan`, as text or as
+    JSON.
+    """
 
     def recognizes(self, source: Source) -> bool:
         return len(source.data) <= _MOST_BYTES and bool(_START.search(source.text))
@@ -70,9 +74,9 @@ def _of_outputs(text: str) -> Iterator[Row]:
 
 def _of_text(text: str) -> Iterator[Row]:
     starts = [found.start() for found in _START.finditer(text)]
-    for place, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=False), 1):
+    for number, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=False), 1):
         block = _NAMES.sub("", text[start:end])  # A name can look like any other line.
-        with blaming(f"entry {place}"):
+        with blaming(f"entry {number}"):
             yield from _survey(block) if block.lstrip().startswith("Survey") else _network(block)
 
 
@@ -118,8 +122,8 @@ def _number(block: str, label: str, unit: str = "") -> float | None:
 def _of_json(document: Any) -> Iterator[Row]:
     if not isinstance(results := document.get("results"), list):
         raise InputError('expected a list under "results"')
-    for place, entry in enumerate(results, 1):
-        with blaming(f"entry {place}"):
+    for number, entry in enumerate(results, 1):
+        with blaming(f"entry {number}"):
             if not isinstance(entry, Mapping):
                 raise InputError(f"expected an object, not {entry!r:.40}")
             yield from _of_entry(entry)
@@ -157,5 +161,5 @@ def _figure(entry: object, key: str) -> float | None:
 
 
 def _signed(level: float | None) -> float | None:
-    """The daemon prints some negative levels as unsigned numbers of 8 or 32 bits."""
+    """Return a level in dBm. rpcd prints some negative levels as unsigned 8- or 32-bit numbers."""
     return level - (256 if level < 256 else 2**32) if level and level > 0 else level

@@ -21,7 +21,7 @@ _DATA_KEYS = frozenset(
 
 
 class Script:
-    """The JSON that a script assigns or passes."""
+    """Read the JSON data that a web map's JavaScript assigns or passes, without running it."""
 
     def recognizes(self, source: Source) -> bool:
         return syntax(source) == "script"

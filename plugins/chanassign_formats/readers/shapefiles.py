@@ -38,7 +38,10 @@ _CODE_PAGES |= {0xC8: 1250, 0xC9: 1251, 0xCA: 1254, 0xCB: 1253, 0xCC: 1257}
 
 @attrs.frozen(kw_only=True)
 class Shapefile(LayerReader):
-    """A .shp with the files beside it, or a zip of them: points are sites, and lines are links."""
+    """Read an Esri Shapefile, or a zip of them. Points are sites, and lines are links.
+
+    The .dbf file must be beside the .shp file. Any .prj, .cpg and .shx files there are used too.
+    """
 
     def recognizes(self, source: Source) -> bool:
         return source.data.startswith(SHAPES) or bool(packed(source, ".shp"))
@@ -117,7 +120,7 @@ def _features(
 
 
 def _shapes(reader: Any, count: int, has_an_index: bool) -> list[Any]:
-    """An edited file may keep old shapes between the others, which only its index passes over."""
+    """Return the shapes, by the index if there is one: an edited file may keep deleted shapes."""
     found = map(reader.shape, range(count)) if has_an_index else reader.iterShapes()
     if len(shapes := [*islice(found, count + 1)]) != count:
         raise InputError(f"the .shp does not match the .dbf, which has {count:,} rows")
@@ -136,7 +139,7 @@ def _text(source: Source, data: bytes | None) -> str:
 
 
 def _code_page(name: str) -> str | None:
-    """A .cpg says `UTF-8`, `1252`, `ANSI 1251` or `88591`."""
+    """Return the codec that a .cpg file names, as in `UTF-8`, `ANSI 1251` or `88591`."""
     name = re.sub(r"^8859-?", "iso8859-", re.sub(r"^(?:ANSI|OEM) ?(?=\d)", "", name.upper()[:40]))
     try:
         "".encode(found := codecs.lookup(f"cp{name}" if name.isdecimal() else name).name)
@@ -159,6 +162,7 @@ def _decode_again(rows: list[list[Any]], source: Source, code_page: int | None) 
 
 
 def _in_full(name: str, notices: list[str]) -> str:
+    """Restore a known column name that was truncated to ten letters."""
     if (full := _IN_FULL.get(name.lower(), name)).endswith("_height") and full != name:
         notices.append(
             f"Read the column {name!r} as {full}, in meters. If it is in feet, give "

@@ -28,7 +28,7 @@ NAMED_FORMATS = (GeoJson(), NetJson(), Meshviewer(), HopGlass(), Aredn())
 
 
 class SiteList(JsonReader):
-    """Any other JSON that has a list of objects with positions."""
+    """Read any other JSON that has a list of objects with positions."""
 
     def holds(self, document: Any) -> bool:
         is_a_plan = mapping(document).get("format") == "chanassign-plan"
@@ -104,7 +104,7 @@ def _unwrapped(member: object) -> Row:
 
 
 def _bare(value: object) -> object:
-    """MongoDB's exports wrap a value in its type, as in `{"$oid": "5f1d"}`."""
+    """Unwrap a value that a MongoDB export has wrapped in its type, as in `{"$oid": "5f1d"}`."""
     wrapper = mapping(value)
     return (
         next(iter(wrapper.values())) if len(wrapper) == 1 and {*wrapper} <= _MONGO_TYPES else value
@@ -126,7 +126,7 @@ def _joins(row: Row, source: Source) -> bool:
 
 
 def _by_name(links: list[Row], sites: list[Row], source: Source) -> list[Row]:
-    """d3 gives a link's ends as places in the list of sites. Where no id is a number, they are."""
+    """Replace link ends that are indexes into `sites`, as in d3, unless the ids are numbers."""
     ends = [link.get(end) for link in links for end in ("source", "target")]
     if not ends or not all(type(end) is int and 0 <= end < len(sites) for end in ends):
         return links

@@ -11,7 +11,7 @@ Row: TypeAlias = dict[str, Any]
 
 _BSSID = re.compile(r"[0-9a-f]{2}(:[0-9a-f]{2}){5}")
 _LEAST_TIME_MS = 10  # A shorter look at a channel says nothing of how busy it is.
-_UNKNOWN_SIGNAL_DBM = -60.0  # A network that gives none was heard, and so counts as loud.
+_UNKNOWN_SIGNAL_DBM = -60.0  # A network that was received with no level counts as strong.
 _WEAKEST_SIGNAL_DBM = -128  # A driver's level is one byte. iwinfo prints -256 when there is none.
 _NOISE_DBM = -130, -20  # Drivers that do not measure it give 0, or the lowest byte.
 
@@ -53,7 +53,7 @@ def neighbor(
     Args:
         mhz: Its primary channel's center. Older tools give only `channel`.
         channel: That channel's number.
-        signal_dbm: As heard.
+        signal_dbm: The level at which it was received.
         offset: `above` or `below` for a second 20 MHz channel.
         wide: For each of VHT, HE and EHT: a width, and the numbers of one or two centers.
         busy: The utilization that it announces.
@@ -86,7 +86,11 @@ def neighbor(
 
 
 def _wide_spans(mhz: float, width_mhz: int, centers: Sequence[int]) -> list[tuple[float, float]]:
-    """Of two centers, the second is that of the whole if they are near, or else a second block."""
+    """Return the center and width, in MHz, of each block that a wide channel covers.
+
+    If two centers are close, the second is that of the whole channel. Otherwise it is a second
+    block.
+    """
     base_mhz = max(base for base in (0.0, *BAND_BASE_MHZ.values()) if base < mhz)
     first, second = ([base_mhz + 5 * number for number in centers] + [0.0, 0.0])[:2]
     if not first or width_mhz < 40 or (width_mhz == 40 and abs(first - mhz) != 10):

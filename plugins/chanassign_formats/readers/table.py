@@ -36,7 +36,10 @@ _NO_CHOICES = Source(data=b"")  # It knows the usual headers: `--column` names w
 
 
 class SiteTable:
-    """Text divided by commas, semicolons, tabs or bars: a row for each site, or for each link."""
+    """Read a table with a row for each site or for each link, such as a CSV file.
+
+    Its cells may be separated by commas, semicolons, tabs or vertical bars.
+    """
 
     def recognizes(self, source: Source) -> bool:
         return syntax(source) == "text" and bool(_tables(source))
@@ -96,11 +99,11 @@ def _add_rows(table: Sheet, records: Records, source: Source) -> None:
     for where, row in table.body(used, numeric, records.notices):
         (records.add_site if of_sites else records.add_link)(where, row)
     if of_sites and "x_m" in matches and "lat" not in matches:
-        _refuse_several_zones(table.headers, matches["x_m"][0], records)
+        _check_one_zone(table.headers, matches["x_m"][0], records)
 
 
-def _refuse_several_zones(headers: list[str], east: str, records: Records) -> None:
-    """Eastings of two zones, taken as one plane, put neighbors hundreds of kilometers apart."""
+def _check_one_zone(headers: list[str], east: str, records: Records) -> None:
+    """Raise `InputError` if the sites' eastings are in several zones, and so in several planes."""
     for header in headers:
         if header_parts(header)[0] not in (*_ZONE_HEADERS, *_SYSTEM_HEADERS):
             continue
@@ -117,7 +120,7 @@ def _refuse_several_zones(headers: list[str], east: str, records: Records) -> No
 
 
 def _add_pairs(table: Sheet, records: Records, source: Source) -> None:
-    """Add each site once. One with no name is known by its position."""
+    """Add a table that has a link and both its sites in each row. Each site is added once."""
     ends = _two_sites(table.headers)
     numeric = [header for end in ends for field, header in end.items() if field in _NUMBERS]
     sites: dict[tuple[object, ...], tuple[str, dict[str, object]]] = {}
@@ -151,7 +154,7 @@ def _add_pairs(table: Sheet, records: Records, source: Source) -> None:
 
 
 def _value(cell: object) -> object:
-    """Let two spellings of one number be equal."""
+    """Return a cell as a number if it is one, so that two spellings of a number are equal."""
     try:
         return float(cell_text(cell).replace(",", "."))
     except ValueError:

@@ -34,7 +34,11 @@ _FILLED_CELL = re.compile(
 
 
 class Workbook:
-    """Excel and OpenDocument: the first visible sheet with positions, and the first with links."""
+    """Read an Excel or OpenDocument workbook.
+
+    The sites come from the first visible sheet with positions, and the links from the first with
+    links.
+    """
 
     def recognizes(self, source: Source) -> bool:
         return syntax(source) in ("zip", "old excel") and not packed(source, *_OTHER_FORMATS)
@@ -56,7 +60,7 @@ class Workbook:
 
 
 def _unreadable_cells(members: Iterable[bytes]) -> Iterator[str]:
-    """The parser gives both kinds as empty cells, so they are sought in the XML."""
+    """Yield notices of error cells and unsaved formulas, which the parser reports as empty."""
     unsaved, errors = [], []
     for xml in members:
         for found in _FORMULA_OR_ERROR.finditer(xml):
@@ -85,7 +89,7 @@ def _repacked(members: Mapping[str, bytes]) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, data in members.items():
-            _refuse_vast_sheet(data)
+            _check_sheet_size(data)
             archive.writestr(zipfile.ZipInfo(name or "?"), data)
     return packed.getvalue()
 
@@ -111,8 +115,8 @@ def _sheets(data: bytes) -> list[_Sheet]:
         raise InputError(f"not a workbook that can be read: {error}") from None
 
 
-def _refuse_vast_sheet(xml: bytes) -> None:
-    """The parser holds every cell up to the farthest filled one."""
+def _check_sheet_size(xml: bytes) -> None:
+    """Raise `InputError` for a huge sheet. The parser stores every cell up to the last filled."""
     cells = _FILLED_CELL.findall(xml)
     letters = max(
         (letters for letters, _ in cells), key=lambda each: (len(each), each), default=b""

@@ -19,7 +19,7 @@ _FIRST_TAG = re.compile(
 
 
 def has_root(source: Source, *tags: str) -> bool:
-    """Say whether a file is XML with one of these roots. For any other root, give the reason."""
+    """Return whether a file is XML. Raise `InputError` if its root is none of these tags."""
     if syntax(source) != "xml":
         return False
     if (tag := root_tag(source)) not in tags:
@@ -68,7 +68,7 @@ def _parse_xml(text: str) -> Element:
 
 
 def _with_prefixes_declared(text: str) -> str:
-    """Some programs use a prefix such as `xsi:` or `gx:` and never declare it."""
+    """Declare the namespace prefixes, such as `xsi:` or `gx:`, that the file uses undeclared."""
     if not (root := re.search(r"<[A-Za-z][\w:.-]*(?=([^>]*))", text)):
         return text
     used = set(re.findall(r"[<\s]([A-Za-z][\w.-]{0,30}):[A-Za-z]", text)) - {"xml", "xmlns"}

@@ -19,7 +19,11 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)  # On Windo
 
 
 class Devices:
-    """An archive with each site's NetJSON DeviceConfiguration and its commands for `uci batch`."""
+    """Write a zip archive with the configuration of each site's router.
+
+    Each site gets a NetJSON DeviceConfiguration for OpenWISP, and commands for OpenWrt's `uci
+    batch`. A README tells the installer in which order to apply them.
+    """
 
     endings = ("devices.zip",)
 
@@ -61,7 +65,7 @@ def _netjson(settings: Sequence[Setting]) -> dict[str, Any]:
 
 
 def _uci(settings: Sequence[Setting]) -> Iterator[str]:
-    """No user's text is in these commands: a country is two letters, or left out."""
+    """Yield the `uci batch` commands. They hold no user's text: a country is two letters."""
     for number, each in enumerate(settings):
         options = {"band": each.band, "channel": each.channel, "htmode": each.htmode}
         options |= {"txpower": each.power_dbm, "distance": each.distance_m}
@@ -71,7 +75,7 @@ def _uci(settings: Sequence[Setting]) -> Iterator[str]:
 
 
 def _file_names(sites: list[str]) -> dict[str, str]:
-    """Return names that every system takes, and that differ even without case. Plain ones stay."""
+    """Return a file name for each site that is valid everywhere and unique regardless of case."""
 
     def plain(site: str) -> str:
         name = re.sub(r"[^\w .-]|(?<=\.)\.", "_", unicodedata.normalize("NFC", site))[
@@ -92,7 +96,7 @@ def _file_names(sites: list[str]) -> dict[str, str]:
 
 
 def _archive(files: dict[str, bytes]) -> bytes:
-    """Entries have no date, so that one plan always gives the same bytes."""
+    """Zip the files with no dates, so that one plan always gives the same bytes."""
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, data in files.items():
             entry = zipfile.ZipInfo(name)

@@ -17,7 +17,7 @@ from chanassign_formats.writers.properties import (
 
 
 class GeoJson:
-    """Sites as points, links as lines and sectors as wedges, for a GIS."""
+    """Write GeoJSON for a GIS, with sites as points, links as lines and sectors as wedges."""
 
     endings = (".geojson",)
 

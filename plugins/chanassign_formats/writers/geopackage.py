@@ -45,7 +45,7 @@ INSERT INTO gpkg_spatial_ref_sys VALUES
 
 
 class GeoPackage:
-    """Layers of sites, links and sectors, for a GIS."""
+    """Write a GeoPackage for a GIS, with one layer each for sites, links and sectors."""
 
     endings = (".gpkg",)
 
@@ -69,15 +69,15 @@ class GeoPackage:
 
 
 def _add_layer(database: sqlite3.Connection, kind: str, members: list[dict[str, Any]]) -> None:
-    """A layer has one type, so if the 180th meridian cuts one shape in two, all are collections."""
+    """Add a layer. If the 180th meridian splits any shape, all its shapes become collections."""
     name, shapes = _LAYERS[kind], [_pieces(each["geometry"]) for each in members]
     multi = any(len(pieces) > 1 for pieces in shapes)
-    shape_type = ("Multi" * multi + kind).upper()
+    shape_type = (f"Multi{kind}" if multi else kind).upper()
     rows = [each["properties"] for each in members]
     headers = list(dict.fromkeys(header for row in rows for header in row))
     taken = {"fid", "geom"}
     columns = "".join(
-        f", {quoted(_free(header, taken))} {_sql_type([row.get(header) for row in rows])}"
+        f", {quoted(_unique_column(header, taken))} {_sql_type([row.get(header) for row in rows])}"
         for header in headers
     )
     key = "fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"
@@ -95,8 +95,8 @@ def _insert(database: sqlite3.Connection, table: str, *cells: object) -> None:
     database.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(cells))})", plain)
 
 
-def _free(header: str, taken: set[str]) -> str:
-    """SQL does not tell names apart by their case."""
+def _unique_column(header: str, taken: set[str]) -> str:
+    """Return a column name that is not yet taken. SQL ignores the case of names."""
     while header.lower() in taken:
         header += "_"
     taken.add(header.lower())
@@ -119,13 +119,13 @@ def _pieces(geometry: dict[str, Any]) -> list[Any]:
 def _blob(kind: str, pieces: list[Any], multi: bool) -> bytes:
     """Return GeoPackage's header, with no bounds, and then little-endian well-known binary."""
     header = struct.pack("<2sBBi", b"GP", 0, 1, _WGS_84)
-    collection = struct.pack("<BII", 1, _CODES[kind] + _MULTI, len(pieces)) * multi
+    collection = struct.pack("<BII", 1, _CODES[kind] + _MULTI, len(pieces)) if multi else b""
     members = (struct.pack("<BI", 1, _CODES[kind]) + _packed(piece) for piece in pieces)
     return header + collection + b"".join(members)
 
 
 def _packed(nested: Any) -> bytes:
-    """A point is its two numbers. Any list is its length, and then its members."""
+    """Encode a point as its two numbers, or a list as its length and then its members."""
     if not isinstance(nested[0], list):
         return struct.pack("<2d", *nested)
     return struct.pack("<I", len(nested)) + b"".join(map(_packed, nested))

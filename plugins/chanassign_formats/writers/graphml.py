@@ -14,7 +14,7 @@ from chanassign_formats.writers.properties import (
 
 
 class GraphMl:
-    """A directed graph whose edges follow the flow."""
+    """Write GraphML: a directed graph whose edges point in the direction of the flow."""
 
     endings = (".graphml",)
 

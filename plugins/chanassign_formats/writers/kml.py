@@ -19,7 +19,7 @@ from chanassign_formats.writers.properties import (
 
 
 class Kml:
-    """Sites, links by channel, and sectors as wedges, for Google Earth."""
+    """Write KML for Google Earth, with the sites, the links by channel, and sectors as wedges."""
 
     endings = (".kml",)
 

@@ -13,7 +13,7 @@ from chanassign_formats.writers.properties import (
 
 
 class NetJson:
-    """A NetworkGraph of the sites and links."""
+    """Write the sites and links as a NetJSON NetworkGraph."""
 
     endings = (".netjson", ".netjson.json")
 

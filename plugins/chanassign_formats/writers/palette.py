@@ -22,14 +22,14 @@ _DASHES = ((), (5.0, 1.4), (1.3, 1.1), (5.0, 1.2, 1.1, 1.2))
 def channel_colors(channels: Iterable[int]) -> dict[int, str]:
     """Return `#rrggbb` by channel. The colors repeat after 24."""
     return {
-        channel: _COLORS[place % len(_COLORS)]
-        for place, channel in enumerate(sorted(set(channels)))
+        channel: _COLORS[index % len(_COLORS)]
+        for index, channel in enumerate(sorted(set(channels)))
     }
 
 
 def channel_dashes(channels: Iterable[int]) -> dict[int, tuple[float, ...]]:
     """Return the lengths of dashes and gaps by channel. A color that repeats gets new ones."""
     return {
-        channel: _DASHES[(place // _LIGHTNESSES + place // len(_COLORS)) % len(_DASHES)]
-        for place, channel in enumerate(sorted(set(channels)))
+        channel: _DASHES[(index // _LIGHTNESSES + index // len(_COLORS)) % len(_DASHES)]
+        for index, channel in enumerate(sorted(set(channels)))
     }

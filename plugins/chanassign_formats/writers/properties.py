@@ -87,7 +87,7 @@ def _cut_at_the_meridian(ring: FloatArray) -> list[Ring]:
 
 
 def require_degrees(network: Network, format_name: str) -> None:
-    """Refuse to put a network on the globe that has no place there."""
+    """Raise `InputError` unless every site has a latitude and a longitude."""
     if any(node.lat is None or node.lon is None for node in network.nodes):
         raise InputError(
             f"{format_name} needs latitude and longitude, and these sites are in meters. "

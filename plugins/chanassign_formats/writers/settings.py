@@ -65,7 +65,7 @@ class _Power(NamedTuple):
 
 
 def check_band(radio: Radio) -> None:
-    """Refuse channels that a router could not be set to."""
+    """Raise `InputError` unless the radio has a band whose channels a router can be set to."""
     if not radio.band:
         raise InputError("routers need real channels: give a band with --channels")
     for channel in radio.band:

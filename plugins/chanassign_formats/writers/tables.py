@@ -11,7 +11,10 @@ _RULES = ("dfs", "weather_radar", "indoor")
 
 
 class LinkTable:
-    """A row for each link and cable; or of a network with no plan, for each site."""
+    """Write a CSV table with a row for each link and cable.
+
+    For a network that has no plan, the table has a row for each site instead.
+    """
 
     endings = (".csv",)
 
@@ -25,7 +28,7 @@ class LinkTable:
 
 
 class RadioTable:
-    """A row for each radio in use, site by site, rounded as an installer needs it."""
+    """Write a CSV table for the installer, with a row for each radio in use, site by site."""
 
     endings = ("radios.csv",)
 
@@ -37,7 +40,7 @@ class RadioTable:
 
 
 def _row(plan: Plan, radio: Interface, axis_deg: float) -> dict[str, Any]:
-    """Give the power of its loudest link, and the least signal, margin and clearance of any."""
+    """Return a radio's row, with the highest power and the worst figures among its links."""
     link, network = max(radio.links, key=lambda each: each.tx_power_mw), plan.network
     channel = next((each for each in plan.radio.band if each.number == radio.channel), None)
     row = {

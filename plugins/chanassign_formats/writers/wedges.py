@@ -15,7 +15,14 @@ _LEAST = 0.4  # Of the reach of the whole plan's typical link.
 
 @attrs.frozen(eq=False)
 class Wedge:
-    """A radio with a fixed antenna. `center_m` and `heading_deg` are on the network's plane."""
+    """The shape that represents a sector on a map.
+
+    Attributes:
+        radio: The sector's radio.
+        radius_m: The length of the wedge.
+        center_m: Shape (2,): the site's position on the network's plane.
+        heading_deg: The sector's bearing on that plane.
+    """
 
     radio: Interface
     radius_m: float
@@ -39,7 +46,7 @@ class Wedge:
 
 
 def wedges(plan: Plan) -> list[Wedge]:
-    """Return one for each sector, in their order."""
+    """Return a wedge for each sector, in the order of the network's sectors."""
     network = plan.network
     if not network.sectors:
         return []

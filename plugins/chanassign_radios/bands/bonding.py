@@ -1,4 +1,4 @@
-"""From 20 MHz channels to those of a radio's width, none of which overlap."""
+"""Channel bonding: join 20 MHz channels into non-overlapping channels of the radio's width."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ _USUAL_AT_2400 = (1, 6, 11)
 
 
 def bonded(parts: Sequence[Part], width_mhz: int) -> list[Channel]:
-    """Return each channel whose parts are all there. It takes the strictest of their rules."""
+    """Return each channel whose parts are all allowed, with the strictest of their rules."""
     usable = {part.channel.number: part.channel for part in parts if part.widest_mhz >= width_mhz}
     if not usable:
         return []

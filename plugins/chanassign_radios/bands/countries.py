@@ -20,7 +20,11 @@ _WITHOUT = {"-outdoor": ("indoor", "for indoor use only"), "-no-dfs": ("dfs", "s
 
 @attrs.frozen(kw_only=True)
 class Wifi:
-    """The 802.11 channels that a country allows. Give just its name, as in --channels es-5ghz."""
+    """The 802.11 channels that a country allows in one band, with their power limits.
+
+    The band's name is enough to select it, as in `--channels es-5ghz`. A list of channel numbers
+    after a colon selects a part of the band, as in `es-5ghz:100-140`.
+    """
 
     name: str = parameter("us-5ghz", help=f"{NAME_FORM}; or 5 GHz numbers, with no limits.")
     regdb_file: str | None = parameter(None, help="A newer db.txt of wireless-regdb.")
@@ -30,11 +34,10 @@ class Wifi:
         check_standard(radio, parts[0].channel.frequency_mhz, strict=True)
         if radio.openwrt:
             parts = _known_to_openwrt(parts, self.name)
-        named, band = (
-            _NAME.match(self.name.strip().lower()),
-            _at_width(parts, radio.width_mhz, self.name),
-        )
-        return [attrs.evolve(each, country=named[1].upper() if named else None) for each in band]
+        named = _NAME.match(self.name.strip().lower())
+        country = named[1].upper() if named else None
+        band = _at_width(parts, radio.width_mhz, self.name)
+        return [attrs.evolve(channel, country=country) for channel in band]
 
     def about(self) -> dict[str, object]:
         """Return where the limits are from, and the parts of a name."""
@@ -65,6 +68,7 @@ def _known_to_openwrt(parts: list[Part], name: str) -> list[Part]:
 
 
 def _at_width(parts: list[Part], width_mhz: float, name: str) -> list[Channel]:
+    """Bond the parts into channels of this width, or raise `InputError` if none results."""
     if width_mhz not in _WIDTHS_MHZ:
         raise InputError(f"bands have channels of {listed(_WIDTHS_MHZ)} MHz, not {width_mhz:g}")
     if not (band := bonded(parts, int(width_mhz))):
@@ -91,13 +95,14 @@ def _parts(text: str, regdb_file: str | None, radio: Radio) -> list[Part]:
 
 
 def _named(name: str, rules: regdb.Countries, source: str, radio: Radio) -> list[Part]:
+    """Return the 20 MHz channels of a band name such as `es-5ghz-outdoor`."""
     if not (found := _NAME.fullmatch(name)):
         country = name[:2] if name[:2] in rules else "us"
         names = [f"{country}-{band}{end}" for band in NUMBERS for end in ("", *_WITHOUT)]
         raise InputError(f"{unknown('band', name, names)} A name is {NAME_FORM}.")
     country, band = found[1], ("2.4" if found[2][0] == "2" else found[2]) + "ghz"
     if country not in rules:
-        hint = " The United Kingdom is gb." * (country == "uk")
+        hint = " The United Kingdom is gb." if country == "uk" else ""
         raise InputError(
             f"unknown country {country!r}: {source} has no rules for it. Give its two-letter ISO "
             f"code; `chanassign list band` shows them.{hint}"
@@ -106,7 +111,7 @@ def _named(name: str, rules: regdb.Countries, source: str, radio: Radio) -> list
         raise InputError(f"{name} has no channels: {source} allows none in that band there")
     if not (allowed := [part for part in parts if not part.ruled_out_by]):
         flags = listed(sorted({flag for part in parts for flag in part.ruled_out_by}))
-        meaning = ", so a radio may not transmit first" * ("NO-IR" in flags)
+        meaning = ", so a radio may not transmit first" if "NO-IR" in flags else ""
         raise InputError(f"{name} has no channels: all are marked {flags}{meaning}")
     for ending, (rule, meaning) in _WITHOUT.items():
         if ending in found[3]:
@@ -117,7 +122,7 @@ def _named(name: str, rules: regdb.Countries, source: str, radio: Radio) -> list
 
 
 def _select(parts: list[Part], text: str, name: str) -> list[Part]:
-    """A wide channel's number stands for all its parts."""
+    """Return the parts that a list of numbers selects. A wide channel selects all its parts."""
     base_mhz = parts[0].channel.frequency_mhz - 5 * parts[0].channel.number
     numbers = [part.channel.number for part in parts]
     chosen: set[int] = set()

@@ -1,4 +1,4 @@
-"""From a country's rules to its 20 MHz channels, each with its limits."""
+"""Convert a country's rules to its 20 MHz channels, each with its limits."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class Part(NamedTuple):
 
 
 def unnamed_parts() -> list[Part]:
-    """Return what a bare list of numbers chooses from. It names no country, so has no limits."""
+    """Return the 5 GHz channels with no country's limits, from which a bare list chooses."""
     return [
         Part(Channel(number=n, frequency_mhz=BAND_BASE_MHZ["5ghz"] + 5 * n, dfs=52 <= n <= 144))
         for n in NUMBERS["5ghz"]
@@ -66,7 +66,7 @@ def parts_of(country: str, band: str, rules: Sequence[Rule], radio: Radio) -> li
 
 
 def _widest_mhz(rule: Rule, rules: Sequence[Rule]) -> float:
-    """Under AUTO-BW, a channel may be as wide as the rules that touch this one are together."""
+    """Return the widest channel that a rule allows. With AUTO-BW, that spans adjoining rules."""
     if "AUTO-BW" not in rule.flags:
         return rule.widest_mhz
     low_mhz, high_mhz = rule.low_mhz, rule.high_mhz

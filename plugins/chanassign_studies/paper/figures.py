@@ -17,7 +17,7 @@ _DIRECTIONS_DEG = np.linspace(0, 360, 1441)
 
 
 def figures(measured: Measured) -> dict[int, Callable[[Figure], None]]:
-    """Return what draws each figure."""
+    """Return a function that draws each figure, by the figure's number."""
     beams_or_not = {
         "links: a channel each": ("lab-ca", EQUAL_RADIOS, "links"),
         "oap-ca": ("oap-ca", EQUAL_RADIOS, "channels"),
@@ -57,7 +57,7 @@ def _by_rate(
 
 def _steering(figure: Figure) -> None:
     figure.set(size_inches=(8, 4.6), layout_engine="constrained")
-    factor, gain = (figure.add_subplot(1, 2, place, projection="polar") for place in (1, 2))
+    factor, gain = (figure.add_subplot(1, 2, position, projection="polar") for position in (1, 2))
     for beam_deg, dash in zip((0, 30, 60, 90), _DASHES, strict=True):
         values = _gain(beam_deg, 2)
         _trace(factor, 2**2 * values / values.max(), dash, None)  # |AF|² peaks at N².

@@ -16,7 +16,7 @@ FIRST_FEASIBLE = "lab-ca:routing.first_feasible=true"
 
 
 class Cell(NamedTuple):
-    """One method under one set of conditions. The defaults are those of most tables."""
+    """One cell of a table: a method under one set of conditions. The defaults suit most tables."""
 
     scenario: str = "sparse"
     radios: str = "2-6"
@@ -60,7 +60,7 @@ class Measured(dict[Cell, list[dict[str, Any]]]):
         super().__init__(runs)
 
     def estimate(self, cell: Cell, measure: str = "channels") -> Estimate:
-        """Return a measure's mean and margin."""
+        """Return a measure's mean in one cell, with its 95% confidence interval."""
         return Estimate.of(run[measure] for run in self.get(cell, ()))
 
     def mean(self, cell: Cell, measure: str = "channels") -> float:

@@ -28,6 +28,10 @@ TITLES = {
     10: "Throughput per node",
     11: "More elements than radios",
 }
+_CONFLICT_DENSITY_TOLERANCE = 0.05  # An absolute difference.
+_POWER_TOLERANCE, _OTHER_TOLERANCE = 0.20, 0.08  # Relative differences.
+_LEAST_THROUGHPUT_RATIO = 0.92
+_SOLVER_TOLERANCE = 1e-6  # A throughput within this share of the optimum counts as optimal.
 _SOLVER_NOTE = "Ours alone: the paper's values describe CPLEX 12.2 on its authors' computer."
 _RATE_NOTE = "Our routes are the same at every rate, so one row stands for all four."
 
@@ -46,12 +50,16 @@ def side_by_side(measured: Measured, table: int) -> list[dict[str, Any]]:
 
 
 def agrees(metric: str, ours: float, theirs: float) -> bool:
-    """Apply a measure's tolerance. The paper's routing stops early, so ours may carry more."""
+    """Return whether our value is within the metric's tolerance of the published one.
+
+    Throughput has no upper limit, because the paper's routing stops before the optimum.
+    """
     if metric == "conflict_density":
-        return abs(ours - theirs) <= 0.05
+        return abs(ours - theirs) <= _CONFLICT_DENSITY_TOLERANCE
     if metric.startswith("throughput"):
-        return ours >= 0.92 * theirs
-    return abs(ours / theirs - 1) <= (0.20 if metric == "mean_tx_power_mw" else 0.08)
+        return ours >= _LEAST_THROUGHPUT_RATIO * theirs
+    tolerance = _POWER_TOLERANCE if metric == "mean_tx_power_mw" else _OTHER_TOLERANCE
+    return abs(ours / theirs - 1) <= tolerance
 
 
 def tables_of(measured: Measured, table: int) -> Iterator[Table]:
@@ -105,7 +113,7 @@ def _solver_table(measured: Measured, table: int) -> Table:
         best, first = Cell(radios=radios), Cell(radios=radios, method=FIRST_FEASIBLE)
         optimum = {run["network"]: run["throughput_mbps"] for run in measured.get(best, ())}
         reached = [
-            run["throughput_mbps"] >= optimum[run["network"]] * (1 - 1e-6)
+            run["throughput_mbps"] >= optimum[run["network"]] * (1 - _SOLVER_TOLERANCE)
             for run in measured.get(first, ())
             if run["network"] in optimum
         ]

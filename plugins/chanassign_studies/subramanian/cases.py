@@ -6,10 +6,13 @@ SITES, SIDE_M, RANGE_M = 50, 800, 150
 
 
 class Case(NamedTuple):
-    """One point of the figure. Values are fractional interference, read by eye: within about 10%.
+    """One point of the figure. Its values were read from the plot, to within about 10%.
 
     Attributes:
-        published: By our name for the algorithm. The paper calls them random, tabu and greedy.
+        channels: The number of channels.
+        radios: The number of radios at each site.
+        published: The fractional interference, by our name for each algorithm. The paper calls them
+            random, tabu and greedy.
         bound: The paper's semidefinite lower bound, on its own networks.
     """
 

@@ -25,10 +25,10 @@ def draw(figure: Figure, rows: Sequence[Mapping[str, Any]]) -> None:
             [math.nan if row[key] is None else row[key] for row in rows if row["method"] == method]
             for key in ("measured", "measured_ci95", "published")
         )
-        places = centers + (number - (len(METHODS) - 1) / 2) * _WIDTH
-        look: dict[str, Any] = {"color": COLORS[number], "hatch": _HATCHES[number], "ec": "white"}
-        handles.append(axes.bar(places, means, _WIDTH, yerr=margins, ecolor=INK, **look))
-        (points,) = axes.plot(places, published, "D", mfc="white", mec=INK, markersize=5)
+        positions = centers + (number - (len(METHODS) - 1) / 2) * _WIDTH
+        style: dict[str, Any] = {"color": COLORS[number], "hatch": _HATCHES[number], "ec": "white"}
+        handles.append(axes.bar(positions, means, _WIDTH, yerr=margins, ecolor=INK, **style))
+        (points,) = axes.plot(positions, published, "D", mfc="white", mec=INK, markersize=5)
     half = len(METHODS) * _WIDTH / 2
     bound = axes.hlines(
         [case.bound for case in CASES], centers - half, centers + half, INK, "dashed"

@@ -11,7 +11,7 @@ from chanassign.toolkit import FloatArray
 
 @attrs.frozen(kw_only=True)
 class TaperedArray:
-    """A row of dipoles whose outer elements are fed less, which lowers the side lobes."""
+    """A linear array of dipoles whose outer elements get less power, for lower side lobes."""
 
     serves_many: ClassVar[bool] = True  # It is steered frame by frame, unlike a dish.
 
