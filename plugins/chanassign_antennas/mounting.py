@@ -5,7 +5,7 @@ import numpy as np
 from chanassign import Beams
 from chanassign.toolkit import FloatArray
 
-TILT_HELP = "Below the horizon. Default: aimed up or down at the partner."
+TILT_HELP = "The mechanical downtilt. By default, the antenna is aimed up or down at its peer."
 
 
 def off_boresight_deg(beams: Beams, tilt_deg: float | None) -> tuple[FloatArray, FloatArray]:

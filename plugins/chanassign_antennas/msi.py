@@ -25,7 +25,7 @@ def read(lines: list[Line], name: str | None, sign: int | None) -> Cut:
             unit_db = 0.0 if "dbi" in (found[2] or line.text + unit).lower() else DIPOLE_DBI
             peak_dbi = float(found[1].replace(",", ".")) + unit_db
             if abs(peak_dbi) > 100:
-                raise line.error(f"{line.text!r:.60} is no antenna's gain")
+                raise line.error(f"{line.text!r:.60} is not a plausible antenna gain")
     blocks = {
         keyword: _block(lines[index:])
         for index, line in enumerate(lines)

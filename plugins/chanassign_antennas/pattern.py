@@ -26,19 +26,32 @@ class Pattern:
 
     serves_many: ClassVar[bool] = False
 
-    file: str = parameter(help="The pattern's file. Its angles run clockwise.")
-    name: str | None = parameter(None, help="Which one, in a file with several patterns.")
+    file: str = parameter(help="The path of the pattern file. Its angles run clockwise.")
+    name: str | None = parameter(
+        None, help="The name of the pattern to use, if the file holds several."
+    )
     gain_dbi: float | None = parameter(
-        None, help="At the peak. Default: as the file says.", at_least=-100, at_most=100
+        None,
+        help="The peak gain. The default is the gain that the file states.",
+        at_least=-100,
+        at_most=100,
     )
     values: str | None = parameter(
-        None, help="If the file is unclear: db, dbi, attenuation or field."
+        None, help="What the file's values are, if that is unclear: db, dbi, attenuation or field."
     )
     samples: tuple[tuple[float, float], ...] = parameter(
-        (), help="Angles and dBi, filled in from the file so that a plan keeps the pattern."
+        (),
+        help=(
+            "Pairs of azimuth in degrees and gain in dBi. They are filled in from the file, so "
+            "that a saved plan keeps the pattern."
+        ),
     )
     vertical_samples: tuple[tuple[float, float], ...] = parameter(
-        (), help="Elevations and dB from the peak, filled in likewise."
+        (),
+        help=(
+            "Pairs of elevation in degrees and level in dB relative to the peak. They are filled "
+            "in from the file too."
+        ),
     )
     tilt_deg: float | None = parameter(None, help=TILT_HELP, at_least=-90, at_most=90)
 

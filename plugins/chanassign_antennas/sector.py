@@ -24,13 +24,21 @@ class Sector:
 
     serves_many: ClassVar[bool] = False
 
-    beamwidth_deg: float = parameter(60.0, help="Between the −3 dB points.", above=0, at_most=360)
-    gain_dbi: float = parameter(14.0, help="At the peak.", at_least=-100, at_most=100)
+    beamwidth_deg: float = parameter(
+        60.0, help="The horizontal beamwidth, between the −3 dB points.", above=0, at_most=360
+    )
+    gain_dbi: float = parameter(14.0, help="The peak gain.", at_least=-100, at_most=100)
     floor_db: float = parameter(
-        20.0, help="How far below the peak the gain levels off.", at_least=0, at_most=200
+        20.0,
+        help="How far below the peak the gain levels off: the front-to-back ratio.",
+        at_least=0,
+        at_most=200,
     )
     vertical_beamwidth_deg: float | None = parameter(
-        None, help="Default: the same gain at every elevation.", above=0, at_most=180
+        None,
+        help="The vertical beamwidth. By default, the gain is the same at every elevation.",
+        above=0,
+        at_most=180,
     )
     tilt_deg: float | None = parameter(None, help=TILT_HELP, at_least=-90, at_most=90)
 

@@ -28,7 +28,7 @@ def read(lines: list[Line], sign: int | None) -> Cut:
             if "PATCUT" in keywords and received.strip() in ("", sent.strip()):
                 cuts.setdefault(_PLANES.get(keywords["PATCUT"].text, ""), rows)
     if "horizontal" not in cuts or len(cuts) < min(_number(keywords, "NUMCUT") or 0, 2):
-        raise lines[-1].error("the file ends before a horizontal cut, or before its last")
+        raise lines[-1].error("the file ends before a horizontal cut, or before its last cut")
 
     peak_unit, _, unit = (
         keywords["GUNITS"].text.partition("/") if "GUNITS" in keywords else ("DBI", "", "")
@@ -52,7 +52,9 @@ def _number(keywords: dict[str, Line], key: str) -> float | None:
     if key not in keywords or not keywords[key].text:
         return None
     if not (numbers := keywords[key].numbers()) or abs(numbers[0]) > 100:
-        raise keywords[key].error(f"{key} is {keywords[key].text!r:.40}, which is no usable number")
+        raise keywords[key].error(
+            f"{key} is {keywords[key].text!r:.40}, which is not a usable number"
+        )
     return numbers[0]
 
 
@@ -67,5 +69,7 @@ def _rows(lines: list[Line], heading: Line) -> list[list[float]]:
                 raise line.error(f"expected an angle and a value, not {line.text!r:.40}")
             rows.append(numbers[:2])  # A phase may follow.
     if len(rows) < count or not count:
-        raise heading.error(f"the cut is cut short after {len(rows)} of {heading.text:.9} values")
+        raise heading.error(
+            f"the pattern is cut short after {len(rows)} of {heading.text:.9} values"
+        )
     return rows

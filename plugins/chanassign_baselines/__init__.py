@@ -30,10 +30,13 @@ from chanassign_baselines.mestic import Mestic
 from chanassign_baselines.tabu import Tabu
 
 _BASELINES: dict[str, tuple[Any, str]] = {
-    "common-channel": (CommonChannel, "Every site has the same channels."),
+    "common-channel": (
+        CommonChannel,
+        "Common channel assignment: every site has the same channels.",
+    ),
     "hyacinth": (Hyacinth, "Hyacinth: the busiest links choose their channels first."),
     "tabu": (Tabu, "Tabu search for few conflicts, and then merges to fit the radios."),
-    "dga": (Dga, "Greedy moves that remove the most conflicts."),
+    "dga": (Dga, "DGA: greedy channel changes that remove the most conflicts."),
     "mestic": (Mestic, "MesTiC: sites choose by rank, and keep a radio on a default channel."),
 }
 

@@ -98,7 +98,7 @@ def channels_of(problem: ColoringProblem) -> int:
     spare, or one for each radio of a site.
     """
     if problem.max_channels is None:
-        raise InputError("this coloring needs a number of channels: give max_channels")
+        raise InputError("this coloring needs a number of channels: set max_channels")
     radios = 0 if problem.radios is None else int(problem.radios.max(initial=0))
     return min(problem.max_channels, max(len(problem.load) + 1, radios))
 

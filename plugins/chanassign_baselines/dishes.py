@@ -57,10 +57,10 @@ def _no_plan_error(
                 return NoPlanError(
                     f"no plan exists with these links: site {names[site]} has dishes, so its "
                     f"{links} links need a {what} each, and it has only {counted(have, what)}. "
-                    "To choose fewer links, give --routing fast"
+                    "To choose fewer links, use --routing fast"
                 )
     return NoPlanError(
         f"no plan was found: two links of site {names[crowded[0]]} share a dish, and their other "
-        "ends can take no channel that is free there. Give more channels or radios, or try the "
+        "ends can take no channel that is free there. Use more channels or radios, or try the "
         "coloring least-conflict"
     )

@@ -36,7 +36,9 @@ class Hyacinth:
         "Raniwala, Gopalan and Chiueh, ACM Mobile Computing and Communications Review 8(2), 2004"
     )
 
-    patience: int = parameter(10, help="Stop after this many rounds with no gain.", at_least=0)
+    patience: int = parameter(
+        10, help="The number of rounds with no gain after which the search stops.", at_least=0
+    )
 
     def color(self, problem: ColoringProblem) -> IntArray:
         best = channel = assign_by_traffic(problem, expected_traffic(problem))

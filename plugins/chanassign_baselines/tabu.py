@@ -37,8 +37,15 @@ class Tabu:
         "Subramanian, Gupta, Das and Cao, IEEE Transactions on Mobile Computing 7(12), 2008"
     )
 
-    draws: int = parameter(40, help="The moves that each step chooses among.", at_least=1)
-    tenure: int = parameter(10, help="The length of the tabu list.", at_least=0, at_most=10**6)
+    draws: int = parameter(
+        40, help="The number of random moves that each step chooses among.", at_least=1
+    )
+    tenure: int = parameter(
+        10,
+        help="The number of steps for which a reversed move stays tabu.",
+        at_least=0,
+        at_most=10**6,
+    )
 
     def color(self, problem: ColoringProblem) -> IntArray:
         start = problem.context.rng.integers(channels_of(problem), size=len(problem.load))

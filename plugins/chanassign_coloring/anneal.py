@@ -32,7 +32,9 @@ class Anneal:
     spent its work budget. On small problems, backtracking may also prove the result optimal.
     """
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
 
     def color(self, problem: ColoringProblem) -> Colors:
         return self.color_down_to(problem, 0)

@@ -23,7 +23,9 @@ class Cumulative:
     Both figures are for the plan's links as configured, all transmitting at once on one frequency.
     """
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
 
     def measure(self, problem: MeasureProblem) -> dict[str, float]:
         one_frequency_mhz = np.full(len(problem.links), problem.physics.radio.frequency_mhz)

@@ -60,7 +60,9 @@ class LeastConflict:
 
     shares_channels: ClassVar[bool] = True
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
 
     def color(self, problem: ColoringProblem) -> Colors:
         limits, links = RadioLimits.of(problem), len(problem.load)
@@ -73,8 +75,8 @@ class LeastConflict:
         if best.short_site is not None:
             raise NoPlanError(
                 "no plan was found in which each dish has a channel of its own and the radios "
-                f"suffice, as at site {site_name(problem, best.short_site)}. Give more channels "
-                "or radios"
+                f"suffice. The search failed at site {site_name(problem, best.short_site)}. Use "
+                "more channels or radios"
             )
         return Colors(channel=best.channel, conflicts_lower_bound=bound)
 

@@ -41,7 +41,9 @@ class Memetic:
 
     citation: ClassVar[str] = "After Moalic and Gondran, Journal of Heuristics 24(1), 2018"
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
 
     def color(self, problem: ColoringProblem) -> Colors:
         return descend(

@@ -34,7 +34,7 @@ class RadioLimits:
     def of(cls, problem: ColoringProblem) -> Self:
         """Return a problem's limits. Raise `NoPlanError` if a site has too many dishes."""
         if problem.max_channels is None:
-            raise InputError("this coloring needs a number of channels: give max_channels")
+            raise InputError("this coloring needs a number of channels: set max_channels")
         channels = min(problem.max_channels, len(problem.load))
         radios = problem.radios
         if radios is None:

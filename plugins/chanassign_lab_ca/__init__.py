@@ -29,7 +29,9 @@ class LinearArray:
     citation: ClassVar[str] = PAPER
     serves_many: ClassVar[bool] = True
 
-    spacing: float = parameter(0.5, help="Between elements, in wavelengths.", above=0, at_most=100)
+    spacing: float = parameter(
+        0.5, help="The distance between adjacent elements, in wavelengths.", above=0, at_most=100
+    )
 
     def gain(self, beams: Beams) -> FloatArray:
         cycles = self.spacing * (_cos(beams.direction_deg) - _cos(beams.beam_deg))

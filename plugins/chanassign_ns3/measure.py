@@ -24,15 +24,21 @@ class Ns3:
     `ns3_end_to_end` and `ns3_worst_source` count it once, from its source to a gateway.
     """
 
-    seconds: float = parameter(0.5, help="Of simulated time.", at_least=0.01, at_most=3600)
+    seconds: float = parameter(
+        0.5, help="The length of the simulated time.", at_least=0.01, at_most=3600
+    )
     packet_bytes: int | None = parameter(
         None,
-        help="Default: 1000 for the paper's radio, and 1500 for the others.",
+        help="The packet size. The default is 1000 for the paper's radio, and 1500 otherwise.",
         at_least=1,
         at_most=2296,
     )
-    rts: bool = parameter(False, help="Ask with RTS/CTS before every transmission.")
-    time_limit_s: float = parameter(1800.0, help="For the simulation.", above=0)
+    rts: bool = parameter(
+        False, help="Whether to use an RTS/CTS exchange before every transmission."
+    )
+    time_limit_s: float = parameter(
+        1800.0, help="The longest real time that the simulation may take.", above=0
+    )
 
     def measure(self, problem: MeasureProblem) -> dict[str, float | None]:
         radio, context = problem.physics.radio, problem.context

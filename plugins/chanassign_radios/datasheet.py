@@ -33,11 +33,15 @@ class Datasheet(Hardware):
     figure that a row lacks is taken from the matching rate of `standard`.
     """
 
-    file: str = parameter(help="A table with threshold_dbm, and rate_mbps or mcs.")
-    standard: str = parameter(
-        "802.11ac", help="Whose figures fill in the others, by mcs or by rate."
+    file: str = parameter(
+        help="The path of a table with the columns threshold_dbm, and rate_mbps or mcs."
     )
-    columns: str | None = parameter(None, help="Other headers, as in threshold_dbm=RX;mcs=Index.")
+    standard: str = parameter(
+        "802.11ac", help="The standard that supplies missing figures, matched by MCS or by rate."
+    )
+    columns: str | None = parameter(
+        None, help="The table's own column headers, as in threshold_dbm=RX;mcs=Index."
+    )
     table_fields: ClassVar = FIELDS
 
     def radio(self) -> Radio:
@@ -53,7 +57,7 @@ class Datasheet(Hardware):
         )
         rows = self._own_rows(list(rate_rows(table)))
         if len(rows) > _MOST_RATES:
-            raise InputError(f"{self.file} has {len(rows):,} rates, and may have {_MOST_RATES}")
+            raise InputError(f"{self.file} has {len(rows):,} rates, but the limit is {_MOST_RATES}")
         rates: dict[float, Rate] = {}
         for each in rows:
             if rates.setdefault((rate := self._rate(each)).rate_mbps, rate) is not rate:

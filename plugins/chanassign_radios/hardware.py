@@ -20,23 +20,56 @@ LEAKAGE_DB = {20: (-23.4, -39.7), 40: (-24.5, -39.9), 80: (-25.2, -39.9), 160: (
 class Hardware:
     """The parameters of every real radio."""
 
-    width_mhz: int = parameter(20, help="Of every channel.")
-    streams: int = parameter(1, help="Spatial streams.", at_least=1, at_most=4)
-    noise_figure_db: float = parameter(7.0, help="Above thermal noise.", at_least=0, at_most=60)
-    min_tx_power_dbm: float | None = parameter(0.0, help="The least that each stream can transmit.")
-    max_tx_power_dbm: float | None = parameter(27.0, help="The most, over all streams.")
-    tx_power_step_db: float | None = parameter(1.0, help="Its power is a multiple of this.")
+    width_mhz: int = parameter(20, help="The width of every channel.")
+    streams: int = parameter(1, help="The number of spatial streams.", at_least=1, at_most=4)
+    noise_figure_db: float = parameter(
+        7.0,
+        help="The receiver's noise figure, which is added to the thermal noise.",
+        at_least=0,
+        at_most=60,
+    )
+    min_tx_power_dbm: float | None = parameter(
+        0.0, help="The lowest transmit power of each stream."
+    )
+    max_tx_power_dbm: float | None = parameter(
+        27.0, help="The highest transmit power, summed over all streams."
+    )
+    tx_power_step_db: float | None = parameter(1.0, help="The step between transmit powers.")
     carrier_sense_dbm: float | None = parameter(
-        -82.0, help="A radio that hears this much in 20 MHz waits. Twice the width adds 3 dB."
+        -82.0,
+        help=(
+            "The received power in 20 MHz at which a radio defers its own transmission. Each "
+            "doubling of the width adds 3 dB."
+        ),
     )
     adjacent_leakage_db: float | None = parameter(
-        None, help="Into the adjacent channel. Default: from the transmit mask.", below=0
+        None,
+        help=(
+            "The leakage into the adjacent channel. The default comes from the 802.11 transmit "
+            "mask."
+        ),
+        below=0,
     )
-    next_leakage_db: float | None = parameter(None, help="Into the one after, likewise.", below=0)
-    site_isolation_db: float = parameter(60.0, help="Between two radios at one site.", at_least=0)
-    frequency_mhz: float = parameter(5805.0, help="Used when there is no band.", above=0)
+    next_leakage_db: float | None = parameter(
+        None,
+        help=(
+            "The leakage into the second adjacent channel. The default comes from the 802.11 "
+            "transmit mask."
+        ),
+        below=0,
+    )
+    site_isolation_db: float = parameter(
+        60.0, help="The isolation between two radios at one site.", at_least=0
+    )
+    frequency_mhz: float = parameter(
+        5805.0, help="The carrier frequency, used when no band is chosen.", above=0
+    )
     openwrt: bool = parameter(
-        True, help="Keep to the powers and channels that OpenWrt can use: never 0 dBm, for one."
+        True,
+        help=(
+            "Whether to use only the powers and channels that OpenWrt can be set to. That "
+            "excludes 0 dBm, for example."
+        ),
     )
 
     def _with_rates(self, rates: Sequence[Rate], standard: str | None) -> Radio:

@@ -24,7 +24,9 @@ class _Greedy:
     citation: ClassVar[str] = PAPER
     degree_signs: ClassVar[tuple[int, ...]]
 
-    runs: int = parameter(25, help="Runs of each heuristic; the best is kept.", at_least=1)
+    runs: int = parameter(
+        25, help="The number of runs of each heuristic. The best result is kept.", at_least=1
+    )
 
     def color(self, problem: ColoringProblem) -> IntArray:
         from chanassign_standard.greedy_kernel import fill_channels

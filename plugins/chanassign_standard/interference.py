@@ -18,7 +18,10 @@ class Sir:
 
     max_outage: float | None = parameter(
         None,
-        help="Plan so that no link is out more often than this, with its interferers fading too.",
+        help=(
+            "The highest allowed probability of a link's outage, when both its signal and its "
+            "interferers fade. By default, only the propagation model's margin applies."
+        ),
         at_least=1e-6,
         at_most=0.5,
     )
@@ -47,9 +50,13 @@ class ProtocolModel:
     The load is then infinite, and otherwise it is zero. Antennas and transmit powers play no part.
     """
 
-    range_factor: float = parameter(2.0, help="That range, in lengths of the link.", above=0)
+    range_factor: float = parameter(
+        2.0, help="The interference range, as a multiple of the longer link's length.", above=0
+    )
     range_m: float | None = parameter(
-        None, help="One range for all links, in place of range_factor.", above=0
+        None,
+        help="A fixed interference range for all links, used instead of range_factor.",
+        above=0,
     )
 
     def load(self, pairs: LinkPairs) -> FloatArray:

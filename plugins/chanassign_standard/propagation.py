@@ -17,10 +17,13 @@ class Shadowed:
     """
 
     sigma_db: float = parameter(
-        3.0, help="Standard deviation of shadowing.", at_least=0, at_most=30
+        3.0, help="The standard deviation of log-normal shadowing.", at_least=0, at_most=30
     )
     outage: float = parameter(
-        0.1, help="Chance that shadowing takes a signal below its threshold.", above=0, at_most=0.5
+        0.1,
+        help="The allowed probability that shadowing takes a signal below its threshold.",
+        above=0,
+        at_most=0.5,
     )
 
     @property
@@ -63,10 +66,20 @@ class LogDistance(Shadowed):
     `reference_m`).
     """
 
-    exponent: float = parameter(3.0, help="2 in the open, 3 to 4 in a town.", above=0, at_most=10)
-    reference_m: float = parameter(1.0, help="Closer paths lose as much as this one.", above=0)
+    exponent: float = parameter(
+        3.0,
+        help="The path-loss exponent: 2 in open space, and 3 to 4 in a town.",
+        above=0,
+        at_most=10,
+    )
+    reference_m: float = parameter(
+        1.0, help="The reference distance. Shorter paths have the same loss as this one.", above=0
+    )
     reference_loss_db: float | None = parameter(
-        None, help="Loss at the reference distance. Default: free space.", at_least=0, at_most=300
+        None,
+        help="The loss at the reference distance. The default is the free-space loss.",
+        at_least=0,
+        at_most=300,
     )
 
     def path_gain(self, paths: Paths) -> FloatArray:

@@ -13,12 +13,24 @@ class Paper:
     do not leak into each other.
     """
 
-    frequency_mhz: float = parameter(5805.0, help="Used when there is no band.", above=0)
-    noise_dbm: float | None = parameter(None, help="At each receiver.")
-    carrier_sense_dbm: float | None = parameter(None, help="A radio that hears this much waits.")
-    min_tx_power_dbm: float | None = parameter(None, help="The least that it can transmit.")
-    max_tx_power_dbm: float | None = parameter(None, help="The most.")
-    tx_power_step_db: float | None = parameter(None, help="Its power is a multiple of this.")
+    frequency_mhz: float = parameter(
+        5805.0, help="The carrier frequency, used when no band is chosen.", above=0
+    )
+    noise_dbm: float | None = parameter(
+        None, help="The noise power at each receiver. The default is no noise."
+    )
+    carrier_sense_dbm: float | None = parameter(
+        None, help="The received power at which a radio defers its own transmission."
+    )
+    min_tx_power_dbm: float | None = parameter(
+        None, help="The lowest transmit power. The default is no limit."
+    )
+    max_tx_power_dbm: float | None = parameter(
+        None, help="The highest transmit power. The default is no limit."
+    )
+    tx_power_step_db: float | None = parameter(
+        None, help="The step between transmit powers. The default is continuous power."
+    )
 
     def radio(self) -> Radio:
         return Radio(**attrs.asdict(self))

@@ -32,7 +32,7 @@ class Resilience:
     """
 
     gateways_fail: bool = parameter(
-        True, help="Whether a gateway is among the sites that may fail."
+        True, help="Whether gateways count among the sites that may fail."
     )
 
     def measure(self, problem: MeasureProblem) -> dict[str, float]:

@@ -13,9 +13,9 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray
 _MOST_SITES = 20_000
 _MIN_SPACING_M = 1.02  # Closer sites would be merged when the network is read from a file.
 _REDRAWS = 200
-_NODES = "How many sites."
-_RADIOS = "One number for every site, or a range such as 2-6. Gateways have the most."
-_SIDE = "The side of the square."
+_NODES = "The number of sites."
+_RADIOS = "The radios at each site: a number, or a range such as 2-6. Gateways get the maximum."
+_SIDE = "The side length of the square area."
 
 
 @attrs.frozen(kw_only=True)
@@ -25,14 +25,22 @@ class _Square:
     nodes: int = parameter(100, help=_NODES, at_least=2, at_most=_MOST_SITES)
     radios: str = parameter("2-6", help=_RADIOS)
     side_m: float = parameter(500.0, help=_SIDE, above=0, at_most=1e7)
-    gateways: int = parameter(1, help="Near the centers of this many equal regions.", at_least=1)
+    gateways: int = parameter(
+        1,
+        help="The number of gateways. Each is near the center of an equal part of the area.",
+        at_least=1,
+    )
 
     def __attrs_post_init__(self) -> None:
         _radio_range(self.radios)
         if self.gateways >= self.nodes:
-            raise InputError(f"gateways must be below {self.nodes}, not {self.gateways}")
+            raise InputError(
+                f"gateways must be below {self.nodes}, the number of sites, not {self.gateways}"
+            )
         if self.side_m < (least_m := 2 * _cells_across(self.nodes)):
-            raise InputError(f"side_m must be at least {least_m}, not {self.side_m}")
+            raise InputError(
+                f"side_m must be at least {least_m} to hold {self.nodes} sites, not {self.side_m}"
+            )
 
     def network(self, context: Context) -> Network:
         position_m = self._positions_m(context.rng)
@@ -86,16 +94,28 @@ class Clustered(_Square):
     Each mast stands in its own cell of a grid, and the gateways are chosen among the masts.
     """
 
-    nodes: int = parameter(60, help="Sites, masts included.", at_least=2, at_most=_MOST_SITES)
+    nodes: int = parameter(
+        60, help="The number of sites, including the masts.", at_least=2, at_most=_MOST_SITES
+    )
     side_m: float = parameter(3000.0, help=_SIDE, above=0, at_most=1e7)
-    villages: int = parameter(5, help="How many. Each has one mast.", at_least=1)
-    spread_m: float = parameter(120.0, help="The standard deviation about a mast.", at_least=1)
-    mast_height_m: float = parameter(15.0, help="Homes have 3 m.", above=0, at_most=1000)
+    villages: int = parameter(5, help="The number of villages. Each has one mast.", at_least=1)
+    spread_m: float = parameter(
+        120.0, help="The standard deviation of a home's position around its mast.", at_least=1
+    )
+    mast_height_m: float = parameter(
+        15.0,
+        help="The height of each mast. Homes have their antennas at 3 m.",
+        above=0,
+        at_most=1000,
+    )
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if not self.gateways <= self.villages <= self.nodes:
-            raise InputError("villages must be at least gateways, and at most nodes")
+            raise InputError(
+                f"villages must be at least gateways ({self.gateways}) and at most nodes "
+                f"({self.nodes}), not {self.villages}"
+            )
 
     def network(self, context: Context) -> Network:
         rng, masts = context.rng, self.villages
@@ -152,7 +172,7 @@ def _kept_apart(draw_m: Callable[[], FloatArray]) -> FloatArray:
         if not len(crowded):
             return position_m
         position_m[crowded] = draw_m().round(2)[crowded]
-    raise InputError("the sites do not fit 1 m apart: ask for fewer, or give them more room")
+    raise InputError("the sites do not fit 1 m apart: use fewer sites, or a larger area")
 
 
 def _most_central(position_m: FloatArray, count: int, side_m: float) -> BoolArray:

@@ -27,9 +27,16 @@ class SelectX:
 
     citation: ClassVar[str] = PAPER
 
-    min_neighbors: int = parameter(3, help="Neighbors to pick with fewer radios.", at_least=1)
+    min_neighbors: int = parameter(
+        3, help="The fewest neighbors that a site selects, even if it has fewer radios.", at_least=1
+    )
     factor: int = parameter(
-        1, help="Multiplies the neighbors. With 2, the candidates are those of joint.", at_least=1
+        1,
+        help=(
+            "A multiplier on each site's number of neighbors. With 2, the candidates are those of"
+            " the method joint."
+        ),
+        at_least=1,
     )
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
@@ -39,13 +46,13 @@ class SelectX:
         size = len(network.nodes)
         wanted = np.maximum(network.radios, min(self.min_neighbors, size)) * min(self.factor, size)
         wanted = np.minimum(wanted << min(problem.widening, _MAX_WIDENINGS), size - 1)
-        _check_count(int(wanted.sum()) // 2, "give the sites fewer radios or neighbors")
+        _check_count(int(wanted.sum()) // 2, "use fewer radios, or lower min_neighbors or factor")
         tree = KDTree(network.positions_m)
         pairs = np.concatenate([_nearest(tree, wanted, some) for some in _batches(wanted)])
         if bridges := _bridges(network, pairs):
             problem.context.notice(
-                f"Nearest neighbors left {counted(len(bridges), 'cluster')} with no gateway; "
-                "the shortest link to each was added."
+                f"Links to the nearest neighbors left {counted(len(bridges), 'cluster')} with no "
+                "gateway, so the shortest link to each cluster was added to the candidates."
             )
             return np.concatenate([pairs, bridges])
         return pairs
@@ -55,7 +62,7 @@ class SelectX:
 class MaxPower:
     """A topology in which every pair of sites within a fixed range is a candidate link."""
 
-    range_m: float = parameter(200.0, help="The longest link.", above=0)
+    range_m: float = parameter(200.0, help="The length of the longest candidate link.", above=0)
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
         from scipy.spatial import KDTree
@@ -74,7 +81,7 @@ class Existing:
         if not problem.network.links:
             raise InputError(
                 "the topology 'existing' needs radio links, and the input has none. "
-                "Give a file of them with --links."
+                "Use --links to read them from a file."
             )
         return problem.network.pairs(problem.network.links)
 

@@ -67,7 +67,7 @@ class _Unpacker:
                 yield str(inner), copy
 
     def error(self, why: str) -> UnfitError:
-        return UnfitError(f"{self._path} {why}. Unpack it, and give its folder as the file")
+        return UnfitError(f"{self._path} {why}. Unpack it, and set file to its folder")
 
     def _copies(self, file: IO[bytes], name: PurePosixPath) -> Iterator[tuple[PurePosixPath, Path]]:
         head = file.read(512)
@@ -91,7 +91,7 @@ class _Unpacker:
                 self._check(inner, size)
                 yield inner, self._copy(stream, inner)
         else:
-            raise self.error("is packed in another way than zip, tar or gzip")
+            raise self.error("is an archive in a format other than zip, tar or gzip")
 
     def _from_zip(
         self, file: IO[bytes], name: PurePosixPath
@@ -107,7 +107,7 @@ class _Unpacker:
             for inner, each in members:
                 # zipfile unpacks the other methods with no bound on memory.
                 if each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise self.error("is a zip with another method than deflate")
+                    raise self.error("is a zip with a compression method other than deflate")
                 with archive.open(each) as stream:
                     yield inner, self._copy(stream, inner)
 

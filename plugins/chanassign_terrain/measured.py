@@ -35,9 +35,13 @@ class Measured:
     the median is used.
     """
 
-    file: str = parameter(help="A table with the columns source, target and loss_db.")
-    otherwise: str = parameter("two-ray", help="The model for other pairs, and for the margin.")
-    columns: str | None = parameter(None, help="Other headers, as in loss_db=Pegel;source=Von.")
+    file: str = parameter(help="The path of a table with the columns source, target and loss_db.")
+    otherwise: str = parameter(
+        "two-ray", help="The propagation model for unmeasured pairs, and for the fade margin."
+    )
+    columns: str | None = parameter(
+        None, help="The table's own column headers, as in loss_db=Pegel;source=Von."
+    )
     table_fields: ClassVar = tuple(_FIELDS)
     _other: Any = attrs.field(init=False, eq=False, repr=False)
     _readings: list[_Reading] = attrs.field(init=False, eq=False, repr=False, factory=list)
@@ -69,7 +73,8 @@ class Measured:
                 )
             elif not 0 < loss_db <= _MOST_LOSS_DB:
                 raise row.error(
-                    "loss_db", f"expected a loss such as 110, and no gain or level, not {loss_db:g}"
+                    "loss_db",
+                    f"expected a loss such as 110, not a gain or level such as {loss_db:g}",
                 )
             else:
                 self._readings.append(_Reading(row.where, (source, target), loss_db))

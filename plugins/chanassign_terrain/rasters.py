@@ -182,7 +182,9 @@ def _scaling(dataset: Any, tags: dict[str, str], label: str) -> tuple[float, flo
         except ValueError:
             scale = math.nan
         if not scale or not math.isfinite(scale + offset):
-            raise UnfitError(f"{label} has a tag scale_factor or add_offset that is no scale")
+            raise UnfitError(
+                f"{label} has a tag scale_factor or add_offset that is not a valid scale"
+            )
     return (-scale, -offset) if tags.get("positive", "").lower() == "down" else (scale, offset)
 
 

@@ -32,28 +32,56 @@ class Terrain(FreeSpace):
     is valid from 0.1 to 50 GHz. Buildings and trees can be added from a second file.
     """
 
-    file: str = parameter(help="An SRTM .hgt tile, a GeoTIFF, or a folder or archive of those.")
-    clutter_file: str | None = parameter(None, help="Likewise: the heights of buildings and trees.")
+    file: str = parameter(
+        help="The path of an SRTM .hgt tile, a GeoTIFF, or a folder or archive of them."
+    )
+    clutter_file: str | None = parameter(
+        None,
+        help=(
+            "The path of a file, folder or archive with the heights of buildings and trees above "
+            "the ground."
+        ),
+    )
     earth_factor: float = parameter(
-        4 / 3, help="The Earth's radius is this many times its own.", above=0
+        4 / 3, help="The effective Earth radius factor k, which accounts for refraction.", above=0
     )
-    vertical: bool = parameter(False, help="The polarization. Above 1 GHz it hardly matters.")
-    elsewhere_m: float | None = parameter(None, help="The ground's height where the file has none.")
+    vertical: bool = parameter(
+        False, help="Whether the polarization is vertical. Above 1 GHz, it hardly matters."
+    )
+    elsewhere_m: float | None = parameter(
+        None, help="The height of the ground wherever the file has none."
+    )
     lat: float | None = parameter(
-        None, help="Of x = y = 0, for sites in meters.", at_least=-90, at_most=90
+        None,
+        help="The latitude of the point x = y = 0, for sites given in meters.",
+        at_least=-90,
+        at_most=90,
     )
-    lon: float | None = parameter(None, help="Likewise.", at_least=-180, at_most=180)
-    unit: str | None = parameter(None, help="Of the heights, as m or ft. Default: the file's own.")
-    clutter_unit: str | None = parameter(None, help="Likewise, of the buildings and trees.")
+    lon: float | None = parameter(
+        None,
+        help="The longitude of the point x = y = 0, for sites given in meters.",
+        at_least=-180,
+        at_most=180,
+    )
+    unit: str | None = parameter(
+        None, help="The unit of the ground's heights, such as m or ft. The default is the file's."
+    )
+    clutter_unit: str | None = parameter(
+        None, help="The unit of the heights in clutter_file. The default is that file's."
+    )
     sea_level_m: float | None = parameter(
         None,
-        help="Lower ground is under water, and is raised to this.",
+        help="The height of the water's surface. Lower ground is raised to it.",
         at_least=-1000,
         at_most=9000,
     )
-    any_frequency: bool = parameter(False, help="Use the model outside 0.1 to 50 GHz as well.")
+    any_frequency: bool = parameter(
+        False, help="Whether to allow frequencies outside the model's range of 0.1 to 50 GHz."
+    )
     clearance: float | None = parameter(
-        None, help="Use only links with this share of the first Fresnel zone clear.", at_least=0
+        None,
+        help="The share of the first Fresnel zone that must be clear on every link.",
+        at_least=0,
     )
     # The state of the files, so that what is kept in memory is never that of older ones.
     _state: tuple[object, ...] = attrs.field(init=False, repr=False)
@@ -71,7 +99,7 @@ class Terrain(FreeSpace):
     def __attrs_post_init__(self) -> None:
         for unit in (self.unit, self.clutter_unit):
             if unit is not None and meters_in(unit) is None:
-                raise InputError(f"{unit!r} is no unit of height: give m, dm, cm, mm, ft or ftUS")
+                raise InputError(f"{unit!r} is not a unit of height: use m, dm, cm, mm, ft or ftUS")
 
     def path_gain(self, paths: Paths) -> FloatArray:
         if not (self.any_frequency or _VALID_MHZ[0] <= paths.frequency_mhz <= _VALID_MHZ[1]):
@@ -186,7 +214,7 @@ class Terrain(FreeSpace):
         if unplaced and (self.lat is None or self.lon is None):
             raise InputError(
                 f"terrain needs latitude and longitude, which {listed(unplaced, 4)} do not have. "
-                "Give their system with --crs, or where x = y = 0 lies with lat= and lon="
+                "Use --crs to name their coordinate system, or lat= and lon= to locate x = y = 0"
             )
         if unplaced:
             at_m = network.positions_m if position_m is None else position_m

@@ -119,7 +119,7 @@ class World:
                 f"add elsewhere_m=0. If not, use another file. {WHERE_TO_GET}.{also}"
             )
         tiles = listed(dict.fromkeys(tile_name(*pair_index) for pair_index in lat_lon))
-        sea = " There are none of open sea: for that, add elsewhere_m=0." if on_a_path else ""
+        sea = " Open sea has no tiles: for that, add elsewhere_m=0." if on_a_path else ""
         return InputError(f"{where}: add the tile {tiles}. {WHERE_TO_GET}.{sea}{also}")
 
 

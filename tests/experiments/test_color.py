@@ -56,7 +56,7 @@ def test_a_gset_file_as_other_programs_save_it(text):
     ("text", "message"),
     [
         ("3 2\n1 2 1\n2 3 -1\n", "line 3: the weight is -1, but every conflict counts the same"),
-        ("3 2\n1 2 0.5\n2 3 1\n", "Give a graph whose weights are all 1"),
+        ("3 2\n1 2 0.5\n2 3 1\n", "weights are all 1"),
         ("3 2\n1 2 1\n", "line 2: the file ends after 1 edge, but its first line says 2. Give"),
         ("3 1\n1 2 1\n2 3 1\n", "ends after 2 edges, but its first line says 1"),
         ("3 2\n1 2 1\n2 3", "line 3: expected 'A B 1'"),
@@ -77,7 +77,7 @@ def test_a_weighted_or_damaged_gset_file_is_refused(cli, text, message):
 
 def test_a_gset_file_is_no_network(cli):
     status, _, err = cli("plan", saved("K5", GSET))
-    assert (status, "give it to `chanassign color`" in " ".join(err.split())) == (2, True)
+    assert (status, "`chanassign color`" in " ".join(err.split())) == (2, True)
 
 
 def test_numbers_with_no_header_are_not_called_a_graph(cli):

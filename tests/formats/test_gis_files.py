@@ -206,7 +206,7 @@ MANY = (
         (blob(struct.pack("<BII", 1, 7, 1) * 11), "10 levels"),
         (blob(struct.pack("<BII", 1, 2, 2**31)), "1,000,000 vertices"),
         (blob(struct.pack("<BII", 1, 2, 5)), "cut short"),
-        ("DROP TABLE gpkg_contents", "no GeoPackage"),
+        ("DROP TABLE gpkg_contents", "SQLite.*GeoPackage"),
     ],
     ids=range(6),
 )

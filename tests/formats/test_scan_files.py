@@ -186,7 +186,7 @@ def test_a_bad_file_is_named(content, words):
 
 
 def test_a_scan_in_place_of_the_sites_is_pointed_to_its_flag():
-    with pytest.raises(InputError, match="Give it with --scans"):
+    with pytest.raises(InputError, match="--scans"):
         chanassign.read_network(saved("mast-1.txt", SURVEY))
 
 

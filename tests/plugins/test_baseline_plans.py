@@ -51,7 +51,7 @@ def test_the_links_of_a_sector_stay_on_one_channel(name):
 
 
 def test_too_few_dishes_for_every_candidate_says_what_to_give(network):
-    with pytest.raises(chanassign.NoPlanError, match="give --routing fast") as refusal:
+    with pytest.raises(chanassign.NoPlanError, match="--routing fast") as refusal:
         chanassign.plan(network, "tabu", max_channels=12, antenna=DISH)
     assert "11 links" not in str(refusal.value)  # As many as ever wider candidates would end with.
 

@@ -148,7 +148,7 @@ def test_an_unknown_unit_is_refused_until_one_is_given(unit):
     with pytest.raises(InputError, match=f"{unit}.*unit=ft"):
         ground_m("a.tif")
     assert ground_m("a.tif,unit=ft") == pytest.approx(304.8)
-    with pytest.raises(InputError, match="no unit of height"):
+    with pytest.raises(InputError, match="unit of height"):
         ground_m("a.tif,unit=cubit")
 
 

@@ -258,7 +258,7 @@ def test_measured_losses_replace_the_models_for_their_pairs():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("from,to,loss\na,b,-60\n", "row 2, column 'loss'.*no gain or level"),
+        ("from,to,loss\na,b,-60\n", "row 2, column 'loss'.*gain or level"),
         ("from,to,loss\nx,y,90\n", "no row joins two of the sites"),
         ("from,to\na,b\n", "no header with source, target, loss_db"),
     ],

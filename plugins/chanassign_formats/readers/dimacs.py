@@ -21,7 +21,7 @@ class Dimacs:
         return syntax(source) == "text" and _PROBLEM_LINE.search(source.text) is not None
 
     def read(self, source: Source) -> Records:
-        raise InputError("it is a graph with no positions: give it to `chanassign color`")
+        raise InputError("it is a graph with no positions: use `chanassign color` for it")
 
     def read_graph(self, source: Source) -> "nx.Graph[int]":
         return _graph(source.text)

@@ -78,7 +78,7 @@ def _layers(database: sqlite3.Connection, budget: Budget) -> Iterator[Layer]:
     )
     tables = {name for (name,) in database.execute(plain)}
     if "gpkg_contents" not in tables:
-        raise InputError("it is an SQLite database, but no GeoPackage: save it as one")
+        raise InputError("it is an SQLite database, but not a GeoPackage: save it as one")
 
     def by(key: str, table: str) -> dict[object, Row]:
         rows = _rows(database, table, budget) if table in tables else ()

@@ -33,7 +33,7 @@ class Gset:
         return _START.fullmatch(start) is not None
 
     def read(self, source: Source) -> Records:
-        raise InputError("it is a graph with no positions: give it to `chanassign color`")
+        raise InputError("it is a graph with no positions: use `chanassign color` for it")
 
     def read_graph(self, source: Source) -> "nx.Graph[int]":
         lines = _lines(source.text)
@@ -49,7 +49,7 @@ class Gset:
         if listed != promised:
             raise InputError(
                 f"line {number}: the file ends after {counted(listed, 'edge')}, but its first line "
-                f"says {promised:,}. Give the whole file, or correct that line"
+                f"says {promised:,}. Use the whole file, or correct that line"
             )
         return without_loops(graph)
 
@@ -69,9 +69,9 @@ def _add_edge(graph: "nx.Graph[int]", words: list[str]) -> None:
     one, other = edge(words[:2], len(graph), "A B 1")
     if not _ONE.fullmatch(words[2]):
         raise InputError(
-            f"the weight is {words[2]:.20}, but every conflict counts the same here. Give a graph "
+            f"the weight is {words[2]:.20}, but every conflict counts the same here. Use a graph "
             "whose weights are all 1, such as G1, G22 or G43"
         )
     if graph.has_edge(one, other):  # In a cut it would count twice.
-        raise InputError(f"the edge {one} – {other} is there twice. Give each edge once")
+        raise InputError(f"the edge {one} – {other} is there twice. List each edge once")
     graph.add_edge(one, other)

@@ -64,7 +64,9 @@ class Layer:
 class LayerReader(ABC):
     """The base class of formats with layers, in which points are sites and lines are links."""
 
-    layers: str | None = parameter(None, help="Which to read, as in masts+links. Default: all.")
+    layers: str | None = parameter(
+        None, help="The layers to read, as in masts+links. The default is all of them."
+    )
 
     @abstractmethod
     def recognizes(self, source: Source) -> bool:
@@ -99,7 +101,7 @@ class LayerReader(ABC):
         if len(site_layers) > 1 and not wanted:
             records.notices.append(
                 f"Read the points of several layers as sites: {listed(site_layers)}. To choose, "
-                f"give --format {type(self).__name__.lower()}:layers=NAME+NAME."
+                f"use --format {type(self).__name__.lower()}:layers=NAME+NAME."
             )
         return records
 

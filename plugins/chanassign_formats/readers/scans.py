@@ -38,7 +38,7 @@ class RouterScan:
         return len(source.data) <= _MOST_BYTES and bool(_START.search(source.text))
 
     def read(self, source: Source) -> Records:
-        raise InputError("it is a router's scan, and lists no sites. Give it with --scans")
+        raise InputError("it is a router's scan, and lists no sites. Use --scans to read it")
 
     def read_scan(self, source: Source) -> list[Row] | None:
         """Return the readings, or `None` for a file of another kind."""

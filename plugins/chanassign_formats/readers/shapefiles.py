@@ -49,7 +49,7 @@ class Shapefile(LayerReader):
     def open(self, source: Source, notices: list[str]) -> Iterator[Layer]:
         budget = Budget()
         if source.name.lower().endswith(".shx"):
-            raise InputError("it is only a Shapefile's index: give the .shp")
+            raise InputError("it is only a Shapefile's index: use the .shp")
         if not (names := packed_files(source, ".shp")):
             yield _layer(source, source.beside, budget, notices)
         members = {name.lower(): data for name, data in source.members.items()} if names else {}
@@ -165,7 +165,7 @@ def _in_full(name: str, notices: list[str]) -> str:
     """Restore a known column name that was truncated to ten letters."""
     if (full := _IN_FULL.get(name.lower(), name)).endswith("_height") and full != name:
         notices.append(
-            f"Read the column {name!r} as {full}, in meters. If it is in feet, give "
+            f"Read the column {name!r} as {full}, in meters. If it is in feet, use "
             f"--column 'height_m={full} (ft)'."
         )
     return full

@@ -86,7 +86,7 @@ def _add(document: object, records: Records, source: Source) -> None:
         records.add_link(f"link {number}", link)
     if not records.links and any(row.get(key) for row in rows for key in _OWN_LINKS):
         records.notices.append(
-            "Links listed inside each site are not read. Give them with --links."
+            "Links listed inside each site are not read. Use --links to read a list of links."
         )
 
 

@@ -67,12 +67,12 @@ class _Power(NamedTuple):
 def check_band(radio: Radio) -> None:
     """Raise `InputError` unless the radio has a band whose channels a router can be set to."""
     if not radio.band:
-        raise InputError("routers need real channels: give a band with --channels")
+        raise InputError("routers need real channels: use --channels to choose a band")
     for channel in radio.band:
         if not _band(channel) or channel.width_mhz not in (20, 40, 80, 160):
             raise InputError(
-                f"channel {channel.number} is no 802.11 channel of 20 to 160 MHz, and NetJSON has "
-                "no others. Use radios.csv for these"
+                f"channel {channel.number} is not an 802.11 channel of 20 to 160 MHz, so NetJSON "
+                "cannot describe it. Write radios.csv instead"
             )
 
 

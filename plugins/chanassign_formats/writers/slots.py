@@ -7,7 +7,10 @@ from chanassign.toolkit import csv_bytes
 
 
 class SlotTable:
-    """The schedule, with a row for each link in each slot. Times are shares of the frame."""
+    """Write the schedule as a CSV table, with a row for each link in each slot.
+
+    Times are shares of the frame.
+    """
 
     endings = ("slots.csv",)
 

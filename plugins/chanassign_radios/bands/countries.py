@@ -26,8 +26,14 @@ class Wifi:
     after a colon selects a part of the band, as in `es-5ghz:100-140`.
     """
 
-    name: str = parameter("us-5ghz", help=f"{NAME_FORM}; or 5 GHz numbers, with no limits.")
-    regdb_file: str | None = parameter(None, help="A newer db.txt of wireless-regdb.")
+    name: str = parameter(
+        "us-5ghz",
+        help=f"The band's name, of the form {NAME_FORM}. A list of 5 GHz channel numbers selects "
+        "those channels with no regulatory limits.",
+    )
+    regdb_file: str | None = parameter(
+        None, help="The path of a wireless-regdb db.txt to use instead of the built-in rules."
+    )
 
     def channels(self, radio: Radio) -> list[Channel]:
         parts = _parts(self.name, self.regdb_file, radio)
@@ -104,7 +110,7 @@ def _named(name: str, rules: regdb.Countries, source: str, radio: Radio) -> list
     if country not in rules:
         hint = " The United Kingdom is gb." if country == "uk" else ""
         raise InputError(
-            f"unknown country {country!r}: {source} has no rules for it. Give its two-letter ISO "
+            f"unknown country {country!r}: {source} has no rules for it. Use its two-letter ISO "
             f"code; `chanassign list band` shows them.{hint}"
         )
     if not (parts := parts_of(country, band, rules[country], radio)):

@@ -89,7 +89,7 @@ def _parse(lines: list[str]) -> Countries:
                     f"not {line!r:.60}"
                 )
     if not any(countries.values()):
-        raise InputError("it has no country with any rule: give wireless-regdb's db.txt")
+        raise InputError("it has no country with any rule: use wireless-regdb's db.txt")
     if unread:
         notify(f"These flags of the rules are not known, and so ignored: {listed(sorted(unread))}.")
     return countries
@@ -105,7 +105,7 @@ def _rule(found: re.Match[str], region: str, unread: set[str]) -> Rule:
         exact_dbm = float(to_db(max(power, 1e-30)))
         power = round(exact_dbm, 1)  # 500 mW is the law's 27 dBm.
     if power is not None and abs(power) > 100:
-        raise InputError(f"{found[4]} {found[5] or 'dBm'} is no limit on power")
+        raise InputError(f"{found[4]} {found[5] or 'dBm'} is not a plausible limit on power")
     words = re.findall(r"[\w=-]+", found[6].upper())
     flags = {_OLD_NAMES.get(word, word) for word in words if "=" not in word}
     for flag in flags - _FLAGS - _OF_NO_CONCERN:

@@ -53,14 +53,18 @@ def within_hop_limit(problem: RoutingProblem, route: Callable[[RoutingProblem], 
     if len(pinned) and (not rate or (tied & wanted & ~served).any()):
         raise NoPlanError(
             f"no plan was found that has these pinned links within {limit} and the sites' radios: "
-            f"{listed(network.link_names(pinned))}. Lift some pins, add radios, or raise --max-hops"
+            f"{listed(network.link_names(pinned))}. Remove some pins, add radios, or raise "
+            "--max-hops"
         )
     if (served == wanted).all():
         if unlimited_routes := _unlimited_routes_if_as_good(problem, route, rate):
             return unlimited_routes
     elif not (problem.may_leave_out and rate):
         raise NoPlanError(f"no plan was found that serves every site within {limit}")
-    problem.context.notice(f"The routes are those of a search for at most {limit}.")
+    problem.context.notice(
+        f"The routes come from a search for routes of at most {limit}, because the chosen "
+        "routing did not do as well within that limit."
+    )
     return Routes(pairs=short.pairs, sector=short.sector)
 
 

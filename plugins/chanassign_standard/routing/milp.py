@@ -44,8 +44,12 @@ class Milp:
 
     citation: ClassVar[str] = PAPER
 
-    first_feasible: bool = parameter(False, help="Stop at the first solution, as the paper does.")
-    solver: str = parameter("HiGHS", help="Any solver that PuLP finds here.")
+    first_feasible: bool = parameter(
+        False, help="Whether to stop at the first feasible solution, as the paper does."
+    )
+    solver: str = parameter(
+        "HiGHS", help="The name of any MILP solver that PuLP can find on this machine."
+    )
 
     def __attrs_post_init__(self) -> None:
         check_solver(self.solver)
@@ -84,7 +88,7 @@ class Milp:
         if count > _MOST_CANDIDATES:
             raise InputError(
                 f"{count:,} candidate links are more than a MILP can hold in memory "
-                f"({_MOST_CANDIDATES:,}): offer fewer, or use the routing 'fast'"
+                f"({_MOST_CANDIDATES:,}): use fewer candidates, or the routing 'fast'"
             )
         milp, arcs, chosen, flow = _formulate(problem, bound)
         context.progress(f"routing: solving a MILP over {count:,} candidate links")

@@ -46,10 +46,13 @@ class AllLinks:
             if "radios" in node.given and count > node.radios
         ]
         if short:
-            own = len(problem.candidates) != len(network.links)
-            hint = ". To keep only the input's links, use the topology 'existing'" * own
-            hint = hint * bool(network.links) + ". To choose among them, give --routing fast"
-            raise NoPlanError(f"no plan exists that keeps every candidate: {listed(short)}{hint}")
+            hints = ["To choose among the candidates, use --routing fast"]
+            if network.links and len(problem.candidates) != len(network.links):
+                hints.insert(0, "To keep only the input's links, use the topology 'existing'")
+            raise NoPlanError(
+                "no plan exists that keeps every candidate link, because some sites have too few "
+                f"radios: {listed(short)}. {'. '.join(hints)}"
+            )
         ways, bound = with_free_radios(problem, ways)
         return Routes(pairs=ways.pairs, sector=ways.sector, fair_rate_bound=bound, keep_all=True)
 

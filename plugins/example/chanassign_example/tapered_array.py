@@ -15,7 +15,12 @@ class TaperedArray:
 
     serves_many: ClassVar[bool] = True  # It is steered frame by frame, unlike a dish.
 
-    taper: float = parameter(0.5, help="0 is uniform; 1 is a sine window.", at_least=0, at_most=1)
+    taper: float = parameter(
+        0.5,
+        help="The strength of the taper, from 0 (uniform) to 1 (a sine window).",
+        at_least=0,
+        at_most=1,
+    )
 
     def gain(self, beams: Beams) -> FloatArray:
         steer = np.cos(np.radians(beams.direction_deg)) - np.cos(np.radians(beams.beam_deg))
