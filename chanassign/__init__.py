@@ -43,10 +43,11 @@ from chanassign.hooks.protocols import (
     Routing,
     RoutingProblem,
     Scenario,
+    ScheduleProblem,
+    Scheduling,
     Topology,
     TopologyProblem,
 )
-from chanassign.hooks.scheduling import ScheduleProblem, Scheduling
 from chanassign.hooks.stage import strategy
 from chanassign.hooks.writers import WriteProblem, Writer
 from chanassign.model.links.draft import Draft

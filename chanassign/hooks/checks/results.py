@@ -12,9 +12,8 @@ from chanassign.hooks.protocols import (
     Routes,
     RoutingProblem,
     TopologyProblem,
-    chosen_ways,
-    holds_for_all_ways,
 )
+from chanassign.hooks.protocols.routing import bound_applies, chosen_ways
 from chanassign.hooks.stage import Stage
 from chanassign.model.flow.fair_rate import served_sources
 from chanassign.model.interference.conflicts import conflicts_left, total_loads
@@ -60,9 +59,7 @@ def checked_routes(routing: Stage, problem: RoutingProblem) -> CheckedRoutes:
         raise routing.fault(f"left {listed(ids[stranded])} with no way to a gateway")
     with routing.expecting(bound := claims.fair_rate_bound, "a number for its bound"):
         bound = None if bound is None else float(bound)
-    return CheckedRoutes(
-        chosen, bound if holds_for_all_ways(claims, network) else None, claims.keep_all
-    )
+    return CheckedRoutes(chosen, bound if bound_applies(claims, network) else None, claims.keep_all)
 
 
 class CheckedColors(NamedTuple):

@@ -10,7 +10,8 @@ import numpy as np
 from chanassign.base.arrays import adds_to, pair_places, unique_pairs
 from chanassign.base.errors import InputError, NoPlanError, listed
 from chanassign.hooks.checks.physics import PHYSICAL_STAGES
-from chanassign.hooks.protocols import RefineProblem, Routes, RoutingProblem, routes_over
+from chanassign.hooks.protocols import RefineProblem, Routes, RoutingProblem
+from chanassign.hooks.protocols.routing import routes_over
 from chanassign.hooks.recipe import recipe_of, with_site_antennas
 from chanassign.hooks.registry import PluginPaths, Registry, load_registry
 from chanassign.hooks.stage import FALLBACK, SCHEDULING, SITE_ANTENNA, build_stage, rebuild_stage

@@ -7,7 +7,8 @@ import numpy as np
 
 from chanassign.base.arrays import adds_to, pair_places
 from chanassign.base.errors import listed
-from chanassign.hooks.protocols import NOT_A_WAY, RefineProblem
+from chanassign.hooks.protocols import RefineProblem
+from chanassign.hooks.protocols.routing import NOT_A_WAY
 from chanassign.hooks.stage import Stage
 from chanassign.model.interference.contention import Turns, best_flow
 from chanassign.model.links.draft import Draft, is_undecided, malformed, realigned, ways_of

@@ -8,7 +8,7 @@ import numpy as np
 from chanassign.base.arrays import BoolArray, FloatArray, IntArray, pair_places
 from chanassign.base.context import Context
 from chanassign.base.errors import listed
-from chanassign.hooks.scheduling import ScheduleProblem, as_schedule
+from chanassign.hooks.protocols.scheduling import ScheduleProblem, as_schedule
 from chanassign.hooks.stage import SCHEDULING, Stage
 from chanassign.model.flow.fair_rate import served_sources
 from chanassign.model.interference.aggregate import channel_loads

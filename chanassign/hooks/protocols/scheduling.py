@@ -49,10 +49,13 @@ class ScheduleProblem:
         return floats(self.ways.capacity * self.ways.free * self.airtime)
 
     def throughput_mbps(self, slots: Slots) -> float:
-        """Return what a plan would carry under a schedule, whose loads are not checked.
+        """Return the throughput that a schedule allows. The slots' loads are not checked.
 
         Args:
             slots: Each slot's share of the time, and the indexes of its links.
+
+        Returns:
+            The total traffic that reaches the gateways in the maximum concurrent flow, in Mbit/s.
         """
         rate_mbps = scheduled_flow(self.ways, as_schedule(slots), self.airtime)[0]
         return rate_mbps * served_demand(self.ways.network, self.ways.pairs)
@@ -61,16 +64,24 @@ class ScheduleProblem:
 class Scheduling(Protocol):
     """A strategy that decides which links transmit together, and for how long.
 
-    It runs last, on any method's plan. The core checks every slot, and then finds the best fair
-    flow that the slots allow.
+    Register the class in the hook `chanassign_scheduling`. Users choose it with `--scheduling`. It
+    runs last, on any method's plan. The core checks every slot, and then finds the maximum
+    concurrent flow that the slots allow.
     """
 
     def schedule(self, problem: ScheduleProblem, /) -> Slots:
-        """Return the slots, each as its share of the time and the indexes of its links.
+        """Divide the time into slots, and choose the links that transmit in each.
 
-        The shares must sum to at most 1, and the links with slots must serve every site that the
-        problem's links serve. A link that carries nothing in the end is dropped from the plan,
-        unless it is pinned or the routing keeps all links.
+        A link that carries nothing in the end is dropped from the plan, unless it is pinned or the
+        routing keeps all links.
+
+        Args:
+            problem: The links, with their loads and capacities.
+
+        Returns:
+            The slots, each as its share of the time and the indexes of its links. The shares must
+            sum to at most 1, and the links with slots must serve every site that the problem's
+            links serve.
         """
 
 
