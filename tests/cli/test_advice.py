@@ -153,7 +153,7 @@ ADVICE = [
         "--coloring least-conflict",
     ),
 ]
-FOLLOWED_BELOW = {"--files", "--plugin", "--set"}
+FOLLOWED_BELOW = {"--scheduling", "--files", "--plugin", "--set"}
 FOLLOWED_ELSEWHERE = {"--format", "--save-plans", "--scans", "--table"}
 
 
@@ -202,6 +202,11 @@ def test_a_comparison_gives_all_methods_one_antenna(cli):
     assert "--set antenna=SPEC" in cli(*command, "--jobs", 1).out
     status, out, _ = cli(*command, "--jobs", 1, "--set", "antenna=linear-array")
     assert (status, "--set antenna" in out) == (0, False)
+
+
+def test_a_table_of_slots_needs_a_scheduling(cli):
+    command = ["plan", "fan.csv", "-m", "dga", "--max-channels", 2, "-o", "plan.slots.csv"]
+    follow(cli, command, "--scheduling", ["--scheduling", "optimal"])
 
 
 def test_every_flag_that_a_message_names_is_followed():

@@ -10,9 +10,12 @@ import chanassign
 from chanassign import Cable, LinkSet, NoPlanError, ScanReading, Sector, StrategyError
 from chanassign.testing.oracles import fewest_channels
 from chanassign.toolkit import cell_loads
+from chanassign_exact.budget import Budget
 from chanassign_exact.flows import generation
+from chanassign_exact.flows.program import FlowProgram, Limits
 from chanassign_exact.pricing import search
-from tests.exhaustive import best_scheduled_mbps, feasible_sets
+from tests.exhaustive import awkward_loads, best_scheduled_mbps, feasible_sets
+from tests.support import network_from
 
 QUICK = "lab-ca:routing=fast"
 seeds = st.integers(0, 10_000)
@@ -132,6 +135,25 @@ def test_throughput_bound_agrees_with_the_program_over_every_set(
     assert plan.measures["throughput_bound_mbps"] >= exact * (1 - 2e-7)
     assert cut_short or plan.measures["throughput_bound_mbps"] == pytest.approx(exact)
     assert plan.measures["channels_bound"] is None
+
+
+@given(awkward_loads(max_links=7), st.integers(1, 3))
+def test_the_flow_programs_bound_holds_when_loads_sum_to_nearly_one(load, channels):
+    """Each link joins a site of its own to the gateway, which has a radio for every link."""
+    rows = [(0, 0, len(load), 1), *((10 + 10 * n, 5, 1, 1 + n % 3) for n in range(len(load)))]
+    network, budget = network_from(rows), Budget(chanassign.Context())
+    pairs = np.array([(site, 0) for site in range(1, len(rows))])
+    ways, links = chanassign.Ways.of(network, pairs), np.arange(len(load))
+    one_link_each = Limits(links, links, 1.0, np.ones(len(load)))
+    program = FlowProgram(
+        ways, network.demand_weights, [one_link_each], 0 * links, np.array([channels]), budget
+    )
+    columns = generation.Generation(program, load, budget)
+    columns.add(np.eye(len(load), dtype=bool))
+    bounds = [bound for _, bound in columns.rounds()]
+    assert min(bounds) >= best_scheduled_mbps(network, pairs, 1, load, channels) * (1 - 1e-9)
+    a_hair_lower = load * (1 - 1e-9)
+    assert bounds[-1] <= best_scheduled_mbps(network, pairs, 1, a_hair_lower, channels) * (1 + 1e-6)
 
 
 @pytest.mark.slow

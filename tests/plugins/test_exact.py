@@ -101,15 +101,14 @@ def test_branching_resumes_and_closes_a_gap_that_the_relaxation_leaves(monkeypat
     assert interruptions > 0
 
 
-def test_a_dive_finds_the_nine_colors_of_the_queens_graph():
-    squares = [divmod(square, 8) for square in range(64)]
-    attacks = [
-        [a == c or b == d or abs(a - c) == abs(b - d) for c, d in squares] for a, b in squares
-    ]
-    incumbent = worst_start(np.where(attacks, np.inf, 0.0))
-    incumbent.bound = 9
-    dive(cover_for(incumbent), incumbent, discrepancies=2)
-    assert incumbent.channels == 9
+@pytest.mark.parametrize("seed", range(3))
+def test_diving_alone_finds_a_hidden_coloring(seed):
+    rng = np.random.default_rng(seed)
+    hidden, edges = np.arange(40) % 8, np.triu(rng.random((40, 40)) < 0.6)
+    conflicts = (edges | edges.T) & (hidden[:, None] != hidden)
+    incumbent = worst_start(np.where(conflicts | np.eye(40, dtype=bool), np.inf, 0.0))
+    dive(cover_for(incumbent), incumbent, discrepancies=1)
+    assert incumbent.channels <= 8
 
 
 def test_a_dense_network_is_proved_above_its_clique():

@@ -110,7 +110,8 @@ def test_vendors_files(third_party_data):
         ".csv": ",gain_dbi=16",
         ".txt": ",name=sample_antenna_pattern_2",
     }
-    for path in folder.iterdir():
+    two_cuts = ("*.msi", "*.pln", "*.ant", "fcc_*.csv", "terragraph_*.txt")  # Not whole spheres.
+    for path in (path for names in two_cuts for path in folder.glob(names)):
         antenna = f"pattern:file={path}{needs.get(path.suffix, '')}"
         assert chanassign.verify(chanassign.plan(network, QUICK, antenna=antenna))
     # The peak, less the vertical cut's loss at the horizon.

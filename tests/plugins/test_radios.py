@@ -70,7 +70,7 @@ def test_a_standard_outside_its_bands_names_those_that_work(spec, band, others):
 
 
 @pytest.mark.parametrize(
-    ("spec", "band", "mended"),
+    ("spec", "band", "repaired"),
     [
         ("datasheet:file=sheet.csv", "de-2.4ghz", "datasheet:file=sheet.csv,standard=802.11n"),
         ("datasheet:file=sheet.csv", "de-6ghz", "datasheet:file=sheet.csv,standard=802.11ax"),
