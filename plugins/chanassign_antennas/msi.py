@@ -12,7 +12,7 @@ _OFF_THE_BEAM_DB, _NEAR_A_POLE_DEG = 10.0, 20.0
 
 
 def recognizes(lines: list[Line]) -> bool:
-    """Say whether a file is in this format."""
+    """Return whether a file is in this format."""
     return any(line.starts(r"(HORIZONTAL\s+\d+|GAIN\s+-?\d+)") for line in lines)
 
 

@@ -10,7 +10,7 @@ _PLANES = {"H": "horizontal", "AZ": "horizontal", "V": "vertical", "EL": "vertic
 
 
 def recognizes(lines: list[Line]) -> bool:
-    """Say whether a file is in this format."""
+    """Return whether a file is in this format."""
     return any(re.match(r"(PATCUT|REVNUM|GUNITS):", line.text, re.I) for line in lines)
 
 

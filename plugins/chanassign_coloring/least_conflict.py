@@ -139,12 +139,7 @@ class Search:
         if len(population) < _POPULATION:
             start, hottest = rng.integers(channels, size=len(state.channel)), _HOT
         else:
-            drawn = [
-                population[index] for index in rng.permutation(len(population))[:_TOURNAMENT_SIZE]
-            ]
-            one, other = (member.channel for member in sorted(drawn, key=_conflicts)[:2])
-            other = _renumbered(other, one, channels)
-            start, hottest = np.where(rng.random(len(one)) < 0.5, one, other), _WARM
+            start, hottest = _offspring(population, channels, rng), _WARM
         kernels.start_from(state, start)
 
         def run_stage(temperature: float, work: int, penalty_rise: float, decay: float) -> None:
@@ -156,14 +151,19 @@ class Search:
         def done() -> bool:
             return bool(state.counters.fewest <= self.bound) or self.context.should_stop()
 
+        # Cool slowly.
         for temperature in self.temperature_unit * np.geomspace(hottest, _COLD, self.stages):
             if done():
                 break
             run_stage(temperature, self.stage_work, self.penalty_rise, _PENALTY_DECAY)
+
+        # Freeze, while the penalties rise ever faster and no longer decay.
         penalty_rise, brief = self.penalty_rise, 8 * self.sweep_work
         for temperature in np.geomspace(self.temperature_unit * _COLD, _FROZEN, _FREEZING_STAGES):
             penalty_rise *= 1.5
             run_stage(temperature, brief if done() else self.stage_work, penalty_rise, 0.0)
+
+        # Repair any links that still lack a radio.
         for _ in range(_MOST_REPAIR_STAGES):
             if not state.counters.excess:
                 break
@@ -176,6 +176,15 @@ class Search:
 
 def _conflicts(member: Member) -> int:
     return member.conflicts
+
+
+def _offspring(population: list[Member], channels: int, rng: np.random.Generator) -> IntArray:
+    """Select two parents by tournament, and return their uniform crossover."""
+    drawn = rng.permutation(len(population))[:_TOURNAMENT_SIZE]
+    best_two = sorted((population[index] for index in drawn), key=_conflicts)[:2]
+    one, other = (member.channel for member in best_two)
+    other = _renumbered(other, one, channels)
+    return np.where(rng.random(len(one)) < 0.5, one, other)
 
 
 def _admit(population: list[Member], new: Member, channels: int) -> None:

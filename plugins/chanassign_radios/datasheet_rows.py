@@ -130,7 +130,7 @@ def rate_rows(rows: list[TableRow]) -> Iterator[RateRow]:
 
 
 def counts_streams(rows: list[RateRow]) -> bool:
-    """Say whether indexes run as in 802.11n, where MCS 8 needs less signal than MCS 7."""
+    """Return whether indexes run as in 802.11n, where MCS 8 needs less signal than MCS 7."""
     levels = [(row.mcs or 0, row.figure("threshold_dbm") or 0) for row in rows]
     needed = max((dbm for mcs, dbm in levels if mcs < _STREAM_INDEXES), default=_LOWEST_MCS_8_DBM)
     return any(mcs > 13 or (mcs >= _STREAM_INDEXES and dbm < needed - 2) for mcs, dbm in levels)

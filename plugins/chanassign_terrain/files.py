@@ -29,7 +29,7 @@ class UnfitError(InputError):
 
 
 def is_elevation(name: str) -> bool:
-    """Say whether a file of this name may hold heights."""
+    """Return whether a file of this name may hold heights."""
     return name.lower().endswith(_ENDINGS) and not name.startswith(".")
 
 
@@ -77,7 +77,7 @@ def corner(name: str) -> tuple[int, int] | None:
 
 
 def is_part_of_a_tile(name: str) -> bool:
-    """Say whether a name is like Radio Mobile's N46E009T35, which numbers a part of the degree."""
+    """Return whether a name is like Radio Mobile's N46E009T35, which is a part of one degree."""
     return bool((found := _TILE_NAME.match(name)) and found[5])
 
 

@@ -17,12 +17,12 @@ _NO_DATA = (-999, -9999, -32767, -32768, -99999)  # Files often use these withou
 
 
 def grid_implies_feet(raster: Raster, source: Source) -> bool:
-    """Say whether the heights are in feet only because the grid is, and nothing says otherwise."""
+    """Return whether the heights are taken as feet only because the grid is in feet."""
     return not (source.unit or raster.unit) and 0.30 < (unit_m(raster.crs) or 1.0) < 0.31
 
 
 def name_implies_feet(raster: Raster, source: Source) -> bool:
-    """Say whether only the file's name puts the heights in feet."""
+    """Return whether only the file's name puts the heights in feet."""
     is_settled = source.unit or raster.unit or grid_implies_feet(raster, source)
     return not is_settled and is_named_in_feet(raster.name)
 

@@ -66,7 +66,7 @@ def spacing_m(crs: str, step_x: float, step_y: float) -> float:
 
 
 def touches(points: FloatArray, low: FloatArray, high: FloatArray) -> bool:
-    """Say whether a box meets the convex hull of some points, looking from 36 directions."""
+    """Return whether a box meets the convex hull of some points, looking from 36 directions."""
     angle = np.radians(np.arange(0, 180, 5))
     directions = np.array([np.cos(angle), np.sin(angle)])
     box = np.array([low, high, [low[0], high[1]], [high[0], low[1]]]) @ directions

@@ -125,7 +125,7 @@ def _sample(layer: Layer, path: int, heights_m: FloatArray) -> bool:
 def _contains(
     tile: Record, x: float, y: float, run_x: float, run_y: float, bend_x: float, bend_y: float
 ) -> bool:
-    """Say whether a parabola is well inside a tile. It lies within these three points' triangle."""
+    """Return whether a parabola is well inside a tile, by testing its three control points."""
     inside = True
     for run, bend in ((0.0, 0.0), (0.5, 0.0), (1.0, 1.0)):
         column = (x + run * run_x + bend * bend_x - tile.x) * tile.per_x

@@ -15,7 +15,7 @@ _SAYS_NOTHING = {"", "unknown", "unspecified", "undefined", "none", "elevation",
 
 
 def is_stated(unit: str) -> bool:
-    """Say whether this text is meant as a unit."""
+    """Return whether this text is meant as a unit."""
     return unit.strip().lower() not in _SAYS_NOTHING
 
 

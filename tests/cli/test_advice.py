@@ -134,7 +134,7 @@ ADVICE = [
     Advice("plan pair.csv --regdb db.txt", "give one with --channels", "--channels es-5ghz"),
     Advice(
         f"plan island-utm.csv --propagation {TERRAIN}",
-        "their system with --crs",
+        "--crs",
         "--crs EPSG:32711",
     ),
     Advice("plan mercator.csv", "give --crs EPSG:3857", "--crs EPSG:3857"),

@@ -40,7 +40,7 @@ class JsonReader(ABC):
 
     @abstractmethod
     def holds(self, document: Any) -> bool:
-        """Say whether a document is in this format."""
+        """Return whether a document is in this format."""
 
     @abstractmethod
     def add(self, document: Any, records: Records, source: Source) -> None:

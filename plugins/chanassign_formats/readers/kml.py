@@ -36,7 +36,7 @@ class Kml:
 
 
 def is_kmz(source: Source) -> bool:
-    """Say whether a file is an archive with KML in it."""
+    """Return whether a file is an archive with KML in it."""
     return syntax(source) == "zip" and any(name.lower().endswith(".kml") for name in source.members)
 
 

@@ -8,7 +8,7 @@ from chanassign_formats.readers.json_files import items
 
 
 def is_label(point: Sequence[object], lines: Sequence[Sequence[object]]) -> bool:
-    """Say whether a point that comes with lines only carries their name: it is between the ends."""
+    """Return whether a feature's point only labels its lines: it lies between their ends."""
     try:
         at, *ends = (
             np.array([*map(float, items(each)[:2])])

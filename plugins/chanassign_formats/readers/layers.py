@@ -70,7 +70,7 @@ class LayerReader(ABC):
 
     @abstractmethod
     def recognizes(self, source: Source) -> bool:
-        """Say whether a file is in this format, or an archive of such files."""
+        """Return whether a file is in this format, or an archive of such files."""
 
     @abstractmethod
     def open(self, source: Source, notices: list[str]) -> Iterator[Layer]:

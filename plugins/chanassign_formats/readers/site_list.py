@@ -112,7 +112,7 @@ def _bare(value: object) -> object:
 
 
 def has_sites(members: object, source: Source) -> bool:
-    """Say whether a list, or an object, has members with positions."""
+    """Return whether a list, or an object, has members with positions."""
     some = [*mapping(members).values(), *items(members)][:_LOOKED_AT]
     return any(_is_placed(row, source) for row in _rows(some))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from chanassign import InputError, Routes, RoutingProblem, Ways, parameter
 from chanassign.toolkit import (
+    BoolArray,
     MilpOutcome,
     check_solver,
     clusters,
@@ -110,10 +111,9 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[A
     milp = new_milp()
     from pulp import lpSum
 
-    network = problem.network
+    network, ways = problem.network, problem.ways
     served = served_sources(network, problem.candidates)
     sources = int(served.sum())
-    ways = problem.ways
     both = np.stack([ways.pairs, ways.pairs[:, ::-1]], axis=1)
     arcs = attrs.evolve(ways[np.arange(len(ways)).repeat(2)], pairs=both)
     cluster = clusters(network, problem.candidates)
@@ -128,36 +128,15 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[A
     rate = milp.add_variable("rate", min(any_tree_carries(ways) / sources, bound), bound)
     milp += -sources * rate
 
-    # Only a chosen arc carries flow, and each pair of sites has at most one chosen arc.
+    _add_link_constraints(milp, arcs, chosen, flow)
+    _add_sector_constraints(milp, arcs, flow)
+    by_cable = _add_cable_flows(milp, ways, sending)
+
     leaving: list[list[int]] = [[] for _ in network.nodes]
     entering: list[list[int]] = [[] for _ in network.nodes]
-    joining: dict[frozenset[int], list[int]] = defaultdict(list)
-    ends = [frozenset(pair) for pair in arcs.pairs.tolist()]
     for arc, (tail, head) in enumerate(arcs.pairs.tolist()):
         leaving[tail].append(arc)
         entering[head].append(arc)
-        joining[ends[arc]].append(arc)
-        milp += flow[arc] <= float(arcs.capacity[arc]) * chosen[arc]
-        is_last_of_pair = ends[arc + 1 : arc + 2] != [ends[arc]]
-        if is_last_of_pair and len(joining[ends[arc]]) > 1:
-            milp += lpSum(chosen[each] for each in joining[ends[arc]]) <= 1
-
-    # The links of a sector share its airtime.
-    for index, sector in enumerate(network.sectors):
-        if len(cell := np.flatnonzero(arcs.sector == index)):
-            milp += (
-                lpSum(flow[arc] * (1 / float(arcs.capacity[arc])) for arc in cell) <= sector.airtime
-            )
-
-    # A cable carries flow in either direction. `by_cable` lists each site's outgoing flows.
-    by_cable: dict[int, list[Any]] = defaultdict(list)
-    for index, (one, other) in enumerate(network.cable_pairs.tolist()):
-        most = float(network.cable_mbps[index] / ways.unit_mbps)
-        carried = milp.add_variable(
-            f"wired{index:07}", -most * bool(sending[other]), most * bool(sending[one])
-        )
-        by_cable[one].append(carried)
-        by_cable[other].append(-carried)
 
     # Each site stays within its radios, and sends its own demand plus all that it receives.
     for node, (out, into) in enumerate(zip(leaving, entering, strict=True)):
@@ -171,3 +150,41 @@ def _formulate(problem: RoutingProblem, bound: float) -> tuple[Any, Ways, list[A
         if served[node] and not by_cable[node]:
             milp += lpSum(chosen[arc] for arc in out) >= 1  # Implied, but tightens the relaxation.
     return milp, arcs, chosen, flow
+
+
+def _add_link_constraints(milp: Any, arcs: Ways, chosen: list[Any], flow: list[Any]) -> None:
+    """Let only chosen arcs carry flow, and allow at most one chosen arc for each pair of sites."""
+    from pulp import lpSum
+
+    arcs_of_pair: dict[frozenset[int], list[int]] = defaultdict(list)
+    pairs = [frozenset(pair) for pair in arcs.pairs.tolist()]
+    for arc, pair in enumerate(pairs):
+        arcs_of_pair[pair].append(arc)
+        milp += flow[arc] <= float(arcs.capacity[arc]) * chosen[arc]
+        is_last_of_pair = pairs[arc + 1 : arc + 2] != [pair]
+        if is_last_of_pair and len(arcs_of_pair[pair]) > 1:
+            milp += lpSum(chosen[other] for other in arcs_of_pair[pair]) <= 1
+
+
+def _add_sector_constraints(milp: Any, arcs: Ways, flow: list[Any]) -> None:
+    """Make the links of each sector share its airtime."""
+    from pulp import lpSum
+
+    for index, sector in enumerate(arcs.network.sectors):
+        cell = np.flatnonzero(arcs.sector == index)
+        if len(cell):
+            airtime = lpSum(flow[arc] * (1 / float(arcs.capacity[arc])) for arc in cell)
+            milp += airtime <= sector.airtime
+
+
+def _add_cable_flows(milp: Any, ways: Ways, sending: BoolArray) -> dict[int, list[Any]]:
+    """Add a signed flow for each cable, and return the flows that leave each site by cable."""
+    network = ways.network
+    by_cable: dict[int, list[Any]] = defaultdict(list)
+    for index, (one, other) in enumerate(network.cable_pairs.tolist()):
+        capacity = float(network.cable_mbps[index] / ways.unit_mbps)
+        lowest, highest = -capacity * bool(sending[other]), capacity * bool(sending[one])
+        carried = milp.add_variable(f"wired{index:07}", lowest, highest)
+        by_cable[one].append(carried)
+        by_cable[other].append(-carried)
+    return by_cable

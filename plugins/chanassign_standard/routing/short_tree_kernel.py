@@ -26,7 +26,7 @@ _DRAWS = 6  # The extra attempts to find an uplink for a displaced branch.
 
 
 class Tree(NamedTuple):
-    """The ways to choose from, and the tree so far with its running sums."""
+    """The candidate links (ways), and the tree so far with its running sums."""
 
     ends: IntArray  # By way and end.
     uses_radio: IntArray  # By way and end: 1 if that end needs a dedicated radio.
@@ -73,6 +73,7 @@ def anneal(tree: Tree, temperature: float, moves: int) -> None:
 
 @kernel(inline=True)
 def _cost(tree: Tree) -> float:
+    """Return the objective, which the search minimizes."""
     sums = tree.sums
     busiest = math.log(1 + max(sums.congestion, 0.0)) / _NORM_ORDER
     return float(
@@ -85,7 +86,9 @@ def _site_short_of_radios(tree: Tree, changed: int) -> int:
     """Return a site that the move has left short of radios, or `NONE`."""
     for index in range(changed):
         way = tree.uplink[tree.changes[index].site]
-        for end in range(2 * (way != NONE)):
+        if way == NONE:
+            continue
+        for end in range(2):
             if tree.spare_radios[tree.ends[way, end]] < 0:
                 return int(tree.ends[way, end])
     return NONE
@@ -103,7 +106,9 @@ def _draw_uplink(tree: Tree, site: int, draws: int) -> int:
     Up to `draws` further attempts are made to find a parent that has a spare radio.
     """
     chosen, count = NONE, tree.first[site + 1] - tree.first[site]
-    for _ in range((1 + draws) * (count > 0)):
+    if count == 0:
+        return NONE
+    for _ in range(1 + draws):
         way = tree.incident[tree.first[site] + below(tree.rng, count)]
         above = parent = _other_end(tree, way, site)
         while above != site and tree.uplink[above] != NONE:
@@ -111,7 +116,8 @@ def _draw_uplink(tree: Tree, site: int, draws: int) -> int:
         if tree.is_gateway[above] and way != tree.uplink[site]:
             if tree.spare_radios[parent] >= tree.uses_radio[way, int(tree.ends[way, 1] == parent)]:
                 return int(way)
-            chosen = way if draws == 0 or uniform(tree.rng) < 1 / draws else chosen
+            if draws == 0 or uniform(tree.rng) < 1 / draws:
+                chosen = way  # The fallback, if no draw finds a parent with a spare radio.
     return int(chosen)
 
 
@@ -121,13 +127,12 @@ def _draw_branch(tree: Tree, site: int, spared: int) -> int:
     chosen, count = NONE, 0
     for at in range(tree.first[site], tree.first[site + 1]):
         way = tree.incident[at]
-        child, own = (
-            _other_end(tree, way, site),
-            tree.uses_radio[way, int(tree.ends[way, 1] == site)],
-        )
-        if own and tree.uplink[child] == way and child != spared:
+        child = _other_end(tree, way, site)
+        is_dedicated = tree.uses_radio[way, int(tree.ends[way, 1] == site)]
+        if is_dedicated and tree.uplink[child] == way and child != spared:
             count += 1
-            chosen = child if below(tree.rng, count) == 0 else chosen
+            if below(tree.rng, count) == 0:  # Reservoir sampling.
+                chosen = child
     return chosen
 
 

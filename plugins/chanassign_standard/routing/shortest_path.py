@@ -197,6 +197,7 @@ def _swap(
         return
     _, _, cut, inner, outer = min(options)
     tree.remove_edge(*cut)
+    # The subtree now attaches at `inner`, so the path from there to its old root is reversed.
     upward = [inner]
     while upward[-1] != cut[1]:
         upward.extend(tree.predecessors(upward[-1]))

@@ -156,18 +156,18 @@ def _distance_m(tree: _Tree, one: int, other: int) -> float:
 @kernel(inline=True)
 def _rotate(tree: _Tree, site: int, pivot: int) -> tuple[int, int]:
     """Link `site` to `pivot`. Return the site that has the spare radio now, and the work."""
-    top, steps = site, 1
-    while tree.parent[top] >= 0 and tree.parent[top] != pivot:
-        top, steps = tree.parent[top], steps + 1
-    if tree.parent[top] != pivot:  # The pivot is not above the site, so it can hang from it.
+    ancestor, steps = site, 1
+    while tree.parent[ancestor] >= 0 and tree.parent[ancestor] != pivot:
+        ancestor, steps = tree.parent[ancestor], steps + 1
+    if tree.parent[ancestor] != pivot:  # The pivot is not above the site, so it can hang from it.
         freed = tree.parent[pivot]
         if freed < 0:
             return site, steps
         _set_parent(tree, pivot, site)
         return int(freed), steps
     above = pivot
-    while above != top:  # The branch now hangs from its other end.
+    while above != ancestor:  # The branch now hangs from its other end.
         following = tree.parent[site]
         _set_parent(tree, site, above)
         above, site = site, following
-    return top, 2 * steps
+    return ancestor, 2 * steps
