@@ -77,8 +77,8 @@ def admit_waiting(state: Partial, work: int) -> int:
     spent = 0
     while spent < work and state.counters.waiting:
         state.counters.step += 1
-        index, channel, work = _best_entry(state)
-        spent += work
+        index, channel, search_work = _best_entry(state)
+        spent += search_work
         if index >= 0:
             link = state.waiting[index]
             state.counters.waiting -= 1
