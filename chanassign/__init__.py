@@ -1,7 +1,21 @@
 """Interference-free channel assignment for wireless mesh networks.
 
+Get a `Network` from `read_network` or `generate`, and pass it to `plan`. The result is a verified
+`Plan`, which `write` saves and `replan` adapts to a changed network. `compare` runs several methods
+on the same networks.
+
+Each stage of planning is done by a *strategy*, such as an `Antenna`, a `Coloring` or a `Refiner`.
+`strategies` lists those that are installed, and a plugin registers more with `hookimpl`.
+
 The names in `__all__`, here and in `chanassign.toolkit` and `chanassign.testing`, are the public
 API. Every other module is private.
+
+Example:
+    >>> import chanassign
+    >>> network = chanassign.generate(9)
+    >>> plan = chanassign.plan(network, "lab-ca:routing=fast")
+    >>> bool(chanassign.verify(plan))
+    True
 """
 
 from chanassign.base.context import Context

@@ -1,4 +1,4 @@
-"""What a user can set, in a few frozen groups.
+"""The options that a user can set, in groups that the entry points combine.
 
 Each option is declared here once. Its Python keyword, its flag, its key in a config file and its
 help all come from that declaration.
@@ -109,7 +109,7 @@ def _with_arguments(docstring: str, group: type) -> str:
 
 
 def values_of(group: type, options: object) -> dict[str, Any]:
-    """Return, by name, the options of one group that differ from their defaults."""
+    """Return the options of one group that differ from their defaults, by name."""
     values = ((each, getattr(options, each.name, each.default)) for each in attrs.fields(group))
     return {
         field.name: value
@@ -120,7 +120,7 @@ def values_of(group: type, options: object) -> dict[str, Any]:
 
 @attrs.frozen(kw_only=True, slots=False)
 class InputOptions:
-    """How a file of sites is read."""
+    """Options that say how to read a file of sites."""
 
     format: object = option(
         None, "--format NAME", str, "Input", "See `chanassign list reader`. Default: by content."
@@ -166,7 +166,7 @@ class InputOptions:
 
 @attrs.frozen(kw_only=True, slots=False)
 class SiteOptions:
-    """What stands at the sites, in place of what their file says. See `Network.equipped`."""
+    """Options that override the hardware in a file of sites. See `Network.equipped`."""
 
     radios: int | None = option(None, "--radios N", int, "Hardware", "Radios at every site.")
     elements: int | None = option(
@@ -189,7 +189,7 @@ class SiteOptions:
 
 @attrs.frozen(kw_only=True, slots=False)
 class RadioOptions:
-    """What applies to any kind of radio, and its band. `None` leaves it as the radio has it."""
+    """Options for any type of radio and its band. `None` keeps the radio's own value."""
 
     rate_mbps: float | None = option(
         None,
@@ -252,7 +252,7 @@ def _stage(name: str) -> Any:
 
 @attrs.frozen(kw_only=True, slots=False)
 class StageOptions:
-    """Strategies in place of a method's. In Python, each may also be an object or a function."""
+    """Options that replace the strategies of a method."""
 
     antenna: object = _stage("antenna")
     propagation: object = _stage("propagation")
@@ -285,7 +285,7 @@ class StageOptions:
 
 @attrs.frozen(kw_only=True, slots=False)
 class RunOptions:
-    """How any run goes."""
+    """Options that apply to any run: its seed, time limit, plugins and measures."""
 
     seed: int = option(
         0, "--seed N", int, "Method", "The same input and seed give the same result."
@@ -307,7 +307,7 @@ class RunOptions:
 
 @attrs.frozen(kw_only=True, slots=False)
 class RouteOptions:
-    """What the routes must keep to."""
+    """Constraints on the routes."""
 
     max_hops: int | None = option(
         None, "--max-hops N", int, "Method", "No traffic crosses more links than this."
@@ -316,7 +316,7 @@ class RouteOptions:
 
 @attrs.frozen(kw_only=True, slots=False)
 class Requirements(RouteOptions):
-    """What a plan must meet besides freedom from interference."""
+    """Constraints that a plan must meet besides freedom from interference."""
 
     require_all: bool = option(
         False, "--require-all", bool, "Method", "Refuse to leave out a site that no link can reach."

@@ -1,4 +1,4 @@
-"""Save a plan or a network, through the writer that each file's ending names."""
+"""Save a plan or a network, in the format that each file's extension selects."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -14,13 +14,27 @@ from chanassign.verification import physics_of, verify
 
 
 def write(content: Plan | Network, *paths: str | Path, plugins: PluginPaths = ()) -> None:
-    """Write a plan, or a network's site table, in the format that each path's ending names.
+    """Write a plan, or a network's table of sites, to one or more files.
 
-    A plan is verified first. A failure leaves every file that was there as it was.
+    A plan is verified first. If any file cannot be written, all existing files stay as they were.
+
+    Args:
+        content: The plan or the network.
+        *paths: The files to write. The ending of each name, such as `.json` or `.csv`, selects its
+            format. `strategies("writer")` lists the endings.
+        plugins: The paths of single-file plugins to load, for their writers or for the strategies
+            that made the plan.
 
     Raises:
         InputError: An ending is unknown, a path cannot be written, or the plan is not valid.
         StrategyError: A writer failed.
+
+    Example:
+        >>> import chanassign
+        >>> plan = chanassign.plan(chanassign.generate(9), "lab-ca:routing=fast")
+        >>> chanassign.write(plan, "plan.json", "links.csv")
+        >>> chanassign.read_plan("plan.json").links == plan.links
+        True
     """
     registry = load_registry(plugins)
     if isinstance(content, Network):
@@ -37,7 +51,10 @@ def write(content: Plan | Network, *paths: str | Path, plugins: PluginPaths = ()
 def check_output(
     path: str | Path, network: Network, radio: Callable[[], Radio], plugins: PluginPaths
 ) -> None:
-    """Refuse, before any long work, a path to which this network's plan cannot be written."""
+    """Raise `InputError`, before any planning, if the plan could not be written to a path.
+
+    `radio` is called only if the writer needs to check the radio.
+    """
     with blaming(f"cannot write {path}"):
         writer = writer_for(Path(path).name, load_registry(plugins))
         if hasattr(writer.strategy, "check"):
@@ -50,6 +67,6 @@ def check_output(
 
 
 def rendered(path: str | Path, registry: Registry, method: str, *arguments: object) -> bytes:
-    """Return a file's content, from one of the methods of its writer."""
+    """Return a file's content, by calling the named method of the writer for its path."""
     with blaming(f"cannot write {path}"):
         return written(writer_for(Path(path).name, registry, method), method, *arguments)

@@ -1,4 +1,4 @@
-"""The data files that strategies read: their hashes, and where they are once they have moved."""
+"""Hash the data files that strategies read, and find them again after they have moved."""
 
 import glob
 import hashlib
@@ -14,7 +14,10 @@ from chanassign.model.links.plan import StageRecord
 
 
 def file_hashes(paths: Iterable[str | Path]) -> dict[str, str]:
-    """Return the hash of each file, by its name without its folder."""
+    """Return the SHA-256 hash of each file, keyed by the file's name without its folder.
+
+    If two different files have the same name, the second key gets a number.
+    """
     hashes: dict[str, str] = {}
     for path in dict.fromkeys(map(Path, paths)):
         try:
@@ -28,28 +31,42 @@ def file_hashes(paths: Iterable[str | Path]) -> dict[str, str]:
 
 
 def relocated(record: StageRecord, folders: Sequence[Path]) -> dict[str, Any]:
-    """Return a stage's parameters, with each missing file replaced by its like in the folders."""
+    """Return a stage's parameters, with each missing file replaced by a match in the folders."""
 
     def locate(text: str) -> str:
-        path = PureWindowsPath(text)  # It divides at both kinds of slash.
-        found = (place for place in _places(path, record, folders) if os.path.lexists(place))
-        return text if os.path.lexists(text) else str(next(found, text))
+        if os.path.lexists(text):
+            return text
+        path = PureWindowsPath(text)  # This class splits at both kinds of slash.
+        existing = filter(os.path.lexists, _possible_locations(path, record, folders))
+        return str(next(existing, text))
 
-    def moved(name: str, text: str) -> str:
-        is_a_path = name == "file" or name.endswith("_file")
-        return locate(text) if is_a_path else with_files_located(text, locate)
+    def updated(name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if name == "file" or name.endswith("_file"):
+            return locate(value)
+        return with_files_located(value, locate)  # The value may be the spec of another strategy.
 
-    parameters = record.parameters.items()
-    return {name: moved(name, each) if isinstance(each, str) else each for name, each in parameters}
+    return {name: updated(name, value) for name, value in record.parameters.items()}
 
 
-def _places(path: PurePath, record: StageRecord, folders: Sequence[Path]) -> Iterator[Path]:
-    """Yield the ever shorter ends of a path in each folder, and then its files by their names."""
-    parts = path.parts[bool(path.anchor) :]
+def _possible_locations(
+    path: PurePath, record: StageRecord, folders: Sequence[Path]
+) -> Iterator[Path]:
+    """Yield the places to which a file or a folder may have moved, the most specific first.
+
+    First come ever shorter tails of the path, under each folder. Then the file is sought by its
+    name, in each folder and one level below. A path that names a folder of data files is sought
+    through the first file that the stage recorded.
+    """
+    parts = path.parts[1:] if path.anchor else path.parts
     for folder in folders:
-        yield from (folder.joinpath(*parts[start:]) for start in range(len(parts)))
-    names = [path.name] if path.name in record.files else [*record.files][:1]
-    for folder, name in ((folder, name) for folder in folders for name in names):
+        for start in range(len(parts)):
+            yield folder.joinpath(*parts[start:])
+    if not record.files:
+        return
+    name = path.name if path.name in record.files else next(iter(record.files))
+    for folder in folders:
         for found in (folder / name, *sorted(folder.glob(f"*/{glob.escape(name)}"))):
             if os.path.lexists(found):
                 yield found if name == path.name else found.parent
@@ -57,5 +74,6 @@ def _places(path: PurePath, record: StageRecord, folders: Sequence[Path]) -> Ite
 
 @lru_cache(maxsize=1024)
 def _hash(path: Path, *_state: int) -> str:
+    """Hash a file. `_state` has its times and size, so that a changed file misses the cache."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

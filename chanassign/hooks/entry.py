@@ -25,7 +25,15 @@ class Parameter:
 
 @attrs.frozen(kw_only=True)
 class Entry:
-    """A strategy as a plugin registered it. `target` is its class, or a `Method`."""
+    """A strategy as a plugin registered it.
+
+    Attributes:
+        kind: The kind of strategy, such as `coloring`.
+        name: The name under which it was registered.
+        package: The distribution that provides it, or the name of a single-file plugin.
+        version: The distribution's version, or a digest of the file's source.
+        target: The strategy's class, or a `Method`.
+    """
 
     kind: str
     name: str
@@ -42,12 +50,12 @@ class Entry:
 
     @property
     def citation(self) -> str | None:
-        """Where the strategy was published, if it says."""
+        """Where the strategy was published, or `None` if it does not say."""
         return citation_of(self.target)
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        """The strategy's fields; for a method, the stages that it sets."""
+        """The strategy's parameters. Those of a method are the stages that it sets."""
         if isinstance(self.target, Method):
             stages = unstructure(self.target)
             return tuple(
@@ -67,7 +75,7 @@ class Entry:
 
     @property
     def endings(self) -> tuple[str, ...]:
-        """A writer's, in lower case. One with none that can be used has none."""
+        """A writer's file endings in lower case, or none if any of them is unusable."""
         field = fields_of(self.target).get("endings")
         given: Any = field.default if field else getattr(self.target, "endings", ())
         endings = given if isinstance(given, list | tuple | set | frozenset) else [given]
@@ -95,7 +103,7 @@ class Entry:
             raise StrategyError(f"{label} from {self.package} raised {error!r}") from error
 
     def rebuilds(self, strategy: object, parameters: Mapping[str, object]) -> bool:
-        """Say whether `parameters` hold all of an object's state, and so can stand for it."""
+        """Say whether building from `parameters` reproduces all the state of a strategy object."""
         try:
             return _same_state(self.build(parameters), strategy)
         except Exception:
@@ -116,7 +124,7 @@ def _same(one: object, other: object) -> bool:
 
 
 def _state(value: object) -> dict[str, object]:
-    """Return an object's attributes, without what `cached_property` has worked out from them."""
+    """Return an object's attributes by name, except for its cached properties."""
     cls = type(value)
     names = [*getattr(value, "__dict__", ())]
     if attrs.has(cls):
@@ -142,15 +150,17 @@ def fields_of(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
 
 
 def _plain_default(field: "attrs.Attribute[Any]") -> Any:
+    """Return a field's default as plain data, or `None` if it is required or computed."""
     computed = field.default is attrs.NOTHING or hasattr(field.default, "factory")
     return None if computed else unstructure(field.default)
 
 
 def _convert(value: object, annotation: Any) -> object:
+    """Convert a setting, which is often text, to the type that its field is annotated with."""
     if annotation is None:
         return value
     if type(None) in get_args(annotation) and str(value).lower() == "none":
         return None
-    if annotation is float and value == "inf":  # How a plan file holds an infinite default.
+    if annotation is float and value == "inf":  # Plan files store infinity as this text.
         return float("inf")
     return structure(value, annotation)

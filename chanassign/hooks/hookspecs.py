@@ -1,4 +1,4 @@
-"""The pluggy hooks: one for each kind of strategy."""
+"""The pluggy hooks, one for each kind of strategy, and what plugins use to register with them."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -11,9 +11,24 @@ from chanassign.base.validators import Range
 PROJECT = "chanassign"
 
 hookimpl = pluggy.HookimplMarker(PROJECT)
+"""The decorator that marks a function of a plugin as a hook.
+
+The function's name, such as `chanassign_coloring`, says which kind of strategy it registers. Its
+one argument must be called `register`::
+
+    @chanassign.hookimpl
+    def chanassign_coloring(register):
+        register("first-fit", FirstFit)
+"""
+
 _hookspec = pluggy.HookspecMarker(PROJECT)
 
 Register: TypeAlias = Callable[[str, Any], None]
+"""The callback that a hook is given: `register(name, cls)` registers one strategy.
+
+The name may have letters, digits, hyphens, underscores and periods. The second argument is the
+strategy's class, or a `Method` in the hook `chanassign_methods`.
+"""
 
 
 @attrs.frozen
@@ -50,19 +65,40 @@ KINDS = {
 
 @attrs.frozen(kw_only=True)
 class Method:
-    """A named bundle of strategies, each given as a spec. Stages left out come from `base`.
+    """A planning method: a strategy for each stage, under one name such as `lab-ca`.
+
+    Register it in the hook `chanassign_methods`. Each strategy is given as a spec, such as
+    `sector:gain_dbi=16`. A stage that is `None` comes from the method named in `base`.
 
     Attributes:
-        citation: Where it was published. A method does not take its base's.
-        refine: Refiners, run in order.
-        fit: The refiner that runs last, and only when there are real channels, pins, a power
-            limit, or an installed plan to keep.
-        radio: Default: the paper's.
-        scheduling: Runs last. With none, links that share a channel keep to the airtime rule.
-        fallback_topology: Takes over where `topology` would cost throughput or leave a site out.
-            Replacing the topology turns it off.
-        widening: What the topology's `widening` starts at, so that a search has more links to
-            choose from. Replacing the topology, or setting a parameter of it, makes it 0.
+        description: One line that `chanassign list` shows.
+        citation: Where the method was published. It is not inherited from `base`.
+        base: The spec of the method that provides the stages which this one leaves out.
+        antenna: The antenna of every site that does not name its own.
+        propagation: The model of path loss.
+        interference: The model of interference between links.
+        topology: The strategy that offers candidate links.
+        routing: The strategy that chooses among the candidate links.
+        coloring: The strategy that assigns abstract channels.
+        refine: The refiners, in the order in which they run.
+        fit: The refiner that repairs violated constraints. It runs after the others, and only when
+            there are real channels, pins, a power limit, or an installed plan to keep.
+        radio: The type of radio. The default is `paper`.
+        scheduling: The strategy that assigns time slots, which runs last. Without one, links that
+            share a channel divide its time by the airtime rule.
+        fallback_topology: A second topology, which is used where `topology` would lose throughput
+            or leave a site out. Replacing the topology turns it off.
+        widening: The value of `TopologyProblem.widening` in the first call of the topology. A
+            higher value gives a search more links to choose from. Replacing the topology, or
+            setting one of its parameters, resets it to 0.
+
+    Example:
+        A plugin that registers `lab-ca` with another routing:
+
+        >>> import chanassign
+        >>> @chanassign.hookimpl
+        ... def chanassign_methods(register):
+        ...     register("quick-lab", chanassign.Method(base="lab-ca", routing="fast"))
     """
 
     description: str = ""
@@ -91,14 +127,39 @@ def parameter(
     at_most: float | None = None,
     below: float | None = None,
 ) -> Any:
-    """Declare a field of a strategy, with its help and, for a number, its range."""
+    """Declare a parameter of a strategy, as a field of its attrs class.
+
+    Users set the parameter in a spec, as in `name:steps=500`, and the field's type annotation
+    converts their text. A plan records the value, so use only numbers, text, booleans and tuples.
+    A value outside the given range raises `InputError` when the strategy is built.
+
+    Args:
+        default: The default value. Without one, the parameter is required.
+        help: The description that `chanassign list` shows.
+        at_least: An inclusive lower limit on a number.
+        above: An exclusive lower limit on a number.
+        at_most: An inclusive upper limit on a number.
+        below: An exclusive upper limit on a number.
+
+    Returns:
+        An attrs field.
+
+    Example:
+        >>> import attrs
+        >>> import chanassign
+        >>> @attrs.frozen
+        ... class Search:
+        ...     steps: int = chanassign.parameter(1000, help="The number of moves.", at_least=1)
+        >>> Search().steps, Search(steps=50).steps
+        (1000, 50)
+    """
     limits = Range(at_least=at_least, above=above, at_most=at_most, below=below)
     validator = None if limits == Range() else limits
     return attrs.field(default=default, validator=validator, metadata={"help": help})
 
 
 class Hooks:
-    """Each hook is called once, with a callback `register(name, cls)`."""
+    """The hooks that a plugin may implement. Each is called once, with a `Register` callback."""
 
     @_hookspec
     def chanassign_methods(self, register: Register) -> None:
@@ -106,60 +167,60 @@ class Hooks:
 
     @_hookspec
     def chanassign_antennas(self, register: Register) -> None:
-        """Register classes that meet `Antenna`."""
+        """Register classes that implement `Antenna`."""
 
     @_hookspec
     def chanassign_propagation(self, register: Register) -> None:
-        """Register classes that meet `Propagation`."""
+        """Register classes that implement `Propagation`."""
 
     @_hookspec
     def chanassign_interference(self, register: Register) -> None:
-        """Register classes that meet `Interference`."""
+        """Register classes that implement `Interference`."""
 
     @_hookspec
     def chanassign_topology(self, register: Register) -> None:
-        """Register classes that meet `Topology`."""
+        """Register classes that implement `Topology`."""
 
     @_hookspec
     def chanassign_routing(self, register: Register) -> None:
-        """Register classes that meet `Routing`."""
+        """Register classes that implement `Routing`."""
 
     @_hookspec
     def chanassign_coloring(self, register: Register) -> None:
-        """Register classes that meet `Coloring`."""
+        """Register classes that implement `Coloring`."""
 
     @_hookspec
     def chanassign_refiners(self, register: Register) -> None:
-        """Register classes that meet `Refiner`."""
+        """Register classes that implement `Refiner`."""
 
     @_hookspec
     def chanassign_scheduling(self, register: Register) -> None:
-        """Register classes that meet `Scheduling`."""
+        """Register classes that implement `Scheduling`."""
 
     @_hookspec
     def chanassign_radios(self, register: Register) -> None:
-        """Register classes that meet `RadioType`."""
+        """Register classes that implement `RadioType`."""
 
     @_hookspec
     def chanassign_bands(self, register: Register) -> None:
-        """Register classes that meet `Band`."""
+        """Register classes that implement `Band`."""
 
     @_hookspec
     def chanassign_scenarios(self, register: Register) -> None:
-        """Register classes that meet `Scenario`."""
+        """Register classes that implement `Scenario`."""
 
     @_hookspec
     def chanassign_measures(self, register: Register) -> None:
-        """Register classes that meet `Measure`."""
+        """Register classes that implement `Measure`."""
 
     @_hookspec
     def chanassign_readers(self, register: Register) -> None:
-        """Register classes that meet `Reader`."""
+        """Register classes that implement `Reader`."""
 
     @_hookspec
     def chanassign_writers(self, register: Register) -> None:
-        """Register classes that meet `Writer`."""
+        """Register classes that implement `Writer`."""
 
     @_hookspec
     def chanassign_studies(self, register: Register) -> None:
-        """Register classes that meet `Study`."""
+        """Register classes that implement `Study`."""

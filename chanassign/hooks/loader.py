@@ -1,8 +1,8 @@
-"""Find plugins and load each one all-or-nothing.
+"""Find the plugins, and load each one either completely or not at all.
 
-pluggy's own entry-point loader stops at the first import error, skips a repeated entry-point
-name in silence, and keeps a plugin that failed validation. So we walk the entry points ourselves,
-and give each plugin a manager of its own.
+pluggy's own entry-point loader stops at the first import error, silently skips a repeated
+entry-point name, and keeps a plugin that failed validation. This module therefore walks the entry
+points itself, and gives each plugin its own plugin manager.
 """
 
 import hashlib
@@ -31,7 +31,7 @@ _NAME = re.compile(r"[A-Za-z0-9][\w.-]*")
 
 @attrs.frozen(kw_only=True)
 class Plugin:
-    """The outcome of loading one plugin: its strategies, or the reason that it has none."""
+    """The outcome of loading one plugin: its strategies, or the reason why it failed to load."""
 
     package: str
     entries: tuple[Entry, ...] = ()
@@ -83,6 +83,7 @@ def installed_plugins(*, third_party: bool) -> list[Plugin]:
 def _import_entry_point(
     point: importlib.metadata.EntryPoint, package: importlib.metadata.Distribution
 ) -> object:
+    """Import a plugin's module, unless its package requires another version of chanassign."""
     if package.name != PROJECT:
         from packaging.requirements import Requirement
 
@@ -94,6 +95,7 @@ def _import_entry_point(
 
 
 def _load(importer: Callable[[], object], package: str, version: str) -> Plugin:
+    """Import a plugin and collect its strategies. Any error is recorded, and not raised."""
     try:
         entries = _collect(importer(), package, version)
     except (Exception, SystemExit) as error:
@@ -103,6 +105,7 @@ def _load(importer: Callable[[], object], package: str, version: str) -> Plugin:
 
 
 def _collect(module: object, package: str, version: str) -> tuple[Entry, ...]:
+    """Call each hook of a plugin's module, and return the strategies that it registers."""
     manager = pluggy.PluginManager(PROJECT)
     manager.add_hookspecs(Hooks)
     manager.register(module)

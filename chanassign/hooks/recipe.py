@@ -1,4 +1,4 @@
-"""From a method spec and overrides to a full set of stages."""
+"""Resolve a method's spec and the user's overrides into a full set of built stages."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -31,7 +31,12 @@ _OPTIONAL_STAGES = FALLBACK, SCHEDULING
 
 @attrs.frozen
 class Recipe:
-    """A method with every stage built. Only refiners and sites' antennas vary in number."""
+    """A method whose strategies have all been built.
+
+    Most stages have exactly one strategy, which `recipe["coloring"]` returns. There may be any
+    number of refiners and site antennas, and the fallback topology and the scheduling are optional.
+    Use `every` for those.
+    """
 
     name: str
     stages: tuple[Stage, ...]
@@ -46,7 +51,7 @@ class Recipe:
 
     @property
     def shares(self) -> bool:
-        """Whether the coloring or a refiner lets links take turns."""
+        """Whether the coloring or a refiner lets contending links share a channel's time."""
         return any(stage.shares for stage in (*self.every("coloring"), *self.every("refine")))
 
     @property
@@ -55,7 +60,7 @@ class Recipe:
         return bool(self.every(SCHEDULING))
 
     def with_files(self, network: Network, context: Context) -> "Recipe":
-        """Have each stage read the data files that it needs for these sites."""
+        """Return the recipe with the hashes of the data files that it reads for a network."""
         return Recipe(self.name, tuple(stage.with_files(network, context) for stage in self.stages))
 
     def every(self, stage: str) -> list[Stage]:
@@ -63,23 +68,24 @@ class Recipe:
         return [each for each in self.stages if each.record.stage == stage]
 
     def refiners(self, *, rules: bool) -> list[tuple[Stage, bool]]:
-        """Return the refiners to run, and whether each is to deal in real channels.
+        """Return the refiners to run, each with whether it must assign real channels.
 
-        Where there are `rules` to keep, the last one must, so the method's own for that is added
-        if need be. One that is followed by a refiner of abstract channels works on those too.
+        If there are `rules` to meet, such as a band, pins or power limits, the last refiner must
+        assign real channels. The method's `fit` is added if the last one cannot. A refiner that is
+        followed by one that works on abstract channels also works on abstract channels.
         """
         chosen = self.every("refine")
         if rules and not (chosen and chosen[-1].real_channels):
             chosen += self.every("fit")
         return [
-            (refiner, rules and all(later.real_channels for later in chosen[place:]))
-            for place, refiner in enumerate(chosen)
+            (refiner, rules and all(later.real_channels for later in chosen[index:]))
+            for index, refiner in enumerate(chosen)
         ]
 
 
 @attrs.define
 class _Choice:
-    """What was asked for at one stage, before it is built."""
+    """The strategies and settings that were requested for one stage, before they are built."""
 
     strategies: list[object] = attrs.Factory(list)
     settings: dict[str, object] = attrs.Factory(dict)
@@ -87,21 +93,18 @@ class _Choice:
 
 
 def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Recipe:
-    """Build a method's stages.
+    """Build the stages of a method.
 
-    An override has the form of a method's keys: `coloring` replaces that stage, and
-    `coloring.effort` sets a parameter of it. `None` overrides nothing.
+    The overrides have the same keys as a method's spec: `coloring` replaces that stage's strategy,
+    and `coloring.effort` sets one of its parameters. A strategy of `None` overrides nothing.
     """
     choices = _choices(method, registry, ())
     _apply(choices, overrides)
     stages: list[Stage] = []
     for stage in STAGE_KINDS:
         choice = choices[stage]
-        if (
-            len(choice.strategies) != 1
-            and stage != "refine"
-            and (choice.strategies or stage not in _OPTIONAL_STAGES)
-        ):
+        allowed_counts = (0, 1) if stage in _OPTIONAL_STAGES else (1,)
+        if stage != "refine" and len(choice.strategies) not in allowed_counts:
             raise InputError(f"the method {method!r} needs exactly one {stage}")
         stages += _build(stage, choice, registry)
     return Recipe(parse_spec(method).name, tuple(stages))
@@ -110,7 +113,10 @@ def resolve(method: str, overrides: Mapping[str, Any], registry: Registry) -> Re
 def with_site_antennas(
     recipe: Recipe, network: Network, registry: Registry, known: Iterable[StageRecord] = ()
 ) -> Recipe:
-    """Add a stage for each antenna that an interface has. A `known` one needs no file."""
+    """Add a stage for each antenna that a site or a sector names.
+
+    An antenna that has a record in `known` is rebuilt from that record, and so needs no file.
+    """
     records = {record.spec: record for record in known if record.stage == SITE_ANTENNA}
     built: dict[str, Stage] = {}
     table = interfaces_of(network)
@@ -127,7 +133,7 @@ def with_site_antennas(
 
 
 def recipe_of(plan: Plan, stages: Iterable[str], registry: Registry) -> Recipe:
-    """Build some of the stages that made a plan."""
+    """Rebuild the named stages of a plan. Strategy objects that the plan still holds are reused."""
     records = {record.stage: record for record in plan.stages}
     live = live_strategies(plan)
     built = []
@@ -144,6 +150,10 @@ def recipe_of(plan: Plan, stages: Iterable[str], registry: Registry) -> Recipe:
 
 
 def _choices(text: str, registry: Registry, derived: tuple[str, ...]) -> dict[str, _Choice]:
+    """Return what a method's spec requests for each stage, including what it inherits.
+
+    `derived` has the methods that build on this one, so that a cycle of bases is detected.
+    """
     spec = parse_spec(text)
     if spec.name in derived:
         raise InputError(f"the method {spec.name!r} is its own base")
@@ -159,25 +169,28 @@ def _choices(text: str, registry: Registry, derived: tuple[str, ...]) -> dict[st
 
 
 def _apply(choices: dict[str, _Choice], settings: Mapping[str, Any]) -> None:
-    for key in sorted(settings, key=lambda key: ("." in key, key == FALLBACK)):  # Strategies first.
+    """Override `choices` in place, first with strategies and then with their parameters."""
+    for key in sorted(settings, key=lambda key: ("." in key, key == FALLBACK)):
         stage, _, name = key.partition(".")
         value = settings[key]
         if stage not in STAGE_KINDS:
             hint = "A parameter follows its stage, as in propagation.sigma_db=6."
             raise InputError(f"{unknown('stage', stage, STAGE_KINDS)} {hint}")
-        if key == "topology" and value is not None:  # One that is named is used, and no other.
+        if key == "topology" and value is not None:  # A named topology gets no fallback.
             choices[FALLBACK] = _Choice()
         if name:
             choices[stage].settings[name] = value
         elif isinstance(value, str) and stage in ("refine", *_OPTIONAL_STAGES):
             choices[stage] = _Choice([] if value == "none" else [*value.split("+")])
         elif isinstance(value, Radio):
-            choices[stage] = _Choice([_giving(value)])
+            choices[stage] = _Choice([_as_radio_type(value)])
         elif value is not None:
             choices[stage] = _Choice([*value] if isinstance(value, list | tuple) else [value])
 
 
-def _giving(radio: Radio) -> Callable[[], Radio]:
+def _as_radio_type(radio: Radio) -> Callable[[], Radio]:
+    """Wrap a radio as a strategy. Plans record the inner function's name."""
+
     def given() -> Radio:
         return radio
 
@@ -185,7 +198,7 @@ def _giving(radio: Radio) -> Callable[[], Radio]:
 
 
 def _build(stage: str, choice: _Choice, registry: Registry) -> list[Stage]:
-    """Build a stage's strategies. With several, a setting goes to each that has that parameter."""
+    """Build a stage's strategies. If there are several, each gets the settings that it accepts."""
     if len(choice.strategies) == 1:
         only = build_stage(stage, choice.strategies[0], registry, choice.settings)
         widening = 0 if choice.settings else choice.widening

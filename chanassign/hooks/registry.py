@@ -1,4 +1,4 @@
-"""Look strategies up by name. Nothing is discovered until the first look-up."""
+"""Look up strategies by name. No plugin is loaded until the first lookup."""
 
 import os
 import warnings
@@ -27,14 +27,14 @@ class Registry:
 
     @property
     def failures(self) -> list[Plugin]:
-        """The plugins that were left out."""
+        """The plugins that failed to load."""
         return [plugin for plugin in self.plugins if plugin.failure]
 
     def entries(self, kind: str | None = None) -> list[Entry]:
-        """Return the strategies of one kind, or of all, in an order that loading cannot change."""
+        """Return the strategies of one kind, or of all kinds, sorted by kind, name and package."""
         if kind is not None and kind not in KINDS:
-            if is_instead := self._what_it_is(kind):
-                raise InputError(f"unknown kind {kind!r}. {is_instead}")
+            if hint := self._other_kinds_hint(kind):
+                raise InputError(f"unknown kind {kind!r}. {hint}")
             raise unknown("kind", kind, KINDS)
         found = [entry for plugin in self.plugins for entry in plugin.entries]
         return sorted(
@@ -43,7 +43,7 @@ class Registry:
         )
 
     def matches(self, kind: str, name: str) -> list[Entry]:
-        """Return what `name` or `package/name` can mean. A built-in keeps its bare name."""
+        """Return the strategies that match `name` or `package/name`. A built-in hides others."""
         package, _, bare = name.rpartition("/")
         named = [
             entry
@@ -53,7 +53,7 @@ class Registry:
         return [entry for entry in named if entry.package == PROJECT] or named
 
     def find(self, kind: str, name: str) -> Entry:
-        """Return the one strategy that `name` means."""
+        """Return the one strategy that `name` matches, or raise `InputError`."""
         found = self.matches(kind, name)
         if len(found) > 1:
             choices = " or ".join(f"{entry.package}/{entry.name}" for entry in found)
@@ -61,20 +61,20 @@ class Registry:
         if not found:
             names = {self.name_of(entry) for entry in self.entries(kind)}
             error = unknown(kind, name, names)
-            if is_instead := self._what_it_is(name):
+            if hint := self._other_kinds_hint(name):
                 choices = listed(sorted(names), most=16)
-                error = InputError(f"unknown {kind} {name!r}. {is_instead} Choose from: {choices}.")
+                error = InputError(f"unknown {kind} {name!r}. {hint} Choose from: {choices}.")
             broken = listed(plugin.package for plugin in self.failures)
             raise InputError(f"{error} These plugins did not load: {broken}.") if broken else error
         return found[0]
 
     def name_of(self, entry: Entry) -> str:
-        """Return the shortest name that means this strategy alone."""
+        """Return a strategy's name, with its package in front if the name alone is ambiguous."""
         alone = self.matches(entry.kind, entry.name) == [entry]
         return entry.name if alone else f"{entry.package}/{entry.name}"
 
-    def _what_it_is(self, name: str) -> str:
-        """Explain a name that belongs to a strategy of another kind. Any other gives no text."""
+    def _other_kinds_hint(self, name: str) -> str:
+        """Say which kinds have a strategy of this name. The text is empty if none has."""
         kinds = dict.fromkeys(entry.kind for entry in self.entries() if entry.name == name)
         return " ".join(
             f"{name!r} is one of the {kind} strategies: see `chanassign list {kind}`."
@@ -89,7 +89,7 @@ def load_registry(plugins: Iterable[str | Path | PluginFile] = ()) -> Registry:
 
 
 def plugin_files(plugins: Iterable[str | Path | PluginFile]) -> tuple[PluginFile, ...]:
-    """Read plugin files without running them, each once."""
+    """Read plugin files without running them. A file that is given twice is returned once."""
     given = [plugins] if isinstance(plugins, str | Path) else plugins
     files = (file if isinstance(file, PluginFile) else PluginFile.read(file) for file in given)
     return tuple({(Path(file.path).name, file.source): file for file in files}.values())

@@ -1,4 +1,4 @@
-"""Specs: `name` or `name:key=value,key=value`."""
+"""Parse specs, which name a strategy and its parameters: `name` or `name:key=value,key=value`."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -14,14 +14,14 @@ _FILE_PARAMETER = re.compile(r"(?<=[:,._]file=)[^,]+")
 
 @attrs.frozen
 class Spec:
-    """A name and its settings, not yet checked against any strategy."""
+    """A strategy's name and settings, which have not yet been checked against the strategy."""
 
     name: str
     settings: Mapping[str, object] = attrs.Factory(dict)
 
 
 def parse_spec(text: str) -> Spec:
-    """Split a spec. Hyphens in a key count as underscores."""
+    """Split a spec into its name and settings. Hyphens in a key count as underscores."""
     if not isinstance(text, str):
         raise InputError(f"expected a spec, such as 'lab-ca:coloring=anneal', not {text!r:.60}")
     name, _, rest = text.partition(":")
@@ -40,5 +40,5 @@ def parse_spec(text: str) -> Spec:
 
 
 def with_files_located(text: str, locate: Callable[[str], object]) -> str:
-    """Replace the value of each parameter `file` or `..._file` in a spec."""
+    """Return a spec in which `locate` has replaced each parameter named `file` or `..._file`."""
     return _FILE_PARAMETER.sub(lambda found: str(locate(found[0])), text)

@@ -22,12 +22,14 @@ from chanassign.model.network.network import Network
 
 
 @attrs.frozen
-class Slot:
-    """A place in a plan for a strategy.
+class _Role:
+    """What a stage requires of the strategy that runs in it.
 
     Attributes:
-        real_channels: Whatever fills it deals in real channels, whether or not it says so.
-        stored: Its result is in the plan, so that only its record is needed once it has run.
+        kind: The kind of strategy that the stage takes.
+        real_channels: Whether the strategy must assign real channels, even if it does not declare
+            that it does.
+        stored: Whether the plan holds the strategy's result, so that it never has to run again.
     """
 
     kind: str
@@ -37,37 +39,41 @@ class Slot:
 
 FALLBACK = "fallback_topology"
 SCHEDULING = "scheduling"
-_METHOD_SLOTS = {
-    "antenna": Slot("antenna"),
-    "propagation": Slot("propagation"),
-    "interference": Slot("interference"),
-    "topology": Slot("topology"),
-    FALLBACK: Slot("topology"),
-    "routing": Slot("routing"),
-    "coloring": Slot("coloring"),
-    "refine": Slot("refiner"),
-    "fit": Slot("refiner", real_channels=True),
-    SCHEDULING: Slot("scheduling"),
-    "radio": Slot("radio", stored=True),
+_METHOD_ROLES = {
+    "antenna": _Role("antenna"),
+    "propagation": _Role("propagation"),
+    "interference": _Role("interference"),
+    "topology": _Role("topology"),
+    FALLBACK: _Role("topology"),
+    "routing": _Role("routing"),
+    "coloring": _Role("coloring"),
+    "refine": _Role("refiner"),
+    "fit": _Role("refiner", real_channels=True),
+    SCHEDULING: _Role("scheduling"),
+    "radio": _Role("radio", stored=True),
 }
-SITE_ANTENNA = "site_antenna"  # Filled by the sites, once for each antenna that they name.
-_SLOTS = _METHOD_SLOTS | {
-    SITE_ANTENNA: Slot("antenna"),
-    **{kind: Slot(kind) for kind in KINDS.keys() - {"method", "refiner", *_METHOD_SLOTS}},
+SITE_ANTENNA = "site_antenna"  # This stage occurs once for each antenna that the sites name.
+_ROLES = _METHOD_ROLES | {
+    SITE_ANTENNA: _Role("antenna"),
+    **{kind: _Role(kind) for kind in KINDS.keys() - {"method", "refiner", *_METHOD_ROLES}},
 }
-STAGE_KINDS = {stage: slot.kind for stage, slot in _METHOD_SLOTS.items()}
-UNREGISTERED = "unregistered"
+STAGE_KINDS = {stage: role.kind for stage, role in _METHOD_ROLES.items()}
+UNREGISTERED = "unregistered"  # The package of a strategy that was passed as an object.
 
+# While a strategy is being built, this holds the registry and the parts built so far.
 _building: ContextVar[tuple[Registry, list["Stage"]] | None] = ContextVar("building", default=None)
 _CORE = Path(__file__).parent.parent
 
 
 @attrs.frozen
 class Stage:
-    """Calls a strategy, and puts its name on whatever goes wrong.
+    """A built strategy. Calling the stage calls the strategy, and names it in any error.
 
     Attributes:
-        parts: Other strategies that it built with `strategy`, and that its results depend on.
+        record: The stage's name and the strategy's name, package and parameters, as a plan
+            records them.
+        strategy: The strategy object, or a plain function in place of its method.
+        parts: The other strategies that this one built with `strategy`. Its results depend on them.
     """
 
     record: StageRecord
@@ -77,33 +83,33 @@ class Stage:
     @property
     def kind(self) -> Kind:
         """The kind of strategy that this stage takes."""
-        return KINDS[_SLOTS[self.record.stage].kind]
+        return KINDS[_ROLES[self.record.stage].kind]
 
     @property
     def real_channels(self) -> bool:
         """Whether this is a refiner that keeps to the band, power limits, pins and exclusions."""
-        return self.declares("real_channels") or _SLOTS[self.record.stage].real_channels
+        return self.declares("real_channels") or _ROLES[self.record.stage].real_channels
 
     @property
     def shares(self) -> bool:
-        """Whether this is a coloring or a refiner that lets links take turns."""
+        """Whether this is a coloring or a refiner that lets contending links share time."""
         return self.declares("shares_channels")
 
     @property
     def stored(self) -> bool:
-        """Whether a plan holds its result, and so never needs it again."""
-        return _SLOTS[self.record.stage].stored
+        """Whether a plan holds this stage's result, so that the strategy is not needed again."""
+        return _ROLES[self.record.stage].stored
 
     def declares(self, attribute: str) -> bool:
-        """Say whether the strategy has an optional attribute, and it is true."""
+        """Say whether the strategy sets an optional attribute to `True`."""
         return getattr(self.strategy, attribute, False) is True
 
     def states(self, attribute: str) -> bool:
-        """Say whether the strategy has an optional attribute that is either `True` or `False`."""
+        """Say whether the strategy sets an optional attribute to either `True` or `False`."""
         return isinstance(getattr(self.strategy, attribute, None), bool)
 
     def with_files(self, network: Network, context: Context) -> "Stage":
-        """Have it read any data files that it needs for these sites, and record their hashes."""
+        """Return the stage with the hashes of the data files that it reads for a network."""
         if not callable(read := getattr(self.strategy, "read_files", None)):
             return self
         with self.blamed():
@@ -114,7 +120,10 @@ class Stage:
         return attrs.evolve(self, record=attrs.evolve(self.record, files=files))
 
     def packed(self) -> "Stage | StageRecord":
-        """Return what another process needs of it: a registered strategy travels as its record."""
+        """Return the form in which to send this stage to another process.
+
+        A registered strategy is sent as its record, from which the other process rebuilds it.
+        """
         if self.stored:
             return Stage(self.record, None)
         return self if self.record.package == UNREGISTERED else self.record
@@ -125,7 +134,10 @@ class Stage:
             return method(*arguments)
 
     def ask(self, method: str, *arguments: object) -> Any:
-        """Call a method by its name. Even a refusal names a strategy that is not built in."""
+        """Call one of the strategy's methods by name.
+
+        If a third-party strategy raises `InputError`, the strategy's name is added to the message.
+        """
         try:
             with self.blamed():
                 return getattr(self.strategy, method)(*arguments)
@@ -142,11 +154,13 @@ class Stage:
         except ChanassignError:
             raise
         except (Exception, SystemExit) as error:
-            raise self.fault(f"raised {type(error).__name__}: {error}{_place(error)}") from error
+            raise self.fault(
+                f"raised {type(error).__name__}: {error}{_error_location(error)}"
+            ) from error
 
     @contextmanager
     def expecting(self, result: object, wanted: str) -> Iterator[None]:
-        """Turn a failure to convert what the strategy returned into an error that shows it."""
+        """Turn a failure to convert the strategy's `result` into an error that shows the result."""
         try:
             yield
         except ChanassignError:
@@ -155,7 +169,10 @@ class Stage:
             raise self.fault(f"returned {result!r:.60}, not {wanted}") from None
 
     def number(self, name: str, *arguments: object) -> float:
-        """Return an optional attribute, or with `arguments` an optional method's result, or 0."""
+        """Return an optional numeric attribute of the strategy, or 0 if it has none.
+
+        With `arguments`, the attribute is a method, and its result is returned.
+        """
         with self.blamed():
             value: Any = getattr(self.strategy, name, 0.0)
             if arguments:
@@ -164,7 +181,7 @@ class Stage:
             return float(value)
 
     def fault(self, what: str) -> StrategyError:
-        """Build the error for something that this strategy did wrong."""
+        """Return an error that names this strategy. `what` completes the sentence."""
         return StrategyError(
             f"{self.kind.name} {self.record.name!r} ({self.record.package}) {what}"
         )
@@ -172,20 +189,24 @@ class Stage:
 
 def stage_for(kind: str) -> str:
     """Return the first stage that takes a kind of strategy."""
-    return next(stage for stage, slot in _SLOTS.items() if slot.kind == kind)
+    return next(stage for stage, role in _ROLES.items() if role.kind == kind)
 
 
 def build_stage(
     stage: str, choice: object, registry: Registry, settings: Mapping[str, object] | None = None
 ) -> Stage:
-    """Build a stage from a spec, or adopt an object, a class or a plain function."""
-    kind = KINDS[_SLOTS[stage].kind]
+    """Build a stage from a spec, or wrap an object, a class or a plain function as one.
+
+    An object is recorded under its registered name only if its parameters reproduce it, so that a
+    saved plan never names a strategy that would behave differently.
+    """
+    kind = KINDS[_ROLES[stage].kind]
     if isinstance(choice, str):
         spec = parse_spec(choice)
         entry = registry.find(kind.name, spec.name)
-        built, parts = _built(entry, {**spec.settings, **(settings or {})}, registry)
+        built, parts = _build_with_parts(entry, {**spec.settings, **(settings or {})}, registry)
         return attrs.evolve(
-            _named(stage, built, entry.name, entry.package, entry.version), parts=parts
+            _recorded_stage(stage, built, entry.name, entry.package, entry.version), parts=parts
         )
 
     if settings:
@@ -198,22 +219,24 @@ def build_stage(
         )
     for entry in registry.entries(kind.name):
         if entry.target is type(strategy):
-            named = _named(stage, strategy, entry.name, entry.package, entry.version)
+            named = _recorded_stage(stage, strategy, entry.name, entry.package, entry.version)
             if entry.rebuilds(strategy, named.record.parameters):
                 return named
     name = getattr(strategy, "__name__", type(strategy).__name__)
-    return _named(stage, strategy, name, UNREGISTERED, "")
+    return _recorded_stage(stage, strategy, name, UNREGISTERED, "")
 
 
 def rebuild_stage(record: StageRecord, registry: Registry, folders: Sequence[Path] = ()) -> Stage:
-    """Build a stage again from a plan's record of it. Only registered names are ever run."""
-    kind = _SLOTS[record.stage].kind
+    """Rebuild a stage from a plan's record of it, looking in `folders` for moved data files.
+
+    Only registered strategies are built, so a plan file cannot cause arbitrary code to run.
+    """
+    kind = _ROLES[record.stage].kind
     for name in (f"{record.package}/{record.name}", record.name):
         if len(found := registry.matches(kind, name)) == 1:
             parameters = relocated(record, folders) if record.files else record.parameters
-            return Stage(
-                attrs.evolve(record, parameters=parameters), *_built(found[0], parameters, registry)
-            )
+            built, parts = _build_with_parts(found[0], parameters, registry)
+            return Stage(attrs.evolve(record, parameters=parameters), built, parts)
     if record.package == UNREGISTERED:
         raise InputError(
             f"the plan needs the {kind} {record.name!r}, which was handed over as an object. "
@@ -226,9 +249,27 @@ def rebuild_stage(record: StageRecord, registry: Registry, folders: Sequence[Pat
 
 
 def strategy(kind: str, spec: str) -> Any:
-    """Build a strategy by its spec, to use by hand or as a part of another.
+    """Build a registered strategy from its spec, to call directly or to wrap in another.
 
-    Called while another is being built, it also finds those of the same `--plugin` files.
+    When this is called while another strategy is being built, it also finds the strategies in the
+    single-file plugins of that run.
+
+    Args:
+        kind: The kind of strategy, such as `"coloring"` or `"antenna"`. It cannot be `"method"`.
+        spec: The strategy's name and any parameters, as in `"sector:gain_dbi=16"`.
+
+    Returns:
+        The strategy object, which implements the protocol of its kind.
+
+    Raises:
+        InputError: The kind, the name or a parameter is unknown, or a value is not allowed.
+        StrategyError: The strategy failed while it was being built.
+
+    Example:
+        >>> import chanassign
+        >>> antenna = chanassign.strategy("antenna", "sector:gain_dbi=16")
+        >>> antenna.gain_dbi
+        16.0
     """
     if kind not in KINDS or kind == "method":
         raise unknown("kind", kind, KINDS.keys() - {"method"})
@@ -237,9 +278,10 @@ def strategy(kind: str, spec: str) -> Any:
     return parts[-1].strategy
 
 
-def _built(
+def _build_with_parts(
     entry: Entry, settings: Mapping[str, object], registry: Registry
 ) -> tuple[object, tuple[Stage, ...]]:
+    """Build a strategy. Return it with the stages that it built through `strategy`."""
     parts: list[Stage] = []
     token = _building.set((registry, parts))
     try:
@@ -248,15 +290,16 @@ def _built(
         _building.reset(token)
 
 
-def _place(error: BaseException) -> str:
-    """Return the last line that the error passed in the strategy's own file."""
+def _error_location(error: BaseException) -> str:
+    """Return the last line of the strategy's own file in a traceback, as text for a message."""
     frames = traceback.extract_tb(error.__traceback__)
     outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(_CORE)]
     own = [frame for frame in outside if frame.filename == outside[0].filename]
     return f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
 
 
-def _named(stage: str, strategy: object, name: str, package: str, version: str) -> Stage:
+def _recorded_stage(stage: str, strategy: object, name: str, package: str, version: str) -> Stage:
+    """Wrap a strategy as a stage whose record has the current values of its parameters."""
     parameters = {
         key: unstructure(getattr(strategy, field.name))
         for key, field in fields_of(type(strategy)).items()

@@ -1,4 +1,4 @@
-"""What a writer is asked, and which writer gets a file."""
+"""The protocol of a writer, the problem that it is given, and the choice of a file's writer."""
 
 from collections.abc import Sequence
 from pathlib import PurePath
@@ -20,11 +20,12 @@ MAX_OUTPUT_BYTES = 500_000_000
 
 @attrs.frozen(kw_only=True, eq=False)
 class WriteProblem:
-    """What a writer is asked.
+    """The input of a writer: a finished plan, and the physics under which it was made.
 
     Attributes:
-        plan: A verified plan.
-        physics: That under which it was made.
+        plan: The plan, which has passed verification. Its channels are abstract if
+            `plan.radio.band` is empty.
+        physics: The antenna, propagation and interference models of the plan.
     """
 
     plan: Plan
@@ -37,34 +38,51 @@ class WriteProblem:
 
 
 class Writer(Protocol):
-    """A format of output. It returns bytes, and the core writes the file.
+    """A strategy that renders a plan in one file format.
 
-    Methods `check(network)` and `check_radio(radio)`, if present, can raise `InputError` before any
-    planning. Others, if present, return the bytes of what is no plan:
+    Register the class in the hook `chanassign_writers`. A writer returns bytes, and the core saves
+    them. Of the writers whose endings match a file's name, the one with the longest ending is used.
 
-    - `write_network(network)`: the sites alone.
-    - `write_pattern(title, direction_deg, gain_dbi, others_deg)`: an antenna's pattern.
-    - `write_chart(comparison, measure)`: a chart, which `compare` saves under its first ending.
-    - `write_inline(content, physics)`: a plan or a comparison, as an element for a notebook.
+    Two optional methods are called before any planning, and raise `InputError` if no plan could be
+    written: `check(network)` and `check_radio(radio)`. Other optional methods return the bytes of
+    other content:
+
+    - `write_network(network)` renders the sites alone.
+    - `write_pattern(title, direction_deg, gain_dbi, others_deg)` renders an antenna's pattern.
+    - `write_chart(comparison, measure)` renders a chart, which `compare` saves under the writer's
+      first ending.
+    - `write_inline(content, physics)` renders a plan or a comparison as an element for a notebook.
+
+    Attributes:
+        endings: The endings of the file names that select this writer, such as `(".dot",)`. It
+            must be a class attribute. Case does not matter.
     """
 
     endings: ClassVar[Sequence[str]]
 
     def write(self, problem: WriteProblem, /) -> bytes:
-        """Return the whole file."""
+        """Render a plan.
+
+        Args:
+            problem: The plan and its physics.
+
+        Returns:
+            The whole content of the file, which may be at most 500 MB.
+        """
 
 
 def endings_for(method: str, registry: Registry) -> list[str]:
-    """Return the first ending of each writer that has a method."""
-    return sorted({each.endings[0] for each in _having(method, registry)})
+    """Return the first ending of each writer that has the named method."""
+    return sorted({each.endings[0] for each in _writers_with(method, registry)})
 
 
 def writer_for(name: str, registry: Registry, method: str = "write") -> Stage:
-    """Return, of the writers with a method, the one with the longest ending that a name has.
+    """Return the writer for a file name, among the writers that have the named method.
 
-    A built-in keeps its ending. Between two others, only the user can choose.
+    The longest matching ending wins. If two writers have that ending, a built-in one is preferred,
+    and a tie between two others is an error.
     """
-    writers = _having(method, registry)
+    writers = _writers_with(method, registry)
     endings = {ending for each in writers for ending in each.endings}
     if not (matching := [ending for ending in endings if name.lower().endswith(ending)]):
         if name.lower().endswith(tuple(endings_for("write", registry))):
@@ -80,7 +98,7 @@ def writer_for(name: str, registry: Registry, method: str = "write") -> Stage:
 
 
 def written(writer: Stage, method: str, *arguments: object) -> bytes:
-    """Ask a writer for the content of a file."""
+    """Call the named method of a writer, and check that it returns the bytes of a file."""
     data = writer.ask(method, *arguments)
     if not isinstance(data, bytes | bytearray):
         raise writer.fault(f"returned {data!r:.60}, not bytes. For text, return text.encode()")
@@ -89,5 +107,5 @@ def written(writer: Stage, method: str, *arguments: object) -> bytes:
     return bytes(data)
 
 
-def _having(method: str, registry: Registry) -> list[Entry]:
+def _writers_with(method: str, registry: Registry) -> list[Entry]:
     return [each for each in registry.entries("writer") if hasattr(each.target, method)]

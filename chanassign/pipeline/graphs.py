@@ -18,22 +18,28 @@ from chanassign.model.interference.conflicts import conflicts_left
 from chanassign.pipeline.session import Session
 
 
-class _Unnamed(str):
-    """The name of a strategy that the user did not choose."""
+class _DefaultName(str):
+    """A default strategy's name. Its identity tells it from the same name given by the user."""
 
 
-DEFAULT_COLORING = _Unnamed("anneal")
-_ON_FEW_CHANNELS = "least-conflict"
+DEFAULT_COLORING = _DefaultName("anneal")
+_DEFAULT_ON_FEW_CHANNELS = "least-conflict"
 
 
 @attrs.frozen(kw_only=True)
 class GraphColoring:
-    """A coloring. It is valid unless there are `conflicts`.
+    """The result of `color`: a channel for each vertex. It is valid if `conflicts` is 0.
 
     Attributes:
-        coloring: Maps each vertex, or each row of a matrix, to 1, 2, 3, ...
-        conflicts: The edges within a channel, which only `max_channels` can leave.
-        conflicts_lower_bound: No coloring on that many channels leaves fewer.
+        channels: The number of channels that are used.
+        channels_lower_bound: A number of channels that every valid coloring needs.
+        coloring: The channel of each vertex, or of each row of a matrix. Channels count from 1.
+        seconds: The time that the coloring took.
+        stopped_by: `"time limit"` or `"interrupt"` if the search was cut short, or else `None`.
+        conflicts: The number of edges whose ends have the same channel. It can be above 0 only
+            with `max_channels`.
+        conflicts_lower_bound: A number of conflicts that every coloring on `max_channels` channels
+            leaves, or 0 if no bound is known.
     """
 
     channels: int
@@ -54,14 +60,37 @@ def color(
     plugins: PluginPaths = (),
     max_channels: int | None = None,
 ) -> GraphColoring:
-    """Run a coloring strategy on a networkx graph, or on a square load matrix.
+    """Run a coloring strategy on a graph or on a load matrix, without a network.
 
-    The ends of an edge conflict. The diagonal of a matrix is ignored. With `max_channels`, the
-    default coloring is one that leaves the fewest conflicts.
+    Args:
+        graph: A networkx graph, in which the ends of each edge conflict. It may instead be a square
+            matrix of loads as in `ColoringProblem.load`, whose diagonal is ignored.
+        coloring: The strategy, as a spec, an object or a function. The default is `anneal`, or
+            `least-conflict` if `max_channels` is given.
+        seed: The seed of the strategy's random numbers.
+        time_limit_s: The time after which the strategy returns its best result so far.
+        plugins: The paths of single-file plugins to load.
+        max_channels: The most channels that may be used. A strategy that declares
+            `shares_channels` then leaves conflicts where it must.
+
+    Returns:
+        The channel of each vertex, with the bounds that were proved.
+
+    Raises:
+        InputError: The graph is empty or has a self-loop, the matrix is not square or has a
+            negative load, or a name or a value is not usable.
+        NoPlanError: The strategy needs more than `max_channels` channels.
+        StrategyError: The strategy raised an exception, or returned an invalid coloring.
+
+    Example:
+        >>> import networkx as nx
+        >>> import chanassign
+        >>> chanassign.color(nx.cycle_graph(5), "dsatur").channels
+        3
     """
     Range(at_least=1, whole=True).check("max_channels", max_channels)
     if max_channels and coloring is DEFAULT_COLORING:
-        coloring = _ON_FEW_CHANNELS
+        coloring = _DEFAULT_ON_FEW_CHANNELS
     stage = build_stage("coloring", coloring, load_registry(plugins))
     vertices, load = _from_graph(graph) if hasattr(graph, "edges") else _from_matrix(graph)
     np.fill_diagonal(load, np.inf)
@@ -70,9 +99,10 @@ def color(
         problem = ColoringProblem(load=load, max_channels=max_channels, context=context)
         channel, lower_bound, fewest_conflicts = checked_colors(stage, problem)
     if channel.max() > (max_channels or np.inf):
+        advice = f"To leave the fewest conflicts, give --coloring {_DEFAULT_ON_FEW_CHANNELS}"
         raise NoPlanError(
             f"no coloring was found on {max_channels} channels: {stage.record.name!r} needs "
-            f"{channel.max()}. To leave the fewest conflicts, give --coloring {_ON_FEW_CHANNELS}"
+            f"{channel.max()}. {advice}"
         )
     return GraphColoring(
         channels=int(channel.max()),
@@ -86,18 +116,20 @@ def color(
 
 
 def _from_graph(graph: Any) -> tuple[list[Hashable], FloatArray]:
-    place = {vertex: row for row, vertex in enumerate(graph)}
-    if not place:
+    """Return a graph's vertices, and a load matrix that is infinite for each edge."""
+    row_of = {vertex: row for row, vertex in enumerate(graph)}
+    if not row_of:
         raise InputError("the graph has no vertices")
-    load = np.zeros((len(place), len(place)))
+    load = np.zeros((len(row_of), len(row_of)))
     for one, other in graph.edges():
         if one == other:
             raise InputError(f"vertex {one!r} has an edge to itself, so it cannot be colored")
-        load[place[one], place[other]] = load[place[other], place[one]] = np.inf
-    return list(place), load
+        load[row_of[one], row_of[other]] = load[row_of[other], row_of[one]] = np.inf
+    return list(row_of), load
 
 
 def _from_matrix(matrix: Any) -> tuple[list[Hashable], FloatArray]:
+    """Return a matrix's row numbers, and a validated copy of the matrix."""
     try:
         load = np.array(matrix, dtype=np.float64, order="C")
     except (TypeError, ValueError):

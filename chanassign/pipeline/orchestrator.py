@@ -1,4 +1,7 @@
-"""Network → candidates → routes → loads → channels → refiners → schedule → a verified plan."""
+"""The entry point `plan`, which takes a network through every stage once.
+
+The stages are topology, routing, interference, coloring, refiners, scheduling and verification.
+"""
 
 import attrs
 
@@ -35,6 +38,10 @@ from chanassign.verification.measuring import Readings, build_measures
 
 DEFAULT_METHOD = "joint"
 
+# Shares of the time that is left under a time limit. The rest is kept for verification.
+_SEARCH_SHARE = 0.9
+_COLORING_SHARE = 0.4  # This applies when refiners or a scheduling follow.
+
 
 @attrs.frozen(slots=False)
 class PlanOptions(Requirements, RunOptions, RadioOptions, StageOptions):
@@ -45,43 +52,86 @@ class PlanOptions(Requirements, RunOptions, RadioOptions, StageOptions):
 
 
 @takes(PlanOptions)
-def plan(options: PlanOptions) -> Plan:
-    """Plan channels for a network, and verify the result.
+def plan(options: PlanOptions) -> Plan:  # noqa: D417 - `takes` replaces the signature.
+    """Choose the links, rates, powers and channels of a network, and verify the result.
 
-    `method` is a spec such as `lab-ca` or `joint:refine.effort=3`. Each stage's argument is a spec,
-    an object that meets the stage's protocol, or a plain function in place of its one method;
-    `radio` may be a `Radio`. At the time limit, or at Ctrl-C, searches return their best so far.
-    A measure that fails leaves a notice.
+    A method provides a strategy for each stage, and the keyword of a stage replaces that strategy.
+    Each such keyword takes a spec such as `"sector:gain_dbi=16"`, an object that implements the
+    stage's protocol, or a plain function in place of the protocol's method.
+
+    At the time limit, or at the first Ctrl-C, the searches return their best result so far. A site
+    that no link can reach is left out and listed in `Plan.unreachable`. A measure that fails leaves
+    a notice in the plan.
+
+    Args:
+        network: The sites, from `read_network` or `generate`.
+        method: The spec of a method, such as `"lab-ca"` or `"joint:refine.effort=3"`.
+            `strategies("method")` lists the methods.
+
+    Returns:
+        A plan that has passed `verify`. Read its `notices` for anything that was given up.
 
     Raises:
-        InputError: A name or a value is not usable.
+        InputError: A name is unknown, or a value is not allowed.
         NoPlanError: No plan exists, or none was found.
-        StrategyError: A strategy raised, or returned something invalid.
+        StrategyError: A strategy raised an exception, or returned an invalid result.
+
+    Example:
+        >>> import chanassign
+        >>> network = chanassign.generate(9)
+        >>> plan = chanassign.plan(network, "lab-ca", routing="fast", seed=1)
+        >>> plan.method, plan.unreachable
+        ('lab-ca', ())
+        >>> plan.summary.channels == len({link.channel for link in plan.links})
+        True
     """
     registry = load_registry(options.plugins)
     measures = build_measures(options.measures, registry)
     network, recipe, radio, session = prepared(options, registry)
     with session.catching_interrupt():
         made = run(network, recipe, radio, session, {})
-    return (
-        Readings.of(measures, made, physics_of(made, registry)).added_to(made) if measures else made
-    )
+    if not measures:
+        return made
+    return Readings.of(measures, made, physics_of(made, registry)).added_to(made)
 
 
 @takes(PlanOptions)
-def coloring_problem(options: PlanOptions) -> ColoringProblem:
-    """Return what a method would ask its coloring, with no coloring run."""
+def coloring_problem(options: PlanOptions) -> ColoringProblem:  # noqa: D417 - as for `plan`.
+    """Return the problem that a method would pass to its coloring.
+
+    This runs the topology and the routing, and computes the load matrix. Use it to try a coloring
+    by hand, or to export the matrix. It takes the same arguments as `plan`.
+
+    Args:
+        network: The sites, from `read_network` or `generate`.
+        method: The spec of a method, such as `"lab-ca"`.
+
+    Returns:
+        The load matrix of the routed links, with their sites and flows.
+
+    Raises:
+        InputError: A name is unknown, or a value is not allowed.
+        NoPlanError: No routes exist, or none were found.
+        StrategyError: A strategy raised an exception, or returned an invalid result.
+
+    Example:
+        >>> import chanassign
+        >>> problem = chanassign.coloring_problem(chanassign.generate(9), "lab-ca:routing=fast")
+        >>> problem.load.shape == (len(problem.links), len(problem.links))
+        True
+        >>> float(problem.load[0, 0])
+        inf
+    """
     network, recipe, radio, session = prepared(options, load_registry(options.plugins))
     session.shares = recipe.shares
-    problem = build_coloring_problem(
-        route_and_draft(with_gateway(network), recipe, radio, session, {})
-    )[0]
+    start = route_and_draft(with_gateway(network), recipe, radio, session, {})
+    problem, _ = build_coloring_problem(start)
     with session.stage("coloring") as context:
         return attrs.evolve(problem, context=context)
 
 
 def prepared(options: PlanOptions, registry: Registry) -> tuple[Network, Recipe, Radio, Session]:
-    """Build the strategies and the radio. What they say joins the input's notices."""
+    """Build the strategies, the radio and the session. Their notices are added to the network."""
     if not isinstance(network := options.network, Network):
         raise InputError(f"expected a Network, not {network!r:.60}: use read_network() first")
     recipe = resolve(options.method, values_of(StageOptions, options), registry)
@@ -100,7 +150,7 @@ def prepared(options: PlanOptions, registry: Registry) -> tuple[Network, Recipe,
 def run(
     network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
 ) -> Plan:
-    """Take a network down the stages, once."""
+    """Run every stage on a network. Routes are taken from `cache` or added to it."""
     with naming_presumed_dishes(recipe, network):
         return _run_stages(network, recipe, radio, session, cache)
 
@@ -112,10 +162,10 @@ def _run_stages(
     start = route_and_draft(with_gateway(network), recipe, radio, session, cache)
     refiners = start.recipe.refiners(rules=has_rules(network, radio))
     later_stages = len(refiners) + recipe.schedules
-    colored = color_draft(start, session, share=0.4 if later_stages else 0.9)
+    colored = color_draft(start, session, _COLORING_SHARE if later_stages else _SEARCH_SHARE)
     draft = colored.draft
     for done, (refiner, real_channels) in enumerate(refiners):
-        with session.stage(refiner.record.stage, 0.9 / (later_stages - done)) as context:
+        with session.stage(refiner.record.stage, _SEARCH_SHARE / (later_stages - done)) as context:
             problem = RefineProblem(
                 draft=draft,
                 candidates=start.routed.candidates,
@@ -127,4 +177,5 @@ def _run_stages(
             )
             draft = checked_refinement(refiner, problem, start.unreachable, real_channels)
             session.reworked |= real_channels and any(fitting_changes(problem, draft))
-    return assemble(schedule_draft(draft, start, session), start, session, colored)
+    draft = schedule_draft(draft, start, session)
+    return assemble(draft, start, session, colored)

@@ -23,13 +23,19 @@ from chanassign.base.validators import POSITIVE, Range
 
 @attrs.define(kw_only=True)
 class Session:
-    """Hands each stage its context, and times it.
+    """The state of one run. It gives each stage its `Context`, and times the stage.
 
     Attributes:
-        require_all: A site that cannot be served is an error.
-        shares: Links may take turns.
-        reworked: Fitting changed the links, their rates or the number of channels.
-        charged_s: The time of the stages that another run did.
+        seed: The seed from which each stage's random stream is derived.
+        time_limit_s: The time limit of the whole run, or `None`.
+        cores: The number of cores that a stage may use.
+        require_all: Whether a site that cannot be served is an error.
+        shares: Whether contending links may share a channel's time.
+        journal: The notices so far, and whether the run was cut short.
+        seconds: The time spent in each stage, by the stage's name.
+        reworked: Whether meeting the band and the limits changed the links, their rates or the
+            number of channels.
+        charged_s: The time of the stages whose results were reused from another run.
     """
 
     seed: int = attrs.field(validator=Range(at_least=0, below=2**63, whole=True))
@@ -45,22 +51,22 @@ class Session:
     _started_s: float = attrs.field(factory=clock_s, init=False)
 
     def __attrs_post_init__(self) -> None:
-        with off_the_clock():
+        with off_the_clock():  # These slow imports must not count toward any stage's time.
             import scipy.sparse.csgraph
             import scipy.spatial  # noqa: F401
 
     def context(self) -> Context:
-        """Return a context for work that is no stage, such as reading data files."""
+        """Return a context for work outside the stages, such as reading data files."""
         return Context(cores=self.cores, journal=self.journal)
 
     def pop_notices(self) -> tuple[str, ...]:
-        """Take the notices so far out of the journal, as those of a try that may be discarded."""
+        """Remove and return the notices so far, which belong to an attempt that may be dropped."""
         notices = tuple(self.journal.notices)
         self.journal.notices.clear()
         return notices
 
     def charge(self, seconds: Mapping[str, float]) -> None:
-        """Count stages that another run did for this one, as if they had just run here."""
+        """Count the time of stages that were reused from another run, as if they had run here."""
         for name, spent_s in seconds.items():
             self.seconds[name] = self.seconds.get(name, 0.0) + spent_s
             self.charged_s += spent_s
@@ -69,7 +75,7 @@ class Session:
     def stage(self, name: str, share: float = 1.0) -> Iterator[Context]:
         """Run a stage with `share` of the time that is left.
 
-        Each stage has a random stream of its own, so that changing one leaves the others alone.
+        Each stage has its own random stream, so that changing one stage does not affect the others.
         """
         PROGRESS.info(name)
         started_s, limit_s = clock_s(), self.time_limit_s

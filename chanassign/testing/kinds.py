@@ -25,9 +25,9 @@ from chanassign.hooks.protocols import (
     RoutingProblem,
     TopologyProblem,
 )
+from chanassign.hooks.protocols.scheduling import ScheduleProblem
 from chanassign.hooks.recipe import Recipe, resolve
 from chanassign.hooks.registry import load_registry
-from chanassign.hooks.scheduling import ScheduleProblem
 from chanassign.hooks.stage import Stage
 from chanassign.hooks.writers import WriteProblem
 from chanassign.model.links.link_set import LinkSet

@@ -1,4 +1,16 @@
-"""Check a plan from positions alone, in double precision, channel by channel."""
+"""Check a plan independently of how it was made: from positions, in double precision.
+
+`verify`, in this file, is the entry point. Read the other files in this order:
+
+- `derived` computes every power, load and figure from the decisions in a draft.
+- `faults` defines what a check reports.
+- `structure` checks that a plan is well formed, and `schedules` does so for its time slots.
+- `decisions` checks radios, sectors, airtime, flows and interference.
+- `rules` checks the band, power limits, pins and exclusions.
+- `figures` compares the figures that a plan states with the computed ones.
+
+`measuring` runs the user's measures on a valid plan, and `fading` simulates its outages.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -12,21 +24,27 @@ from chanassign.hooks.registry import PluginPaths, Registry, load_registry
 from chanassign.hooks.stage import Stage
 from chanassign.model.links.plan import Plan, draft_of
 from chanassign.model.physics.physics import Physics
-from chanassign.verification.decisions import Fault, decision_faults, shape_faults
+from chanassign.verification.decisions import decision_faults
 from chanassign.verification.derived import derive
+from chanassign.verification.faults import Fault
 from chanassign.verification.figures import figure_faults
 from chanassign.verification.measuring import Readings, build_measures
 from chanassign.verification.rules import rule_faults
+from chanassign.verification.structure import structure_faults
 
 
 @attrs.frozen(kw_only=True)
 class Verification:
-    """What `verify` found. It is true when there is no fault.
+    """The result of `verify`. It is true if the plan has no faults.
 
     Attributes:
-        sir_failures: Links that fall short of their required SIR. Under another interference
-            model than `sir`, a valid plan can have some. `None` if the links cannot be measured.
-        measures: The figures of the measures that were asked for. Only a valid plan is measured.
+        faults: Everything that is wrong with the plan. Each fault has a `kind`, such as
+            `"interference"` or `"flow"`, the `subject` at fault, and a `reason`. `str(fault)` is a
+            message with the last two.
+        sir_failures: The number of links below their required signal-to-interference ratio. A valid
+            plan can have some if its interference model is not `sir`. It is `None` if the plan is
+            too malformed to evaluate.
+        measures: The figures of the requested measures, by name. Only a valid plan is measured.
     """
 
     faults: tuple[Fault, ...]
@@ -40,15 +58,40 @@ class Verification:
 def verify(
     plan: Plan, *, plugins: PluginPaths = (), measures: Iterable[object] = ()
 ) -> Verification:
-    """Recompute a plan's powers, interference, flows and radio counts, and list every fault.
+    """Check a plan by recomputing its powers, interference, flows and use of radios.
+
+    The check uses the antenna, propagation and interference models that the plan records. It
+    trusts none of the figures that the plan states.
 
     Args:
-        plan: From `plan` or `read_plan`.
-        plugins: Paths of single-file plugins.
-        measures: Specs, objects or functions, to take if it is valid. One that fails raises.
+        plan: A plan from `plan`, `replan` or `read_plan`.
+        plugins: The paths of single-file plugins that provide the plan's strategies or the
+            measures.
+        measures: Measures to compute if the plan is valid, as specs, objects or functions.
+
+    Returns:
+        The faults that were found. An invalid plan does not raise an error.
+
+    Raises:
+        InputError: A strategy or a data file that the plan needs is not available.
+        StrategyError: A measure, or one of the plan's models, failed.
+
+    Example:
+        >>> import attrs
+        >>> import chanassign
+        >>> plan = chanassign.plan(chanassign.generate(9), "lab-ca:routing=fast")
+        >>> bool(chanassign.verify(plan))
+        True
+
+        With all its links on one channel, the plan is no longer valid:
+
+        >>> links = tuple(attrs.evolve(link, channel=1) for link in plan.links)
+        >>> chanassign.verify(attrs.evolve(plan, links=links)).faults[0].kind
+        'interference'
     """
     registry = load_registry(plugins)
-    chosen, recipe = build_measures(measures, registry), _physical_recipe(plan, registry)
+    chosen = build_measures(measures, registry)
+    recipe = _physical_recipe(plan, registry)
     changed = tuple(fault for stage in recipe.stages for fault in _file_faults(stage, plan))
     physics = build_physics(recipe, plan.radio, plan.network, plan.seed)
     result = verify_with(plan, physics)
@@ -68,8 +111,8 @@ def physics_of(plan: Plan, registry: Registry) -> Physics:
 
 
 def verify_with(plan: Plan, physics: Physics) -> Verification:
-    """Verify a plan whose physics is at hand."""
-    if faults := tuple(shape_faults(plan)):
+    """Verify a plan under a physics that has already been built."""
+    if faults := tuple(structure_faults(plan)):
         return Verification(faults=faults, sir_failures=None)
     draft = draft_of(plan)
     derived = derive(draft, physics)
@@ -82,6 +125,7 @@ def verify_with(plan: Plan, physics: Physics) -> Verification:
 
 
 def _physical_recipe(plan: Plan, registry: Registry) -> Recipe:
+    """Rebuild a plan's antennas, propagation and interference model, and read their data files."""
     try:
         recipe = recipe_of(plan, PHYSICAL_STAGES, registry)
         recipe.with_files(plan.network, Context())
@@ -96,9 +140,13 @@ def _physical_recipe(plan: Plan, registry: Registry) -> Recipe:
 
 
 def _file_faults(stage: Stage, plan: Plan) -> Iterator[Fault]:
-    then, now = stage.record.files, stage.with_files(plan.network, Context()).record.files
-    if sorted(then.values()) != sorted(now.values()):
-        names = listed(sorted(name for name in then | now if then.get(name) != now.get(name)))
-        what = "the ground is" if getattr(stage.strategy, "terrain_m", None) else "its data are"
-        reason = f"{what} not the same as when the plan was made: the hash of {names} differs"
-        yield Fault("files", f"{stage.kind.name} {stage.record.name}", reason)
+    """Yield a fault if a stage's data files have changed since the plan was made."""
+    recorded = stage.record.files
+    current = stage.with_files(plan.network, Context()).record.files
+    if sorted(recorded.values()) == sorted(current.values()):
+        return
+    changed = [name for name in recorded | current if recorded.get(name) != current.get(name)]
+    names = listed(sorted(changed))
+    what = "the ground is" if getattr(stage.strategy, "terrain_m", None) else "its data are"
+    reason = f"{what} not the same as when the plan was made: the hash of {names} differs"
+    yield Fault("files", f"{stage.kind.name} {stage.record.name}", reason)

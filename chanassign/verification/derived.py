@@ -21,17 +21,26 @@ from chanassign.model.physics.physics import Physics
 
 @attrs.frozen(kw_only=True, eq=False)
 class Derived:
-    """One value for each link, unless it says otherwise.
+    """The quantities that follow from a draft. Arrays have shape (links,) unless stated otherwise.
 
     Attributes:
-        serves_many: For each site, as in `Physics`. So is the one `least_clearance`.
-        busy: The share of its airtime that the link's cell needs.
-        free: The share of the time that other people's networks leave to it.
-        airtime_used: The share of the time in which the link or one of its rivals sends.
-        rivals: Shape (pairs, 2), in both orders. Only a plan that shares lists any.
-        total_load: On the link's cell, or where links take turns, from those that it tolerates.
-        leaked_load: On the link itself, from other channels.
-        strongest: The link that loads it most, or itself. So is `leakiest`, on other channels.
+        budget: The link budget of each link.
+        serves_many: Shape (nodes,): whether one radio at each site can serve several links.
+        capacity_mbps: The capacity of each link at its rate.
+        busy: The share of its available airtime that the link's cell needs.
+        free: The share of the time that other networks leave available to the link.
+        airtime_used: The share of the time in which the link or a contending link transmits.
+        rivals: Shape (pairs, 2): the pairs of contending links, in both orders. It is empty unless
+            the links share channels.
+        total_load: The aggregate load on the link's cell. If links share channels, it is the load
+            on the link itself from those that may transmit at the same time.
+        leaked_load: The load on the link from other channels.
+        strongest: The index of the strongest interferer, or of the link itself if it has none.
+        leakiest: The index of the strongest interferer on another channel, or of the link itself.
+        sir_db: The signal-to-interference ratio.
+        sir_margin_db: How far the interference is below the link's interference threshold.
+        clearance: The clear share of the link's first Fresnel zone, or NaN without terrain.
+        least_clearance: The clearance that every link must have, or `None`.
     """
 
     budget: LinkBudget
@@ -54,24 +63,27 @@ class Derived:
 def derive(draft: Draft, physics: Physics) -> Derived:
     """Compute powers and interference, with each link at the frequency of its channel."""
     radio, links = physics.radio, draft.links(physics.radio)
-    total_load, leaked_load, heard_mw = np.zeros((3, len(links)))
-    strongest, leakiest, cell = np.arange(len(links)), np.arange(len(links)), links.cell
+    total_load, leaked_load, interference_mw = np.zeros((3, len(links)))
+    strongest, leakiest = np.arange(len(links)), np.arange(len(links))
+    cell = links.cell
     budget, ways = physics.link_budget(links), draft.ways(radio)
     access = medium_access(draft, physics)
-    for each in access.active_interference(heard(physics.load, links, draft.channel, radio)):
-        total_load[each.victims] = each.totals(cell) if draft.shared else each.cell_totals(cell)
-        leaked_load[each.victims] = each.totals(cell, each.leaked)
-        for loudest, amount in (
-            (strongest, each.amount),
-            (leakiest, np.where(each.leaked, each.amount, 0)),
+    for block in access.active_interference(heard(physics.load, links, draft.channel, radio)):
+        total_load[block.victims] = block.totals(cell) if draft.shared else block.cell_totals(cell)
+        leaked_load[block.victims] = block.totals(cell, block.leaked)
+        for interferer, amount in (
+            (strongest, block.amount),
+            (leakiest, np.where(block.leaked, block.amount, 0)),
         ):
-            loudest[each.victims] = np.where(
-                amount.any(axis=1), each.sources[amount.argmax(axis=1)], each.victims
+            interferer[block.victims] = np.where(
+                amount.any(axis=1), block.sources[amount.argmax(axis=1)], block.victims
             )
-    for each in access.active_interference(heard(physics.received_mw, links, draft.channel, radio)):
-        heard_mw[each.victims] = each.totals(cell)
-    with np.errstate(invalid="ignore"):  # No budget, and no interference.
-        sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(heard_mw)
+    for block in access.active_interference(
+        heard(physics.received_mw, links, draft.channel, radio)
+    ):
+        interference_mw[block.victims] = block.totals(cell)
+    with np.errstate(invalid="ignore"):  # Both powers may be 0.
+        sir_margin_db = to_db(budget.budget_mw.clip(0)) - to_db(interference_mw)
     return Derived(
         budget=budget,
         serves_many=physics.serves_many,
@@ -84,7 +96,7 @@ def derive(draft: Draft, physics: Physics) -> Derived:
         leaked_load=leaked_load,
         strongest=strongest,
         leakiest=leakiest,
-        sir_db=to_db(budget.signal_mw) - to_db(heard_mw),
+        sir_db=to_db(budget.signal_mw) - to_db(interference_mw),
         sir_margin_db=sir_margin_db,
         clearance=physics.link_clearance(links),
         least_clearance=physics.least_clearance,
@@ -92,7 +104,7 @@ def derive(draft: Draft, physics: Physics) -> Derived:
 
 
 def measured_links(draft: Draft, derived: Derived, radio: Radio) -> tuple[Link, ...]:
-    """Return the links of a plan."""
+    """Return a draft's links as the `Link` values of a plan, with their figures."""
     names = [" -> ".join(draft.network.ids[end] for end in pair) for pair in draft.pairs]
     leaked = zip(derived.leaked_load, derived.leakiest, strict=True)
     signal_dbm = to_db(derived.budget.signal_mw) + derived.budget.margin_db
@@ -129,18 +141,22 @@ def measured_summary(draft: Draft, derived: Derived, radio: Radio) -> dict[str, 
 
 
 def ceiling_mbps(draft: Draft, radio: Radio, without: ArrayLike = ()) -> float:
-    """Return what the gateways could take in over any links, `without` some interfaces."""
+    """Return the most traffic that the gateways could receive over any choice of links.
+
+    `without` has the rows of the interfaces that should not be counted.
+    """
     channels = radio.usable_channels if draft.shared else radio.max_channels
     by_radio = gateway_ceiling(draft.network, radio.airtime, channels, without)
     return by_radio * fastest_mbps(draft, radio) + cable_intake_mbps(draft.network)
 
 
 def fastest_mbps(draft: Draft, radio: Radio) -> float:
-    """Return the capacity of the radio's rate, or of a faster one that a refiner chose."""
+    """Return the capacity of the radio's top rate, or of a faster one that a refiner chose."""
     return float(radio.capacity_mbps(np.append(draft.rate_mbps, radio.rate_mbps)).max())
 
 
 def _adjacent_pairs(draft: Draft, radio: Radio) -> int:
+    """Count the pairs of adjacent channels that are in use at the same site."""
     band = {channel.number: channel for channel in radio.band}
     at_site: dict[int, set[Channel]] = defaultdict(set)
     for ends, number in zip(draft.pairs.tolist(), draft.channel.tolist(), strict=True):

@@ -12,50 +12,86 @@ from chanassign.model.interference.medium_access import medium_access
 from chanassign.model.links.cells import cell_loads
 from chanassign.model.links.plan import Plan, draft_of
 from chanassign.verification import physics_of
-from chanassign.verification.decisions import shape_faults
+from chanassign.verification.structure import structure_faults
 
 DEFAULT_TRIALS = 20_000
 
-_BATCH_ENTRIES = 2_000_000
+_BATCH_ENTRIES = 2_000_000  # The most random draws that are held in memory at once.
 
 
 def simulate_outage(
     plan: Plan, *, trials: int = DEFAULT_TRIALS, seed: int = 0, plugins: PluginPaths = ()
 ) -> FloatArray:
-    """Return, for each link, the share of trials in which it cannot be received.
+    """Estimate each link's outage probability under log-normal shadowing, by Monte Carlo.
 
-    A trial draws log-normal shadowing for the wanted signal and for each interfering link. The
-    link is out if its signal is below the threshold, or its SIR, with any noise, is too low, or it
-    hears enough to wait. A cell interferes by its loudest link, leakage counts, and rivals are
-    silent. A scheduled link is judged in its worst slot.
-    Links on one channel reuse the same draws, so the estimates are not independent.
+    Each trial draws independent shadowing for the wanted signal and for each interferer, with the
+    propagation model's `sigma_db`. A link is in outage if its signal is below the receiver's
+    threshold, if its ratio of signal to interference and noise is too low for its rate, or if the
+    interference reaches the radio's carrier-sense threshold.
+
+    The links of a sector interfere through the strongest of them. Leakage from adjacent channels
+    counts. Links that share time with a link are silent while it transmits, and a scheduled link
+    is judged in its worst slot. The links on one channel reuse the same draws, so their estimates
+    are not independent.
+
+    Args:
+        plan: The plan to simulate.
+        trials: The number of trials.
+        seed: The seed of the random draws.
+        plugins: The paths of single-file plugins that provide the plan's strategies.
+
+    Returns:
+        Shape (links,): the share of the trials in which each link is in outage, in the order of
+        `plan.links`.
+
+    Raises:
+        InputError: `trials` or `seed` is out of range, the plan is malformed, or a strategy that it
+            needs is not available.
+
+    Example:
+        >>> import chanassign
+        >>> plan = chanassign.plan(chanassign.generate(9), "lab-ca:routing=fast")
+        >>> outage = chanassign.simulate_outage(plan, trials=1000)
+        >>> len(outage) == len(plan.links)
+        True
+        >>> bool(outage.max() < 0.5)
+        True
     """
     Range(at_least=1, whole=True).check("trials", trials)
     Range(at_least=0, whole=True).check("seed", seed)
-    for fault in shape_faults(plan):
+    for fault in structure_faults(plan):
         raise InputError(f"the plan cannot be simulated: {fault}")
-    physics, draft = physics_of(plan, load_registry(plugins)), draft_of(plan)
-    links, rng = draft.links(plan.radio), np.random.default_rng(seed)
-    radio, cell, outages = plan.radio, links.cell, np.zeros(len(links))
+    physics = physics_of(plan, load_registry(plugins))
+    radio, draft = plan.radio, draft_of(plan)
+    links = draft.links(radio)
+    cell = links.cell
+
     noise_mw = 0.0 if radio.noise_dbm is None else from_db(radio.noise_dbm)
+    sensed_mw = np.inf if radio.carrier_sense_dbm is None else from_db(radio.carrier_sense_dbm)
+    # The link budget has the shadowing margin taken off, and the median signal includes it.
     signal_mw = physics.link_budget(links).signal_mw[:, None] * from_db(physics.margin_db)
     threshold_mw = radio.threshold_mw(links.rate_mbps)[:, None]
-    required = from_db([[radio.rate(rate).required_sir_db] for rate in links.rate_mbps])
-    sensed_mw = np.inf if radio.carrier_sense_dbm is None else from_db(radio.carrier_sense_dbm)
+    required_sir = from_db([[radio.rate(rate).required_sir_db] for rate in links.rate_mbps])
     blocks = medium_access(draft, physics).active_interference(
         heard(physics.received_mw, links, draft.channel, radio)
     )
-    hearing = {each.victims[0]: each for each in blocks}
-    for own in channel_members(draft.channel):
-        _, sources, received_mw = hearing.get(own[0], (own, own, np.zeros((1, 1))))
-        received_mw = cell_loads(received_mw, own, cell[sources])
-        first_of_cell = np.unique(cell[sources], return_index=True)[1]
-        batch = _BATCH_ENTRIES // len(sources)
+    block_by_first_victim = {block.victims[0]: block for block in blocks}
+
+    rng = np.random.default_rng(seed)
+    outages = np.zeros(len(links))
+    for victims in channel_members(draft.channel):
+        no_interference = victims, victims, np.zeros((1, 1))
+        _, interferers, received_mw = block_by_first_victim.get(victims[0], no_interference)
+        received_mw = cell_loads(received_mw, victims, cell[interferers])
+        first_of_cell = np.unique(cell[interferers], return_index=True)[1]
+        batch = _BATCH_ENTRIES // len(interferers)
         for done in range(0, trials, batch):
-            shape = (len(sources), min(batch, trials - done))
+            shape = (len(interferers), min(batch, trials - done))
             fading = from_db(rng.normal(0.0, physics.sigma_db, shape))
-            heard_mw = received_mw @ fading[first_of_cell]
-            wanted_mw = np.maximum(threshold_mw[own], required[own] * (heard_mw + noise_mw))
-            weak = signal_mw[own] * fading[: len(own)] < wanted_mw
-            outages[own] += (weak | (heard_mw >= sensed_mw)).sum(axis=1)
+            interference_mw = received_mw @ fading[first_of_cell]
+            needed_mw = np.maximum(
+                threshold_mw[victims], required_sir[victims] * (interference_mw + noise_mw)
+            )
+            too_weak = signal_mw[victims] * fading[: len(victims)] < needed_mw
+            outages[victims] += (too_weak | (interference_mw >= sensed_mw)).sum(axis=1)
     return outages / trials

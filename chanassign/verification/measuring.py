@@ -1,4 +1,4 @@
-"""Take the measures that the user asked for. One that fails costs only its own figures."""
+"""Run the measures that the user asked for. A measure that fails does not affect the others."""
 
 import zlib
 from collections.abc import Collection, Iterable, Mapping
@@ -19,7 +19,14 @@ from chanassign.model.physics.physics import Physics
 
 @attrs.frozen
 class Readings:
-    """What some measures gave, what they told the user, and why any of them failed."""
+    """The results of some measures.
+
+    Attributes:
+        figures: The figures, by name.
+        notices: What the measures told the user.
+        failures: The error of each measure that failed.
+        taken_by: The record of each measure that succeeded.
+    """
 
     figures: dict[str, float | None] = attrs.Factory(dict)
     notices: tuple[str, ...] = ()
@@ -28,7 +35,7 @@ class Readings:
 
     @classmethod
     def of(cls, measures: Iterable[Stage], plan: Plan, physics: Physics) -> Self:
-        """Take each measure in turn."""
+        """Run each measure on a plan, and collect the results."""
         figures: dict[str, float | None] = {}
         notices: list[str] = []
         failures, taken_by = [], []
@@ -67,7 +74,7 @@ def build_measures(choices: object, registry: Registry) -> list[Stage]:
 
 
 def take(measure: Stage, plan: Plan, physics: Physics, cores: int) -> Readings:
-    """Take one measure. Its random stream depends only on its name and on the plan's seed."""
+    """Run one measure. Its random stream depends only on its name and on the plan's seed."""
     PROGRESS.info(f"measuring: {measure.record.name}")
     rng = np.random.default_rng([plan.seed, zlib.crc32(measure.record.name.encode())])
     journal = Journal()
@@ -81,7 +88,7 @@ def take(measure: Stage, plan: Plan, physics: Physics, cores: int) -> Readings:
 
 
 def check_names(measure: Stage, figures: Mapping[str, object], taken: Collection[str]) -> None:
-    """Refuse a figure that would take the place of another."""
+    """Raise `StrategyError` if the name of a measure's figure is already taken."""
     for name in figures:
         if name in taken:
             raise measure.fault(f"returned the name {name!r}, which is already in use")

@@ -1,4 +1,4 @@
-"""Check the form of a schedule. Its interference and airtime are checked as those of any plan."""
+"""Check that a schedule is well formed. `decisions` checks its interference and airtime."""
 
 import math
 from collections.abc import Iterator, Sequence

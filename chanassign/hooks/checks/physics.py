@@ -19,46 +19,50 @@ PHYSICAL_STAGES = ("antenna", "propagation", "interference")
 
 
 def build_physics(recipe: Recipe, radio: Radio, network: Network, seed: int) -> Physics:
-    """Return the physics of a recipe, which has the antennas of the network's sites."""
+    """Return the physics of a recipe, which must include the antennas that the sites name."""
     antenna, propagation, interference = (recipe[stage] for stage in PHYSICAL_STAGES)
-    sigma_db, margin_db = propagation.number("sigma_db"), propagation.number("margin_db")
-    margin_db = max(margin_db, interference.number("margin_db", sigma_db), radio.fade_margin_db)
-    many = {
-        each.record.spec: each.declares("serves_many")
-        for each in (antenna, *recipe.every(SITE_ANTENNA))
+    site_antennas = recipe.every(SITE_ANTENNA)
+    sigma_db = propagation.number("sigma_db")
+    margin_db = max(
+        propagation.number("margin_db"),
+        interference.number("margin_db", sigma_db),
+        radio.fade_margin_db,
+    )
+    serves_many = {
+        each.record.spec: each.declares("serves_many") for each in (antenna, *site_antennas)
     }
 
-    def has(name: str) -> bool:
+    def propagation_has(name: str) -> bool:
         return getattr(propagation.strategy, name, None) is not None
 
+    has_clearance = propagation_has("path_clearance")
+    requires_clearance = has_clearance and propagation_has("clearance")
     return Physics(
         radio=radio,
-        gain=partial(_by_site, checked_gain, antenna, recipe.every(SITE_ANTENNA)),
-        peak_gain=partial(_by_site, checked_peak_gain, antenna, recipe.every(SITE_ANTENNA)),
+        gain=partial(_by_site, checked_gain, antenna, site_antennas),
+        peak_gain=partial(_by_site, checked_peak_gain, antenna, site_antennas),
         path_gain=partial(checked_path_gain, propagation),
         load=partial(checked_load, interference),
         sigma_db=sigma_db,
         margin_db=margin_db,
         network=network,
         seed=int(seed),
-        serves_many=[many.get(node.antenna, False) for node in network.nodes],
-        terrain_m=partial(_terrain_m, propagation) if has("terrain_m") else None,
-        path_clearance=partial(_path_clearance, propagation) if has("path_clearance") else None,
-        least_clearance=propagation.number("clearance")
-        if has("path_clearance") and has("clearance")
-        else None,
+        serves_many=[serves_many.get(node.antenna, False) for node in network.nodes],
+        terrain_m=partial(_terrain_m, propagation) if propagation_has("terrain_m") else None,
+        path_clearance=partial(_path_clearance, propagation) if has_clearance else None,
+        least_clearance=propagation.number("clearance") if requires_clearance else None,
     )
 
 
 def _by_site(
-    ask: Callable[[Stage, Beams], FloatArray], usual: Stage, others: list[Stage], beams: Beams
+    ask: Callable[[Stage, Beams], FloatArray], default: Stage, others: list[Stage], beams: Beams
 ) -> FloatArray:
-    """Ask each antenna about the beams of the interfaces that have it."""
+    """Pass each beam to the antenna of its own interface, and combine the answers."""
     if not others:
-        return ask(usual, beams)
+        return ask(default, beams)
     gains = np.empty(beams.direction_deg.shape)
     spec = interfaces_of(beams.network).antenna[interface_rows(beams)]
-    for antenna in (usual, *others):
+    for antenna in (default, *others):
         if (rows := spec == antenna.record.spec).any():
             gains[rows] = ask(antenna, beams[rows])
     return gains
@@ -82,12 +86,12 @@ def _path_clearance(propagation: Stage, paths: Paths) -> FloatArray:
 
 
 def checked_gain(antenna: Stage, beams: Beams) -> FloatArray:
-    """Ask an antenna for gains."""
+    """Return an antenna's gains, with shape (beams, directions)."""
     return _ratios(antenna, antenna(beams), beams.direction_deg.shape, finite=True)
 
 
 def checked_peak_gain(antenna: Stage, beams: Beams) -> FloatArray:
-    """Ask an antenna for the highest gain of each beam, or search its pattern if it cannot say."""
+    """Return the highest gain of each beam, from the antenna or from a search of its pattern."""
     if not callable(peak_gain := getattr(antenna.strategy, "peak_gain", None)):
         return searched_peak_gain(partial(checked_gain, antenna), beams)
     with antenna.blamed():
@@ -96,17 +100,18 @@ def checked_peak_gain(antenna: Stage, beams: Beams) -> FloatArray:
 
 
 def checked_path_gain(propagation: Stage, paths: Paths) -> FloatArray:
-    """Ask a propagation model for path gains."""
+    """Return a propagation model's path gains, in the shape of `paths.distance_m`."""
     return _ratios(propagation, propagation(paths), paths.distance_m.shape, finite=True)
 
 
 def checked_load(interference: Stage, pairs: LinkPairs) -> FloatArray:
-    """Ask an interference model for loads."""
+    """Return an interference model's loads, with shape (victims, interferers)."""
     shape = (len(pairs.victims), len(pairs.sources))
     return _ratios(interference, interference(pairs), shape, finite=False)
 
 
 def _ratios(stage: Stage, result: object, shape: tuple[int, ...], *, finite: bool) -> FloatArray:
+    """Convert a result to an array of power ratios, and check its shape and range."""
     with stage.expecting(result, "an array of real numbers"):
         values = np.asarray(result).astype(np.float64, casting="same_kind", copy=False)
     if values.shape != shape:

@@ -1,4 +1,4 @@
-"""Check what a topology, a routing or a coloring returned, and put it in one form."""
+"""Validate the result of a topology, a routing or a coloring, and normalize its form."""
 
 from typing import NamedTuple
 
@@ -25,12 +25,12 @@ SHARING_HINT = ". If links are to take turns, give the coloring `shares_channels
 
 
 def checked_candidates(topology: Stage, problem: TopologyProblem) -> IntArray:
-    """Ask a topology for candidates. Return each once, the lower index first."""
+    """Call a topology, and return each of its pairs once, with the lower index first."""
     return _pairs(topology, topology(problem), problem.network)
 
 
 class CheckedRoutes(NamedTuple):
-    """The links that a routing chose, each once and the lower index first, and its claims."""
+    """The validated result of a routing. Each link appears once, with the lower index first."""
 
     ways: Ways
     fair_rate_bound: float | None
@@ -38,18 +38,21 @@ class CheckedRoutes(NamedTuple):
 
 
 def checked_routes(routing: Stage, problem: RoutingProblem) -> CheckedRoutes:
-    """Ask a routing for links."""
+    """Call a routing, and check that its links serve the sites within their radios."""
     network, result = problem.network, routing(problem)
-    claims = result if isinstance(result, Routes) else Routes(pairs=[])
-    pairs = _pairs(routing, result.pairs if claims is result else result, network)
+    if isinstance(result, Routes):
+        claims, pairs = result, _pairs(routing, result.pairs, network)
+    else:
+        claims, pairs = Routes(pairs=[]), _pairs(routing, result, network)
     if adds_to(problem.ways.pairs, pairs):
         raise routing.fault("chose a link that is not a candidate")
     try:
         chosen = chosen_ways(claims, pairs, problem.ways)
     except (TypeError, ValueError) as error:
         raise routing.fault(str(error)) from None
-    ids, crowded = np.array(network.ids, dtype=object), chosen.radios_used > network.radios
-    if claims.keep_all:
+    ids = np.array(network.ids, dtype=object)
+    crowded = chosen.radios_used > network.radios
+    if claims.keep_all:  # A site whose radios were not given gets as many as it needs.
         crowded &= ["radios" in node.given for node in network.nodes]
     if crowded.any():
         raise routing.fault(f"chose more links than there are radios at {listed(ids[crowded])}")
@@ -63,7 +66,7 @@ def checked_routes(routing: Stage, problem: RoutingProblem) -> CheckedRoutes:
 
 
 class CheckedColors(NamedTuple):
-    """Channels numbered from 1, with the best bounds on their number and on the conflicts."""
+    """The validated result of a coloring: channels numbered from 1, and the best known bounds."""
 
     channel: IntArray
     lower_bound: int
@@ -71,11 +74,12 @@ class CheckedColors(NamedTuple):
 
 
 def checked_colors(coloring: Stage, problem: ColoringProblem) -> CheckedColors:
-    """Ask a coloring for channels."""
+    """Call a coloring, and check its channels and the bounds that it claims."""
     if coloring.shares and problem.max_channels is None:
+        or_a_band = "" if problem.links is None else ", or a band with --channels"
         raise InputError(
             f"the coloring {coloring.record.name!r} needs a number of channels: give "
-            f"--max-channels K{', or a band with --channels' * (problem.links is not None)}"
+            f"--max-channels K{or_a_band}"
         )
     result = coloring(problem)
     colors = result if isinstance(result, Colors) else Colors(channel=result)
@@ -85,18 +89,27 @@ def checked_colors(coloring: Stage, problem: ColoringProblem) -> CheckedColors:
     channel = np.unique(labels, return_inverse=True)[1].astype(np.int64) + 1
     if coloring.shares:
         _check_shared(coloring, problem, labels)
-        with coloring.expecting(colors.conflicts_lower_bound, "a whole number for its bound"):
-            claimed = int(colors.conflicts_lower_bound)
-        if claimed and claimed > (left := conflicts_left(problem.conflicts, channel)):
-            raise coloring.fault(f"claims that {claimed} conflicts must remain, but left {left}")
-        return CheckedColors(channel, 1, claimed)
+        return CheckedColors(channel, 1, _conflicts_bound(coloring, problem, colors, channel))
+    _check_loads(coloring, problem, channel)
+    return CheckedColors(channel, _channels_bound(coloring, problem, colors, channel))
+
+
+def _check_loads(coloring: Stage, problem: ColoringProblem, channel: IntArray) -> None:
+    """Check that no link has too much interference from the others on its channel."""
     totals = total_loads(problem.load, channel)
     if (totals >= 1).any():
         worst = int(totals.argmax())
+        hint = SHARING_HINT if problem.max_channels else ""
         raise coloring.fault(
             f"returned an invalid coloring: the loads on link {worst} sum to {totals[worst]:.3g}, "
-            f"and must sum to less than 1{SHARING_HINT * bool(problem.max_channels)}"
+            f"and must sum to less than 1{hint}"
         )
+
+
+def _channels_bound(
+    coloring: Stage, problem: ColoringProblem, colors: Colors, channel: IntArray
+) -> int:
+    """Return the better of the coloring's lower bound and the clique's, if the former holds."""
     used = int(channel.max(initial=0))
     with coloring.expecting(colors.lower_bound, "a whole number for its lower bound"):
         claimed = int(colors.lower_bound)
@@ -104,10 +117,22 @@ def checked_colors(coloring: Stage, problem: ColoringProblem) -> CheckedColors:
         raise coloring.fault(
             f"claims that {colors.lower_bound} channels are needed but used {used}"
         )
-    return CheckedColors(channel, max(claimed, len(problem.clique)))
+    return max(claimed, len(problem.clique))
+
+
+def _conflicts_bound(
+    coloring: Stage, problem: ColoringProblem, colors: Colors, channel: IntArray
+) -> int:
+    """Return the coloring's lower bound on conflicts, unless its own result refutes that."""
+    with coloring.expecting(colors.conflicts_lower_bound, "a whole number for its bound"):
+        claimed = int(colors.conflicts_lower_bound)
+    if claimed and claimed > (left := conflicts_left(problem.conflicts, channel)):
+        raise coloring.fault(f"claims that {claimed} conflicts must remain, but left {left}")
+    return claimed
 
 
 def _check_shared(coloring: Stage, problem: ColoringProblem, channel: IntArray) -> None:
+    """Check that a coloring which shares channels keeps to their number and to the radios."""
     most = problem.max_channels or 0
     for number in channel[(channel < 0) | (channel >= most)]:
         raise coloring.fault(f"returned the channel {number}, but they run from 0 to {most - 1}")

@@ -15,18 +15,19 @@ from chanassign.model.network.network import Network
 from chanassign.model.network.radio import Channel, Radio
 
 _LONGEST_NAME = 80
-_USUAL_MHZ = 20
+_DEFAULT_WIDTH_MHZ = 20  # The width of a `Channel` that does not state one.
+_ROUNDING_MHZ = 1e-6
 
 
 def checked_radio(radio_type: Stage) -> Radio:
-    """Ask for a radio."""
+    """Call a radio type, and check that it returns a `Radio`."""
     if not isinstance(radio := radio_type(), Radio):
         raise radio_type.fault(f"returned {radio!r:.60}, not a chanassign.Radio")
     return radio
 
 
 def checked_channels(band: Stage, radio: Radio) -> list[Channel]:
-    """Ask a band for the channels of a radio."""
+    """Return a band's channels for a radio in order of frequency, and check that none overlap."""
     result = band(radio)
     with band.blamed():  # A generator runs only now.
         channels = list(result) if isinstance(result, Iterable) else []
@@ -34,12 +35,14 @@ def checked_channels(band: Stage, radio: Radio) -> list[Channel]:
         raise band.fault(f"returned {channels or result!r:.60}, not some chanassign.Channel values")
     if len({each.number for each in channels}) < len(channels):
         raise band.fault("returned two channels with one number")
-    channels = [  # One that does not state its width has the radio's.
-        attrs.evolve(each, width_mhz=radio.width_mhz) if each.width_mhz == _USUAL_MHZ else each
+    channels = [  # A channel that does not state its width gets the radio's.
+        attrs.evolve(each, width_mhz=radio.width_mhz)
+        if each.width_mhz == _DEFAULT_WIDTH_MHZ
+        else each
         for each in sorted(channels, key=lambda each: each.frequency_mhz)
     ]
     for one, other in pairwise(channels):
-        if other.frequency_mhz - one.frequency_mhz < radio.width_mhz - 1e-6:
+        if other.frequency_mhz - one.frequency_mhz < radio.width_mhz - _ROUNDING_MHZ:
             raise band.fault(
                 f"returned the channels {one.number} and {other.number}, which overlap at "
                 f"{radio.width_mhz:g} MHz"
@@ -48,7 +51,7 @@ def checked_channels(band: Stage, radio: Radio) -> list[Channel]:
 
 
 def checked_network(scenario: Stage, seed: int) -> Network:
-    """Ask a scenario for the network of one seed. What it tells the user stays with that."""
+    """Return a scenario's network for one seed, with the scenario's notices added to it."""
     journal = Journal()
     network = scenario(Context(rng=np.random.default_rng(seed), journal=journal))
     if not isinstance(network, Network):
@@ -57,7 +60,7 @@ def checked_network(scenario: Stage, seed: int) -> Network:
 
 
 def checked_figures(measure: Stage, problem: MeasureProblem) -> dict[str, float | None]:
-    """Ask a measure for its figures. Return them as plain numbers, with `None` for NaN."""
+    """Call a measure, and return its figures as plain numbers, with `None` in place of NaN."""
     result = measure(problem)
     if not isinstance(result, Mapping):
         raise measure.fault(f"returned {result!r:.60}, not a dictionary of names and numbers")

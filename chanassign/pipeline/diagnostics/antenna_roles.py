@@ -10,9 +10,11 @@ from chanassign.model.network.network import Network
 
 
 def presumed_dishes(recipe: Recipe, network: Network) -> Iterator[str]:
-    """Yield a notice for each site antenna without `serves_many`, if links share channels."""
+    """Yield a notice for each antenna in use without `serves_many`, if links share channels."""
+    if not recipe.shares:
+        return
     in_use = {node.antenna for node in network.nodes}
-    for antenna in (recipe["antenna"], *recipe.every(SITE_ANTENNA)) if recipe.shares else ():
+    for antenna in (recipe["antenna"], *recipe.every(SITE_ANTENNA)):
         if antenna.record.spec in in_use and not antenna.states("serves_many"):
             yield (
                 f"The antenna {antenna.record.name!r} does not declare serves_many, so it is "
@@ -24,7 +26,7 @@ def presumed_dishes(recipe: Recipe, network: Network) -> Iterator[str]:
 
 @contextmanager
 def naming_presumed_dishes(recipe: Recipe, network: Network) -> Iterator[None]:
-    """Add those notices to a refusal, and to a strategy's fault that concerns a dish."""
+    """Add the notices of `presumed_dishes` to a `NoPlanError`, or to an error about a dish."""
     try:
         yield
     except (NoPlanError, StrategyError) as error:

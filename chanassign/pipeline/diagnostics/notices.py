@@ -1,6 +1,7 @@
-"""Say what a plan gave up, whichever refiner did so, and what its channels and links demand.
+"""Report what a plan gave up, and which of its links and channels need the user's attention.
 
-A notice says what happened, why, and what to do, in that order.
+A notice says what happened, why, and what to do, in that order. The core finds losses by comparing
+drafts, so a notice does not depend on what a refiner chooses to report.
 """
 
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ import numpy as np
 
 from chanassign.base.arrays import BoolArray, FloatArray, pair_places, to_db
 from chanassign.base.errors import counted, listed
+from chanassign.base.tolerances import SAME_THROUGHPUT
 from chanassign.hooks.protocols import RefineProblem
 from chanassign.model.links.draft import Draft, ways_of
 from chanassign.model.links.ways import interface_rows, uncovered, ways_from_records
@@ -18,8 +20,10 @@ from chanassign.model.network.sectors import NO_SECTOR
 from chanassign.model.physics.physics import Physics
 
 _MOST_NAMED = 4
-_MOST_REAL_DBM = 30.0  # A watt.
-_HORIZON_M = 4122.0  # From a mast of 1 m, on an Earth of 4/3 its radius. It grows as the root.
+_MOST_REAL_DBM = 30.0  # One watt is taken as the most that a real radio transmits.
+# The radio horizon of a 1 m mast, with 4/3 of the Earth's radius. It grows with the square root of
+# the height.
+_HORIZON_M = 4122.0
 _RESTRICTIONS = {
     "indoor": "are for indoor use only",
     "weather_radar": "belong to weather radar, so a radio first listens for 10 minutes",
@@ -28,8 +32,8 @@ _RESTRICTIONS = {
 
 
 def lost_throughput(before: Draft, after: Draft, cause: str) -> Iterator[str]:
-    """Yield a notice if the throughput fell."""
-    if (share := after.throughput_mbps / before.throughput_mbps) < 1 - 1e-6:
+    """Yield a notice if the throughput fell. `cause` begins the sentence."""
+    if (share := after.throughput_mbps / before.throughput_mbps) < 1 - SAME_THROUGHPUT:
         yield (
             f"{cause}, throughput is {after.throughput_mbps:.2f} Mbit/s: "
             f"{share:.1%} of the {before.throughput_mbps:.2f} possible otherwise."
@@ -48,32 +52,42 @@ def lost_decisions(before: Draft, after: Draft, subject: str) -> Iterator[str]:
 
 
 def not_carried_over(installed: Draft, draft: Draft) -> Iterator[str]:
-    """Yield a notice for what the old plan had from refiners that a replan skips."""
-    added, now = pair_places(draft.pairs, installed.pairs) < 0, _decisions(draft)
-    for what in (what for what, had in _decisions(installed).items() if had.any()):
-        words = f"A replan does not give {what} to {{}}, as it runs only the refiner that fits"
-        yield from _about_links(
-            words, draft, added & ~now.get(what, added[:, None] * 0).any(axis=1)
-        )
+    """Yield a notice for the new links that lack a setting or a power which the old links have.
+
+    Those came from refiners that a replan does not run.
+    """
+    added = pair_places(draft.pairs, installed.pairs) < 0
+    current = _decisions(draft)
+    for what, old_values in _decisions(installed).items():
+        if old_values.any():
+            lacking = added & ~current[what].any(axis=1) if what in current else added
+            words = f"A replan does not give {what} to {{}}, as it runs only the refiner that fits"
+            yield from _about_links(words, draft, lacking)
 
 
 def fitting_changes(problem: RefineProblem, fitted: Draft) -> Iterator[str]:
-    """Yield a notice for each way in which fitting made the plan another than it was given."""
-    given, replanning = problem.draft, problem.installed is not None
+    """Yield a notice for each thing that changed to meet the band, the limits or an old plan."""
+    given, radio = problem.draft, problem.physics.radio
+    replanning = problem.installed is not None
     cause = "To fit the channels and power limits"
     if replanning:
-        limited = problem.physics.radio.is_limited
-        cause = "To keep to the old plan" + " and fit the channels and power limits" * limited
-    hurried = given.throughput_mbps > fitted.throughput_mbps and problem.context.should_stop()
+        cause = "To keep to the old plan"
+        if radio.is_limited:
+            cause += " and fit the channels and power limits"
+    if given.throughput_mbps > fitted.throughput_mbps and problem.context.should_stop():
+        cause += " in the time allowed"
+    # Routes that ignore contention carry far more than any plan on shared channels. The throughput
+    # under the airtime rule also says little about a replan or about a schedule.
     comparable = given.shared == fitted.shared and not (
-        fitted.shared and (replanning or problem.scheduled)  # The rule's throughput says little.
+        fitted.shared and (replanning or problem.scheduled)
     )
-    if comparable:  # Routes that were made with no thought of turns carry far more than any plan.
-        yield from lost_throughput(given, fitted, cause + " in the time allowed" * hurried)
+    if comparable:
+        yield from lost_throughput(given, fitted, cause)
     before = problem.installed or given
-    place = pair_places(fitted.pairs, before.pairs)
-    was_mbps = np.append(before.rate_mbps, problem.physics.radio.rate_mbps)[place]
-    yield from _about_links("Fitting slowed {}", fitted, fitted.rate_mbps < was_mbps)
+    # A new link has the index -1, and so is compared with the top rate.
+    old_index = pair_places(fitted.pairs, before.pairs)
+    old_mbps = np.append(before.rate_mbps, radio.rate_mbps)[old_index]
+    yield from _about_links("Fitting slowed {}", fitted, fitted.rate_mbps < old_mbps)
     if comparable and not replanning:
         gone = pair_places(given.pairs, fitted.pairs) < 0
         yield from _about_links("Fitting rerouted {}", given, gone)
@@ -83,7 +97,7 @@ def fitting_changes(problem: RefineProblem, fitted: Draft) -> Iterator[str]:
 
 
 def restricted_channels(draft: Draft, radio: Radio) -> Iterator[str]:
-    """Yield a notice for the links on channels that an operator must think twice about."""
+    """Yield a notice for the links on channels whose use is restricted by regulation."""
     for restriction, meaning in _RESTRICTIONS.items():
         on = np.isin(draft.channel, [c.number for c in radio.band if getattr(c, restriction)])
         words = f"The channels of {{}} ({listed(np.unique(draft.channel[on]))}) {meaning}"
@@ -93,12 +107,13 @@ def restricted_channels(draft: Draft, radio: Radio) -> Iterator[str]:
 def idle_interfaces(draft: Draft) -> Iterator[str]:
     """Yield a notice for the sectors that no link uses."""
     table = interfaces_of(draft.network)
-    if idle := [
-        f"{table.name[row]}" + f" (pinned to {table.pin[row]})" * bool(table.pin[row])
+    idle = [
+        f"{table.name[row]} (pinned to {table.pin[row]})" if table.pin[row] else table.name[row]
         for row in np.setdiff1d(table.sector_rows, interface_rows(ways_of(draft)))
-    ]:
-        radios, names = counted(len(idle), "sector"), listed(idle, _MOST_NAMED)
-        yield f"No link uses {radios}, to be left off: {names}."
+    ]
+    if idle:
+        sectors, names = counted(len(idle), "sector"), listed(idle, _MOST_NAMED)
+        yield f"No link uses {sectors}, to be left off: {names}."
 
 
 def misplaced_links(network: Network) -> Iterator[str]:
@@ -128,7 +143,7 @@ def assumed_sectors(draft: Draft) -> Iterator[str]:
 
 
 def slow_links(draft: Draft, best_mbps: FloatArray, radio: Radio) -> Iterator[str]:
-    """Yield a notice for the links that no channel lets run at the radio's rate."""
+    """Yield a notice for the links that cannot run at the top rate on any channel."""
     words = f"The power limit alone keeps {{}} below {radio.rate_mbps:g} Mbit/s"
     yield from _about_links(words, draft, best_mbps != radio.rate_mbps)
 
@@ -174,7 +189,10 @@ def _decisions(draft: Draft) -> dict[str, FloatArray]:
 
 
 def _about_links(words: str, draft: Draft, chosen: BoolArray, advice: str = "") -> Iterator[str]:
-    """Yield a notice if any link is chosen. Their number goes in place of `{}`."""
+    """Yield a notice that names the `chosen` links, if there are any.
+
+    In `words`, `{}` stands for their count, as in "3 links".
+    """
     if chosen.any():
         names = listed(draft.network.link_names(draft.pairs[chosen]), _MOST_NAMED)
         yield f"{words.replace('{}', counted(int(chosen.sum()), 'link'))}: {names}.{advice}"

@@ -1,4 +1,4 @@
-"""What scans mean for a plan that is to be made, and for one that was made without them."""
+"""Report on the scans of other networks, and on their effect on an earlier plan."""
 
 from collections.abc import Iterator
 
@@ -17,10 +17,13 @@ from chanassign.model.physics.physics import Physics
 from chanassign.verification.derived import derive
 
 _MOST_NAMED = 4
+_SHOWN_MBPS = 0.005  # Smaller differences and losses would be rounded to 0 in the message.
+_SHOWN_LOSS = 0.005
+_POWER_ROUNDING = 1e-6
 
 
 def about_scans(network: Network, radio: Radio) -> Iterator[str]:
-    """Yield notices for readings of another band, and for the sites that have none of this one."""
+    """Yield notices for readings outside the band, and for sites without a reading in it."""
     if not network.scans:
         return
     if (spectrum := network.spectrum(radio)) is None:
@@ -37,7 +40,7 @@ def about_scans(network: Network, radio: Radio) -> Iterator[str]:
 
 
 def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) -> str:
-    """Say what a plan carries with its channels, rates and powers, given other scans."""
+    """Say what a plan would carry under new scans, with its channels, rates and powers fixed."""
     radio, known = plan.radio, plan.network.own_id
     scans = tuple(attrs.evolve(each, site=known[each.site]) for each in scans if each.site in known)
     network = attrs.evolve(plan.network, scans=scans)
@@ -45,19 +48,19 @@ def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) ->
     mbps = medium_access(draft, physics).fair_rate_mbps() * served_demand(network, draft.pairs)
     stated_mbps = plan.summary.throughput_mbps
     words = f"With these scans, the plan as it stands carries {mbps:.2f} Mbit/s"
-    words += f", not {stated_mbps:.2f}." if abs(mbps - stated_mbps) >= 0.005 else "."
-    if (loss := 1 - mbps / stated_mbps) >= 0.005:
+    words += f", not {stated_mbps:.2f}." if abs(mbps - stated_mbps) >= _SHOWN_MBPS else "."
+    if (loss := 1 - mbps / stated_mbps) >= _SHOWN_LOSS:
         words += f" It loses {loss:.0%} of its throughput."
 
     power_mw = np.array([link.tx_power_mw for link in plan.links])
     links = attrs.evolve(draft, tx_power_mw=power_mw).links(radio)
-    drowned = physics.tx_power_mw(links) > power_mw * (1 + 1e-6)
+    failing = physics.tx_power_mw(links) > power_mw * (1 + _POWER_ROUNDING)
     if not draft.shared:
-        drowned |= borne_loads(physics, links, draft.channel) >= 1
-    elif draft.schedule is not None:  # Its slots are fixed, where the rule's rivals adapt.
-        drowned |= derive(attrs.evolve(draft, tx_power_mw=power_mw), physics).total_load >= 1
-    if drowned.any():
-        names = listed(network.link_names(draft.pairs[drowned]), _MOST_NAMED)
-        count = counted(int(drowned.sum()), "link")
+        failing |= borne_loads(physics, links, draft.channel) >= 1
+    elif draft.schedule is not None:  # Fixed slots cannot adapt to noise, as contention does.
+        failing |= derive(attrs.evolve(draft, tx_power_mw=power_mw), physics).total_load >= 1
+    if failing.any():
+        names = listed(network.link_names(draft.pairs[failing]), _MOST_NAMED)
+        count = counted(int(failing.sum()), "link")
         words += f" That is at best: the noise is too high for {count} as set up: {names}."
     return words

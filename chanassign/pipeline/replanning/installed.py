@@ -1,8 +1,9 @@
-"""Match a changed network to the one of an old plan."""
+"""Match a changed network to the network of an old plan."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from itertools import compress
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -17,12 +18,22 @@ from chanassign.model.links.ways import (
     ways_from_records,
     with_built_links,
 )
+from chanassign.model.network.cables import Cable
 from chanassign.model.network.geo import projected
-from chanassign.model.network.network import Network, inherit_sectors, interfaces_of, sectors_by_id
+from chanassign.model.network.network import (
+    ExistingLink,
+    Network,
+    inherit_sectors,
+    interfaces_of,
+    sectors_by_id,
+)
 from chanassign.model.network.node import Node
 from chanassign.model.network.scans import latest_scans
 
 _HARDWARE = ("radios", "elements", "height_m", "ground_m", "axis_bearing_deg")
+_REPORTED_FIELDS = ("gateway", *_HARDWARE, "antenna", "demand_weight", "excluded_channels", "extra")
+
+_Joining = TypeVar("_Joining", ExistingLink, Cable)
 
 
 def _on_same_plane(network: Network, old: Network) -> Network:
@@ -35,52 +46,55 @@ def _on_same_plane(network: Network, old: Network) -> Network:
 
 
 def as_installed(network: Network, plan: Plan) -> Network:
-    """Return the network with all that it does not restate taken from an old plan."""
-    old, network = plan.network, _on_same_plane(network, plan.network)
+    """Return the network, with everything that it does not state taken from an old plan."""
+    old = plan.network
+    network = _on_same_plane(network, old)
     inherit_gateways = not network.is_gateway.any()
-
-    def installed(node: Node) -> Node:
-        was = _before(node, old)
-        if was is None:
-            return node
-        kept: dict[str, Any] = {
-            name: getattr(was, name) for name in _HARDWARE if name not in node.given
-        }
-        if kept.get("axis_bearing_deg", node.axis_bearing_deg) == was.axis_bearing_deg:
-            kept["axis_north_deg"] = was.axis_north_deg
-        extra = node.elements - node.radios
-        if "elements" not in node.given and (extra or "elements" not in was.given):
-            radios = kept.get("radios", node.radios)  # Elements that were not given follow them.
-            kept["elements"] = max(1, radios + (extra or was.elements - was.radios))
-        return attrs.evolve(
-            node,
-            gateway=was.gateway if inherit_gateways else node.gateway,
-            antenna=node.antenna or was.antenna,
-            extra={**was.extra, **node.extra},
-            given={*node.given, *was.given, "axis_bearing_deg"},
-            **kept,
-        )
-
+    nodes = [_with_old_hardware(node, old, inherit_gateways) for node in network.nodes]
     names = network.own_id
-    links = network.links or [
+    links = network.links or _still_joining(old.links, names)
+    cables = network.cables or ([] if network.links else _still_joining(old.cables, names))
+    old_scans = (
+        attrs.evolve(scan, site=names[scan.site]) for scan in old.scans if scan.site in names
+    )
+    scans = latest_scans(network.scans, old_scans)
+    network = attrs.evolve(network, nodes=nodes, links=(), cables=cables, scans=scans)
+    network = inherit_sectors(network, old)
+    return with_built_links(network, links, plan.links if sectors_by_id(old) else ())
+
+
+def _with_old_hardware(node: Node, old: Network, inherit_gateway: bool) -> Node:
+    """Give a site the hardware that it had in the old network, unless the new input gives it."""
+    was = _old_node(node, old)
+    if was is None:
+        return node
+    kept: dict[str, Any] = {
+        name: getattr(was, name) for name in _HARDWARE if name not in node.given
+    }
+    if kept.get("axis_bearing_deg", node.axis_bearing_deg) == was.axis_bearing_deg:
+        kept["axis_north_deg"] = was.axis_north_deg
+    extra_elements = node.elements - node.radios
+    if "elements" not in node.given and (extra_elements or "elements" not in was.given):
+        # Elements that the user never gave follow the number of radios.
+        radios = kept.get("radios", node.radios)
+        kept["elements"] = max(1, radios + (extra_elements or was.elements - was.radios))
+    return attrs.evolve(
+        node,
+        gateway=was.gateway if inherit_gateway else node.gateway,
+        antenna=node.antenna or was.antenna,
+        extra={**was.extra, **node.extra},
+        given={*node.given, *was.given, "axis_bearing_deg"},
+        **kept,
+    )
+
+
+def _still_joining(links: Iterable[_Joining], names: Mapping[str, str]) -> list[_Joining]:
+    """Return the links or cables whose ends are still two sites, with the sites' new ids."""
+    return [
         attrs.evolve(link, source=names[link.source], target=names[link.target])
-        for link in old.links
+        for link in links
         if {link.source, link.target} <= names.keys() and names[link.source] != names[link.target]
     ]
-    cables = network.cables or [
-        attrs.evolve(each, source=names[each.source], target=names[each.target])
-        for each in old.cables * (not network.links)
-        if {each.source, each.target} <= names.keys() and names[each.source] != names[each.target]
-    ]
-    older = (attrs.evolve(each, site=names[each.site]) for each in old.scans if each.site in names)
-    scans = latest_scans(network.scans, older)
-    network = inherit_sectors(
-        attrs.evolve(
-            network, nodes=map(installed, network.nodes), links=(), cables=cables, scans=scans
-        ),
-        old,
-    )
-    return with_built_links(network, links, plan.links if sectors_by_id(old) else ())
 
 
 def surviving(old: Plan, network: Network) -> Draft:
@@ -91,33 +105,29 @@ def surviving(old: Plan, network: Network) -> Draft:
         if source and target and source != target:
             links[frozenset((source, target))] = attrs.evolve(link, source=source, target=target)
     ways = ways_from_records(network, [*links.values()])
-    on_one = np.array([sector_id_of(link) is not None for link in links.values()], dtype=bool)
-    lost = uncovered(ways) | (on_one & ways.own_ends.all(axis=1))
+    was_on_sector = np.array(
+        [sector_id_of(link) is not None for link in links.values()], dtype=bool
+    )
+    lost = uncovered(ways) | (was_on_sector & ways.own_ends.all(axis=1))
     return draft_with([*compress(links.values(), ~lost)], network)
 
 
-def _before(node: Node, old: Network) -> Node | None:
+def _old_node(node: Node, old: Network) -> Node | None:
+    """Return the site of the old network with this site's id, or with an id merged into it."""
     names = (old.own_id[name] for name in (node.id, *node.merged_ids) if name in old.own_id)
     return next((old.nodes[old.index[name]] for name in names), None)
 
 
 def differences(network: Network, old: Network) -> list[str]:
-    """Say how the sites have changed, so that a slip in the file or the flags shows."""
+    """Return notices on how the network has changed, so that a mistake in the input is seen."""
     sites: dict[str, list[str]] = defaultdict(list)
     for node in network.nodes:
-        if (was := _before(node, old)) is None:
+        if (was := _old_node(node, old)) is None:
             sites["Joined"].append(node.id)
             continue
         if (was.x_m, was.y_m) != (node.x_m, node.y_m):
             sites["Moved"].append(node.id)
-        for name in (
-            "gateway",
-            *_HARDWARE,
-            "antenna",
-            "demand_weight",
-            "excluded_channels",
-            "extra",
-        ):
+        for name in _REPORTED_FIELDS:
             if getattr(was, name) != getattr(node, name):
                 sites[f"The input changes {name} at"].append(node.id)
     sites["Left"] = [name for name in old.ids if name not in network.own_id]
@@ -134,12 +144,15 @@ def differences(network: Network, old: Network) -> list[str]:
 
 
 def is_unchanged(network: Network, old: Plan) -> bool:
-    """Say whether a network, as `as_installed` returns it, calls for the old plan."""
-    were = old.links if sectors_by_id(old.network) else ()
-    return _essence(network) == _essence(with_built_links(old.network, old.network.links, were))
+    """Say whether a network from `as_installed` is the same as the one of the old plan."""
+    old_links = old.links if sectors_by_id(old.network) else ()
+    return _planning_inputs(network) == _planning_inputs(
+        with_built_links(old.network, old.network.links, old_links)
+    )
 
 
-def _essence(network: Network) -> tuple[object, ...]:
+def _planning_inputs(network: Network) -> tuple[object, ...]:
+    """Return what a plan depends on in a network, in a form that ignores order."""
     nodes = {attrs.evolve(node, given=(), merged_ids=()) for node in network.nodes}
     links = {(frozenset((link.source, link.target)), link.channel) for link in network.links}
     label = interfaces_of(network).label

@@ -1,23 +1,33 @@
-"""Turn a finished draft into a plan: measure it, bound it, and verify it."""
+"""Turn a finished draft into a plan: compute its figures and bounds, and verify it."""
 
 import attrs
 import numpy as np
 
+from chanassign.base.arrays import FloatArray
 from chanassign.base.errors import StrategyError, listed
+from chanassign.base.tolerances import BOUND_TOLERANCE, SAME_THROUGHPUT
 from chanassign.model.flow.fair_rate import served_demand
 from chanassign.model.interference.contention import fair_rate_bound
 from chanassign.model.links.draft import Draft
 from chanassign.model.links.plan import Plan, Summary, cables_of
 from chanassign.model.network.network import interfaces_of
 from chanassign.model.physics.feasible_rates import best_rates_mbps
+from chanassign.model.physics.physics import Physics
 from chanassign.pipeline.diagnostics import notices
-from chanassign.pipeline.diagnostics.bottleneck import bottleneck, busiest_turns
+from chanassign.pipeline.diagnostics.bottleneck import airtime_bottleneck, bottleneck
 from chanassign.pipeline.session import Session
-from chanassign.pipeline.stages.coloring import Colored, bounded
+from chanassign.pipeline.stages.channel_bound import with_channel_bound
+from chanassign.pipeline.stages.coloring import Colored
 from chanassign.pipeline.stages.drafting import RoutedDraft
 from chanassign.pipeline.stages.link_queries import LinkQueries
 from chanassign.verification import verify_with
-from chanassign.verification.derived import derive, fastest_mbps, measured_links, measured_summary
+from chanassign.verification.derived import (
+    Derived,
+    derive,
+    fastest_mbps,
+    measured_links,
+    measured_summary,
+)
 
 _MOST_CANDIDATES_KEPT = 50_000
 
@@ -25,28 +35,22 @@ _MOST_CANDIDATES_KEPT = 50_000
 def assemble(
     draft: Draft, start: RoutedDraft, session: Session, colored: Colored | None = None
 ) -> Plan:
-    """Build the plan, and let none out that fails verification."""
+    """Build the plan of a draft, and raise `StrategyError` if it fails verification.
+
+    `colored` is the result of the coloring, whose bound is reused if it still applies.
+    """
     physics, radio, recipe = start.physics, start.physics.radio, start.recipe
-    colored = bounded(draft, physics, session, colored)
+    colored = with_channel_bound(draft, physics, session, colored)
     with session.stage("verification"):
-        derived = derive(draft, physics)
-        if (
-            over := (derived.airtime_used / derived.free).max() / radio.airtime
-        ) > 1 and radio.airtime < 1:
-            draft = attrs.evolve(draft, flow_mbps=draft.flow_mbps / over)
-            derived = derive(draft, physics)
+        draft, derived = _scaled_to_airtime(draft, physics)
         figures = measured_summary(draft, derived, radio)
-        bound_mbps = _throughput_bound(draft, start) * fastest_mbps(draft, radio)
-        if draft.shared and draft.throughput_bound_mbps is not None:
-            bound_mbps = min(bound_mbps, float(draft.throughput_bound_mbps))
-        if bound_mbps < draft.throughput_mbps * (1 + 1e-7):
-            bound_mbps = draft.throughput_mbps  # Equal, but for rounding.
+        bound_mbps = _throughput_bound_mbps(draft, start)
         best_mbps = best_rates_mbps(physics, draft.links(radio))
         best_mbps = np.where(best_mbps > 0, best_mbps, draft.rate_mbps)
         if draft.shared:
             if draft.schedule is None:
-                figures["bottleneck"] = busiest_turns(draft, derived, radio)
-        elif draft.throughput_mbps < figures["throughput_ceiling_mbps"] * (1 - 1e-6):
+                figures["bottleneck"] = airtime_bottleneck(draft, derived, radio)
+        elif draft.throughput_mbps < figures["throughput_ceiling_mbps"] * (1 - SAME_THROUGHPUT):
             at_best = attrs.evolve(draft, rate_mbps=np.maximum(best_mbps, draft.rate_mbps))
             figures["bottleneck"] = bottleneck(
                 at_best.ways(radio), draft.throughput_mbps / radio.airtime
@@ -74,18 +78,7 @@ def assemble(
             require_all=session.require_all,
             candidates=_candidates_to_keep(start),
             schedule=draft.schedule,
-            notices=(  # The most important first.
-                *start.notices,
-                *notices.unbuildable_links(draft, derived.budget.total_power_mw, physics),
-                *notices.blocked_links(draft, derived.clearance),
-                *notices.restricted_channels(draft, radio),
-                *session.journal.notices,
-                *notices.slow_links(draft, best_mbps, radio),
-                *notices.misplaced_links(draft.network),
-                *notices.assumed_sectors(draft),
-                *notices.idle_interfaces(draft),
-                *start.routed.notices,
-            ),
+            notices=_all_notices(draft, derived, best_mbps, start, session),
             seconds=session.seconds,
             strategies={stage.record.stage: stage.strategy for stage in recipe.active},
         )
@@ -98,19 +91,63 @@ def assemble(
     return plan
 
 
+def _scaled_to_airtime(draft: Draft, physics: Physics) -> tuple[Draft, Derived]:
+    """Scale the flows down to the radio's share of the airtime, if they exceed it."""
+    airtime = physics.radio.airtime
+    derived = derive(draft, physics)
+    overload = (derived.airtime_used / derived.free).max() / airtime
+    if overload > 1 and airtime < 1:
+        draft = attrs.evolve(draft, flow_mbps=draft.flow_mbps / overload)
+        derived = derive(draft, physics)
+    return draft, derived
+
+
+def _all_notices(
+    draft: Draft, derived: Derived, best_mbps: FloatArray, start: RoutedDraft, session: Session
+) -> tuple[str, ...]:
+    """Return the notices of a plan, the most important first."""
+    physics, radio = start.physics, start.physics.radio
+    return (
+        *start.notices,
+        *notices.unbuildable_links(draft, derived.budget.total_power_mw, physics),
+        *notices.blocked_links(draft, derived.clearance),
+        *notices.restricted_channels(draft, radio),
+        *session.journal.notices,
+        *notices.slow_links(draft, best_mbps, radio),
+        *notices.misplaced_links(draft.network),
+        *notices.assumed_sectors(draft),
+        *notices.idle_interfaces(draft),
+        *start.routed.notices,
+    )
+
+
 def _candidates_to_keep(start: RoutedDraft) -> tuple[tuple[str, str], ...] | None:
-    """Return the candidates by the ids of their ends, if a bound on K channels could need them."""
+    """Return the candidates as pairs of site ids, for the plan to store.
+
+    Only a later bound on the throughput with a limited number of channels needs them. Without
+    such a limit, or if there are too many, the result is `None`.
+    """
     ids, pairs = start.physics.network.ids, start.routed.candidates
     if start.physics.radio.usable_channels is None or len(pairs) > _MOST_CANDIDATES_KEPT:
         return None
     return tuple((ids[one], ids[other]) for one, other in pairs.tolist())
 
 
-def _throughput_bound(draft: Draft, start: RoutedDraft) -> float:
-    """Return what no plan over the candidates can carry, in capacities of the top rate."""
+def _throughput_bound_mbps(draft: Draft, start: RoutedDraft) -> float:
+    """Return an upper bound on the throughput of any plan over the same candidates."""
+    bound_mbps = _relative_bound(draft, start) * fastest_mbps(draft, start.physics.radio)
+    if draft.shared and draft.throughput_bound_mbps is not None:
+        bound_mbps = min(bound_mbps, float(draft.throughput_bound_mbps))
+    if bound_mbps < draft.throughput_mbps * (1 + BOUND_TOLERANCE):
+        return draft.throughput_mbps  # The two differ only by rounding.
+    return bound_mbps
+
+
+def _relative_bound(draft: Draft, start: RoutedDraft) -> float:
+    """Return the core's own bound on the throughput, in capacities of a link at the top rate."""
     network, radio, candidates = draft.network, start.physics.radio, start.routed.candidates
     if draft.shared:
         ways = LinkQueries(start.physics).ways(network, candidates)
         return fair_rate_bound(ways, radio) * served_demand(network, candidates)
-    in_proportion = (interfaces_of(network).airtime == 1).all() and not network.cables
-    return start.routed.throughput_bound * (radio.airtime if in_proportion else 1.0)
+    scales_with_airtime = (interfaces_of(network).airtime == 1).all() and not network.cables
+    return start.routed.throughput_bound * (radio.airtime if scales_with_airtime else 1.0)

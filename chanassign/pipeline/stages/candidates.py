@@ -1,4 +1,4 @@
-"""The links that a plan may use: the topology's and the pinned ones, if they can close."""
+"""Find the links that a plan may use: the topology's and the pinned ones, if they can close."""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -23,19 +23,22 @@ from chanassign.pipeline.session import Session
 from chanassign.pipeline.stages.hardware import limited_to, link_limits
 from chanassign.pipeline.stages.link_queries import LinkQueries
 
-_MOST_WIDENINGS = 4  # In search of installed links, or of routes with few enough hops.
+# How often a topology is widened to find installed links, or routes with few enough hops.
+_MOST_WIDENINGS = 4
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Candidates:
-    """One offer of a topology.
+    """One set of candidate links, called an *offer*, over which a routing is attempted.
 
     Attributes:
-        offered: Its links, with the pinned ones.
-        ways: Those that can close, with their capacities.
-        queries: About the sites, with the radios that these links give them.
-        may_leave_out: Some sites are out of range or too many hops away, and no offer is wider.
-        may_share: A later offer lets these links share radios.
+        offered: Shape (links, 2): the topology's links, together with the pinned ones.
+        ways: The offered links that can close, with their capacities.
+        queries: The physics of the sites, with the radios that these links give them.
+        notices: What to tell the user if this offer is used.
+        may_leave_out: Whether the routing may leave sites out, because some are out of range or
+            too many hops away and no wider offer follows.
+        may_share: Whether the next offer has the same links, and lets them share radios.
     """
 
     offered: IntArray
@@ -55,66 +58,80 @@ def widening_candidates(
     keep_all: bool,
     shares: bool,
 ) -> Iterator[Candidates]:
-    """Yield a topology's offers until it adds no link. With `keep_all`, each link has radios.
+    """Yield ever wider offers of a topology, until it adds no more links.
 
-    In a plan that `shares`, only built links bring their own, and each offer comes a second time
-    with no limit on a site's links. An offer that leaves some site too many hops away is passed
-    over, unless it is the last.
+    An offer that leaves some site too many hops away is skipped, unless it is the last.
+
+    Args:
+        topology: The strategy that offers the links.
+        network: The sites, without their antennas.
+        queries: The physics of the sites.
+        session: The run.
+        keep_all: Whether the routing builds every candidate, so that each link brings its radios.
+        shares: Whether links may share channels. If so, only existing links bring their radios, and
+            each offer comes a second time without a limit on the links of a site.
     """
     built = network.pairs(network.links)
-    before = None
+    previous_count = None
     for widening in count(topology.record.widening):
         with session.stage("topology") as context:
             offered = _offered(topology, network, queries, widening, context)
-            equips = keep_all and not (shares and adds_to(built, offered))
-            own = queries.with_radios(usual_ways(network, offered).radios_used if equips else None)
-            ways = own.ways(network, offered)
-            _report_unusable(offered[pair_places(offered, ways.pairs) < 0], own, context)
-        if before is not None:
+            brings_radios = keep_all and not (shares and adds_to(built, offered))
+            radios = usual_ways(network, offered).radios_used if brings_radios else None
+            equipped = queries.with_radios(radios)
+            ways = equipped.ways(network, offered)
+            _report_unusable(offered[pair_places(offered, ways.pairs) < 0], equipped, context)
+        if previous_count is not None:
+            within = " within the limit on hops" if network.max_hops else ""
             context.notice(
                 f"The candidate links were widened to {len(offered):,}, because the first ones "
-                f"allowed no routing{' within the limit on hops' * bool(network.max_hops)}."
+                f"allowed no routing{within}."
             )
-        near = ~too_far(network, ways.pairs)[ways.pairs].any(axis=1)
-        offer = Candidates(offered=offered, ways=ways, queries=own, notices=session.pop_notices())
-        limits: Sequence[IntArray | None] = link_limits(own.physics) if shares else [None]
+        within_hops = ~too_far(network, ways.pairs)[ways.pairs].any(axis=1)
+        usable = ways[within_hops | (ways.pin > 0)]
+        notices = session.pop_notices()
+        limits: Sequence[IntArray | None] = link_limits(equipped.physics) if shares else [None]
         offers = [
-            attrs.evolve(
-                offer,
-                ways=attrs.evolve(ways[near | (ways.pin > 0)], network=limited_to(network, links)),
-                may_share=links is not limits[-1],
+            Candidates(
+                offered=offered,
+                ways=attrs.evolve(usable, network=limited_to(network, limit)),
+                queries=equipped,
+                notices=notices,
+                may_share=limit is not limits[-1],
             )
-            for links in limits
+            for limit in limits
         ]
-        enough = bool(network.max_hops) and widening >= _MOST_WIDENINGS
-        if before is not None and (len(offered) <= before or enough):
+        wide_enough = bool(network.max_hops) and widening >= _MOST_WIDENINGS
+        if previous_count is not None and (len(offered) <= previous_count or wide_enough):
             if network.max_hops or any(query.out_of_reach for query in queries.asked):
                 yield attrs.evolve(offers[-1], may_leave_out=True)
             return
-        yield from offers if keep_all or near.all() else ()
-        if keep_all and served_sources(network, ways.pairs).any():  # More would need more radios.
-            return
-        before = len(offered)
+        if keep_all or within_hops.all():
+            yield from offers
+        if keep_all and served_sources(network, ways.pairs).any():
+            return  # More links would only need more radios.
+        previous_count = len(offered)
 
 
 def still_offered(
     installed: IntArray, topology: Stage, network: Network, queries: LinkQueries
 ) -> IntArray:
-    """Return the installed links that the topology offers, if need be when it is widened.
+    """Return the installed links that the topology still offers, after widening if necessary.
 
-    So a link survives a new, nearer neighbor, but not its removal from a list of links, nor a move
-    out of range.
+    A link therefore survives the arrival of a nearer neighbor. It does not survive its removal from
+    a list of links, or a move out of range.
     """
-    eligible, before = np.zeros(len(installed), dtype=np.bool_), -1
+    eligible = np.zeros(len(installed), dtype=np.bool_)
+    previous_count = -1
     for widening in range(_MOST_WIDENINGS + 1):
         try:
             offered = _offered(topology, network, queries, widening, Context(), installed)
-        except InputError:  # It would be too many.
+        except InputError:  # The topology refuses to offer so many links.
             break
         eligible |= pair_places(installed, offered) >= 0
-        if eligible.all() or len(offered) <= before:
+        if eligible.all() or len(offered) <= previous_count:
             break
-        before = len(offered)
+        previous_count = len(offered)
     return unique_pairs(queries.ways(network, installed[eligible]).pairs)
 
 
@@ -126,6 +143,7 @@ def _offered(
     context: Context,
     installed: ArrayLike = (),
 ) -> IntArray:
+    """Call the topology once, and add the pinned links to its result."""
     problem = TopologyProblem(
         network=network,
         widening=widening,
@@ -139,7 +157,7 @@ def _offered(
 
 
 def _report_unusable(pairs: IntArray, queries: LinkQueries, context: Context) -> None:
-    """Say which links cannot close. Refuse if one of them is pinned."""
+    """Add notices about links that cannot close, or raise `NoPlanError` if one is pinned."""
     network = queries.physics.network
     if len(pinned := pairs[pair_places(pairs, pinned_pairs(network)) >= 0]):
         named = zip(network.link_names(pinned), shortfalls(queries.physics, pinned), strict=True)

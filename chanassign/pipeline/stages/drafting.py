@@ -1,4 +1,4 @@
-"""The start of a plan, new or replanned: its physics, its routes, and a first draft."""
+"""The first steps of both `plan` and `replan`: build the physics, route, and make a draft."""
 
 import attrs
 import numpy as np
@@ -29,13 +29,15 @@ from chanassign.pipeline.stages.routing import Routed
 
 @attrs.frozen(kw_only=True, eq=False)
 class RoutedDraft:
-    """All that is settled before any channel is chosen.
+    """Everything that is settled before any channel is chosen.
 
     Attributes:
-        recipe: With the hashes of its data files.
-        draft: The routes, on a channel for each cell.
-        unreachable: By id, why each site that is left out is so.
-        notices: About the input, and first of all about those sites.
+        recipe: The strategies, with the hashes of their data files.
+        physics: The physics of the sites, with their final radios and ground heights.
+        routed: The result of the routing.
+        draft: The routed links, with a separate channel for each cell.
+        unreachable: The reason why each site that is left out cannot be served, by the site's id.
+        notices: The notices about the input, starting with the one about unreachable sites.
     """
 
     recipe: Recipe
@@ -49,7 +51,7 @@ class RoutedDraft:
 def route_and_draft(
     network: Network, recipe: Recipe, radio: Radio, session: Session, cache: RouteCache
 ) -> RoutedDraft:
-    """Read any data files, stand the sites on their ground, and route."""
+    """Read any data files, set the sites' ground heights, route, and make the first draft."""
     network = without_other_bands(network, radio)
     check_pins_fit(network, radio)
     notices = (*network.notices, *about_scans(network, radio), *presumed_dishes(recipe, network))
@@ -58,8 +60,9 @@ def route_and_draft(
     recipe = recipe.with_files(network, session.context())
     notices += session.pop_notices()
     physics = with_ground_elevation(build_physics(recipe, radio, network, session.seed))
-    routed, reasons = route(recipe, physics, session, cache), dict[str, str]()
+    routed = route(recipe, physics, session, cache)
     physics = attrs.evolve(physics, network=with_radios(physics.network, routed.radios))
+    reasons: dict[str, str] = {}
     if routed.unreachable:
         lost, reasons = left_out(physics, joined_sites(network, routed.ways.pairs), routed.offered)
         if session.require_all:
@@ -77,16 +80,18 @@ def route_and_draft(
 
 
 def _first_draft(routed: Routed, physics: Physics) -> Draft:
-    """Run each link at the best rate within the limits.
+    """Return the routes as a draft, with each link at its best rate within the limits.
 
-    That is as it was routed, unless a routing kept all links and did not say so beforehand.
+    Normally the routing assumed these rates, so its flows are reused. If it kept all links without
+    declaring `keeps_all`, the sites' hardware has changed since, and the flows are computed again.
     """
     radio, ways = physics.radio, attrs.evolve(routed.ways, network=physics.network)
     links = links_on(ways, radio)
-    if (dead := ~np.isfinite(physics.tx_power_mw(links))).any():
-        names = listed(physics.network.link_names(ways.pairs[dead]))
+    if (no_signal := ~np.isfinite(physics.tx_power_mw(links))).any():
+        names = listed(physics.network.link_names(ways.pairs[no_signal]))
         raise NoPlanError(f"no plan was found: the antenna or the path gives no signal on {names}")
-    best_mbps, top_mbps = best_rates_mbps(physics, links), radio.rate(radio.rate_mbps).capacity_mbps
+    best_mbps = best_rates_mbps(physics, links)
+    top_mbps = radio.rate(radio.rate_mbps).capacity_mbps
     draft = draft_from_ways(ways, np.where(best_mbps > 0, best_mbps, radio.rate_mbps))
     abstract = attrs.evolve(radio, band=())
     as_routed = np.allclose(radio.capacity_mbps(draft.rate_mbps), ways.capacity * top_mbps)

@@ -1,4 +1,4 @@
-"""Settle what stands at the sites: their gateway, their ground, their radios and cables."""
+"""Complete the description of the sites: their gateway, ground heights, radios and cables."""
 
 import attrs
 import numpy as np
@@ -8,18 +8,19 @@ from chanassign.base.errors import counted, listed
 from chanassign.model.flow.fair_rate import clusters
 from chanassign.model.network.cables import USUAL_CABLE_MBPS, Cable
 from chanassign.model.network.channel_numbers import band_of
-from chanassign.model.network.network import Network, Skipped
+from chanassign.model.network.network import ExistingLink, Network, Skipped
 from chanassign.model.network.node import MOST_RADIOS, Node
 from chanassign.model.network.radio import Radio
 from chanassign.model.physics.physics import Physics
 
-_SAME_BAND = 0.2  # Frequencies that differ by less than this share, outside the bands of 802.11.
+# Outside the 802.11 bands, two frequencies are in one band if they differ by less than this share.
+_SAME_BAND = 0.2
 
 
 def with_gateway(network: Network) -> Network:
     """Make the most central site the gateway if there is none.
 
-    Where links exist, it is chosen from the largest group of sites that they join.
+    If the network has existing links, the gateway is chosen from their largest connected component.
     """
     if network.is_gateway.any():
         return network
@@ -29,7 +30,7 @@ def with_gateway(network: Network) -> Network:
         eligible = np.flatnonzero(cluster == np.bincount(cluster).argmax())
     position_m = network.positions_m[eligible]
     off_center_m = np.linalg.norm(position_m - position_m.mean(axis=0), axis=1)
-    if np.count_nonzero(network.demand_weights) == 1:  # The one source must stay one.
+    if np.count_nonzero(network.demand_weights) == 1:  # The only site with demand must keep it.
         off_center_m[network.demand_weights[eligible] > 0] = np.inf
     central = network.ids[eligible[off_center_m.round(3).argmin()]]
     notice = (
@@ -40,7 +41,7 @@ def with_gateway(network: Network) -> Network:
 
 
 def with_ground_elevation(physics: Physics) -> Physics:
-    """Give each site with no `ground_m` of its own that of the propagation model's terrain."""
+    """Set the ground height of each site that has none from the propagation model's terrain."""
     if physics.terrain_m is None:
         return physics
     network = physics.network
@@ -55,27 +56,36 @@ def with_ground_elevation(physics: Physics) -> Physics:
 
 
 def link_limits(physics: Physics) -> list[IntArray]:
-    """Return the most links that each site can have where links take turns: two tries' worth.
+    """Return limits on each site's links, for successive attempts to route on shared channels.
 
-    In the first each link still has its own radios. In the second, only dishes set a limit.
+    In the first attempt, each link still has its own radios. In the second, only sites with dishes
+    have a limit. There is no second attempt if every site has dishes.
     """
-    radios, many = physics.network.radios, physics.serves_many
-    dishes = radios.clip(max=physics.radio.usable_channels or MOST_RADIOS)
-    return [np.where(many, radios, dishes), np.where(many, MOST_RADIOS, dishes)][: 1 + many.any()]
+    radios, serves_many = physics.network.radios, physics.serves_many
+    # Each dish of a site needs its own channel.
+    usable_dishes = radios.clip(max=physics.radio.usable_channels or MOST_RADIOS)
+    limits = [np.where(serves_many, radios, usable_dishes)]
+    if serves_many.any():
+        limits.append(np.where(serves_many, MOST_RADIOS, usable_dishes))
+    return limits
 
 
 def limited_to(network: Network, links: IntArray | None) -> Network:
-    """Return the network as a routing should see it: with a radio for each link that it may use."""
+    """Return the network that a routing should see, with a radio for each link that it may use."""
     if links is None or np.array_equal(links, network.radios):
         return network
-    counts = zip(network.nodes, links.tolist(), strict=True)
-    return attrs.evolve(
-        network, nodes=[attrs.evolve(n, radios=k, given=set(n.given)) for n, k in counts]
-    )
+    nodes = [
+        attrs.evolve(node, radios=count, given=set(node.given))
+        for node, count in zip(network.nodes, links.tolist(), strict=True)
+    ]
+    return attrs.evolve(network, nodes=nodes)
 
 
 def with_radios(network: Network, radios: IntArray | None) -> Network:
-    """Give each site whose radios were not given this many, and at least one. Elements follow."""
+    """Set the radios of each site for which the user gave none, to at least one.
+
+    A site's array elements change by the same number, unless the user gave those.
+    """
 
     def equipped(node: Node, count: int) -> Node:
         if "radios" in node.given:
@@ -92,37 +102,57 @@ def with_radios(network: Network, radios: IntArray | None) -> Network:
 
 
 def without_other_bands(network: Network, radio: Radio) -> Network:
-    """Make cables of the built links that are on another band, or else leave those out."""
-    others = [each for each in network.links if each.band_mhz and not _is_on(each.band_mhz, radio)]
-    own = {frozenset((e.source, e.target)): e for e in network.links[::-1] if e not in others}
-    if len(own) == len(network.links) or not any(each.band_mhz for each in network.links):
+    """Remove the existing links that are on another band than the radio's.
+
+    Such a link becomes a cable if it has a capacity, and is skipped otherwise.
+    """
+    others = [link for link in network.links if link.band_mhz and not _is_on(link.band_mhz, radio)]
+    # The links are read backward, so that the first link between two sites is the one that stays.
+    kept = {_ends(link): link for link in reversed(network.links) if link not in others}
+    if len(kept) == len(network.links) or not any(link.band_mhz for link in network.links):
         return network
-    cables, skipped = {frozenset((c.source, c.target)): c for c in network.cables}, []
+    cables = {_ends(cable): cable for cable in network.cables}
+    skipped = []
     for link in others:
-        band = f"{(link.band_mhz or 0) / 1000:g} GHz"
+        band = _band_name(link)
         if mbps := link.capacity_mbps:
             cable = Cable(source=link.source, target=link.target, capacity_mbps=mbps, medium=band)
-            cables.setdefault(frozenset((link.source, link.target)), cable)
+            cables.setdefault(_ends(link), cable)
         else:
             name = f"link {link.source} – {link.target}"
             skipped.append(Skipped(item=name, where=band, reason="on another band"))
-    bands = listed(sorted({f"{(each.band_mhz or 0) / 1000:g} GHz" for each in others}))
-    notice = f"No channel goes to {counted(len(others), 'built link')} on another band ({bands})."
-    if skipped and not cables:
-        notice += " To let those carry traffic, give --cables."
-    if usual := sum(each.capacity_mbps == USUAL_CABLE_MBPS for each in others):
-        notice += f" {usual} of them count as cables of {USUAL_CABLE_MBPS:,g} Mbit/s."
+    notices = list(network.notices)
+    if others:
+        notices.append(_other_bands_notice(others, suggest_cables=bool(skipped) and not cables))
     return attrs.evolve(
         network,
-        links=[*own.values()][::-1],
+        links=list(reversed(kept.values())),
         cables=cables.values(),
         skipped=(*network.skipped, *skipped),
-        notices=(*network.notices, *[notice] * bool(others)),
+        notices=tuple(notices),
     )
 
 
+def _other_bands_notice(links: list[ExistingLink], *, suggest_cables: bool) -> str:
+    bands = listed(sorted({_band_name(link) for link in links}))
+    notice = f"No channel goes to {counted(len(links), 'built link')} on another band ({bands})."
+    if suggest_cables:
+        notice += " To let those carry traffic, give --cables."
+    if assumed := sum(link.capacity_mbps == USUAL_CABLE_MBPS for link in links):
+        notice += f" {assumed} of them count as cables of {USUAL_CABLE_MBPS:,g} Mbit/s."
+    return notice
+
+
+def _ends(link: ExistingLink | Cable) -> frozenset[str]:
+    return frozenset((link.source, link.target))
+
+
+def _band_name(link: ExistingLink) -> str:
+    return f"{(link.band_mhz or 0) / 1000:g} GHz"
+
+
 def _is_on(marked_mhz: float, radio: Radio) -> bool:
-    """Abstract channels stand for any of the bands of 802.11."""
+    """Say whether a frequency is in the radio's band. Abstract channels match any 802.11 band."""
     own_mhz = radio.band[0].frequency_mhz if radio.band else radio.frequency_mhz
     marked, own = band_of(marked_mhz), band_of(own_mhz)
     if marked and own:

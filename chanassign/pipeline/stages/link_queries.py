@@ -1,7 +1,7 @@
-"""What topologies and routings may ask of the physics, and the record of what they did ask.
+"""Answer the questions that topologies and routings ask about links, and record them.
 
-Routes depend on antennas and propagation only through these answers. So they can serve another
-method exactly when its physics gives the same ones.
+Routes depend on the antennas and the propagation model only through these answers. Another method
+can therefore reuse the routes exactly when its physics gives the same answers.
 """
 
 import hashlib
@@ -16,59 +16,72 @@ from chanassign.base.arrays import BoolArray, FloatArray, IntArray, index_pairs,
 from chanassign.model.links.link_set import LinkSet, links_on
 from chanassign.model.links.ways import Ways, interface_rows, usable_ways
 from chanassign.model.network.network import Network
+from chanassign.model.network.sectors import DEDICATED
 from chanassign.model.physics.feasible_rates import best_rates_mbps, obstructed
 from chanassign.model.physics.physics import Physics
 from chanassign.pipeline.stages.hardware import with_radios
 
-_BLOCK = 100_000  # Links that are worked out at a time.
+_BLOCK = 100_000  # The number of links that are evaluated at a time, which bounds the memory.
 
 _Question: TypeAlias = Callable[[Physics, LinkSet], NDArray[Any]]
 
 
 class Query(NamedTuple):
-    """What was asked, about which links and with what radios, and a digest of the answer."""
+    """The record of one question about some links.
+
+    Attributes:
+        question: The function that computes the answer.
+        pairs: The ends of the links.
+        sector: The sector of each link, or one value for all of them.
+        radios: The radios that the sites had, as in `LinkQueries`.
+        answer: A digest of the answer.
+        out_of_reach: Whether the question was about capacity, and some link cannot close.
+    """
 
     question: _Question
     pairs: IntArray
-    shared: IntArray
+    sector: IntArray
     radios: IntArray | None
     answer: bytes
-    out_of_reach: bool  # Some of the links cannot close.
+    out_of_reach: bool
 
 
 @attrs.define
 class LinkQueries:
-    """Answers questions about links that might be built.
+    """Answers questions about links that might be built, and keeps a record of them.
 
     Attributes:
-        radios: How many each site has been given for its links, if they follow from those.
+        physics: The physics that provides the answers.
+        radios: Shape (nodes,): the radios of each site, if they follow from its links.
+        asked: The questions so far.
     """
 
     physics: Physics
     radios: IntArray | None = None
     asked: list[Query] = attrs.Factory(list)
-    _last: tuple[object, Any] = attrs.field(default=(None, None), init=False)  # Often asked again.
+    # The key and the answer of the latest question, which is often repeated.
+    _last: tuple[object, Any] = attrs.field(default=(None, None), init=False)
 
     def with_radios(self, radios: IntArray | None) -> "LinkQueries":
-        """Return the queries for sites with these radios. They go into the same record."""
+        """Return the queries for sites with these radios, which add to the same record."""
         physics = attrs.evolve(self.physics, network=with_radios(self.physics.network, radios))
         return self if radios is None else LinkQueries(physics, radios, self.asked)
 
     def has_signal(self, pairs: ArrayLike) -> BoolArray:
-        """Shape (pairs,): whether any power at all would close each link."""
+        """Return whether each pair's link would close at some finite power."""
         return self._ask(_has_signal, pairs) > 0
 
     def is_obstructed(self, pairs: ArrayLike) -> BoolArray:
-        """Shape (pairs,): whether each link has less clearance than is required."""
+        """Return whether each pair's link has less Fresnel clearance than is required."""
         return self._ask(obstructed, pairs) > 0
 
     def loss_db(self, pairs: ArrayLike) -> FloatArray:
-        """Shape (pairs,): the path loss."""
+        """Return the path loss between the sites of each pair."""
         return self._ask(_loss_db, pairs)
 
-    def capacity(self, pairs: ArrayLike, shared: ArrayLike = -1) -> FloatArray:
-        """Shape (pairs,): the most that each link can carry, as a share of the top rate's."""
-        return self._ask(_capacity, pairs, shared)
+    def capacity(self, pairs: ArrayLike, sector: ArrayLike = DEDICATED) -> FloatArray:
+        """Return the capacity of each pair's link, as a share of the top rate's capacity."""
+        return self._ask(_capacity, pairs, sector)
 
     @property
     def unit_mbps(self) -> float:
@@ -76,29 +89,36 @@ class LinkQueries:
         return self.physics.radio.rate(self.physics.radio.rate_mbps).capacity_mbps
 
     def ways(self, network: Network, pairs: ArrayLike) -> Ways:
-        """Return the ways to join these pairs that can close."""
+        """Return the links that can close between these pairs, with their capacities."""
         return usable_ways(network, pairs, self.capacity, self.unit_mbps)
 
     def agrees(self, queries: Iterable[Query]) -> bool:
-        """Say whether this physics gives the answers that another gave."""
+        """Say whether this physics gives the same answers as were recorded under another."""
         return all(
-            _digest(self.with_radios(radios)._ask(question, pairs, shared)) == answer
-            for question, pairs, shared, radios, answer, _ in queries
+            _digest(self.with_radios(radios)._ask(question, pairs, sector)) == answer
+            for question, pairs, sector, radios, answer, _ in queries
         )
 
-    def _ask(self, question: _Question, pairs: ArrayLike, shared: ArrayLike = -1) -> FloatArray:
-        """Answer in blocks. From a site to itself, every answer is 0."""
-        pairs, shared = index_pairs(np.array(pairs)), np.array(shared)
+    def _ask(
+        self, question: _Question, pairs: ArrayLike, sector: ArrayLike = DEDICATED
+    ) -> FloatArray:
+        """Answer a question and record it. For a pair of one site twice, the answer is 0."""
+        pairs, sector = index_pairs(np.array(pairs)), np.array(sector)
         if ((pairs < 0) | (pairs >= len(self.physics.network.nodes))).any():
             raise IndexError(f"{question.__name__.lstrip('_')}() takes pairs of node indexes")
-        ways = Ways.of(self.physics.network, pairs, shared)
-        if (key := (question, _digest(pairs), _digest(interface_rows(ways)))) != self._last[0]:
-            answer, apart = np.zeros(len(ways)), np.flatnonzero(pairs[:, 0] != pairs[:, 1])
-            for rows in (apart[top : top + _BLOCK] for top in range(0, len(apart), _BLOCK)):
+        ways = Ways.of(self.physics.network, pairs, sector)
+        key = question, _digest(pairs), _digest(interface_rows(ways))
+        if key != self._last[0]:
+            answer = np.zeros(len(ways))
+            distinct_ends = np.flatnonzero(pairs[:, 0] != pairs[:, 1])
+            for start in range(0, len(distinct_ends), _BLOCK):
+                rows = distinct_ends[start : start + _BLOCK]
                 answer[rows] = question(self.physics, links_on(ways[rows], self.physics.radio))
             self._last = key, answer
-            dead = question is _capacity and not answer.all()
-            self.asked.append(Query(question, pairs, shared, self.radios, _digest(answer), dead))
+            out_of_reach = question is _capacity and not answer.all()
+            self.asked.append(
+                Query(question, pairs, sector, self.radios, _digest(answer), out_of_reach)
+            )
         return np.array(self._last[1])
 
 

@@ -1,4 +1,4 @@
-"""From the chosen kind of radio, and what the user says about it, to the radio of a plan."""
+"""Build the radio of a plan from the chosen radio type and the user's options."""
 
 import difflib
 import re
@@ -16,18 +16,21 @@ from chanassign.model.network.channel_numbers import parse_channels
 from chanassign.model.network.radio import Channel, Radio
 from chanassign.options import RadioOptions
 
-DEFAULT_BAND = "wifi"  # It is given any name that is no band's own.
-_ANOTHER_BAND = 0.25  # A frequency this far from the radio's own, as a share of that, is in one.
-_NARROW_MHZ = 20.0
+DEFAULT_BAND = "wifi"  # This band interprets any value of `channels` that names no other band.
+
+# A frequency that differs from the radio's by more than this share is in another band.
+_ANOTHER_BAND = 0.25
+_NARROW_MHZ = 20.0  # The control channel may have this width, even if the data channels are wider.
+_RATE_ROUNDING_MBPS = 0.05001  # The user may give a rate to one decimal place.
 
 
 def tuned_radio(radio_type: Stage, options: RadioOptions, registry: Registry) -> Radio:
-    """Return the radio of a plan."""
+    """Call a radio type, and apply the user's options to its radio."""
     return with_options(checked_radio(radio_type), options, registry)
 
 
 def with_options(radio: Radio, options: RadioOptions, registry: Registry) -> Radio:
-    """Return a radio with the user's rate, limits and band, less the control channel."""
+    """Return a radio with the user's rate, limits and band, without the control channel."""
     control = options.control_channel
     if options.rate_mbps is not None:
         radio = attrs.evolve(radio, rate_mbps=_as_listed(radio, options.rate_mbps))
@@ -40,7 +43,7 @@ def with_options(radio: Radio, options: RadioOptions, registry: Registry) -> Rad
     radio = attrs.evolve(radio, **{name: each for name, each in limits.items() if each is not None})
     offered = radio.band
     if options.channels is not None:
-        if not isinstance(options.channels, str):  # It may be read only once.
+        if not isinstance(options.channels, str):  # An iterator can be read only once.
             options = RadioOptions(
                 channels=",".join(map(str, options.channels)), regdb=options.regdb
             )
@@ -78,6 +81,7 @@ def chosen_band(options: RadioOptions, registry: Registry) -> tuple[Stage, set[i
 
 
 def _channels(radio: Radio, options: RadioOptions, registry: Registry) -> list[Channel]:
+    """Return the channels that the options select, at the radio's width."""
     band, numbers = chosen_band(options, registry)
     every = checked_channels(band, radio)
     if not (chosen := [each for each in every if each.number in numbers or not numbers]):
@@ -86,14 +90,18 @@ def _channels(radio: Radio, options: RadioOptions, registry: Registry) -> list[C
 
 
 def _on_band(radio: Radio, band: list[Channel]) -> Radio:
+    """Give a radio a band. If the band is far from the radio's frequency, move that too.
+
+    The stages that work on abstract channels compute path loss at the radio's frequency.
+    """
     middle_mhz = statistics.median(channel.frequency_mhz for channel in band)
-    if abs(middle_mhz / radio.frequency_mhz - 1) > _ANOTHER_BAND:  # For the stages before `fit`.
+    if abs(middle_mhz / radio.frequency_mhz - 1) > _ANOTHER_BAND:
         radio = attrs.evolve(radio, frequency_mhz=middle_mhz)
     return attrs.evolve(radio, band=band)
 
 
 def _as_listed(radio: Radio, rate_mbps: float) -> float:
-    """Let 143.4 stand for 143.382."""
+    """Return the rate in the radio's table that a rounded rate means, as 143.382 for 143.4."""
     Range(above=0).check("rate_mbps", rate_mbps)
     nearest = min((rate.rate_mbps for rate in radio.rates), key=lambda each: abs(each - rate_mbps))
-    return nearest if 0 < abs(nearest - rate_mbps) <= 0.05001 else rate_mbps
+    return nearest if 0 < abs(nearest - rate_mbps) <= _RATE_ROUNDING_MBPS else rate_mbps

@@ -1,4 +1,4 @@
-"""Say why some candidate links, or the routes over them, give no plan."""
+"""Explain why some candidate links, or the routes over them, allow no plan."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from chanassign.pipeline.stages.candidates import Candidates
 
 
 def check_pins_are_near(offer: Candidates) -> None:
-    """Refuse the pinned links that would join a source which is too many hops from any gateway."""
+    """Raise `NoPlanError` if pinned links connect a site with demand beyond the limit on hops."""
     network, pinned = offer.ways.network, pinned_pairs(offer.ways.network)
     if network.max_hops is None or not len(pinned):
         return
@@ -34,7 +34,10 @@ def check_pins_are_near(offer: Candidates) -> None:
 
 
 def check_hops(routing: Stage, chosen: Ways) -> None:
-    """Refuse routes that leave a source too many hops away. An idle relay may be further."""
+    """Raise `InputError` if the routes leave a site with demand beyond the limit on hops.
+
+    A relay that carries no traffic may be further away.
+    """
     network = chosen.network
     if network.max_hops and network.demand_weights[too_far(network, chosen.pairs)].any():
         raise InputError(
@@ -45,7 +48,7 @@ def check_hops(routing: Stage, chosen: Ways) -> None:
 
 
 def nothing_served(offer: Candidates) -> NoPlanError:
-    """Return the refusal for candidates that join no source to a gateway."""
+    """Return the error for candidates that connect no site with demand to a gateway."""
     reason = "no plan exists over these candidate links: none joins a site to a gateway"
     queries, network = offer.queries, offer.ways.network
     if not any(query.out_of_reach for query in queries.asked):
@@ -58,16 +61,21 @@ def nothing_served(offer: Candidates) -> NoPlanError:
 
 
 def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
-    """Stop trying when no links at all could do: each source needs one, and it has two ends.
+    """Raise `NoPlanError` if the sites have too few radios for any choice of links.
 
-    `installed` has each site's radios. Dishes on few channels can use only some of them.
+    Each served site needs one link toward a gateway, and each link needs a radio at both ends. If
+    there are fewer radios than that, widening the candidates cannot help.
+
+    `installed` has the number of radios at each site. `ways.network` may have fewer, because a site
+    can use only as many dishes as there are channels.
     """
     network = ways.network
-    if len(interfaces_of(network).sector_rows) or network.cables:  # Those take none of the radios.
+    if len(interfaces_of(network).sector_rows) or network.cables:  # These need none of the radios.
         return
     served = served_sources(network, ways.pairs)
-    others = ~served & ~network.is_gateway  # Each would need a link of its own.
-    radios = int(network.radios[~others].sum() + (network.radios[others] - 2).clip(0).sum())
+    # A relay needs a link of its own, which takes two radios from the total.
+    relays = ~served & ~network.is_gateway
+    radios = int(network.radios[~relays].sum() + (network.radios[relays] - 2).clip(0).sum())
     if radios < 2 * served.sum():
         if len(short := np.flatnonzero(network.radios < installed)):
             raise NoPlanError(
@@ -75,8 +83,8 @@ def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
                 f"own, which allows too few links at {listed(network.ids[n] for n in short)}"
             )
         single = [network.ids[n] for n in np.flatnonzero(served & (network.radios == 1))]
-        names = listed(network.ids[n] for n in np.flatnonzero(others))
-        spare = f", with all but two at each relay ({names})" * bool(names)
+        names = listed(network.ids[n] for n in np.flatnonzero(relays))
+        spare = f", with all but two at each relay ({names})" if names else ""
         raise NoPlanError(
             f"no plan exists with a radio for each link: {counted(int(served.sum()), 'source')} "
             f"need {2 * served.sum():,} radios between them and the gateways, and have "
@@ -86,7 +94,7 @@ def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
 
 
 def with_dishes_named(error: NoPlanError, offer: Candidates, installed: IntArray) -> NoPlanError:
-    """Add to a refusal the sites whose `installed` dishes outnumber the channels."""
+    """Add to an error the sites that have more `installed` dishes than there are channels."""
     physics, network = offer.queries.physics, offer.ways.network
     short = ~physics.serves_many & (network.radios < installed)
     if not short.any():

@@ -1,4 +1,4 @@
-"""Let several methods share their candidates and routes, where all that went into them agrees."""
+"""Let the methods of a comparison share routes, if all the inputs of the routing agree."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -17,6 +17,8 @@ from chanassign.pipeline.stages.routing import Routed, best_routes
 
 
 class _Entry(NamedTuple):
+    """Cached routes, with the questions that they depend on and the time that they took."""
+
     routed: Routed
     queries: list[Query]
     seconds: dict[str, float]
@@ -27,9 +29,9 @@ RouteCache: TypeAlias = dict[object, _Entry]
 
 
 def route_key(network: Network, recipe: Recipe, seed: int) -> tuple[Network, object]:
-    """Return what routes depend on: the network without its antennas, and the strategies.
+    """Return the inputs of the routes: the network without its antennas, and the strategies.
 
-    A strategy with no registered name is known only by its identity.
+    An unregistered strategy is identified by the identity of its object.
     """
     strategies = [
         repr(stage.record) if stage.record.package != UNREGISTERED else id(stage.strategy)
@@ -40,21 +42,24 @@ def route_key(network: Network, recipe: Recipe, seed: int) -> tuple[Network, obj
 
 
 def route(recipe: Recipe, physics: Physics, session: Session, cache: RouteCache) -> Routed:
-    """Run topology and routing, unless `cache` has their result. Their time counts either way."""
-    key, queries = route_key(physics.network, recipe, session.seed), LinkQueries(physics)
-    if physics.network.cables:  # Their capacities count in that of the top rate.
-        key = key[0], (key[1], queries.unit_mbps)
+    """Run the topology and the routing, unless `cache` has their result.
+
+    Their time counts toward the session in either case, so that methods are compared fairly.
+    """
+    network, inputs = route_key(physics.network, recipe, session.seed)
+    queries = LinkQueries(physics)
+    if physics.network.cables:  # The routing sees their capacities relative to the top rate's.
+        inputs = inputs, queries.unit_mbps
     if session.shares:
-        key = key[0], (key[1], *(links.tobytes() for links in link_limits(physics)))
+        inputs = inputs, *(limit.tobytes() for limit in link_limits(physics))
+    key = network, inputs
     if (entry := cache.get(key)) and LinkQueries(physics).agrees(entry.queries):
         session.journal.stopped_by = entry.stopped_by
         session.charge(entry.seconds)
-    else:
-        routed = best_routes(key[0], recipe, queries, session)
-        cache[key] = _Entry(
-            routed, queries.asked, dict(session.seconds), session.journal.stopped_by
-        )
-    return cache[key].routed
+        return entry.routed
+    routed = best_routes(network, recipe, queries, session)
+    cache[key] = _Entry(routed, queries.asked, dict(session.seconds), session.journal.stopped_by)
+    return routed
 
 
 def _without_antenna(node: Node) -> Node:

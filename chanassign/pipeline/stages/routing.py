@@ -1,4 +1,4 @@
-"""From sites to routes. Every retry of the pipeline is in the loop of `best_routes`."""
+"""Choose the links of a plan. The loop in `best_routes` holds every retry of the pipeline."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -8,7 +8,9 @@ import attrs
 import numpy as np
 
 from chanassign.base.arrays import BoolArray, FloatArray, IntArray, adds_to, unique_pairs
+from chanassign.base.context import Context
 from chanassign.base.errors import NoPlanError, listed
+from chanassign.base.tolerances import BOUND_TOLERANCE
 from chanassign.hooks.checks.results import SHARING_HINT, checked_routes
 from chanassign.hooks.hookspecs import PROJECT
 from chanassign.hooks.protocols import RoutingProblem
@@ -38,13 +40,16 @@ from chanassign.pipeline.stages.refusals import (
     with_dishes_named,
 )
 
-_ROUTING_SHARE = 0.6  # Of a time limit: the stages after it need some too.
-_SHARE_WITH_TURNS = 0.2  # Where links take turns, channels matter more than the first routes.
-_NOTICEABLE = 0.005  # A smaller share of the throughput is not worth another topology.
+# The routing's share of the time that is left. If links share channels, it gets less, because the
+# channels then matter more than the first routes.
+_ROUTING_SHARE = 0.6
+_ROUTING_SHARE_IF_SHARING = 0.2
+
+_NOTICEABLE = 0.005  # A smaller relative gain in throughput does not justify another topology.
 
 
 class _Score(NamedTuple):
-    """What some links can do: first the sites that they serve, and then their throughput."""
+    """The quality of some links: first the number of sites served, and then the throughput."""
 
     sources: int
     throughput: float
@@ -55,17 +60,24 @@ class _Score(NamedTuple):
         return cls(sources, fair_rate * served_demand(ways.network, ways.pairs))
 
     def beats(self, other: "_Score") -> bool:
+        """Say whether this serves more sites, or as many with noticeably more throughput."""
         return self > (other.sources, other.throughput * (1 + _NOTICEABLE))
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Routed:
-    """The links that a routing chose. Flows and bounds are in capacities of the top rate.
+    """The result of routing. Flows and bounds are in capacities of a link at the top rate.
 
     Attributes:
-        offered: The links that the topology offered.
-        candidates: Those of them that a plan may use.
-        radios: How many each site gets, if that follows from its links.
+        offered: Shape (links, 2): the links that the topology offered.
+        candidates: Shape (candidates, 2): the offered links that a plan may use.
+        ways: The links that the routing chose.
+        flow: The flow on each chosen link, which is negative if it runs toward the first site.
+        throughput_bound: An upper bound on the throughput of any routing over the candidates.
+        radios: Shape (nodes,): the radios of each site, if they follow from its links.
+        keep_all: Whether every chosen link must stay in the plan.
+        score: The number of sites that are served, and the throughput.
+        notices: What to tell the user if these routes are used.
     """
 
     offered: IntArray
@@ -75,27 +87,34 @@ class Routed:
     throughput_bound: float
     radios: IntArray | None
     keep_all: bool
-    merit: _Score
+    score: _Score
     notices: tuple[str, ...]
 
     @property
     def unreachable(self) -> tuple[str, ...]:
-        """The ids of the sources that are left out."""
+        """The ids of the sites with demand that the routes do not serve."""
         network = self.ways.network
         lost = ~joined_sites(network, self.ways.pairs) & (network.demand_weights > 0)
         return tuple(network.ids[site] for site in np.flatnonzero(lost))
 
 
 def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session: Session) -> Routed:
-    """Route over the method's topology, or over its fallback where that does noticeably better."""
+    """Route over the method's topology, or over its fallback if that does noticeably better.
+
+    For each topology, the offers are tried in order until one can be routed. They first let links
+    share radios, then grow wider, and finally allow sites to be left out. An offer is not tried if
+    its upper bound shows that it cannot beat the routes already found.
+    """
     if network.is_gateway.all():
         raise NoPlanError("no plan exists: every site is a gateway, so none has traffic to send")
     if not network.demand_weights[~cabled_sites(network)].any():
         raise NoPlanError("no plan is needed: cables join every site that has traffic to a gateway")
-    routing, found, failures = recipe["routing"], dict[str, Routed](), {}
+    routing = recipe["routing"]
+    found: dict[str, Routed] = {}
+    failures: dict[str, NoPlanError] = {}
     for topology, offers in _topologies(network, recipe, queries, session):
-        for offer in offers:  # With shared radios, ever wider, and at last without some sites.
-            if any(not _score_bound(offer).beats(other.merit) for other in found.values()):
+        for offer in offers:
+            if any(not _score_bound(offer).beats(other.score) for other in found.values()):
                 break
             try:
                 found[topology] = _route(routing, offer, session)
@@ -105,11 +124,11 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
                 if not offer.may_share:
                     check_radios_suffice(offer.ways, network.radios)
                 failures[topology] = with_dishes_named(error, offer, network.radios)
-        if any(not _ideal(network).beats(each.merit) for each in found.values()):
+        if any(not _ideal(network).beats(each.score) for each in found.values()):
             break
     if not found:
-        own_idea = recipe["coloring"].record.package != PROJECT and not session.shares
-        if own_idea and queries.physics.radio.max_channels:
+        third_party = recipe["coloring"].record.package != PROJECT
+        if third_party and not session.shares and queries.physics.radio.max_channels:
             raise NoPlanError(str(failures["topology"]).removesuffix(".") + SHARING_HINT)
         raise failures["topology"]
     return _chosen(found.get("topology"), found.get(FALLBACK), recipe)
@@ -118,39 +137,53 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
 def _topologies(
     network: Network, recipe: Recipe, queries: LinkQueries, session: Session
 ) -> list[tuple[str, Iterator[Candidates]]]:
-    """Return each topology's offers. The fallback goes first if it promises noticeably more."""
+    """Return the stage name and the offers of each topology, in the order in which to try them.
+
+    The fallback goes first if the bound of its first offer is noticeably higher.
+    """
     keep_all = recipe["routing"].declares("keeps_all")
-    usual, *fallback = (
-        widening_candidates(
-            stage, network, queries, session, keep_all=keep_all, shares=session.shares
+
+    def offers_of(stage: str) -> Iterator[Candidates]:
+        return widening_candidates(
+            recipe[stage], network, queries, session, keep_all=keep_all, shares=session.shares
         )
-        for stage in (recipe["topology"], *recipe.every(FALLBACK))
-    )
-    if not fallback:
-        return [("topology", usual)]
-    promise = _score_bound(first := next(usual))
-    order = [("topology", chain([first], usual)), (FALLBACK, chain(*fallback))]
-    if _ideal(network).beats(promise):
-        order[1] = FALLBACK, chain([other := next(fallback[0])], *fallback)
-        order = order[::-1] if _score_bound(other).beats(promise) else order
-    return [*order]
+
+    primary = offers_of("topology")
+    if not recipe.every(FALLBACK):
+        return [("topology", primary)]
+    fallback = offers_of(FALLBACK)
+    primary_bound, primary = _peek_at_bound(primary)
+    if _ideal(network).beats(primary_bound):
+        fallback_bound, fallback = _peek_at_bound(fallback)
+        if fallback_bound.beats(primary_bound):
+            return [(FALLBACK, fallback), ("topology", primary)]
+    return [("topology", primary), (FALLBACK, fallback)]
+
+
+def _peek_at_bound(offers: Iterator[Candidates]) -> tuple[_Score, Iterator[Candidates]]:
+    """Return the bound of the first offer, and an iterator that still yields every offer."""
+    first = next(offers)
+    return _score_bound(first), chain([first], offers)
 
 
 def _ideal(network: Network) -> _Score:
+    """Return the score that no links can beat: every site served, and the gateways full."""
     ceiling = np.inf if cable_intake_mbps(network) else gateway_ceiling(network)
     return _Score(int(np.count_nonzero(network.demand_weights)), ceiling)
 
 
 def _score_bound(offer: Candidates) -> _Score:
+    """Return an upper bound on the score of any routing over an offer."""
     return _Score.of(offer.ways, offer.ways.fair_rate_bound())
 
 
 def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
+    """Run the routing on one offer, and compute the flows. Raise `NoPlanError` if it fails."""
     network, ways = offer.ways.network, offer.ways
     if not served_sources(network, ways.pairs)[~cabled_sites(network)].any():
         raise nothing_served(offer)
     check_pins_are_near(offer)
-    share = _SHARE_WITH_TURNS if session.shares else _ROUTING_SHARE
+    share = _ROUTING_SHARE_IF_SHARING if session.shares else _ROUTING_SHARE
     with session.stage("routing", share) as context:
         problem = RoutingProblem(
             network=network,
@@ -169,26 +202,19 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
             )
         if offer.may_leave_out:
             ways = ways[~_left_out(chosen)[ways.pairs].any(axis=1) | (ways.pin > 0)]
-        settled = 0 if offer.queries.radios is None else offer.queries.radios
-        needed = np.maximum(chosen.radios_used, settled)
-        radios = offer.queries.radios if session.shares else needed if keep_all else None
+        radios = _radios_for(chosen, offer, keep_all=keep_all, shares=session.shares)
         check_hops(routing, chosen)
         rate, flow = chosen.fair_flow()
         if bound is None:
             bound = attrs.evolve(ways, network=with_radios(network, radios)).fair_rate_bound()
-        if not bound >= rate * (1 - 1e-7):
+        if not bound >= rate * (1 - BOUND_TOLERANCE):
             if session.shares and (crowded := chosen.radios_used > network.radios).any():
                 raise NoPlanError(
                     "no plan exists with these links: a dish needs a radio and a channel for each "
                     f"link, and too many meet at {listed(np.array(network.ids)[crowded])}"
                 )
             raise routing.fault(f"claims a bound of {bound:g}, yet reaches {rate:g}")
-        built = unique_pairs(network.pairs(network.links))
-        if any(not link.channel for link in network.links) and adds_to(built, ways.pairs):
-            context.notice(
-                f"This plan chose its own links, though the input lists {len(built):,}. "
-                "To keep to those, give --topology existing."
-            )
+        _report_new_links(ways, context)
     return Routed(
         offered=offer.offered,
         candidates=unique_pairs(ways.pairs),
@@ -197,21 +223,46 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
         throughput_bound=bound * served_demand(network, ways.pairs),
         radios=radios,
         keep_all=keep_all,
-        merit=_Score.of(chosen, rate),
+        score=_Score.of(chosen, rate),
         notices=(*offer.notices, *session.pop_notices()),
     )
 
 
+def _radios_for(
+    chosen: Ways, offer: Candidates, *, keep_all: bool, shares: bool
+) -> IntArray | None:
+    """Return the radios of each site if they follow from its links, or else `None`."""
+    settled = offer.queries.radios
+    if shares:
+        return settled
+    if not keep_all:
+        return None
+    return np.maximum(chosen.radios_used, 0 if settled is None else settled)
+
+
+def _report_new_links(candidates: Ways, context: Context) -> None:
+    """Add a notice if the input lists unpinned links, but the candidates go beyond them."""
+    network = candidates.network
+    built = unique_pairs(network.pairs(network.links))
+    if any(not link.channel for link in network.links) and adds_to(built, candidates.pairs):
+        context.notice(
+            f"This plan chose its own links, though the input lists {len(built):,}. "
+            "To keep to those, give --topology existing."
+        )
+
+
 def _left_out(chosen: Ways) -> BoolArray:
-    """Mark the sources that are not served, and the relays that a cable or a pin ties to one."""
+    """Mark the unserved sites with demand, and the relays that a cable or a pin ties to one."""
     network = chosen.network
-    apart, group = ~joined_sites(network, chosen.pairs), clusters(network, pinned_pairs(network))
-    return np.asarray(apart & np.isin(group, group[apart & (network.demand_weights > 0)]))
+    unserved = ~joined_sites(network, chosen.pairs)
+    group = clusters(network, pinned_pairs(network))
+    return np.asarray(unserved & np.isin(group, group[unserved & (network.demand_weights > 0)]))
 
 
-def _chosen(usual: Routed | None, fallback: Routed | None, recipe: Recipe) -> Routed:
-    if usual and not (fallback and fallback.merit.beats(usual.merit)):
-        return usual
+def _chosen(primary: Routed | None, fallback: Routed | None, recipe: Recipe) -> Routed:
+    """Return the primary routes, or the fallback's with a notice if those are clearly better."""
+    if primary and not (fallback and fallback.score.beats(primary.score)):
+        return primary
     assert fallback is not None
     names = recipe["topology"].record.name, recipe[FALLBACK].record.name
     notice = (

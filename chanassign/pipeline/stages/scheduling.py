@@ -21,13 +21,15 @@ from chanassign.pipeline.session import Session
 from chanassign.pipeline.stages.drafting import RoutedDraft
 from chanassign.verification.schedules import malformed_slots
 
+_SCHEDULING_SHARE = 0.8  # The share of the time that is left, under a time limit.
+
 
 def schedule_draft(
     draft: Draft, start: RoutedDraft, session: Session, installed: IntArray | None = None
 ) -> Draft:
     """Run the method's scheduling, if it has one. `installed` pairs stay even if they are idle."""
     for scheduling in start.recipe.every(SCHEDULING):
-        with session.stage(SCHEDULING, 0.8) as context:
+        with session.stage(SCHEDULING, _SCHEDULING_SHARE) as context:
             problem = schedule_problem(draft, start.physics, context)
             schedule, flow_mbps = checked_schedule(scheduling, problem)
             kept = (flow_mbps != 0) | (problem.ways.pin > 0) | start.routed.keep_all
