@@ -1,4 +1,8 @@
-"""Create a plugin package that installs and passes its checks as it is."""
+"""The command `new-plugin`, which creates a plugin package that installs and passes its checks.
+
+`strategies/` has one Jinja template of a working strategy for each kind. `package/` has the
+templates that all kinds share: the project file, the README, the tests and the hook.
+"""
 
 import re
 from importlib.metadata import distribution
@@ -15,7 +19,10 @@ from chanassign.hooks.stage import STAGE_KINDS
 def create_package(
     name: str, kind: str, parent: Path, *, shares: bool = False
 ) -> tuple[Path, Path]:
-    """Create `chanassign-NAME` in `parent`. Return the folder, and the strategy's file."""
+    """Create the package `chanassign-NAME` in `parent`. Return its folder and its module's file.
+
+    With `shares`, a coloring starts from the template for a fixed number of shared channels.
+    """
     import jinja2
 
     name = name.removeprefix(f"{PROJECT}-")
@@ -31,14 +38,20 @@ def create_package(
         raise InputError(f"chanassign itself uses the name {name!r}: choose another")
 
     folder, module = parent / f"{PROJECT}-{name}", f"{PROJECT}_{name.replace('-', '_')}"
-    stage = next((stage for stage, its in STAGE_KINDS.items() if its == kind), None)
+    stage = next((stage for stage, stage_kind in STAGE_KINDS.items() if stage_kind == kind), None)
+    if stage:
+        method_spec = f"lab-ca:{stage}={name}"
+    elif kind == "method":
+        method_spec = name
+    else:
+        method_spec = "lab-ca"
     values = {
         "name": name,
         "kind": kind,
         "hook": KINDS[kind].hook,
         "module": module,
         "class_name": re.sub("[-_]", "", name.title()) + kind.title(),
-        "spec": f"lab-ca:{stage}={name}" if stage else name if kind == "method" else "lab-ca",
+        "spec": method_spec,
         "version": VERSION,
         "shares": shares,
     }

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for what plugins are given. All shrink toward small, round cases."""
+"""Hypothesis strategies for the inputs of plugins. They shrink toward small, round cases."""
 
 from typing import Any
 
@@ -27,9 +27,21 @@ def networks(
     min_radios: int = 2,
     hilly: bool = False,
 ) -> Network:
-    """Draw sites in a 500 m square, with one or two gateways and a chain of existing links.
+    """Generate small random networks, as a Hypothesis strategy.
 
-    With `hilly`, masts and the ground differ in height.
+    The sites lie on a 5 m grid in a 500 m square. One or two are gateways, and a chain of existing
+    links joins them all.
+
+    Args:
+        draw: Supplied by Hypothesis. Do not pass it.
+        min_sites: The smallest number of sites, which must be at least 2.
+        max_sites: The largest number of sites.
+        min_radios: The smallest number of radios at a site. The largest is 4, unless this is
+            higher.
+        hilly: Whether the heights of the masts and of the ground vary between sites.
+
+    Returns:
+        A strategy that draws a `Network`, for use with `hypothesis.given`.
     """
     cells = st.tuples(st.integers(0, 100), st.integers(0, 100))
     spots = draw(st.lists(cells, min_size=min_sites, max_size=max_sites, unique=True))
@@ -54,7 +66,8 @@ def networks(
 @st.composite
 def with_demands(draw: st.DrawFn, network: Network, *, relays: bool) -> Network:
     """Draw a weight for each site. The last is never a relay, so there is always some traffic."""
-    weights = [draw(st.sampled_from([1.0, 2.5, *[0.0] * relays])) for _ in network.nodes[:-1]]
+    choices = [1.0, 2.5, 0.0] if relays else [1.0, 2.5]
+    weights = [draw(st.sampled_from(choices)) for _ in network.nodes[:-1]]
     nodes = [
         attrs.evolve(node, demand_weight=weight)
         for node, weight in zip(network.nodes, [*weights, 1.0], strict=True)
@@ -64,7 +77,19 @@ def with_demands(draw: st.DrawFn, network: Network, *, relays: bool) -> Network:
 
 @st.composite
 def load_matrices(draw: st.DrawFn, min_links: int = 1, max_links: int = 8) -> FloatArray:
-    """Draw a load matrix, often with sums of exactly 1. Its diagonal is infinite."""
+    """Generate random matrices of normalized interference (loads), as a Hypothesis strategy.
+
+    Entry [i, j] is the fraction of link i's interference threshold that link j uses. Entries often
+    sum to exactly 1, which is the edge case of a valid channel. The diagonal is infinite.
+
+    Args:
+        draw: Supplied by Hypothesis. Do not pass it.
+        min_links: The smallest number of links.
+        max_links: The largest number of links.
+
+    Returns:
+        A strategy that draws an array of shape (links, links), for use with `hypothesis.given`.
+    """
     links = draw(st.integers(min_links, max_links))
     load = draw(arrays(np.float64, (links, links), elements=_LOADS))
     np.fill_diagonal(load, np.inf)
@@ -112,6 +137,7 @@ def path_fields(draw: st.DrawFn) -> dict[str, Any]:
 def _distinct_nodes(
     draw: st.DrawFn, network: Network, shape: tuple[int, ...]
 ) -> tuple[IntArray, IntArray]:
+    """Draw two arrays of site indices that differ from each other at every position."""
     size = len(network.nodes)
     one = draw(arrays(np.int64, shape, elements=st.integers(0, size - 1)))
     return one, (one + draw(arrays(np.int64, shape, elements=st.integers(1, size - 1)))) % size

@@ -1,4 +1,4 @@
-"""The checks that every strategy must pass, ours included."""
+"""Run the conformance suite, which every strategy must pass, including the built-in ones."""
 
 import contextlib
 import copy
@@ -24,10 +24,14 @@ from chanassign.testing.kinds import SHARING_SUITES, SUITES, Suite
 
 @attrs.frozen(kw_only=True)
 class Check:
-    """The outcome of one check: if it failed, why, and the smallest case found.
+    """The outcome of one conformance check. Printing it gives the text that `check-plugin` shows.
 
     Attributes:
-        note: Advice about a check that passed.
+        name: The name of the check, such as `valid results`.
+        failure: Why the check failed, or `None` if it passed.
+        case: The smallest failing input that was found, as values by name, or `None` if the check
+            passed.
+        note: Advice about a check that passed, if there is any.
     """
 
     name: str
@@ -37,7 +41,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        """Whether no case failed."""
+        """Whether the strategy passed the check on every input."""
         return self.failure is None
 
     def __str__(self) -> str:
@@ -53,9 +57,29 @@ class Check:
 def check_strategy(
     kind: str, strategy: object, *, examples: int = 40, plugins: PluginPaths = ()
 ) -> list[Check]:
-    """Run a kind's checks on a spec, an object or a function. The cases are the same each time.
+    """Run the conformance checks on a strategy, and return their outcomes.
 
-    The other checks run only once the strategy gives valid results and leaves its inputs alone.
+    The first two checks are that the strategy returns valid results and does not change its inputs.
+    The rest run only if those pass: that it is repeatable from a seed, that it can be pickled, and
+    the checks of its kind. The generated inputs are the same on every call.
+
+    Args:
+        kind: The kind of strategy, such as `antenna` or `coloring`.
+        strategy: The strategy, as a spec, an object or a function. A method must be a spec.
+        examples: The most inputs to generate for each check. Slow kinds use fewer.
+        plugins: The paths of single-file plugins.
+
+    Returns:
+        The outcome of each check that ran.
+
+    Raises:
+        InputError: The kind or the strategy is unknown, or a parameter is invalid.
+
+    Example:
+        >>> from chanassign.testing import check_strategy
+        >>> checks = check_strategy("antenna", "sector", examples=2)
+        >>> all(check.passed for check in checks)
+        True
     """
     if kind not in SUITES:
         raise unknown("kind", kind, SUITES)
@@ -70,18 +94,18 @@ def check_strategy(
         subject = build_stage(stage_for(kind), strategy, registry)
         suite = SHARING_SUITES.get(kind, suite) if subject.shares else suite
 
-    def own(check: Callable[[Any, Any], None], fresh: Callable[[], Any]) -> None:
+    def run_kind_check(check: Callable[[Any, Any], None], fresh: Callable[[], Any]) -> None:
         check(subject, fresh())
 
-    basic = {"valid results": _valid, "untouched inputs": _untouched}
+    basic = {"valid results": _check_valid, "untouched inputs": _check_inputs_untouched}
     checks = [
         _run(name, partial(test, suite, subject), suite, examples) for name, test in basic.items()
     ]
     if all(check.passed for check in checks):
         further = {
-            "repeatable from a seed": partial(_repeatable, suite, subject),
-            "survives pickling": partial(_picklable, suite, subject),
-            **{name: partial(own, check) for name, check in suite.own_checks.items()},
+            "repeatable from a seed": partial(_check_repeatable, suite, subject),
+            "survives pickling": partial(_check_picklable, suite, subject),
+            **{name: partial(run_kind_check, check) for name, check in suite.own_checks.items()},
         }
         checks += [_run(name, test, suite, examples) for name, test in further.items()]
     notes = {name: note(subject) for name, note in suite.notes.items()}
@@ -91,7 +115,18 @@ def check_strategy(
 def assert_conforms(
     kind: str, strategy: object, *, examples: int = 40, plugins: PluginPaths = ()
 ) -> None:
-    """Raise an `AssertionError` that describes each check that fails."""
+    """Assert that a strategy passes the checks of `check_strategy`. Call this from a test.
+
+    Args:
+        kind: The kind of strategy, such as `antenna` or `coloring`.
+        strategy: The strategy, as a spec, an object or a function. A method must be a spec.
+        examples: The most inputs to generate for each check. Slow kinds use fewer.
+        plugins: The paths of single-file plugins.
+
+    Raises:
+        AssertionError: A check failed. The message describes each failure and its smallest input.
+        InputError: The kind or the strategy is unknown, or a parameter is invalid.
+    """
     checks = check_strategy(kind, strategy, examples=examples, plugins=plugins)
     if failed := [str(check) for check in checks if not check.passed]:
         raise AssertionError("\n".join(failed))
@@ -100,7 +135,10 @@ def assert_conforms(
 def _run(
     name: str, test: Callable[[Callable[[], Any]], None], suite: Suite, examples: int
 ) -> Check:
-    """Search for a failing case. Hypothesis shrinks it, and runs the smallest one last."""
+    """Search for a failing case, which Hypothesis shrinks and runs last.
+
+    `test` receives a function that builds a fresh copy of the strategy's argument.
+    """
     PROGRESS.info(name)
     outcome = Check(name=name)
 
@@ -128,7 +166,8 @@ def _run(
     return outcome
 
 
-def _valid(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
+def _check_valid(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
+    """Check the result. A write to a read-only input is left for the next check to report."""
     try:
         suite.ask(subject, fresh())
     except StrategyError as error:
@@ -136,27 +175,27 @@ def _valid(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
             raise
 
 
-def _untouched(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
+def _check_inputs_untouched(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
     argument = fresh()
-    before = _plain(argument)
+    before = _comparable(argument)
     try:
         suite.ask(subject, argument)
     except ChanassignError as error:
         if _wrote_to_input(error):
             raise StrategyError(f"{error}. Copy an array before changing it") from None
-    if _plain(argument) != before:
+    if _comparable(argument) != before:
         raise StrategyError("it changed its argument. Copy an array before changing it")
 
 
-def _repeatable(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
-    if _plain(suite.ask(subject, fresh())) != _plain(suite.ask(subject, fresh())):
+def _check_repeatable(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
+    if _comparable(suite.ask(subject, fresh())) != _comparable(suite.ask(subject, fresh())):
         raise StrategyError(
             "two calls with one seed gave different results. "
             "Take randomness only from the context or the seed, and keep no state"
         )
 
 
-def _picklable(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
+def _check_picklable(suite: Suite, subject: Any, fresh: Callable[[], Any]) -> None:
     try:
         restored = pickle.loads(pickle.dumps(subject))
     except Exception as error:
@@ -168,20 +207,20 @@ def _wrote_to_input(error: BaseException) -> bool:
     return isinstance(error.__cause__, ValueError) and "read-only" in str(error.__cause__)
 
 
-def _plain(value: object) -> object:
-    """Reduce a value to one that `==` compares in full."""
+def _comparable(value: object) -> object:
+    """Convert a value to one that `==` compares in full, including its arrays."""
     if isinstance(value, np.ndarray):
         return value.shape, value.tobytes()
     if isinstance(value, tuple):
-        return [_plain(item) for item in value]
+        return [_comparable(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _comparable(item) for key, item in value.items()}
     if isinstance(value, Plan):
         return value, dict(value.seconds), dict(value.measures)
     if isinstance(value, Network):
-        return value, _plain((value.positions_m, value.radios, value.is_gateway))
+        return value, _comparable((value.positions_m, value.radios, value.is_gateway))
     if attrs.has(cls := type(value)) and cls is not Context:
-        return [_plain(getattr(value, field.name)) for field in attrs.fields(cls)]
+        return [_comparable(getattr(value, field.name)) for field in attrs.fields(cls)]
     return value
 
 

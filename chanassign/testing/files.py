@@ -1,4 +1,4 @@
-"""How readers, writers and studies are put to the test."""
+"""The conformance checks of readers, writers and studies."""
 
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -37,7 +37,7 @@ _QUICK = "lab-ca:routing=shortest-path,coloring=dsatur"
 
 
 def records_or_refusal(reader: Stage, source: Source) -> Any:
-    """Any file may be offered to a reader. It may refuse one, but not fail on it."""
+    """Offer a file to a reader, which may reject it with `InputError` but must not crash."""
     try:
         return recognizes(reader, source, []) and checked_records(reader, source)
     except InputError as error:
@@ -45,13 +45,13 @@ def records_or_refusal(reader: Stage, source: Source) -> Any:
 
 
 def claims_only_its_own(reader: Stage, source: Source) -> None:
-    """A reader that recognizes everything would stand in the way of all others."""
+    """Check that a reader does not recognize every file, which would block other readers."""
     if source.data in NO_NETWORKS and recognizes(reader, source, []):
         raise reader.fault("recognizes a file that holds no network")
 
 
 def reads_its_sample(reader: Stage, _: Source) -> None:
-    """Its `sample`, if it has one, gives a network. Cut short, it gives rows or a refusal."""
+    """Check that a reader's `sample` gives a network, and that truncating it causes no crash."""
     if (sample := getattr(reader.strategy, "sample", None)) is None:
         return
     if not isinstance(sample, bytes) or not recognizes(reader, Source(data=sample), []):
@@ -71,7 +71,7 @@ def on_the_globe(network: Network) -> Network:
 
 
 def bytes_or_refusal(writer: Stage, problem: WriteProblem) -> bytes | str:
-    """A writer may refuse a plan that its format cannot hold."""
+    """Call a writer, which may raise `InputError` for a plan that its format cannot hold."""
     try:
         if hasattr(writer.strategy, "check"):
             writer.ask("check", problem.plan.network)
@@ -81,7 +81,7 @@ def bytes_or_refusal(writer: Stage, problem: WriteProblem) -> bytes | str:
 
 
 def study_problem(plugins: tuple[PluginFile, ...]) -> StudyProblem:
-    """Its cases are checked, but not run: each gets the figures of one small plan."""
+    """Return a problem that validates a study's cases, and gives each the same small result."""
 
     def pretend(designs: Sequence[Design], measures: Iterable[object]) -> list[dict[str, Any]]:
         row, registry = _one_row(plugins, tuple(measures)), load_registry(plugins)

@@ -1,4 +1,4 @@
-"""For each kind of strategy: its cases, how it is asked, and what only it must satisfy."""
+"""The suite of each kind of strategy: its inputs, how it is called, and its own checks."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -47,21 +47,23 @@ from chanassign.testing import cases, files, oracles, physical
 # Refiners and interference models are tried on the plans of a quick baseline.
 _BASELINE = "lab-ca:topology=existing,routing=shortest-path,coloring=dsatur"
 _SHARING_BASELINE = "common-channel"
-_MOST_TRIED = 6  # Links, in every way on K channels.
+_MAX_BRUTE_FORCE_LINKS = 6  # The most links for which every assignment to K channels is tried.
+_FAIR_RATE_TOLERANCE = 1e-6  # Relative. It allows for a solver's rounding in a claimed bound.
 
 
 @attrs.frozen(kw_only=True)
 class Suite:
-    """How one kind is checked.
+    """The definition of the checks for one kind of strategy.
 
     Attributes:
-        cases: Draws plain, printable values, by name.
-        argument: Builds a fresh argument from a case.
-        ask: Puts the argument to the strategy, through the same checks as the pipeline.
-        own_checks: By name, each taking the strategy and the argument.
-        notes: By the name of a check, a function that may give advice when that check passes.
-        most_examples: For a kind whose answers are slow.
-        takes_plugins: `argument` is also given the plugin files.
+        cases: A Hypothesis strategy that draws a case, as plain and printable values by name.
+        argument: A function that builds a fresh argument for the strategy from a case's values.
+        ask: A function that calls the strategy, and validates its result as the pipeline does.
+        own_checks: The kind's own checks, by name. Each takes the strategy and the argument, and
+            raises `StrategyError` to fail.
+        notes: Functions that may return advice when a check passes, by the name of that check.
+        most_examples: A limit on the number of cases, for a kind that is slow.
+        takes_plugins: Whether `argument` also needs the plugin files.
     """
 
     cases: st.SearchStrategy[dict[str, Any]]
@@ -104,7 +106,7 @@ def _write_problem(network: Network, in_degrees: bool) -> WriteProblem:
 
 
 def _channels_or_refusal(band: Stage, radio: Radio) -> Any:
-    """A band may be too narrow for wide channels."""
+    """Return a band's channels. It may reject a width other than the default as too wide."""
     try:
         return values.checked_channels(band, radio)
     except InputError as error:
@@ -126,17 +128,17 @@ def _physics(network: Network) -> Physics:
     return physics.build_physics(resolve(_BASELINE, {}, load_registry()), Radio(), network, 0)
 
 
-def _surveyed(problem: Callable[..., Any], network: Network, **fields: Any) -> Any:
-    survey = LinkQueries(_physics(network))
-    return problem(network=network, loss_db=survey.loss_db, capacity=survey.capacity, **fields)
+def _with_link_queries(problem: Callable[..., Any], network: Network, **fields: Any) -> Any:
+    queries = LinkQueries(_physics(network))
+    return problem(network=network, loss_db=queries.loss_db, capacity=queries.capacity, **fields)
 
 
 def _routing_problem(network: Network) -> Any:
-    return _surveyed(RoutingProblem, network, candidates=_all_pairs(network))
+    return _with_link_queries(RoutingProblem, network, candidates=_all_pairs(network))
 
 
 def _coloring_problem(load: FloatArray, plain_graph: bool) -> ColoringProblem:
-    """Unless the graph is plain, its rows are the links of a chain that ends at a gateway."""
+    """Return a plain graph's problem, or one whose links form a chain that ends at a gateway."""
     if plain_graph:
         return ColoringProblem(load=load)
     count, radio = len(load), Radio()
@@ -156,15 +158,15 @@ def _refine_problem(network: Network, max_channels: int | None = None) -> Refine
     return RefineProblem(draft=draft, candidates=_all_pairs(network), physics=physics)
 
 
-def _on_few_channels(network: Network, max_channels: int) -> ColoringProblem:
-    """Every pair of sites is a link, so a site has more links than radios."""
+def _sharing_coloring_problem(network: Network, max_channels: int) -> ColoringProblem:
+    """Return a problem that links every pair of sites, so a site has more links than radios."""
     return coloring_problem(
         network, _SHARING_BASELINE, max_channels=max_channels, topology=_every_pair
     )
 
 
 def _schedule_problem(network: Network, max_channels: int) -> ScheduleProblem:
-    """Every pair of sites is a link, so the airtime rule leaves some links idle."""
+    """Return a problem that links every pair of sites, so that some links carry no traffic."""
     recipe = resolve(
         _SHARING_BASELINE, {"topology": _every_pair, "antenna": "linear-array"}, load_registry()
     )
@@ -176,7 +178,7 @@ def _schedule_problem(network: Network, max_channels: int) -> ScheduleProblem:
 
 
 def _link_pairs(network: Network, surplus: float) -> LinkPairs:
-    """Every other link has `surplus` times the power that it needs."""
+    """Return pairs of links, of which every second has `surplus` times the power it needs."""
     problem = _refine_problem(network)
     links = problem.draft.links(Radio())
     if surplus > 1:
@@ -188,7 +190,7 @@ def _link_pairs(network: Network, surplus: float) -> LinkPairs:
 
 
 def _routes_or_refusal(routing: Stage, problem: RoutingProblem) -> Any:
-    """A routing may find nothing, but not where each candidate has a radio at both ends."""
+    """Call a routing, which may find no plan unless there are radios for every candidate."""
     try:
         return results.checked_routes(routing, problem)
     except NoPlanError as error:
@@ -199,6 +201,7 @@ def _routes_or_refusal(routing: Stage, problem: RoutingProblem) -> Any:
 
 
 def _plan_or_refusal(recipe: Recipe, network: Network) -> Any:
+    """Run a method, which may find no plan unless the network has only two sites."""
     try:
         return _planned(recipe, network)
     except NoPlanError as error:
@@ -217,7 +220,7 @@ def _true_conflict_bound(coloring: Stage, problem: ColoringProblem) -> None:
     claimed = results.checked_colors(coloring, problem).conflicts_lower_bound
     if (
         claimed
-        and len(problem.load) <= _MOST_TRIED
+        and len(problem.load) <= _MAX_BRUTE_FORCE_LINKS
         and claimed > (fewest := oracles.fewest_conflicts(problem))
     ):
         raise coloring.fault(f"claims that {claimed} conflicts must remain, but {fewest} can")
@@ -232,24 +235,24 @@ def _true_rate_bound(routing: Stage, problem: RoutingProblem) -> None:
         claimed = answer.fair_rate_bound
     if claimed is not None:
         best = oracles.highest_fair_rate(problem.network, problem.candidates)
-        if not claimed >= best * (1 - 1e-6):
+        if not claimed >= best * (1 - _FAIR_RATE_TOLERANCE):
             raise routing.fault(f"claims that no fair rate exceeds {claimed:g}, but {best:g} does")
 
 
-def _of_networks(
+def _network_cases(
     more: Mapping[str, Any] | None = None, **sizes: int
 ) -> st.SearchStrategy[dict[str, Any]]:
     return st.fixed_dictionaries({"network": cases.networks(hilly=True, **sizes), **(more or {})})
 
 
-def _of_unlike_sites(*, relays: bool, **sizes: int) -> st.SearchStrategy[dict[str, Any]]:
+def _weighted_network_cases(*, relays: bool, **sizes: int) -> st.SearchStrategy[dict[str, Any]]:
     networks = cases.networks(hilly=True, **sizes)
     weighted = networks.flatmap(partial(cases.with_demands, relays=relays))
     return st.fixed_dictionaries({"network": weighted})
 
 
 SUITES = {
-    "method": Suite(cases=_of_networks(), argument=lambda network: network, ask=_plan_or_refusal),
+    "method": Suite(cases=_network_cases(), argument=lambda network: network, ask=_plan_or_refusal),
     "antenna": Suite(
         cases=cases.beam_fields(),
         argument=Beams,
@@ -273,22 +276,22 @@ SUITES = {
         },
     ),
     "interference": Suite(
-        cases=_of_networks({"surplus": st.sampled_from([1.0, 4.0])}),
+        cases=_network_cases({"surplus": st.sampled_from([1.0, 4.0])}),
         argument=_link_pairs,
         ask=physics.checked_load,
         own_checks={
             "same in blocks": physical.same_for_one_victim,
-            "independent sources": physical.independent_sources,
+            "independent sources": physical.independent_interferers,
         },
     ),
     "topology": Suite(
-        cases=_of_networks({"widening": st.integers(0, 2)}),
-        argument=partial(_surveyed, TopologyProblem),
+        cases=_network_cases({"widening": st.integers(0, 2)}),
+        argument=partial(_with_link_queries, TopologyProblem),
         ask=results.checked_candidates,
     ),
     "routing": Suite(
         # No relays, since a routing written for 1.0 may take every site for a source.
-        cases=_of_unlike_sites(relays=False, max_sites=5, min_radios=1),
+        cases=_weighted_network_cases(relays=False, max_sites=5, min_radios=1),
         argument=_routing_problem,
         ask=_routes_or_refusal,
         own_checks={"truthful claims": _true_rate_bound},
@@ -300,12 +303,12 @@ SUITES = {
         own_checks={"truthful claims": _true_channel_bound},
     ),
     "refiner": Suite(
-        cases=_of_networks(),
+        cases=_network_cases(),
         argument=_refine_problem,
         ask=partial(checked_refinement, unreachable=(), real_channels=False),
     ),
     "scheduling": Suite(
-        cases=_of_networks({"max_channels": st.integers(1, 3)}, max_sites=6),
+        cases=_network_cases({"max_channels": st.integers(1, 3)}, max_sites=6),
         argument=_schedule_problem,
         ask=checked_schedule,
         most_examples=20,
@@ -328,7 +331,7 @@ SUITES = {
         own_checks={"can be planned": _can_be_planned},
     ),
     "measure": Suite(
-        cases=_of_unlike_sites(relays=True, max_sites=6),
+        cases=_weighted_network_cases(relays=True, max_sites=6),
         argument=_measure_problem,
         ask=values.checked_figures,
     ),
@@ -344,7 +347,7 @@ SUITES = {
         },
     ),
     "writer": Suite(
-        cases=_of_networks({"in_degrees": st.sampled_from([True, False])}, max_sites=5),
+        cases=_network_cases({"in_degrees": st.sampled_from([True, False])}, max_sites=5),
         argument=_write_problem,
         ask=files.bytes_or_refusal,
         most_examples=5,
@@ -358,15 +361,15 @@ SUITES = {
 }
 
 
-# These take the place of the others for a strategy that declares `shares_channels`.
+# These replace the suites above for a strategy that declares `shares_channels`.
 SHARING_SUITES = {
     "coloring": Suite(
-        cases=_of_networks({"max_channels": st.integers(1, 4)}, max_sites=6, min_radios=1),
-        argument=_on_few_channels,
+        cases=_network_cases({"max_channels": st.integers(1, 4)}, max_sites=6, min_radios=1),
+        argument=_sharing_coloring_problem,
         ask=results.checked_colors,
         own_checks={"truthful claims": _true_conflict_bound},
     ),
     "refiner": attrs.evolve(
-        SUITES["refiner"], cases=_of_networks({"max_channels": st.integers(1, 4)})
+        SUITES["refiner"], cases=_network_cases({"max_channels": st.integers(1, 4)})
     ),
 }

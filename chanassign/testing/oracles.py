@@ -1,4 +1,4 @@
-"""Optima by brute force, against which claims are checked. For tiny cases only."""
+"""Optima found by brute force, against which claimed bounds are checked on tiny cases."""
 
 from itertools import combinations, product
 
@@ -13,22 +13,25 @@ from chanassign.model.network.network import Network
 
 
 def fewest_channels(load: FloatArray) -> int:
-    """Try every way to divide the links into valid channels."""
+    """Return the minimum number of channels, by trying every partition of the links."""
 
     def fewest(channels: list[list[int]], link: int, best: int) -> int:
         if link == len(load) or len(channels) >= best:
             return min(len(channels), best)
-        for place, members in enumerate([*channels, []]):
+        for index, members in enumerate([*channels, []]):
             joined = [*members, link]
             if sum_of_others(load[np.ix_(joined, joined)]).max() < 1:
-                best = fewest([*channels[:place], joined, *channels[place + 1 :]], link + 1, best)
+                best = fewest([*channels[:index], joined, *channels[index + 1 :]], link + 1, best)
         return best
 
     return fewest([], 0, len(load))
 
 
 def highest_fair_rate(network: Network, candidates: IntArray) -> float:
-    """Try every set of candidates that the radios allow. Return 0 if none serves every source."""
+    """Return the best fair rate of any set of candidates that the radios allow.
+
+    The result is 0 if no such set serves every source.
+    """
     sources, best = served_sources(network, candidates).sum(), 0.0
     for count in range(int(sources), len(candidates) + 1):
         for chosen in combinations(range(len(candidates)), count):
@@ -42,7 +45,7 @@ def highest_fair_rate(network: Network, candidates: IntArray) -> float:
 
 
 def fewest_conflicts(problem: ColoringProblem) -> int:
-    """Try every way to put the links on K channels within the sites' radios."""
+    """Return the fewest conflicts of any assignment to K channels that the radios allow."""
 
     def fits(channel: IntArray) -> bool:
         at_sites = (channel[(problem.pairs == site).any(axis=1)] for site in range(len(radios)))

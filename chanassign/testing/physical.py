@@ -21,9 +21,12 @@ from chanassign.model.physics.paths import Masts, Paths, paths_between
 from chanassign.model.physics.physics import LinkPairs
 
 _STEP_DEG = 0.25
-_THINNEST_BEAM_DEG = 2.0  # From top to bottom. The tallest collinear antennas have about 3°.
+_THINNEST_BEAM_DEG = 2.0  # In elevation. The tallest collinear antennas have about 3°.
 _FAR_FIELD_M = 10.0
-_FARTHER = 100  # Times as far: 40 dB more loss in free space, which no shadowing makes up.
+_FARTHER = 100  # This factor on distance adds 40 dB in free space, more than shadowing can offset.
+_MAX_STRETCHED_PATH_M = 1e5
+_BLOCK_TOLERANCE = 1e-9  # Relative, between a result computed alone and among others.
+_PEAK_TOLERANCE = 1e-6  # Relative, by which a gain may exceed the stated peak.
 
 
 def paths_of(
@@ -35,7 +38,7 @@ def paths_of(
 
 
 def same_for_one_beam(antenna: Stage, beams: Beams) -> None:
-    """Large networks are computed in blocks, so an answer must not depend on the others."""
+    """Check that a gain is the same alone as among others, since networks are split in blocks."""
     last = attrs.evolve(
         beams[-1:],
         direction_deg=beams.direction_deg[-1:, -1:],
@@ -45,7 +48,7 @@ def same_for_one_beam(antenna: Stage, beams: Beams) -> None:
 
 
 def same_for_one_path(propagation: Stage, paths: Paths) -> None:
-    """As for antennas."""
+    """Check that a path's gain is the same alone as among other paths."""
     ends = paths.tx_node[-1:, -1:], paths.rx_node[-1:, -1:]
     last = paths_of(paths.network, *ends, paths.frequency_mhz, paths.seed)
     whole = checked_path_gain(propagation, paths)
@@ -53,19 +56,19 @@ def same_for_one_path(propagation: Stage, paths: Paths) -> None:
 
 
 def same_for_one_victim(interference: Stage, pairs: LinkPairs) -> None:
-    """As for antennas."""
+    """Check that the loads on a victim are the same alone as among other victims."""
     alone = checked_load(interference, attrs.evolve(pairs, victims=pairs.victims[-1:]))
     _same(interference, alone, checked_load(interference, pairs)[-1:], "victim")
 
 
-def independent_sources(interference: Stage, pairs: LinkPairs) -> None:
-    """The loads of a channel's links are added up, so each must be that link's alone."""
+def independent_interferers(interference: Stage, pairs: LinkPairs) -> None:
+    """Check that an interferer's load does not depend on the others, since loads are summed."""
     alone = checked_load(interference, attrs.evolve(pairs, sources=pairs.sources[:1]))
     _same(interference, alone, checked_load(interference, pairs)[:, :1], "source")
 
 
 def _same(stage: Stage, alone: FloatArray, among_others: FloatArray, what: str) -> None:
-    if not np.allclose(alone, among_others, rtol=1e-9, atol=0):
+    if not np.allclose(alone, among_others, rtol=_BLOCK_TOLERANCE, atol=0):
         raise stage.fault(
             f"gives another answer for one {what} alone than among the others. If it draws random "
             "numbers, draw them for each site, as chanassign.toolkit.normal_draws does"
@@ -73,17 +76,19 @@ def _same(stage: Stage, alone: FloatArray, among_others: FloatArray, what: str) 
 
 
 def _all_around(beams: Beams, offset_deg: NDArray[Any]) -> Beams:
-    """Ask about the horizon, with the partner on it."""
+    """Return beams aimed at the horizon, sampled along it at these offsets from their aim."""
     return attrs.evolve(
         beams, direction_deg=beams.beam_deg + offset_deg, beam_elevation_deg=0, elevation_deg=0
     )
 
 
 def radiates_no_more_than_fed(antenna: Stage, beams: Beams) -> None:
-    """Gain only moves power about.
+    """Check conservation of power: gain averaged over the sphere cannot exceed 1.
 
-    One plane does not show how much an antenna saves above and below, so its beam is taken to be
-    as thin as any real one: 2°, or half its width if that is less.
+    Only the horizontal plane is sampled, so the check assumes the most favorable vertical beamwidth
+    of a real antenna: 2°, or half the horizontal beamwidth if that is less. A band around the
+    horizon that is θ radians tall covers θ / 2 of the sphere, so the mean gain along the horizon
+    can be at most 2 / θ.
     """
     around = _all_around(beams, np.arange(-180, 180, _STEP_DEG))
     for gain in checked_gain(antenna, around):
@@ -97,14 +102,14 @@ def radiates_no_more_than_fed(antenna: Stage, beams: Beams) -> None:
 
 
 def true_peak(antenna: Stage, beams: Beams) -> None:
-    """Legal limits are checked at the peak that an antenna states, so no gain may be higher."""
+    """Check that no gain exceeds the stated peak, at which legal power limits are applied."""
     stated, seen = checked_peak_gain(antenna, beams), checked_gain(antenna, beams)
-    if hasattr(antenna.strategy, "peak_gain") and (seen > stated * (1 + 1e-6)).any():
+    if hasattr(antenna.strategy, "peak_gain") and (seen > stated * (1 + _PEAK_TOLERANCE)).any():
         raise antenna.fault("has more gain in some direction than its peak_gain() says")
 
 
 def usable_serves_many(antenna: Stage, _: object) -> None:
-    """Only `True` itself counts, so any other true value would make the antenna a dish."""
+    """Check that a truthy `serves_many` is `True` itself, since no other value counts."""
     value = getattr(antenna.strategy, "serves_many", None)
     if value and not antenna.declares("serves_many"):
         raise antenna.fault(f"has serves_many = {value!r:.40}, which is neither True nor False")
@@ -121,12 +126,13 @@ def missing_serves_many(antenna: Stage) -> str | None:
 
 
 def angles_wrap(antenna: Stage, beams: Beams) -> None:
-    """A whole turn changes nothing. The edge of a lobe may round either way."""
+    """Check that adding or subtracting 360° does not change the gain."""
+    # The odd shift avoids round angles, where the edge of a lobe could round either way.
     offset_deg = np.arange(-180, 180, 5) + 0.37
     gain = checked_gain(antenna, _all_around(beams, offset_deg))
-    for turn_deg in (360, -360):
-        turned = checked_gain(antenna, _all_around(beams, offset_deg + turn_deg))
-        if not np.allclose(gain, turned, rtol=1e-5, atol=1e-7 * gain.max()):
+    for rotation_deg in (360, -360):
+        rotated = checked_gain(antenna, _all_around(beams, offset_deg + rotation_deg))
+        if not np.allclose(gain, rotated, rtol=1e-5, atol=1e-7 * gain.max()):
             raise antenna.fault(
                 "gives another gain a whole turn further on. Angles are not reduced to any range, "
                 "but beams.offset_deg is"
@@ -134,14 +140,14 @@ def angles_wrap(antenna: Stage, beams: Beams) -> None:
 
 
 def loses_power(propagation: Stage, paths: Paths) -> None:
-    """Less arrives than was sent, and less from very far than from near by."""
+    """Check that path gain is at most 1, and does not rise when every path is much longer."""
     gain = checked_path_gain(propagation, paths)
     if (highest := gain.max(where=paths.distance_m >= _FAR_FIELD_M, initial=0)) > 1:
         raise propagation.fault(
             f"gives a path gain of {highest:.3g}, so more arrives than was sent. "
             "Return received ÷ transmitted power: not the loss, and not dB"
         )
-    if paths.distance_m.max() * _FARTHER > 1e5:
+    if paths.distance_m.max() * _FARTHER > _MAX_STRETCHED_PATH_M:
         return
     nodes = [
         attrs.evolve(n, x_m=n.x_m * _FARTHER, y_m=n.y_m * _FARTHER) for n in paths.network.nodes
@@ -157,7 +163,7 @@ def loses_power(propagation: Stage, paths: Paths) -> None:
 
 
 def sound_rates(radio_type: Stage, _: object) -> None:
-    """No rate carries more than it sends, and some rate works against the radio's own noise."""
+    """Check that the rates' capacities and thresholds are plausible, given the radio's noise."""
     radio = checked_radio(radio_type)
     for rate in radio.rates:
         if rate.capacity_mbps > rate.rate_mbps:
