@@ -7,14 +7,13 @@ import pytest
 import typer
 
 import chanassign
-import chanassign.testing
-import chanassign.toolkit
 from chanassign.cli import app
 from chanassign.formats.cleanup.sectors import SECTOR_FIELDS
 from chanassign.formats.tables.fields import LINK_FIELDS, SITE_FIELDS
 from chanassign.hooks.hookspecs import KINDS, Hooks
+from chanassign.testing.kinds import SHARING_SUITES, SUITES
+from docs.site_builder.public_api import CLASSES, PUBLIC, members_of
 from tests.support import QUICK, ROOT, VILLAGE, saved
-from tests.test_api import members
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -40,17 +39,40 @@ def test_the_hook_reference_matches_the_specs():
             _, *arguments = inspect.signature(getattr(protocol, kind.method)).parameters.values()
             cell = "".join(f" `{each.annotation.__name__}`" for each in arguments)
             assert f"| {kind.name} | `{kind.hook}` | `{kind.method}` |{cell} |" in text
-            assert not cell or f"\n|{cell} |" in text
-    for name, listed in re.findall(r"^\| `([A-Z]\w+)` \|(.*?)\|", text, re.M):
-        assert quoted(listed) == {
-            m for cls in getattr(chanassign, name).__mro__ for m in members(cls)
-        }, name
+
+
+def test_the_hook_reference_names_every_conformance_check():
+    listed = set(re.findall(r"^\| ([\w ]+) \|", page("docs/hooks.md"), re.M))
+    for suite in [*SUITES.values(), *SHARING_SUITES.values()]:
+        assert set(suite.own_checks) <= listed
+
+
+def test_the_api_page_has_every_public_name_once():
+    first_cells = re.findall(r"^\| (`.*?) \|", page("docs/api.md"), re.M)
+    assert sorted(re.findall(r"`(\w+)`", " ".join(first_cells))) == sorted(PUBLIC)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_the_members_that_a_page_names_exist(path):
+    for name, member in re.findall(r"`([A-Z]\w+)\.(\w+)", page(path)):
+        if name in CLASSES:
+            assert member in members_of(CLASSES[name]), name
+
+
+def test_the_paths_that_the_architecture_names_exist():
+    paths = re.findall(r"`((?:chanassign|plugins|tests)/[\w/.]*)`", page("docs/architecture.md"))
+    assert paths
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+    packages = {path.parent.name for path in ROOT.glob("plugins/*/__init__.py")}
+    assert packages <= quoted(page("docs/architecture.md"))
+
+
+def test_the_index_lists_every_page():
+    listed = re.findall(r"^- \[.+?\]\((.+?)\)", page("docs/index.md"), re.M)
+    assert {(ROOT / "docs" / name).resolve() for name in ["index.md", *listed]} == set(PAGES)
 
 
 def test_everything_that_users_can_name_is_documented():
-    api = quoted(page("docs/api.md") + page("docs/hooks.md"))
-    for module in (chanassign, chanassign.toolkit, chanassign.testing):
-        assert set(module.__all__) <= api
     built_in = {s["name"] for s in chanassign.strategies() if s["package"] == "chanassign"}
     assert built_in <= quoted(page("docs/strategies.md"))
     assert set(typer.main.get_command(app).commands) <= quoted(page("docs/commands.md"))
@@ -75,6 +97,18 @@ def test_the_python_examples_run(name):
     scope = {}
     exec(blocks(name, "python")[0], scope)
     assert chanassign.verify(scope["plan"])
+
+
+def test_the_page_of_concepts_runs():
+    scope = {}
+    exec("\n".join(blocks("docs/concepts.md", "python")), scope)
+    assert scope["refined"].summary.channels < scope["wasteful"].summary.channels
+
+
+@pytest.mark.slow
+def test_the_refiner_in_the_page_of_concepts_conforms(cli):
+    plugin = saved("empty.py", "\n".join(blocks("docs/concepts.md", "python")))
+    assert cli("check-plugin", plugin).status == 0
 
 
 @pytest.mark.slow
