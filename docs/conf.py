@@ -31,7 +31,6 @@ smartquotes = False  # It would turn the two hyphens of a flag into a dash.
 default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_use_type_comments = False
-add_module_names = False
 python_use_unqualified_type_names = True
 python_maximum_signature_line_length = 88
 toc_object_entries_show_parents = "hide"

@@ -9,6 +9,8 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+import attrs
+from docutils import nodes
 from numpy.typing import ArrayLike
 from sphinx.application import Sphinx
 from sphinx.ext.napoleon import GoogleDocstring
@@ -18,6 +20,7 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray
 
 from . import public_api
 
+_LONGEST_DEFAULT = 40  # In characters.
 _ARRAY_TYPES = {
     "~numpy.typing.ArrayLike": ArrayLike,
     "~chanassign.toolkit.FloatArray": FloatArray,
@@ -92,21 +95,43 @@ def _shorten_signature(
 def _convert_docstring(
     app: Sphinx, what: str, name: str, value: object, options: object, lines: list[str]
 ) -> None:
-    lines[:] = _as_restructured_text("\n".join(lines), value).splitlines()
+    text = _as_restructured_text("\n".join(lines))
+    if attrs.has(value) and what == "class":
+        for field in attrs.fields(value):
+            directive = f".. attribute:: {field.name}\n"
+            text = text.replace(directive, directive + _type_and_default(field))
+    lines[:] = text.splitlines()
 
 
-def _as_restructured_text(docstring: str, owner: object = None) -> str:
-    """Convert a Google-style docstring. The types of a class's attributes come from its `owner`.
+def _type_and_default(field: attrs.Attribute) -> str:
+    """Return the options of a field's directive. Only a short, literal default is shown."""
+    options = f"   :type: {_with_short_types(stringify_annotation(field.type, 'smart'))}\n"
+    is_literal = isinstance(field.default, int | float | str | tuple | None)
+    if is_literal and len(repr(field.default)) <= _LONGEST_DEFAULT:
+        options += f"   :value: {field.default!r}\n"
+    return options
+
+
+def _as_restructured_text(docstring: str) -> str:
+    """Convert a Google-style docstring.
 
     Napoleon takes any words before a colon for a type, in a property's first line and under
     `Returns:`. Our types are in the annotations, so it is told of neither.
     """
     for heading, field in ("Returns:", ":returns:"), ("Yields:", ":Yields:"):
         docstring = re.sub(f"^{heading}$", field, docstring, flags=re.M)
-    return _with_short_types(f"{GoogleDocstring(docstring, what='function', obj=owner)}\n")
+    return f"{GoogleDocstring(docstring, what='function')}\n"
+
+
+def _punctuate_arguments(app: Sphinx, doctree: nodes.document) -> None:
+    """Put a colon after an argument's name, in place of two hyphens that look like a flag."""
+    for text in list(doctree.findall(nodes.Text)):
+        if text == " -- ":
+            text.parent.replace(text, nodes.Text(": "))
 
 
 def setup(app: Sphinx) -> None:
     """Connect to autodoc."""
     app.connect("autodoc-process-signature", _shorten_signature)
     app.connect("autodoc-process-docstring", _convert_docstring)
+    app.connect("doctree-read", _punctuate_arguments)
