@@ -91,11 +91,11 @@ def test_links_lead_somewhere(path):
             ]
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
-def test_the_python_examples_run(name):
+@pytest.mark.parametrize(("name", "block"), [("README.md", 1), ("docs/api.md", 0)])
+def test_the_python_examples_run(name, block):
     shutil.copytree(ROOT / "docs" / "examples", "docs/examples")
     scope = {}
-    exec(blocks(name, "python")[0], scope)
+    exec(blocks(name, "python")[block], scope)
     assert chanassign.verify(scope["plan"])
 
 
@@ -109,6 +109,15 @@ def test_the_page_of_concepts_runs():
 def test_the_refiner_in_the_page_of_concepts_conforms(cli):
     plugin = saved("empty.py", "\n".join(blocks("docs/concepts.md", "python")))
     assert cli("check-plugin", plugin).status == 0
+
+
+def test_the_readmes_antenna_is_compared(cli):
+    saved("narrow.py", blocks("README.md", "python")[0])
+    (command,) = [block for block in blocks("README.md", "sh") if "narrow.py" in block]
+    small = ["--set", "nodes=16", "--networks", 1, "--jobs", 1, "-o", "results"]
+    assert cli(*shlex.split(command)[1:], *small).status == 0
+    array, narrow = chanassign.read_comparison("results").rows
+    assert narrow["channels"] < array["channels"]
 
 
 @pytest.mark.slow
