@@ -1,4 +1,4 @@
-"""Write a checklist of the signal that an installer should measure at each site."""
+"""A writer that lists the signal levels that an installer should measure at each site."""
 
 from chanassign import hookimpl, interfaces
 from chanassign.toolkit import to_db
@@ -11,7 +11,7 @@ class Checklist:
 
     def write(self, problem):
         plan, physics = problem.plan, problem.physics
-        # A budget's signal is that during a fade. Adding the margin gives the usual one.
+        # The link budget gives the signal during a fade, so add the margin to get the usual level.
         signals_dbm = to_db(physics.link_budget(problem.links).signal_mw) + physics.margin_db
         ends = [(link.source, link.target) for link in plan.links]
         expected_dbm = dict(zip(ends, signals_dbm, strict=True))

@@ -1,4 +1,4 @@
-"""A downtilt that a refiner chooses for each link end."""
+"""An antenna that can be tilted, and a refiner that chooses the tilt at each end of each link."""
 
 import attrs
 import numpy as np
@@ -8,9 +8,9 @@ from chanassign.toolkit import first_fit, from_db
 
 
 class Tiltable:
-    """A panel, 60° wide and 8° tall, that the setting `tilt_deg` lowers from its partner."""
+    """A panel with a 60° by 8° beam, which the setting `tilt_deg` aims below its partner."""
 
-    serves_many = False  # It is mounted toward one partner.
+    serves_many = False  # The antenna is mounted toward one partner.
 
     def gain(self, beams):
         above_deg = beams.elevation_deg - beams.beam_elevation_deg + beams.setting("tilt_deg")
@@ -19,13 +19,14 @@ class Tiltable:
 
 
 class Downtilt:
-    """Tilt each end in turn so that the links load each other least, and color again."""
+    """Tilt one link end at a time to minimize the total interference, and then color again."""
 
     def refine(self, problem):
         def load_with(tilt_deg):
             tilted = attrs.evolve(problem.draft, settings={"tilt_deg": tilt_deg})
             return problem.physics.load(tilted.links(problem.physics.radio))
 
+        # A setting has the shape (links, 2 ends, values). Each `end` below selects one entry.
         tilt_deg = np.zeros((len(problem.draft.pairs), 2, 1))
         for end in np.eye(tilt_deg.size).reshape(-1, *tilt_deg.shape):
             options = [tilt_deg + end * angle_deg for angle_deg in (0, -2, 2, 4)]

@@ -1,4 +1,4 @@
-"""A Gabriel graph measured in path loss."""
+"""A topology that builds a Gabriel graph from path losses."""
 
 import numpy as np
 
@@ -7,9 +7,10 @@ from chanassign.toolkit import from_db
 
 
 class Gabriel:
-    """Every link that no detour over one other site beats in summed path loss.
+    """Offer a link unless a detour through one other site has a lower sum of path losses.
 
-    In free space that is the Gabriel graph. Each widening allows one more such detour.
+    In free space, the result is the Gabriel graph. When the planner asks for more candidates by
+    raising `problem.widening`, a link may have that many better detours.
     """
 
     def candidates(self, problem):

@@ -1,4 +1,4 @@
-"""A coloring that serves the gateway's links first."""
+"""A greedy coloring that gives channels to the gateways' links first."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from chanassign.toolkit import first_fit
 
 
 class GatewayFirst:
-    """The links at a gateway choose first, and then the others, the busiest first."""
+    """Color the links at a gateway and then the other links, each in order of decreasing flow."""
 
     def color(self, problem):
         if (links := problem.links) is None:  # A plain graph has no gateway.

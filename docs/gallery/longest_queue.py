@@ -9,7 +9,7 @@ from chanassign.toolkit import first_fit
 
 @attrs.frozen(kw_only=True)
 class LongestQueue:
-    """Fill each slot greedily, starting with the link that has had least of its demand."""
+    """Fill each slot greedily, starting with the link that has had the least of its demand."""
 
     slots: int = parameter(200, help="The least number of slots in a frame.", at_least=1)
 

@@ -1,4 +1,4 @@
-"""Read the masts and towers of an OpenStreetMap extract as sites."""
+"""A reader that turns the masts and towers of an OpenStreetMap extract into sites."""
 
 from xml.etree import ElementTree
 
@@ -6,7 +6,7 @@ from chanassign import InputError, Records, hookimpl
 
 
 class OpenStreetMap:
-    """The nodes of an .osm file that are tagged as a mast or a tower."""
+    """Read the nodes of an .osm file that are tagged as a mast or a tower."""
 
     sample = b"""<osm version="0.6">
     <node id="1" lat="47.001" lon="8.001"><tag k="man_made" v="mast"/></node>
@@ -16,7 +16,7 @@ class OpenStreetMap:
         return "<osm " in source.text[:1000]
 
     def read(self, source):
-        if "<!DOCTYPE" in source.text:  # It could declare entities, which expand in memory.
+        if "<!DOCTYPE" in source.text:  # A DOCTYPE can declare entities that exhaust the memory.
             raise InputError("an OpenStreetMap file has no DOCTYPE")
         try:
             root = ElementTree.fromstring(source.text)

@@ -1,4 +1,4 @@
-"""Iterative power control, after Foschini and Miljanic."""
+"""A refiner that saves channels by iterative power control, after Foschini and Miljanic."""
 
 import attrs
 import numpy as np
@@ -7,21 +7,22 @@ from chanassign import hookimpl
 
 
 def settled_mw(links, physics):
-    """Raise each overloaded link's power until all can share a channel. `None` if they cannot."""
+    """Return powers at which all the links can use one channel, or `None` if none are found."""
     power_mw = needed_mw = physics.link_budget(links).needed_mw
     for _ in range(20):
         load = physics.load(attrs.evolve(links, tx_power_mw=power_mw))
-        borne = load.sum(axis=1, where=~np.eye(len(links), dtype=bool))
-        if borne.max() < 0.999:
+        total_load = load.sum(axis=1, where=~np.eye(len(links), dtype=bool))
+        if total_load.max() < 0.999:
             return power_mw
-        power_mw = np.maximum(power_mw, power_mw * borne * 1.05)
+        # A link's budget grows with its power, so raise each overloaded link in proportion.
+        power_mw = np.maximum(power_mw, power_mw * total_load * 1.05)
         if (power_mw > 100 * needed_mw).any():
             break
     return None
 
 
 class PowerControl:
-    """Color again by first fit, where up to 20 dB more power may make room on a channel."""
+    """Color again by first fit, raising powers by up to 20 dB to make room on a channel."""
 
     def refine(self, problem):
         draft, physics = problem.draft, problem.physics

@@ -1,4 +1,4 @@
-"""Spatially correlated shadowing: sites near each other are shadowed alike."""
+"""A propagation model with spatially correlated shadowing, which is similar at nearby sites."""
 
 import attrs
 import numpy as np
@@ -6,19 +6,19 @@ import numpy as np
 from chanassign import hookimpl, parameter
 from chanassign.toolkit import from_db
 
-WAVES = 64
+WAVES = 64  # The field is a sum of this many random plane waves.
 
 
 @attrs.frozen(kw_only=True)
 class Correlated:
-    """Free space, and a random field of loss that each end of a path adds to."""
+    """Free-space loss, plus the value of a random field at each end of the path."""
 
     spread_db: float = parameter(6.0, help="The standard deviation over all paths.", at_least=0)
-    correlation_m: float = parameter(80.0, help="Over which the field stays alike.", above=0)
-    margin_db: float = parameter(3.845, help="Power added against fading.", at_least=0)
+    correlation_m: float = parameter(80.0, help="The field's correlation distance.", above=0)
+    margin_db: float = parameter(3.845, help="The transmit power added for fading.", at_least=0)
 
     def path_gain(self, paths):
-        rng = np.random.default_rng(paths.seed)  # The same field in every call.
+        rng = np.random.default_rng(paths.seed)  # The seed gives the same field in every call.
         wave, phase = rng.normal(size=(2, WAVES)), rng.uniform(0, 2 * np.pi, WAVES)
         angle = paths.network.positions_m @ wave / self.correlation_m + phase
         at_site_db = self.spread_db * np.cos(angle).sum(axis=1) / np.sqrt(WAVES)

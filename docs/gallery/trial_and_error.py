@@ -1,4 +1,4 @@
-"""A coloring for K channels that tries changes, and keeps those that carry no less."""
+"""A local search on K channels that keeps each random change unless it lowers the throughput."""
 
 import numpy as np
 
@@ -6,12 +6,13 @@ from chanassign import hookimpl
 
 
 class TrialAndError:
-    """From one channel, retune a few of a site's links at a time."""
+    """Start on one channel, and repeatedly move some of a site's links to a random channel."""
 
     shares_channels = True
 
     def color(self, problem):
         rng, best = problem.context.rng, np.zeros(len(problem.load), dtype=int)
+        # For each site, list the links that use its radios.
         rows = [
             [r for r, ends in enumerate(problem.sites) if site in ends]
             for site in range(len(problem.radios))
