@@ -6,7 +6,8 @@ import chanassign
 from chanassign.toolkit import Turns
 from chanassign_search.max_throughput.annealing import anneal
 from chanassign_search.max_throughput.fitting import all_choices, on_real_channels
-from chanassign_search.max_throughput.search import Rated, Search
+from chanassign_search.max_throughput.scored import ScoredDraft
+from chanassign_search.max_throughput.search import Search
 from tests.scalar import Scalar
 from tests.support import DISH, QUICK, network_of
 
@@ -45,23 +46,24 @@ def test_the_running_sums_equal_the_cores(sparse, options, rates):
             (choices, most), context = all_choices(problem, rates=rates), problem.context
             start = on_real_channels(choices, problem.draft, most, context)
             search = Search.around(choices.on(np.unique(start.channel)), start, context)
-            layout = search.layout(start, np.zeros((len(search.choices.ways), most + 1)))
+            state = search.state(start, np.zeros((len(search.choices.ways), most + 1)))
             for _ in range(5):
-                anneal(layout, 0.5, 3, 0.0, 2_000_000)  # Hot enough for flows to split and circle.
-                now, sent = layout.now, np.zeros(len(sparse.nodes))
-                np.add.at(sent, layout.sites, np.outer(now.flow, [1, -1]))
+                anneal(state, 0.5, 3, 0.0, 2_000_000)  # Hot enough for flows to split and circle.
+                current, sent = state.current, np.zeros(len(sparse.nodes))
+                np.add.at(sent, state.sites, np.outer(current.flow, [1, -1]))
                 assert sent[~sparse.is_gateway] == pytest.approx(1, abs=1e-5)
-                draft = search.choices.draft(now.channel, now.rate_index, now.flow)
+                draft = search.choices.draft(current.channel, current.rate_index, current.flow)
                 radio = problem.physics.radio
                 links = draft.links(radio)
                 if radio.band:  # The search's tables are for the middle of the band.
                     middle_mhz = np.median([each.frequency_mhz for each in radio.band])
                     links = attrs.evolve(links, frequency_mhz=np.full(len(links), middle_mhz))
                 used = Turns.of(problem.physics, links, draft.channel).airtime_used(draft.flow_mbps)
-                foreign = layout.rivals.cell[:, None] != layout.rivals.cell
-                assert layout.rivals.counters.refusals == (layout.rivals.refuses & foreign).sum()
-                checked.append((layout.rivals.airtime[now.channel >= 0], used))
-            return Rated.of(start, problem.physics).draft
+                contention = state.contention
+                foreign = contention.cell[:, None] != contention.cell
+                assert contention.counters.intolerable == (contention.intolerable & foreign).sum()
+                checked.append((contention.airtime[current.channel >= 0], used))
+            return ScoredDraft.of(start, problem.physics).draft
 
     chanassign.plan(sparse, QUICK, refine=[Probe()], **options)
     assert len(checked) == 5

@@ -101,7 +101,7 @@ class Fallbacks:
         from chanassign_search.max_throughput.choices import Choices
 
         numbers = np.union1d(self._numbers(extra), best.channel)
-        choices = Choices.under(attrs.evolve(self.rules, kept=None), numbers, turns=False)
+        choices = Choices.under(attrs.evolve(self.rules, kept=None), numbers, time_sharing=False)
         search = SectorSearch(self.rules, choices, self.work, self.context, self._finished)
         return search.raised(best, self.kept, fair_mbps)
 

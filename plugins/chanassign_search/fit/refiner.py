@@ -68,10 +68,10 @@ class Fit:
                 )
 
     def _fitted(self, problem: RefineProblem, effort: float) -> Draft:
-        from chanassign_search.max_throughput.fitting import fitted
+        from chanassign_search.max_throughput.fitting import fit_shared
 
         if problem.draft.shared:
-            return fitted(problem, effort)
+            return fit_shared(problem, effort)
         problem, installed, physics = (
             self._on_few_channels(problem),
             problem.installed,
@@ -192,10 +192,10 @@ class Fit:
 
 def _carried_mbps(draft: Draft, physics: Physics) -> float:
     """Return the throughput of a draft's plan, once time sharing and the airtime are counted."""
-    from chanassign_search.max_throughput.search import Rated
+    from chanassign_search.max_throughput.scored import ScoredDraft
 
     if draft.shared:
-        return Rated.of(draft, physics).throughput_mbps
+        return ScoredDraft.of(draft, physics).throughput_mbps
     ways = draft.ways(physics.radio)
     busiest = float((ways.busy(draft.flow_mbps) * ways.airtime / ways.free).max())
     return draft.throughput_mbps * min(1.0, physics.radio.airtime / busiest)

@@ -24,7 +24,8 @@ from chanassign_search.constraints.search_space import fair_rate_mbps
 from chanassign_search.constraints.validity import is_feasible
 from chanassign_search.fit.attempts import Attempt, attempt
 from chanassign_search.max_throughput.choices import Choices
-from chanassign_search.max_throughput.fitting import draft_over, on_real_channels
+from chanassign_search.max_throughput.completion import completed_draft
+from chanassign_search.max_throughput.fitting import on_real_channels
 from chanassign_search.max_throughput.search import Search
 from chanassign_search.routing.rebuilding import rebuilt
 
@@ -123,7 +124,7 @@ class SectorSearch:
         wanted = np.full(len(ways), -1)
         wanted[row] = choices.channel_indices(draft.channel)
         with suppress(NoPlanError):
-            return draft_over(choices, built, wanted, self._channels, self.context)
+            return completed_draft(choices, built, wanted, self._channels, self.context)
         return None
 
     def _derated(self, capacity_mbps: FloatArray, failed: Draft) -> FloatArray:

@@ -1,24 +1,53 @@
-"""The search for the highest fair rate on K channels, where links take turns.
+"""The search for the highest fair rate on K channels, where links that interfere take turns.
 
-It is simulated annealing over routes and channels. Every source sends its demand all the while,
-and every state keeps to the sites' radios. The cost is the fullest airtime, smoothed so that the
-nearly full ones count too; the fair rate is its inverse. From the top down:
+The search is simulated annealing over routes, channels and rates.
 
-    refiner      `joint-shared`, which starts from `joint`'s plan where that may fit
-    descent      raises the fair rate, and then gives up channels that add nothing
-    limits       bounds on the throughput, at which the search stops
-    simple       the plans that need no search, so that it is never below one
-    fitting      puts any plan that shares on real channels, or follows an installed one
-    restrictions leaves indoor-only and weather radar channels, where that costs nothing
-    search       loads a draft into the arrays below, cools them, and reads the best back
-    annealing    the loop and its cost
-    moves        reroute some flow, retune some links, change a rate
-    layout       each link's channel, rate and flow, the radios that they take, and undoing
-    rivals       who takes turns with whom, and each link's airtime
-    relinking    other links, where no channels fit the routed ones
-    assignment   any channels that keep to the rules, as a start
-    choices      which channels and rates each link may have
+State:
+    Each candidate link's channel, rate and flow. In every state, each source sends its full demand
+    weight to a gateway, and each site keeps to its radios.
+Objective:
+    To minimize the highest airtime that any link and its rivals (contending links) need. The fair
+    rate is the inverse of that airtime. A p-norm stands in for the maximum, so that links which are
+    nearly full count too. Small costs for hops and for undesirable channels are added.
+Moves:
+    Reroute some of a link's flow; move a link to another channel, with the links that must follow
+    it; or change a link's rate.
+Acceptance:
+    The Metropolis rule. A move that breaks a limit on radios or hops is always rejected.
+Cooling:
+    The temperature falls geometrically in 40 steps, while p rises from 8 to 64. Two replicas cool
+    side by side.
 
-To add a move, write it in `moves` and give it a chance in `annealing.anneal`. A property test then
-says whether the running sums still equal what the core computes afresh.
+Read the parts in this order. The first group decides what to search for:
+
+    refiner       The refiner `joint-shared`, which starts from `joint`'s plan if that may fit.
+    descent       Raises the fair rate, and then gives up the channels that add nothing.
+    choices       The channels and rates that each candidate link may have.
+    scored        Compares two drafts by throughput, channels, rivals and hops.
+    limits        Upper bounds on the throughput, at which the search stops.
+    simple        Plans that need no search, so that the result is never worse than they are.
+
+The second group is the annealing itself:
+
+    search        The cooling schedule, and the way back from the state to a draft.
+    annealing     The inner loop and its objective.
+    moves         The three moves.
+    state         The state, and how a move is applied and undone.
+    contention    Which links take turns, and the airtime that each needs.
+    loading       Builds the state from a draft.
+    tables        The loads between all candidate links.
+    choice_costs  The small costs of channels, of long links, and of changes to an installed plan.
+
+The third group finds a valid start. The refiner `fit` also uses it for any plan that shares:
+
+    fitting       Puts a draft on the channels that it may use, or adapts an installed plan.
+    mapping       Chooses a real channel for each abstract one.
+    completion    Turns a set of links into a valid draft.
+    assignment    Finds channels for given links that keep to the radios.
+    relinking     Chooses other links, if no channels fit the given ones.
+    restrictions  Leaves indoor-only and weather radar channels, where that costs no throughput.
+
+To add a move, write it in `moves.py`, and give it a probability in `_propose` in `annealing.py`.
+The test `test_the_running_sums_equal_the_cores` then checks that the search's running sums still
+equal what the core computes from scratch.
 """

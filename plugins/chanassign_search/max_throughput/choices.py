@@ -1,4 +1,4 @@
-"""Which channels and rates each link may have, and which radios it takes."""
+"""The channels and rates that each candidate link may have, and the radios that it takes."""
 
 from typing import Self
 
@@ -14,90 +14,106 @@ from chanassign_search.constraints.search_space import ways_of
 
 @attrs.frozen(kw_only=True, eq=False)
 class Choices:
-    """The ways to build links, on some channels. A *level* is a rate's place in `rules`.
+    """Candidate links, with the channels and rates that the rules allow each of them.
 
-    An *interface* is here a site's own radios, by the site's index, or a sector, after those.
+    A *channel index* is a position in `numbers`, and a *rate index* one in `rules.rate_mbps`. An
+    *interface* is here either all dedicated radios of one site, or one sector. The sites are
+    numbered first, and the sectors after them. Indexing selects candidate links, as in an array.
 
     Attributes:
-        numbers: The channels.
-        allowed: Shape (ways, levels, channels).
-        turns: Links of different cells may take turns, and share radios.
+        rules: The rules from which the choices follow.
+        ways: The candidate links.
+        numbers: Shape (channels,): the channel numbers.
+        allowed: Shape (ways, rates, channels): whether a link may have that rate on that channel.
+        time_sharing: Whether links of different cells may take turns, and share radios.
     """
 
     rules: Rules
     ways: Ways
     numbers: IntArray
     allowed: BoolArray
-    turns: bool = True
+    time_sharing: bool = True
 
     @classmethod
     def of(cls, problem: RefineProblem, numbers: IntArray, *, rates: bool = False) -> Self:
-        """Return all that a refiner may choose from. Refuse what no choice could mend."""
+        """Return all choices of a refiner on these channels. With `rates`, links may be slowed.
+
+        Raises:
+            NoPlanError: No choice could give a plan, as when a site is out of reach.
+        """
         rules = Rules.of(problem, rates=rates, headroom=0, rotate=False)
-        rules = attrs.evolve(rules, physics=problem.physics)  # With the band.
+        rules = attrs.evolve(rules, physics=problem.physics)  # This physics includes the band.
         rules = with_consistent_pins(rules, problem.draft, shared=True).within_limits(numbers)
         check_reach(rules, numbers)
         return cls.under(rules, numbers)
 
     @classmethod
-    def under(cls, rules: Rules, numbers: IntArray, *, turns: bool = True) -> Self:
-        """Return all that some rules allow."""
+    def under(cls, rules: Rules, numbers: IntArray, *, time_sharing: bool = True) -> Self:
+        """Return the choices that some rules allow, without the links that have none."""
         allowed = np.isfinite(rules.link_costs(rules.ways, numbers).choice_cost)
-        every = cls(rules=rules, ways=rules.ways, numbers=numbers, allowed=allowed, turns=turns)
-        return every[np.flatnonzero(allowed.any(axis=(1, 2)))]
+        choices = cls(
+            rules=rules,
+            ways=rules.ways,
+            numbers=numbers,
+            allowed=allowed,
+            time_sharing=time_sharing,
+        )
+        return choices[np.flatnonzero(allowed.any(axis=(1, 2)))]
 
     def __getitem__(self, rows: BoolArray | IntArray) -> Self:
         return attrs.evolve(self, ways=self.ways[rows], allowed=self.allowed[rows])
 
     def on(self, numbers: IntArray) -> Self:
-        """Return the choices on some of the channels."""
+        """Return the choices on only the channels with these numbers."""
         kept = np.isin(self.numbers, numbers)
         return attrs.evolve(self, numbers=self.numbers[kept], allowed=self.allowed[:, :, kept])
 
     @property
     def top_rate_index(self) -> IntArray:
-        """Shape (ways, channels): the highest level, or −1."""
+        """Shape (ways, channels): the highest allowed rate index, or −1 if none is allowed."""
         rank = np.arange(1, self.allowed.shape[1] + 1)[:, None]
         return np.asarray((self.allowed * rank).max(axis=1) - 1)
 
     @property
     def interfaces(self) -> IntArray:
-        """Shape (ways, 2): that of each end."""
+        """Shape (ways, 2): the interface at each end of each link."""
         ways = self.ways
         return np.where(ways.own_ends, ways.pairs, len(ways.network.nodes) + ways.sector[:, None])
 
     @property
     def radios(self) -> IntArray:
-        """By interface: how many channels it can have."""
+        """Shape (interfaces,): the number of radios, which is how many channels it can have."""
         network = self.ways.network
         return np.append(network.radios, np.ones(len(network.sectors), dtype=np.int64))
 
     @property
     def dishes(self) -> BoolArray:
-        """By interface: it can have only one link on a channel."""
+        """Shape (interfaces,): whether it can have only one link on each channel, as dishes can."""
+        shares_radios = self.rules.physics.serves_many & self.time_sharing
         sectors = np.zeros(len(self.ways.network.sectors), dtype=np.bool_)
-        return np.append(~(self.rules.physics.serves_many & self.turns), sectors)
+        return np.append(~shares_radios, sectors)
 
     @property
     def locked(self) -> BoolArray:
-        """By way: its pair must stay joined, even with no flow."""
-        return np.asarray(
-            (pair_places(self.ways.pairs, self.rules.locked) >= 0) | (self.ways.pin > 0)
-        )
+        """Shape (ways,): whether the link's two sites must stay joined, even with no flow."""
+        must_stay = pair_places(self.ways.pairs, self.rules.locked) >= 0
+        return np.asarray(must_stay | (self.ways.pin > 0))
 
     def way_indices(self, draft: Draft) -> IntArray:
-        """Return the way of each link of a draft, or −1."""
+        """Return the index in `ways` of each link of a draft, or −1 if it is not a candidate."""
         return ways_of(draft).places(self.ways)
 
     def channel_indices(self, channel: IntArray) -> IntArray:
-        """Return the place of each channel among `numbers`, or −1."""
+        """Return the index in `numbers` of each channel number, or −1 if it is not there."""
         same = channel[:, None] == self.numbers
         return np.where(same.any(axis=1), same.argmax(axis=1), -1)
 
-    def draft(self, place: IntArray, rate_index: IntArray, flow_mbps: FloatArray) -> Draft:
-        """Return the ways whose `place` among the channels is not −1, with these flows."""
-        built, rules = place >= 0, self.rules
-        rate_mbps, channel = rules.rate_mbps[rate_index[built]], self.numbers[place[built]]
-        return attrs.evolve(
-            rules.draft(self.ways[built], rate_mbps, channel, flow_mbps[built]), shared=self.turns
-        )
+    def draft(self, channel_index: IntArray, rate_index: IntArray, flow_mbps: FloatArray) -> Draft:
+        """Return a draft of the links whose channel index is not −1.
+
+        Each argument has shape (ways,). A negative flow runs from the link's second site.
+        """
+        built, rules = channel_index >= 0, self.rules
+        rate_mbps, channel = rules.rate_mbps[rate_index[built]], self.numbers[channel_index[built]]
+        draft = rules.draft(self.ways[built], rate_mbps, channel, flow_mbps[built])
+        return attrs.evolve(draft, shared=self.time_sharing)

@@ -1,75 +1,54 @@
-"""Cool some copies of the search's arrays, and read the best back."""
+"""The cooling schedule: anneal some replicas of the state, and turn the best back into a draft."""
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
 
-from chanassign import Context, Draft, Physics
-from chanassign.toolkit import FloatArray, IntArray, Turns
-from chanassign_search.constraints.rules import REBUILD_COST, RETUNE_COST, channel_cost
+from chanassign import Context, Draft
+from chanassign.toolkit import FloatArray, IntArray
 from chanassign_search.constraints.search_space import fair_rate_mbps
 from chanassign_search.max_throughput.annealing import anneal
+from chanassign_search.max_throughput.choice_costs import choice_costs
 from chanassign_search.max_throughput.choices import Choices
-from chanassign_search.max_throughput.loading import Tables, loaded, tables_for
-from chanassign_search.max_throughput.state import Layout
+from chanassign_search.max_throughput.loading import new_state
+from chanassign_search.max_throughput.scored import ScoredDraft
+from chanassign_search.max_throughput.state import State
+from chanassign_search.max_throughput.tables import Tables, tables_for
 from chanassign_standard.kernels.records import Records
 
-_MOST_WAYS = 9000  # In the tables, whose size is the square of this.
+_MAX_WAYS = 9000  # The most candidate links in the tables, whose size is the square of this.
 _REPLICAS = 2
-_STEPS = 40  # Of temperature, between which the clock is read.
-_STEPS_PER_CHECK = 2  # Of whether the best flows over the present links would be enough.
-_NEARLY = 0.9  # Of enough. The search's own flows are seldom further from the best than this.
-_HOT, _COLD = 0.02, 0.0003  # In shares of the fair rate.
-_SQUARINGS = 3, 6  # At the first step, and at the last.
-_CHANNEL_COST_WEIGHT = 0.01  # What a channel's drawback costs, spread over all links.
-_SLOWED = 0.01  # The same for a channel on which a link cannot have its best rate.
-_LENGTH = 0.02  # The same for links of the usual length.
-_TURN_PRICES = 0.002, 0.1  # Where links may not take turns: at the first step, and at the last.
+_STEPS = 40  # The number of temperatures. Stop requests are checked between them.
+_STEPS_PER_CHECK = 2  # After this many, the best links are tested against the target throughput.
+_WORTH_CHECKING = 0.9  # The search's own flows are seldom below this share of the best flows.
+_SAME_COST = 1e-9  # A state whose cost is higher by less than this share ties with the best.
+
+# The values at the first step and at the last.
+_TEMPERATURES = 0.02, 0.0003  # In shares of the fair rate.
+_LOG2_P = 3, 6
+_PENALTIES = 0.002, 0.1  # For an intolerable interferer, where links may not take turns.
 
 
-@attrs.frozen(eq=False)
-class Rated:
-    """A draft with its fair flow. The better of two is the greater."""
+class _Step(NamedTuple):
+    """The arguments of `anneal` at one step of the cooling schedule."""
 
-    draft: Draft
-    rivals: int  # Pairs of them.
-
-    @classmethod
-    def of(cls, draft: Draft, physics: Physics) -> Self:
-        """Find the best flows over the links that a draft uses. Idle ones stay."""
-        turns = Turns.of(physics, draft.links(physics.radio), draft.channel)
-        flow_mbps = turns.fair_flow(draft.flow_mbps != 0)[1]
-        return cls(draft.with_flows(flow_mbps, keep=True), len(turns.rivals(flow_mbps)) // 2)
-
-    @property
-    def throughput_mbps(self) -> float:
-        """What reaches the gateways."""
-        return self.draft.throughput_mbps
-
-    @property
-    def channels(self) -> int:
-        """How many it uses."""
-        return len(np.unique(self.draft.channel))
-
-    def carries(self, throughput_mbps: float) -> bool:
-        """Whether it has this much throughput, but for rounding."""
-        return self.throughput_mbps >= throughput_mbps * (1 - 1e-7)
-
-    def __gt__(self, other: Self) -> bool:
-        if not (self.carries(other.throughput_mbps) and other.carries(self.throughput_mbps)):
-            return self.throughput_mbps > other.throughput_mbps
-        return self._costs() < other._costs()
-
-    def _costs(self) -> tuple[int, int, float]:
-        return self.channels, self.rivals, float(self.draft.flow_mbps.sum())  # The last is hops.
+    temperature: float
+    log2_p: int
+    penalty: float
 
 
 @attrs.frozen(eq=False)
 class Search:
-    """Searches among one pool of ways."""
+    """Runs of the annealing over one set of candidate links, which share their tables.
+
+    Attributes:
+        choices: The candidate links, with their channels and rates.
+        tables: The loads between those links.
+        context: The source of randomness, of stop requests and of threads.
+    """
 
     choices: Choices
     tables: Tables
@@ -77,118 +56,113 @@ class Search:
 
     @classmethod
     def around(cls, choices: Choices, start: Draft, context: Context) -> Self:
-        """Take all the ways, or if they are too many, the draft's and those nearest its busiest."""
-        ways = choices.ways
-        traffic = np.bincount(
-            start.pairs.ravel(), start.flow_mbps.repeat(2), len(ways.network.nodes)
-        )
-        promise = traffic[ways.pairs].sum(axis=1) / ways.network.lengths_m(ways.pairs)
-        promise[choices.way_indices(start)] = np.inf
-        choices = choices[
-            np.sort(np.argsort(-promise, kind="stable")[: max(_MOST_WAYS, len(start.pairs))])
-        ]
+        """Prepare a search from a draft.
+
+        If there are too many candidate links, only the draft's own are kept, and short ones at the
+        sites with the most traffic.
+        """
+        ways, network = choices.ways, choices.ways.network
+        traffic = np.bincount(start.pairs.ravel(), start.flow_mbps.repeat(2), len(network.nodes))
+        priority = traffic[ways.pairs].sum(axis=1) / network.lengths_m(ways.pairs)
+        priority[choices.way_indices(start)] = np.inf
+        kept = np.argsort(-priority, kind="stable")[: max(_MAX_WAYS, len(start.pairs))]
+        choices = choices[np.sort(kept)]
         return cls(choices, tables_for(choices), context)
 
     def on(self, numbers: IntArray) -> Self:
-        """Return the search on some of its channels."""
+        """Return the same search on only the channels with these numbers."""
         return attrs.evolve(self, choices=self.choices.on(numbers))
 
     def improved(
         self,
         start: Draft,
         work: float,
-        enough_mbps: float = np.inf,
+        target_mbps: float = np.inf,
         heat: float = 1,
-        kept: Draft | None = None,
-    ) -> tuple[Rated, float]:
-        """Cool until the throughput is enough. Return the best draft, and the work that it took.
+        installed: Draft | None = None,
+    ) -> tuple[ScoredDraft, float]:
+        """Anneal from a draft, until the schedule ends or the throughput reaches a target.
 
-        Changes to the links and channels of `kept` cost extra.
+        Args:
+            start: A draft that keeps to the choices.
+            work: The work of the whole schedule, in the unit of `anneal`.
+            target_mbps: The throughput at which to stop early.
+            heat: The factor on the first temperature. A low one keeps the result close to `start`.
+            installed: A plan to stay close to. Each change to its links or channels costs extra.
+
+        Returns:
+            The best draft, and the work that was spent.
         """
-        demand, best = start.throughput_mbps / fair_rate_mbps(start), list[Records]()
-        for step, (cost, best) in enumerate(self.cooling(start, work, heat, kept)):
+        demand = start.throughput_mbps / fair_rate_mbps(start)
+        best: list[Records] = []
+        for step, (cost, best) in enumerate(self.cooling(start, work, heat, installed)):
             channels, reached_mbps = len(self.choices.numbers), demand / cost
             self.context.progress(
                 f"sharing {channels} channels: {reached_mbps:.4g} Mbit/s", step / _STEPS
             )
-            if step % _STEPS_PER_CHECK == 1 and reached_mbps > _NEARLY * enough_mbps:
-                rated = self._rated(best[0])
-                if rated.carries(enough_mbps):
-                    return rated, work * step / _STEPS
-        return max(map(self._rated, best[: 1 if kept else None])), work  # The cost counts changes.
+            if step % _STEPS_PER_CHECK == 1 and reached_mbps > _WORTH_CHECKING * target_mbps:
+                scored = self._scored(best[0])
+                if scored.carries(target_mbps):
+                    return scored, work * step / _STEPS
+        if installed:  # The search's cost counts the changes, and the score does not.
+            return self._scored(best[0]), work
+        return max(map(self._scored, best)), work
 
     def cooling(
-        self, start: Draft, work: float, heat: float = 1, kept: Draft | None = None
+        self, start: Draft, work: float, heat: float = 1, installed: Draft | None = None
     ) -> Iterator[tuple[float, list[Records]]]:
-        """At the start and after each step, yield the lowest cost and each replica's best links."""
-        choice_cost, turns = self._fees(len(start.pairs), kept), self.choices.turns
-        layouts = [self.layout(start, choice_cost) for _ in range(_REPLICAS)]
-        cost = [_cost(each) if self._allows(each) else np.inf for each in layouts]
-        best = [self._links(each) for each in layouts]
-        yield cost[0], best[:1]
-        for temperature, squarings, turn_price in zip(
-            np.geomspace(_HOT * heat, _COLD * heat**0.5, _STEPS),
-            np.linspace(*_SQUARINGS, _STEPS).round().astype(int),
-            np.geomspace(*_TURN_PRICES, _STEPS) * (not turns),
-            strict=True,
-        ):
+        """Run the cooling schedule step by step. The arguments are those of `improved`.
+
+        Yields:
+            At the start and after each step: the lowest cost so far, and the link records of each
+            replica's best state, the best first. The cost is about the inverse of the fair rate.
+        """
+        choice_cost = choice_costs(self.choices, len(start.pairs), installed)
+        states = [self.state(start, choice_cost) for _ in range(_REPLICAS)]
+        lowest = [_exact_cost(state) if self._is_valid(state) else np.inf for state in states]
+        best = [self._link_records(state) for state in states]
+        yield lowest[0], best[:1]
+        for step in self._schedule(heat):
             if self.context.should_stop():
                 return
-            cool = partial(
-                _cool, temperature, squarings, turn_price, int(work / _STEPS / _REPLICAS)
-            )
-            for at, found in enumerate(self.context.in_parallel(cool, layouts)):
-                if self._allows(layouts[at]) and found <= cost[at] * (1 + 1e-9):
-                    cost[at], best[at] = found, self._links(layouts[at])
-            yield min(cost), [best[at] for at in np.argsort(cost, kind="stable")]
+            run = partial(_run_step, step, int(work / _STEPS / _REPLICAS))
+            for replica, cost in enumerate(self.context.in_parallel(run, states)):
+                if self._is_valid(states[replica]) and cost <= lowest[replica] * (1 + _SAME_COST):
+                    lowest[replica], best[replica] = cost, self._link_records(states[replica])
+            yield min(lowest), [best[replica] for replica in np.argsort(lowest, kind="stable")]
 
-    def _allows(self, layout: Layout) -> bool:
-        return self.choices.turns or not layout.rivals.counters.refusals
+    def state(self, draft: Draft, choice_cost: FloatArray) -> State:
+        """Return a new state that holds a draft which keeps to the choices."""
+        return new_state(self.choices, self.tables, draft, choice_cost, self.context.rng)
 
-    def _links(self, layout: Layout) -> Records:
-        return layout.now[: len(self.choices.ways)].copy()
+    def _schedule(self, heat: float) -> Iterator[_Step]:
+        first, last = _TEMPERATURES
+        temperatures = np.geomspace(first * heat, last * heat**0.5, _STEPS)
+        log2_p = np.linspace(*_LOG2_P, _STEPS).round().astype(int)
+        if self.choices.time_sharing:
+            return map(_Step, temperatures, log2_p, np.zeros(_STEPS))
+        return map(_Step, temperatures, log2_p, np.geomspace(*_PENALTIES, _STEPS))
 
-    def _rated(self, links: Records) -> Rated:
+    def _is_valid(self, state: State) -> bool:
+        """Say whether the state has no links that take turns, or is allowed to have them."""
+        return self.choices.time_sharing or not state.contention.counters.intolerable
+
+    def _link_records(self, state: State) -> Records:
+        """Return a copy of the current channels, rates and flows, without those of the cables."""
+        return state.current[: len(self.choices.ways)].copy()
+
+    def _scored(self, links: Records) -> ScoredDraft:
         draft = self.choices.draft(links.channel, links.rate_index, links.flow)
-        return Rated.of(draft, self.choices.rules.physics)
-
-    def layout(self, draft: Draft, choice_cost: FloatArray) -> Layout:
-        """Return the search's arrays, loaded with a draft that keeps to the choices."""
-        return loaded(self.choices, self.tables, draft, choice_cost, self.context.rng)
-
-    def _fees(self, links: int, kept: Draft | None) -> FloatArray:
-        choices = self.choices
-        band = {each.number: channel_cost(each) for each in choices.rules.physics.radio.band}
-        choice_cost = np.zeros((len(choices.ways), len(choices.numbers) + 1))
-        choice_cost[:, :-1] = [
-            _CHANNEL_COST_WEIGHT / links * band.get(number, 0.0) for number in choices.numbers
-        ]
-        choice_cost[:, :-1] += (
-            _SLOWED / links * (choices.top_rate_index < choices.top_rate_index.max(axis=1)[:, None])
-        )
-        if not choices.turns:  # Else the turns that a long link causes are its price.
-            length_m = choices.ways.network.lengths_m(choices.ways.pairs)
-            choice_cost[:, :-1] += _LENGTH / links * (length_m / np.median(length_m))[:, None]
-        if kept is not None:
-            row, place = choices.way_indices(kept), choices.channel_indices(kept.channel)
-            choice_cost[:, :-1] += REBUILD_COST
-            choice_cost[row[row >= 0]] += np.append(
-                np.full(len(choices.numbers), RETUNE_COST - REBUILD_COST), REBUILD_COST
-            )
-            choice_cost[row[(row >= 0) & (place >= 0)], place[(row >= 0) & (place >= 0)]] -= (
-                RETUNE_COST
-            )
-        return choice_cost
+        return ScoredDraft.of(draft, self.choices.rules.physics)
 
 
-def _cool(
-    temperature: float, squarings: int, turn_price: float, work: int, layout: Layout
-) -> float:
-    anneal(layout, temperature, squarings, turn_price, work)
-    return _cost(layout)
+def _run_step(step: _Step, work: int, state: State) -> float:
+    """Anneal one replica at one temperature, and return its cost afterward."""
+    anneal(state, step.temperature, step.log2_p, step.penalty, work)
+    return _exact_cost(state)
 
 
-def _cost(layout: Layout) -> float:
-    return float(
-        (layout.rivals.airtime * layout.rivals.crowding).max() * np.exp(layout.totals.fees)
-    )
+def _exact_cost(state: State) -> float:
+    """Return the highest fullness, with no smoothing, scaled up by the choice costs."""
+    fullness = state.contention.airtime * state.contention.inverse_free
+    return float(fullness.max() * np.exp(state.totals.choice_cost))
