@@ -8,18 +8,24 @@ from chanassign.toolkit import IntArray
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.constraints.search_space import ways_of
 from chanassign_search.constraints.validity import is_feasible
-from chanassign_search.fit.rerouting import carrying, onto_sectors
+from chanassign_search.fit.rerouting import onto_sectors, routed_for
 from chanassign_search.min_channels.cells import fold_costs, leaders
 from chanassign_search.min_channels.rounds import Round
 from chanassign_search.min_channels.tables import WorstCaseBand
 from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 
-_ROUNDS, _ROUNDS_WITH_SECTORS = 4, 12
+_ROUNDS = 4
+_ROUNDS_WITH_SECTORS = 12  # Links move onto sectors only between rounds.
 
 
 @attrs.frozen
 class Attempt:
-    """Where a search ended. A draft that does not fit is still a good start for the next one."""
+    """The outcome of one try.
+
+    Attributes:
+        draft: Where the search ended. Even if it does not fit, it is a good start for another try.
+        fits: Whether the draft is valid and keeps to the rules.
+    """
 
     draft: Draft
     fits: bool
@@ -35,75 +41,87 @@ def attempt(
     *,
     rounds: int,
 ) -> Attempt:
-    """Look for a valid draft in which every source sends at least `fair_mbps`.
+    """Search for a valid draft with a given fair rate.
 
-    The work is divided among `rounds`, each of which makes new tables.
+    Args:
+        rules: What the search may change, and at what cost.
+        start: The draft to start from. Its links may interfere.
+        fair_mbps: The fair rate that the links must carry.
+        numbers: The channels that may be used.
+        work: The most work to do, in all rounds together.
+        context: The source of randomness and of stop requests.
+        rounds: The number of rounds. Each computes new tables of loads.
+
+    Returns:
+        The outcome. If no routes carry the fair rate, its draft is the very object `start`.
     """
-    state = carrying(rules, start, fair_mbps, numbers, context)
-    if state is None:
+    draft = routed_for(rules, start, fair_mbps, numbers, context)
+    if draft is None:
         return Attempt(start, fits=False)
-    has_choice = has_sectors_to_choose(rules)
-    for left in reversed(range(rounds)):
-        current = Round(rules, state, numbers, context)
+    may_move_onto_sectors = has_sectors_to_choose(rules)
+    for rounds_left in reversed(range(rounds)):
+        current = Round(rules, draft, numbers, context)
         current.search(work / rounds)
-        state = current.draft()
-        if current.valid and is_feasible(rules, state):
-            return Attempt(state, fits=True)
-        if not left or context.should_stop():
+        draft = current.draft()
+        if current.valid and is_feasible(rules, draft):
+            return Attempt(draft, fits=True)
+        if not rounds_left or context.should_stop():
             break
-        rules = attrs.evolve(rules, thorough=rules.thorough or current.valid)  # The tables misled.
-        if has_choice:
-            state = onto_sectors(rules, state, fair_mbps, numbers, context)
-    return Attempt(state, fits=False)
+        # If only the exact check failed, the tables were too coarse: use every frequency next time.
+        rules = attrs.evolve(rules, thorough=rules.thorough or current.valid)
+        if may_move_onto_sectors:
+            draft = onto_sectors(rules, draft, fair_mbps, numbers, context)
+    return Attempt(draft, fits=False)
 
 
 def usual_rounds(rules: Rules, *, brief: bool) -> int:
-    """Return how many rounds an attempt takes. Links move onto sectors only between rounds."""
+    """Return the number of rounds for an attempt. A brief one has a quarter as many."""
     rounds = _ROUNDS_WITH_SECTORS if has_sectors_to_choose(rules) else _ROUNDS
-    return rounds // _ROUNDS if brief else rounds
+    return rounds // 4 if brief else rounds
 
 
 def has_sectors_to_choose(rules: Rules) -> bool:
-    """Say whether some pair of sites can be joined in more than one way."""
+    """Say whether some pair of sites has more than one candidate link."""
     return len(np.unique(rules.ways.pairs, axis=0)) < len(rules.ways)
 
 
-def repaired(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
-    """Give each link its own channel if it fits there, and otherwise the first that does.
+def first_fit(rules: Rules, draft: Draft, numbers: IntArray) -> Attempt:
+    """Give each cell its present channel if it fits there, and otherwise the first that does.
 
-    The links with the least choice go first, so pins are placed before all others.
+    The cells with the fewest allowed channels go first, so pins are placed before all others. Each
+    cell is represented by one of its links, its leader.
     """
     ways, rate_index = ways_of(draft), rules.rate_indices(draft.rate_mbps)
     band = WorstCaseBand(rules.physics, rules.links(ways, draft.rate_mbps), rules.thorough)
     load, leakage = band.loads(), band.leakage()
     leak = rules.physics.radio.leak(numbers[:, None], numbers) if leakage else None
-    choice_cost = fold_costs(rules.link_costs(ways, numbers), ways, rate_index).choice_cost[
-        range(len(ways)), rate_index
-    ]
-    place, total_load, leader = np.full(len(ways), -1), np.zeros(len(ways)), leaders(ways.cell)
-    for link in np.argsort(np.isfinite(choice_cost).sum(axis=1), kind="stable"):
+    costs = fold_costs(rules.link_costs(ways, numbers), ways, rate_index)
+    allowed = np.isfinite(costs.choice_cost[np.arange(len(ways)), rate_index])
+    leader = leaders(ways.cell)
+    channel_index, borne = np.full(len(ways), -1), np.zeros(len(ways))
+
+    def try_to_place(link: int, channel: int) -> bool:
+        placed = np.flatnonzero(channel_index >= 0)
+        is_co_channel = channel_index[placed] == channel
+        loads = np.where(is_co_channel[:, None], load[link, placed], 0.0)
+        if leakage is not None and leak is not None:
+            share = np.where(is_co_channel, 0.0, leak[channel, channel_index[placed]])[:, None]
+            strongest = np.maximum(leakage.base[link, placed], leakage.at_site[link, placed])
+            loads += np.where(share > 0, strongest, 0) * share
+        received, caused = loads.T
+        others_tolerate_it = (borne[placed] + caused < SINGLE_PRECISION_LOAD_LIMIT).all()
+        if not (received.sum() < SINGLE_PRECISION_LOAD_LIMIT and others_tolerate_it):
+            return False
+        borne[placed] += caused
+        channel_index[link], borne[link] = channel, received.sum()
+        return True
+
+    for link in np.argsort(allowed.sum(axis=1), kind="stable"):
         if leader[link] != link:
             continue
-        placed = np.flatnonzero(place >= 0)
-        for channel in sorted(
-            np.flatnonzero(np.isfinite(choice_cost[link])),
-            key=lambda c: numbers[c] != draft.channel[link],
-        ):
-            same = place[placed] == channel
-            loads = np.where(same[:, None], load[link, placed], 0.0)
-            if leakage is not None and leak is not None:
-                share = (leak[channel, place[placed]] * ~same)[:, None]
-                loudest = np.maximum(leakage.base[link, placed], leakage.at_site[link, placed])
-                loads += np.where(share > 0, loudest, 0) * share
-            taken, given = loads.T
-            if (
-                taken.sum() < SINGLE_PRECISION_LOAD_LIMIT
-                and (total_load[placed] + given < SINGLE_PRECISION_LOAD_LIMIT).all()
-            ):
-                total_load[placed] += given
-                place[link], total_load[link] = channel, taken.sum()
-                break
-        else:
+        channels = np.flatnonzero(allowed[link])
+        own_first = channels[np.argsort(numbers[channels] != draft.channel[link], kind="stable")]
+        if not any(try_to_place(link, channel) for channel in own_first):
             return Attempt(draft, fits=False)
-    draft = attrs.evolve(draft, channel=numbers[place[leader]])
+    draft = attrs.evolve(draft, channel=numbers[channel_index[leader]])
     return Attempt(draft, fits=is_feasible(rules, draft))

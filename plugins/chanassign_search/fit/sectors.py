@@ -1,12 +1,15 @@
 """Raise the fair rate of a valid draft where sites have sectors to choose from.
 
-The search of `engine/` finds channels for a given rate, but moves no link onto or off a sector.
-The annealing of `shared/` does move them, but seldom finds tightly packed routes by itself. So:
+The annealing in `min_channels` finds channels for a given fair rate, but never moves a link onto or
+off a sector. That in `max_throughput` does move links so, but seldom finds tightly packed routes by
+itself. This search combines them in three steps:
 
-1. Anneal gently from the routing's links, which are tightly packed but may interfere.
-2. Climb. Rebuild the best routes for a slightly higher rate, and search for their channels. If
-   links still interfere, lower the capacity that the routing assumes for one of them, and repeat.
-3. Anneal from the best draft.
+1. Anneal with `max_throughput` at a low temperature from the routing's links, which are tightly
+   packed but may interfere.
+2. Climb. Rebuild the best routes for a slightly higher rate, and search for their channels with
+   `min_channels`. If links still interfere, lower the capacity that the routing assumes for one of
+   them, and repeat.
+3. Anneal with `max_throughput` from the best draft.
 
 A replan takes only the last step, because it is the one that counts the cost of changes.
 """
@@ -18,24 +21,29 @@ import attrs
 import numpy as np
 
 from chanassign import Context, Draft, NoPlanError, Physics
-from chanassign.toolkit import BoolArray, FloatArray, cell_loads
+from chanassign.toolkit import SAME_THROUGHPUT, BoolArray, FloatArray, cell_loads
 from chanassign_search.constraints.rules import Rules
 from chanassign_search.constraints.search_space import fair_rate_mbps
 from chanassign_search.constraints.validity import is_feasible
 from chanassign_search.fit.attempts import Attempt, attempt
+from chanassign_search.fit.climbing import report_progress
 from chanassign_search.max_throughput.choices import Choices
 from chanassign_search.max_throughput.completion import completed_draft
 from chanassign_search.max_throughput.fitting import on_real_channels
 from chanassign_search.max_throughput.search import Search
 from chanassign_search.routing.rebuilding import rebuilt
 
-_COOLING_SHARE, _ATTEMPT_SHARE = 0.5, 0.03  # Of the work.
-_GENTLE_HEAT, _HEAT = 0.2, 2.5  # Beside that of `joint-shared`.
-_COOLINGS = 6  # In the last step, if the others cannot be relied on.
-_CLIMBS, _ATTEMPTS_PER_CLIMB = 7, 3
-_STEPS = 0.02, 0.08  # The range of the share by which a climb raises the fair rate.
-_SOLVES = 200  # Linear programs, each time that the routes are rebuilt.
-_DERATING = 0.5  # The share of its flow that a link which interferes may keep.
+_ANNEALING_SHARE = 0.5  # The share of the work for each run of the annealing.
+_LOW_HEAT, _HIGH_HEAT = 0.2, 2.5  # Factors on the first temperature of `joint-shared`.
+_HOT_RUNS = 6  # The runs in the last step of a replan, or under a limit on hops.
+
+_CLIMBS = 7
+_ATTEMPTS_PER_CLIMB = 3
+_ATTEMPT_SHARE = 0.03  # The share of the work for each search for channels.
+_STEP_RANGE = 0.02, 0.08  # A climb raises the fair rate by a random share in this range.
+_REBUILDING_SOLVES = 200  # The linear programs for each rebuilding of the routes.
+_DERATING = 0.5  # The share of its flow that an overloaded link may keep.
+_LOWEST_NOISE = 0.2  # Flows are scaled by a random factor from this to 1 before they are compared.
 
 
 @attrs.frozen(eq=False)
@@ -43,7 +51,10 @@ class SectorSearch:
     """One run of the steps above.
 
     Attributes:
-        choices: What the rules allow, with no turns.
+        rules: The rules, which also score the drafts.
+        choices: The channels and rates that the rules allow, without time sharing.
+        work: The work of which each run or attempt gets a share.
+        context: The source of randomness and of stop requests.
         finished: Gives a valid draft its best flows.
     """
 
@@ -56,22 +67,27 @@ class SectorSearch:
     def raised(self, best: Draft, routed: Draft, fair_mbps: float) -> Draft:
         """Return a valid draft that is at least as good as `best`.
 
-        `routed` has the routing's links, on any channels, and `fair_mbps` is their fair rate.
+        Args:
+            best: The best valid draft so far.
+            routed: The routing's links, on any channels.
+            fair_mbps: The fair rate of those links, at which the search can stop.
         """
         if not self.rules.installed:
-            with suppress(NoPlanError):  # Pins or exclusions may rule those links out.
+            with suppress(NoPlanError):  # Pins or exclusions may rule out the routing's links.
                 start = on_real_channels(self.choices, routed, self._channels, self.context)
-                best = self._annealed(best, start, _GENTLE_HEAT)
+                best = self._annealed(best, start, _LOW_HEAT)
             for done in range(_CLIMBS):
-                if fair_rate_mbps(best) >= fair_mbps * (1 - 1e-6) or self.context.should_stop():
+                is_reached = fair_rate_mbps(best) >= fair_mbps * (1 - SAME_THROUGHPUT)
+                if is_reached or self.context.should_stop():
                     return best
-                self._report(best, done / _CLIMBS)
-                wanted_mbps = fair_rate_mbps(best) * (1 + self.context.rng.uniform(*_STEPS))
+                report_progress(self.context, best, done / _CLIMBS)
+                wanted_mbps = fair_rate_mbps(best) * (1 + self.context.rng.uniform(*_STEP_RANGE))
                 best = self._climbed(best, min(wanted_mbps, fair_mbps))
-        is_restricted = self.rules.installed or best.network.max_hops
-        heats = [_HEAT] * _COOLINGS if is_restricted else [_GENTLE_HEAT]
+        # The climb ignores the limit on hops, and a replan skips it. Then annealing must do it all.
+        relies_on_annealing = self.rules.installed or best.network.max_hops
+        heats = [_HIGH_HEAT] * _HOT_RUNS if relies_on_annealing else [_LOW_HEAT]
         for done, heat in enumerate(heats):
-            self._report(best, done / len(heats))
+            report_progress(self.context, best, done / len(heats))
             best = self._annealed(best, best, heat)
         return best
 
@@ -80,14 +96,15 @@ class SectorSearch:
         return len(self.choices.numbers)
 
     def _annealed(self, best: Draft, start: Draft, heat: float) -> Draft:
-        """Cool from `start`, and return the best valid draft: at worst, `best`."""
+        """Anneal from `start`, and return the best valid draft, which may still be `best`."""
         if self.context.should_stop():
             return best
         rules, search = self.rules, Search.around(self.choices, start, self.context)
-        *_, (_, found) = search.cooling(start, _COOLING_SHARE * self.work, heat, rules.kept)
-        for each in found:
-            draft = self.finished(search.choices.draft(each.channel, each.rate_index, each.flow))
-            if rules.score(draft) <= rules.score(best) + 1e-6:
+        steps = list(search.cooling(start, _ANNEALING_SHARE * self.work, heat, rules.kept))
+        _, replicas = steps[-1]
+        for links in replicas:
+            draft = self.finished(search.choices.draft(links.channel, links.rate_index, links.flow))
+            if rules.score(draft) <= rules.score(best) + SAME_THROUGHPUT:
                 continue
             if is_feasible(rules, draft):  # The search's loads are only estimates.
                 best = draft
@@ -97,63 +114,67 @@ class SectorSearch:
 
     def _climbed(self, best: Draft, wanted_mbps: float) -> Draft:
         """Return a valid draft with a fair rate of `wanted_mbps`, or else `best`."""
-        capacity_mbps = self.rules.link_costs(self.choices.ways, self.choices.numbers).max_capacity(
-            self.rules.capacity_mbps
-        )
-        state = best
+        costs = self.rules.link_costs(self.choices.ways, self.choices.numbers)
+        capacity_mbps = costs.max_capacity(self.rules.capacity_mbps)
+        latest = best
         for _ in range(_ATTEMPTS_PER_CLIMB):
-            if (start := self._rerouted(state, capacity_mbps, wanted_mbps)) is None:
+            if (start := self._rerouted(latest, capacity_mbps, wanted_mbps)) is None:
                 break
             tried = self._attempt(start, wanted_mbps)
             if tried.fits:
                 return max(best, self.finished(tried.draft), key=self.rules.score)
-            state = tried.draft
-            capacity_mbps = self._derated(capacity_mbps, state)
+            latest = tried.draft
+            capacity_mbps = self._derated(capacity_mbps, latest)
         return best
 
     def _rerouted(
         self, draft: Draft, capacity_mbps: FloatArray, wanted_mbps: float
     ) -> Draft | None:
-        """Return routes near a draft's that carry this rate. The links that stay keep channels."""
-        choices, row = self.choices, self.choices.way_indices(draft)
+        """Return routes close to a draft's that carry a fair rate, or `None` if none are found.
+
+        The links that stay keep their channels where they can.
+        """
+        choices, context, own_ways = self.choices, self.context, self.choices.way_indices(draft)
         ways = attrs.evolve(choices.ways, capacity=capacity_mbps)
-        built: BoolArray = np.isin(np.arange(len(ways)), row)
-        built = rebuilt(ways, built, wanted_mbps, _SOLVES, self.context, choices.locked)
-        if self.context.should_stop() or ways[built].fair_flow()[0] < wanted_mbps * (1 - 1e-6):
+        built: BoolArray = np.isin(np.arange(len(ways)), own_ways)
+        built = rebuilt(ways, built, wanted_mbps, _REBUILDING_SOLVES, context, choices.locked)
+        if context.should_stop():
             return None
-        wanted = np.full(len(ways), -1)
-        wanted[row] = choices.channel_indices(draft.channel)
-        with suppress(NoPlanError):
-            return completed_draft(choices, built, wanted, self._channels, self.context)
-        return None
+        if ways[built].fair_flow()[0] < wanted_mbps * (1 - SAME_THROUGHPUT):
+            return None
+        preferred = np.full(len(ways), -1)
+        preferred[own_ways] = choices.channel_indices(draft.channel)
+        try:
+            return completed_draft(choices, built, preferred, self._channels, context)
+        except NoPlanError:
+            return None
 
     def _derated(self, capacity_mbps: FloatArray, failed: Draft) -> FloatArray:
         """Lower the capacity of one overloaded link, most likely one with little flow."""
-        overloaded, lowered_mbps = _overloaded(failed, self.rules.physics), capacity_mbps.copy()
-        flow_mbps = np.where(overloaded & (failed.flow_mbps > 0), failed.flow_mbps, np.inf)
-        link = (flow_mbps * self.context.rng.uniform(0.2, 1, len(flow_mbps))).argmin()
-        row = self.choices.way_indices(failed)[link]
-        lowered_mbps[row] = min(capacity_mbps[row], _DERATING * flow_mbps[link])
+        is_eligible = _overloaded(failed, self.rules.physics) & (failed.flow_mbps > 0)
+        flow_mbps = np.where(is_eligible, failed.flow_mbps, np.inf)
+        link = (flow_mbps * self.context.rng.uniform(_LOWEST_NOISE, 1, len(flow_mbps))).argmin()
+        way = self.choices.way_indices(failed)[link]
+        lowered_mbps = capacity_mbps.copy()
+        lowered_mbps[way] = min(capacity_mbps[way], _DERATING * flow_mbps[link])
         return lowered_mbps
 
     def _attempt(self, start: Draft, fair_mbps: float) -> Attempt:
         work, numbers = _ATTEMPT_SHARE * self.work, self.choices.numbers
         return attempt(self.rules, start, fair_mbps, numbers, work, self.context, rounds=1)
 
-    def _report(self, best: Draft, share: float) -> None:
-        self.context.progress(f"fit: {best.throughput_mbps:.4g} Mbit/s so far", share)
-
 
 def _overloaded(draft: Draft, physics: Physics) -> BoolArray:
-    """Mark the links whose cells hear too much.
+    """Mark the links whose cells receive more interference than they tolerate.
 
-    This estimate takes two load matrices. The exact check takes several for each channel.
+    This estimate takes two load matrices, where the exact check takes several for each channel.
     """
     links, channel = draft.links(physics.radio), draft.channel
-    leaked = physics.radio.leak(channel[:, None], channel)
-    load = np.where(channel[:, None] == channel, physics.load(links), 0.0)
-    if (leaks := (leaked > 0) & (channel[:, None] != channel)).any():
-        load[leaks] = physics.load(links, isolated=True)[leaks] * leaked[leaks]
+    is_co_channel = channel[:, None] == channel
+    leak = physics.radio.leak(channel[:, None], channel)
+    load = np.where(is_co_channel, physics.load(links), 0.0)
+    if (leaks := (leak > 0) & ~is_co_channel).any():
+        load[leaks] = physics.load(links, isolated=True)[leaks] * leak[leaks]
     between_cells = cell_loads(load, links.cell)
     np.fill_diagonal(between_cells, 0.0)
     return np.asarray(between_cells.sum(axis=1)[links.cell] >= 1)
