@@ -57,7 +57,7 @@ def test_a_gset_file_as_other_programs_save_it(text):
     [
         ("3 2\n1 2 1\n2 3 -1\n", "line 3: the weight is -1, but every conflict counts the same"),
         ("3 2\n1 2 0.5\n2 3 1\n", "weights are all 1"),
-        ("3 2\n1 2 1\n", "line 2: the file ends after 1 edge, but its first line says 2. Give"),
+        ("3 2\n1 2 1\n", "line 2: the file ends after 1 edge, but its first line says 2"),
         ("3 1\n1 2 1\n2 3 1\n", "ends after 2 edges, but its first line says 1"),
         ("3 2\n1 2 1\n2 3", "line 3: expected 'A B 1'"),
         ("3 2\n1 2 1\n2 x 1", "line 3: expected 'A B 1'"),

@@ -212,7 +212,7 @@ def test_each_correction_meets_the_shipped_rules(row):
         if row.low_mhz < (rule.low_mhz + rule.high_mhz) / 2 < row.high_mhz
     }
     assert figures
-    assert row.listed is None or figures == {row.listed}
+    assert row.listed_dbm is None or figures == {row.listed_dbm}
 
 
 def test_every_country_has_a_band_or_a_reason():

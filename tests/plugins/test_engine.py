@@ -178,6 +178,12 @@ def test_the_annealing_and_the_tabu_search_of_colors(load, steps):
     assert state.counters.faults == own + (total_load >= anneal_kernel.RUNNING_LOAD_LIMIT).sum()
 
 
+def test_the_eviction_search_spends_its_whole_budget_if_no_coloring_exists():
+    problem, task, _ = two_channels(np.where(np.eye(4), 0.0, np.inf))
+    state = eviction_kernel.new_partial(task, problem.context.rng)
+    assert eviction_kernel.admit_waiting(state, 2000) >= 2000
+
+
 @given(load_matrices(min_links=4, max_links=12))
 def test_the_eviction_search(load):
     problem, task, _ = two_channels(load)
