@@ -145,9 +145,7 @@ def test_a_replan_says_what_a_fresh_plan_would_add(sparse):
     old = chanassign.plan(with_node(sparse, gateway, radios=3, given={"radios"}), method)
     new = chanassign.replan(old, with_node(sparse, gateway, radios=6, given={"radios"}))
     assert not any(job.action in ("add", "remove") for job in chanassign.changes(old, new))
-    assert "A fresh plan would carry about 148.4 Mbit/s, which is 100% more" in " ".join(
-        new.notices
-    )
+    assert any(all(word in n for word in ("fresh plan", "148.4", "100%")) for n in new.notices)
 
 
 def test_the_promise_of_a_fresh_plan_counts_the_turns_that_links_take():

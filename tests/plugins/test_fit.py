@@ -48,7 +48,7 @@ def test_a_small_band_gives_up_throughput_and_says_so(sparse):
 
 def test_when_nothing_fits_the_fewest_channels_are_given(sparse):
     with pytest.raises(
-        NoPlanError, match=r"on 2 channels: the fewest found is \d+.*Fewer would do"
+        NoPlanError, match=r"on 2 channels\b.* \d+ channels.*joint-shared.*--antenna"
     ):
         chanassign.plan(sparse, BRIEF, channels="36,40")
 

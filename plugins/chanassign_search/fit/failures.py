@@ -38,9 +38,9 @@ def too_few_channels(rules: Rules, fresh: Draft, needed: int, context: Context) 
     channels = counted(rules.physics.radio.usable_channels or needed, "channel")
     in_time = " in the time allowed" if context.should_stop() else ""
     return NoPlanError(
-        f"no plan was found{in_time} on {channels}: the fewest "
-        f"found is {needed}, at the lowest rate and with the least traffic. "
-        "With -m joint-shared, links take turns, and need fewer. "
+        f"no plan was found{in_time} on {channels}. The best plan that was found needs {needed} "
+        "channels, even at the lowest rate and with the least traffic. "
+        "Use -m joint-shared to let links take turns on a channel. "
         + _advice_for_fewer_channels(rules, fresh)
     )
 
@@ -51,8 +51,8 @@ def pins_take_the_radios(rules: Rules) -> NoPlanError:
     names = listed(network.link_names(rules.ways.pairs[rules.ways.pin > 0]))
     hop_limit = f" within {counted(network.max_hops, 'hop')}" if network.max_hops else ""
     return NoPlanError(
-        f"no plan was found: the pinned links ({names}) leave too few radios for the rest"
-        + hop_limit
+        f"no plan was found: the pinned links ({names}) leave too few radios to connect the other "
+        f"sites{hop_limit}"
     )
 
 
@@ -80,7 +80,7 @@ def restrictions_prevent_a_plan(
     if not causes and rules.physics.radio.leaks:  # Leakage and something else act together.
         causes = [LEAKAGE, *binding(without_leakage(rules))]
     return NoPlanError(
-        f"no plan was found, though {counted(needed, 'unrestricted channel')} would do"
+        f"no plan was found, although {counted(needed, 'unrestricted channel')} would be enough"
         + explain_causes(causes)
     )
 
@@ -93,8 +93,8 @@ def _advice_for_fewer_channels(rules: Rules, draft: Draft) -> str:
     if not np.allclose(physics.partner_gain(links), physics.partner_gain(larger)):
         advice.append("more elements (--extra-elements)")
     if not rules.rotate and bearing_matters(physics, links, len(draft.network.nodes)).any():
-        advice.append("chosen bearings (-m joint-full)")
-    text = f"Fewer would do with {', or '.join(advice)}."
+        advice.append("rotated arrays (-m joint-full)")
+    text = f"The network would also need fewer channels with {', or '.join(advice)}."
     if physics.radio.width_mhz > _NARROWEST_WIDTH_MHZ:
-        text += " Narrower channels would be more."
+        text += " With a narrower channel width, a band has more channels."
     return text

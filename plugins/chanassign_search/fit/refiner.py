@@ -65,19 +65,26 @@ class Fit:
 
     real_channels: ClassVar[bool] = True
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
-    rotate: bool = parameter(False, help="Turn arrays with no given bearing, if that helps.")
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
+    rotate: bool = parameter(
+        False, help="Rotate the arrays that have no given bearing, if that helps a plan to fit."
+    )
     headroom: float = parameter(
-        0.0, help="The share of a slowed link's capacity to leave free.", at_least=0, below=1
+        0.0, help="The share of a slowed link's capacity that must stay free.", at_least=0, below=1
     )
     margin_db: float = parameter(
         20.0,
-        help="After a search such as joint, raise a real radio's powers toward this fade margin.",
+        help="The fade margin toward which a real radio's powers rise after a search like joint.",
         at_least=0,
         at_most=40,
     )
     replan_throughput: float = parameter(
-        0.96, help="The share of a fresh plan's throughput that replan keeps.", above=0, at_most=1
+        0.96,
+        help="The share of a fresh plan's throughput that a replan aims for.",
+        above=0,
+        at_most=1,
     )
 
     def refine(self, problem: RefineProblem) -> Draft:
@@ -109,7 +116,8 @@ class Fit:
             if fresh_mbps > replanned_mbps * _NOTICEABLE_RATIO:
                 problem.context.notice(
                     f"A fresh plan would carry about {fresh_mbps:,.1f} Mbit/s, which is "
-                    f"{fresh_mbps / replanned_mbps - 1:.0%} more, with more changes."
+                    f"{fresh_mbps / replanned_mbps - 1:.0%} more than this one, but it would "
+                    "change more of the installed links."
                 )
 
     def _fitted(self, problem: RefineProblem, effort: float) -> Draft:

@@ -50,7 +50,11 @@ def completed_draft(
         channel_index = relinked(choices, chosen, preferred, max_channels, context)
         draft = _with_flows(choices, channel_index, max_rate_index)
     if draft is None:
-        raise NoPlanError("no plan was found that keeps these links on these channels")
+        hop_limit = " and the limit on hops" if choices.ways.network.max_hops else ""
+        raise NoPlanError(
+            "no plan was found that fits the routed links on the allowed channels, within the "
+            "sites' radios" + hop_limit
+        )
     return draft
 
 

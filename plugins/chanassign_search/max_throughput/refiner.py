@@ -33,8 +33,12 @@ class JointShared:
     shares_channels: ClassVar[bool] = True
     real_channels: ClassVar[bool] = True
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
-    rates: bool = parameter(False, help="Also slow links, where that spares more than it costs.")
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
+    rates: bool = parameter(
+        False, help="Let links run at lower rates, so that they take turns with fewer others."
+    )
 
     def refine(self, problem: RefineProblem) -> Draft:
         """Search for the draft with the highest fair rate on the allowed channels.

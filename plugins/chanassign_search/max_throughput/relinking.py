@@ -163,5 +163,5 @@ def _shortages(choices: Choices, routed: BoolArray, max_channels: int) -> list[C
     if names := listed(ids[lacks_channels]):
         flag = "--max-channels" if max_channels != len(radio.band) else "--channels"
         name = f"the dishes at {names}, which each need a channel of their own"
-        causes.append(Cause(name, f"give more channels with {flag}"))
+        causes.append(Cause(name, f"use {flag} to allow more channels"))
     return causes

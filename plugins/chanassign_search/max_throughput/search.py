@@ -98,7 +98,7 @@ class Search:
         for step, (cost, best) in enumerate(self.cooling(start, work, heat, installed)):
             channels, reached_mbps = len(self.choices.numbers), demand / cost
             self.context.progress(
-                f"sharing {channels} channels: {reached_mbps:.4g} Mbit/s", step / _STEPS
+                f"sharing {channels} channels: {reached_mbps:.4g} Mbit/s so far", step / _STEPS
             )
             if step % _STEPS_PER_CHECK == 1 and reached_mbps > _WORTH_CHECKING * target_mbps:
                 scored = self._scored(best[0])

@@ -39,7 +39,7 @@ class Fast:
 
     milp_up_to: int = parameter(
         1000,
-        help="If the bound is missed, hand over to the MILP up to this many candidate links.",
+        help="The most candidate links for which the MILP runs if the upper bound is missed.",
         at_least=0,
     )
 
@@ -105,7 +105,7 @@ def _bisected(problem: RoutingProblem, high: float) -> list[Ways]:
         if low >= high or problem.context.should_stop():
             break
         problem.context.progress(
-            f"routing: within {1 - low / high:.0%} of the best in reach", done / _BISECTIONS
+            f"routing: within {1 - low / high:.0%} of the target fair rate", done / _BISECTIONS
         )
         middle = (low + high) / 2
         if (chosen := _negotiated(problem, middle)) is None:

@@ -14,7 +14,7 @@ _TESTED_PER_NEIGHBOR = 3  # The link budgets that are computed for each neighbor
 
 @attrs.frozen(kw_only=True)
 class LeastLoss:
-    """Links that can close, by path loss, with enough ways toward the gateways to fill them.
+    """The links with the least path loss, and enough others to fill the gateways' radios.
 
     Each site first picks the neighbors with the lowest path loss to which a link closes, and
     likewise among the sectors that cover it. Clusters that have no gateway are then joined to the
@@ -34,9 +34,14 @@ class LeastLoss:
         True
     """
 
-    min_neighbors: int = parameter(10, help="Neighbors to pick with fewer radios.", at_least=1)
+    min_neighbors: int = parameter(
+        10, help="The neighbors that each site picks, unless it has more radios.", at_least=1
+    )
     spare: float = parameter(
-        4.0, help="Offer this many times the links that a cut needs.", at_least=1, at_most=100
+        4.0,
+        help="How many times the needed capacity to offer across each bottleneck.",
+        at_least=1,
+        at_most=100,
     )
 
     def candidates(self, problem: TopologyProblem) -> IntArray:
