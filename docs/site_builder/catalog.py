@@ -22,8 +22,9 @@ def strategy_pages() -> Iterator[tuple[str, str]]:
     """Yield the name and the Markdown of a page for each kind of strategy."""
     registry = load_registry(())
     for kind in KINDS:
+        title = "Methods" if kind == "method" else f"{kind.capitalize()} strategies"
         introduction = (
-            f"# Kind: {kind}\n\nThese are the built-in strategies that `chanassign list {kind}` "
+            f"# {title}\n\nThese are the built-in strategies that `chanassign list {kind}` "
             "shows. To set a parameter, write a [spec](commands.md#specs) such as "
             "`name:parameter=value`. The [overview](strategies.md) compares the strategies.\n"
         )
