@@ -28,15 +28,19 @@ from chanassign.report.pattern import Pattern
 from chanassign.scaffold import create_package
 from chanassign.verification import physics_of
 
-_KIND_HELP = f"One of: {', '.join(KINDS)}."
+_KIND_HELP = f"The kind of strategy, which is one of: {', '.join(KINDS)}."
 
 
 @with_flags("radio", "channels", "regdb", "plugins")
 def list_strategies(
     chosen: Chosen,
-    kind: Annotated[str | None, argument("[KIND]", f"{_KIND_HELP} Or a band's name.")] = None,
-    band: Annotated[str | None, argument("[BAND]", "After band: the one to show.")] = None,
-    as_json: Annotated[bool, flag("--json", under="Output", help="For programs.")] = False,
+    kind: Annotated[
+        str | None, argument("[KIND]", f"{_KIND_HELP} A band's name shows that band.")
+    ] = None,
+    band: Annotated[str | None, argument("[BAND]", "The band to show, if KIND is band.")] = None,
+    as_json: Annotated[
+        bool, flag("--json", under="Output", help="Print JSON instead of text.")
+    ] = False,
 ) -> None:
     """Show the methods and strategies with their parameters, or a band's channels and limits."""
     registry, kind = load_registry(chosen.plugins), "band" if kind == "bands" else kind
@@ -88,34 +92,45 @@ def _show_strategies(
 def antenna(
     chosen: Chosen,
     spec: Annotated[
-        str, argument("SPEC", "An antenna, such as sector:beamwidth_deg=30; or a plan's file.")
+        str, argument("SPEC", "An antenna, such as sector:beamwidth_deg=30, or a plan file.")
     ],
     output: Annotated[
         Path | None,
         flag(
-            "--output", "-o", metavar="FILE", help="A picture, in the format that its ending names."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save a plot of the pattern. The file's extension chooses the format.",
         ),
     ] = None,
     elements: Annotated[
-        int, flag(metavar="N", min=1, max=4096, help="In the array.")
+        int, flag(metavar="N", min=1, max=4096, help="The number of elements in the array.")
     ] = DEFAULT_RADIOS,
     beam_deg: Annotated[
         float,
-        flag(metavar="DEGREES", min=-360, max=360, help="From the array's axis to the partner."),
+        flag(
+            metavar="DEGREES",
+            min=-360,
+            max=360,
+            help="The direction of the beam, clockwise from the array's axis.",
+        ),
     ] = 90.0,
     link: Annotated[
         tuple[str, str] | None,
-        flag(metavar="SITE PARTNER", help="With a plan: the end to draw, with its settings."),
+        flag(
+            metavar="SITE PARTNER",
+            help="With a plan file, show the antenna at SITE that points toward PARTNER.",
+        ),
     ] = None,
 ) -> None:
-    """Give an antenna's peak gain and beamwidth, and draw its pattern."""
+    """Show an antenna's peak gain and beamwidth, and draw its pattern."""
     registry, name, title = load_registry(chosen.plugins), spec.partition(":")[0], spec
     if link:
         report_ignored(chosen, "elements", "beam_deg", because="the plan sets it for that link")
         plan, name = chanassign.read_plan(spec), f"{link[0]} toward {link[1]}"
         pattern, title = Pattern.in_plan(plan, physics_of(plan, registry), *link), name
     elif spec.lower().endswith(".json") and name == spec:
-        raise InputError("say which end of which link to draw, with --link SITE PARTNER")
+        raise InputError("a plan has many antennas. Choose one with --link SITE PARTNER")
     else:
         gain = partial(checked_gain, build_stage("antenna", spec, registry))
         pattern = Pattern.of(gain, beam_deg, elements, chanassign.Radio().frequency_mhz)
@@ -129,7 +144,7 @@ def new_plugin(
     name: Annotated[str, argument("NAME", "The strategy's name, such as my-idea.")],
     kind: Annotated[str, flag("--kind", metavar="KIND", help=_KIND_HELP)],
     shares: Annotated[
-        bool, flag("--shares", help="Start a coloring for K shared channels.")
+        bool, flag("--shares", help="Create a coloring that shares a fixed number of channels.")
     ] = False,
 ) -> None:
     """Create the package ./chanassign-NAME, with a working strategy and its tests."""
@@ -141,7 +156,10 @@ def new_plugin(
 @with_flags("plugins")
 def check_plugin(
     chosen: Chosen,
-    name: Annotated[str, argument("NAME", "A strategy's spec, or a package or .py file.")],
+    name: Annotated[
+        str,
+        argument("NAME", "What to check: a strategy's spec, an installed package or a .py file."),
+    ],
     kind: Annotated[str | None, flag("--kind", metavar="KIND", help=_KIND_HELP)] = None,
 ) -> None:
     """Run the conformance suite, and show the smallest case of each failure."""

@@ -66,7 +66,7 @@ def _defaults(
         key = written.replace("_", "-")
         key = key if key in flags else synonyms.get(key, key)
         if key in ("plugin", "plugins"):
-            raise InputError("a config file never runs code: give the plugin with --plugin")
+            raise InputError("a config file never runs code. Load the plugin with --plugin instead")
         if key not in flags or key == "config":
             raise unknown("key", written, flags.keys() - {"config", "plugin"})
         if written_as.setdefault(key, written) != written:

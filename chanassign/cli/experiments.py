@@ -41,7 +41,7 @@ Folder = Annotated[
         "-o",
         metavar="DIR",
         under="Output",
-        help="Save results here. The same command resumes.",
+        help="Save the results in this folder. Repeating the command resumes an interrupted run.",
     ),
 ]
 
@@ -49,16 +49,29 @@ Folder = Annotated[
 @with_flags("seed", "plugins")
 def generate(
     chosen: Chosen,
-    output: Annotated[Path, flag("--output", "-o", metavar="FILE.csv", help="The site table.")],
-    nodes: Annotated[int, flag(metavar="N", help="36 is sparse, and 100 dense.")] = 100,
-    radios: Annotated[str, flag(metavar="N|N-M", help="A number or a range.")] = "2-6",
-    side_m: Annotated[float, flag(metavar="METERS", help="The side of the square.")] = 500.0,
-    gateways: Annotated[int, flag(metavar="N", help="Spread evenly.")] = 1,
+    output: Annotated[
+        Path, flag("--output", "-o", metavar="FILE.csv", help="The table of sites to write.")
+    ],
+    nodes: Annotated[
+        int,
+        flag(metavar="N", help="The number of sites. The paper has 36 (sparse) and 100 (dense)."),
+    ] = 100,
+    radios: Annotated[
+        str,
+        flag(metavar="N|N-M", help="The number of radios at each site, or a range to draw from."),
+    ] = "2-6",
+    side_m: Annotated[
+        float, flag(metavar="METERS", help="The side of the square that holds the sites.")
+    ] = 500.0,
+    gateways: Annotated[
+        int, flag(metavar="N", help="The number of gateways, which are spread evenly.")
+    ] = 1,
     scenario: Annotated[
-        str | None, flag(metavar="SPEC", help="See `chanassign list scenario`.")
+        str | None,
+        flag(metavar="SPEC", help="The kind of network. See `chanassign list scenario`."),
     ] = None,
 ) -> None:
-    """Write a random network: like the paper's, or from another scenario."""
+    """Write a random network, like those of the paper or from another scenario."""
     values = {"nodes": nodes, "radios": radios, "side_m": side_m, "gateways": gateways}
     typed = {name: value for name, value in values.items() if name in chosen.typed}
     network = drawn(scenario, typed, chosen.seed, chosen.plugins)
@@ -71,7 +84,8 @@ def generate(
 def compare(
     chosen: Chosen,
     sites: Annotated[
-        list[Path] | None, argument("[SITES]...", "Your own networks, in place of generated ones.")
+        list[Path] | None,
+        argument("[SITES]...", "Files of sites to plan, instead of generated networks."),
     ] = None,
     method: Annotated[
         list[str] | None,
@@ -80,7 +94,7 @@ def compare(
             "-m",
             metavar="[LABEL=]SPEC",
             under="Method",
-            help="Repeat for each. The first is the baseline.",
+            help="A method to compare. Repeat the flag for each one. The first is the baseline.",
         ),
     ] = None,
     output: Folder = None,
@@ -88,9 +102,9 @@ def compare(
 ) -> None:
     """Compare methods on the same networks, with confidence intervals."""
     if toml := [path for path in sites or () if path.suffix == ".toml"]:
-        raise chanassign.InputError(f"give an experiment file as --config {toml[0]}")
+        raise chanassign.InputError(f"to run an experiment file, use --config {toml[0]}")
     if chosen.save_plans and output is None:
-        raise chanassign.InputError("--save-plans needs a folder for them: give it with -o")
+        raise chanassign.InputError("--save-plans needs a folder for the plans. Name one with -o")
     reading, hardware = values_of(InputOptions, chosen), values_of(SiteOptions, chosen)
     of_files = {
         name: hardware.pop(name) for name in ("gateways", "cell_airtime") if name in hardware
@@ -119,14 +133,19 @@ def compare(
 def reproduce(
     chosen: Chosen,
     study: Annotated[
-        str, argument("[STUDY]", "See `chanassign list study`. Default: the paper's.")
+        str, argument("[STUDY]", "The study to run. See `chanassign list study`. Default: paper.")
     ] = DEFAULT_STUDY,
     table: Annotated[
-        list[int] | None, flag(metavar="N", under="Input", help="Only this table. Repeat for more.")
+        list[int] | None,
+        flag(
+            metavar="N",
+            under="Input",
+            help="Repeat only the publication's table with this number. Repeat the flag for more.",
+        ),
     ] = None,
     output: Folder = None,
 ) -> None:
-    """Repeat a published experiment, and show our values beside its own."""
+    """Repeat a published experiment, and show the results beside the published values."""
     with _resumable(output):
         options = values_of(CompareOptions, chosen)
         say(chanassign.reproduce(table or (), study=study, output=output, **options))
@@ -135,20 +154,26 @@ def reproduce(
 @with_flags("max_channels", "seed", "time_limit_s", "plugins")
 def color(
     chosen: Chosen,
-    graph: Annotated[Path, argument("GRAPH", "A graph, such as a DIMACS or Gset file.")],
+    graph: Annotated[Path, argument("GRAPH", "The graph to color, such as a DIMACS or Gset file.")],
     coloring: Annotated[
         str,
         flag(
             metavar="SPEC",
             under="Method",
-            help="See `chanassign list coloring`. Default: anneal, or with --max-channels, "
-            "least-conflict.",
+            help="The coloring to run. See `chanassign list coloring`. Default: anneal, or "
+            "least-conflict with --max-channels.",
             show_default=False,
         ),
     ] = str(DEFAULT_COLORING),
     output: Annotated[
         Path | None,
-        flag("--output", "-o", metavar="FILE.json", under="Output", help="Each vertex's channel."),
+        flag(
+            "--output",
+            "-o",
+            metavar="FILE.json",
+            under="Output",
+            help="Save each vertex's channel in this file.",
+        ),
     ] = None,
 ) -> None:
     """Run a coloring strategy on a plain graph."""
@@ -179,7 +204,7 @@ def _resumable(folder: Path | None) -> Iterator[None]:
         with progress():
             yield
     except KeyboardInterrupt:
-        saved = f" The finished runs are in {folder}: the same command goes on from there."
+        saved = f" The finished runs are in {folder}. Repeat the same command to resume."
         complain(f"Interrupted.{saved}" if folder else "Interrupted.")
         raise
     if folder:

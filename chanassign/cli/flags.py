@@ -43,7 +43,7 @@ Config = Annotated[
     Path | None,
     flag(
         metavar="FILE",
-        help="Flags in a TOML file.",
+        help="Read options from a TOML file. Flags on the command line override it.",
         under="Input",
         is_eager=True,
         callback=load_config,

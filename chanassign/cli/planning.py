@@ -52,7 +52,10 @@ from chanassign.verification.measuring import Readings, build_measures
 _MOST_NOTICES = 8
 
 Sites = Annotated[
-    Path, argument("SITES", "A table, or any file that `chanassign list reader` shows.")
+    Path,
+    argument(
+        "SITES", "The sites, as a table or in any format that `chanassign list reader` shows."
+    ),
 ]
 PlanFile = Annotated[Path, argument("PLAN.json", "A plan that chanassign wrote.")]
 Outputs = Annotated[
@@ -62,12 +65,19 @@ Outputs = Annotated[
         "-o",
         metavar="FILE",
         under="Output",
-        help="In the format that its ending names: see `chanassign list writer`. Repeat for more.",
+        help="Save the plan. The file's extension chooses the format: see `chanassign list "
+        "writer`. Repeat for more.",
     ),
 ]
 Files = Annotated[
     Path | None,
-    flag("--files", metavar="DIR", under="Input", help="Where the plan's data files are now."),
+    flag(
+        "--files",
+        metavar="DIR",
+        under="Input",
+        help="The folder that holds the plan's data files, such as elevation tiles, if they have "
+        "moved.",
+    ),
 ]
 
 
@@ -78,7 +88,11 @@ def plan(
     method: Annotated[
         str,
         flag(
-            "--method", "-m", metavar="SPEC", under="Method", help="See `chanassign list method`."
+            "--method",
+            "-m",
+            metavar="SPEC",
+            under="Method",
+            help="The planning method. See `chanassign list method`.",
         ),
     ] = DEFAULT_METHOD,
     output: Outputs = None,
@@ -112,7 +126,7 @@ def verify(
         flag("--fading", under="Output", help="Also simulate each link's outage under shadowing."),
     ] = False,
     trials: Annotated[
-        int, flag(metavar="N", under="Output", help="For --fading.")
+        int, flag(metavar="N", under="Output", help="The number of random trials for --fading.")
     ] = DEFAULT_TRIALS,
     files: Files = None,
 ) -> None:
@@ -156,13 +170,19 @@ def replan(
     output: Outputs = None,
     files: Files = None,
     seed: Annotated[
-        int | None, flag(metavar="N", under="Method", help="Default: the old plan's.")
+        int | None,
+        flag(metavar="N", under="Method", help="The random seed. Default: that of the old plan."),
     ] = None,
     retune_only: Annotated[
-        bool, flag("--retune-only", under="Method", help="Add and remove no link.")
+        bool,
+        flag(
+            "--retune-only",
+            under="Method",
+            help="Keep the same links, without adding or removing any.",
+        ),
     ] = False,
 ) -> None:
-    """Adapt a plan to sites that have joined, left or moved, and list the work."""
+    """Adapt a plan to sites that have joined, left or moved, and list the changes to make."""
     old = _saved_plan(chosen, plan_file, files)
     radio = partial(with_options, old.radio, _radio_options(chosen), load_registry(chosen.plugins))
     network = _read(chosen, sites, output or (), radio, old.network)
@@ -238,7 +258,12 @@ def _finish(
     notify(notices[:_MOST_NOTICES])
     if rest := notices[_MOST_NOTICES:]:
         notify(
-            [f"{counted(len(rest), 'lesser notice')} did not fit here. The plan file has them all."]
+            [
+                (
+                    f"{counted(len(rest), 'lesser notice')} did not fit here. The plan file (-o "
+                    "plan.json) has all the notices."
+                )
+            ]
         )
     if outputs:
         chanassign.write(result, *outputs, plugins=plugins)

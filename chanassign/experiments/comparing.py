@@ -62,13 +62,21 @@ class WorkerOptions:
     """The options for the number of networks in an experiment, and for where it runs."""
 
     networks: int = option(
-        DEFAULT_NETWORKS, "--networks N", int, "Input", "How many networks to generate."
+        DEFAULT_NETWORKS, "--networks N", int, "Input", "The number of networks to generate."
     )
     jobs: int | None = option(
-        None, "--jobs N", int, "Method", "Worker processes. Default: one a core."
+        None,
+        "--jobs N",
+        int,
+        "Method",
+        "The number of worker processes. By default there is one for each core.",
     )
     scheduler: str | None = option(
-        None, "--scheduler ADDRESS", str, "Method", "Run on this Dask cluster instead."
+        None,
+        "--scheduler ADDRESS",
+        str,
+        "Method",
+        "Run on the Dask cluster whose scheduler has this address, instead of on this machine.",
     )
 
 
@@ -79,23 +87,41 @@ class CompareOptions(WorkerOptions, RouteOptions, RunOptions, RadioOptions, Stag
     methods: Iterable[str] | Mapping[str, str | Mapping[str, object]]
     sites: Iterable[str | Path | Network] | Mapping[str, str | Path | Network] = ()
     scenario: object = option(
-        None, "--scenario SPEC", str, "Input", "See `chanassign list scenario`. Default: sparse."
+        None,
+        "--scenario SPEC",
+        str,
+        "Input",
+        "The kind of network to generate. See `chanassign list scenario`. Default: sparse.",
     )
     radios: int | str | None = option(
-        None, "--radios N|N-M", str, "Hardware", "Default: 2-6, or as the files say."
+        None,
+        "--radios N|N-M",
+        str,
+        "Hardware",
+        "The number of radios at each site, or a range to draw from for generated networks. "
+        "Default: 2-6, or what the site files say.",
     )
     settings: Mapping[str, object] | None = option(
-        None, "--set KEY=VALUE", dict, "Method", "Set an option, a stage or a parameter for all."
+        None,
+        "--set KEY=VALUE",
+        dict,
+        "Method",
+        "Set an option, a stage or a parameter for all methods.",
     )
     sweep: Mapping[str, Sequence[object]] | None = option(
         None,
         "--sweep KEY=A,B,...",
         dict,
         "Method",
-        "Run with each of these values, in all combinations.",
+        "Repeat the comparison for each value of a setting. Several sweeps run in all "
+        "combinations.",
     )
     save_plans: bool = option(
-        False, "--save-plans", bool, "Output", "Keep every plan, also for later measures."
+        False,
+        "--save-plans",
+        bool,
+        "Output",
+        "Keep the plan of every run, to inspect it or to take more measures later.",
     )
     keep_columns: Sequence[str] = attrs.field(default=(), kw_only=True)
     output: str | Path | None = attrs.field(default=None, kw_only=True)
@@ -136,7 +162,9 @@ def compare(options: CompareOptions) -> Comparison:  # noqa: D417 - `takes` unpa
         [('lab', 2), ('oap', 2)]
     """
     if isinstance(options.networks, Iterable):
-        raise InputError("networks is how many to generate: give your own as sites")
+        raise InputError(
+            "networks is the number of networks to generate. Pass your own networks as sites"
+        )
     own = {"scenario": options.scenario, "radios": options.radios}
     own = {key: value for key, value in own.items() if value is not None}
     for group in (RadioOptions, RouteOptions, StageOptions):

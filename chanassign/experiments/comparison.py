@@ -92,7 +92,7 @@ class Comparison:
             raise InputError(f"that run failed, and so has no plan: {run['error']}")
         if not isinstance(name := run.get("plan"), str):
             raise InputError(
-                "that plan was not saved: compare with save_plans=True, or --save-plans"
+                "that plan was not saved: run the comparison with save_plans=True or --save-plans"
             )
         return self._plans[name]
 

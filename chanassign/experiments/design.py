@@ -24,7 +24,7 @@ from chanassign.pipeline.stages.radio_setup import tuned_radio
 
 _GROUPS = RadioOptions, SiteOptions, RouteOptions
 _DEFAULT_SCENARIO = "sparse"
-_HINT = "A parameter follows its stage, as in propagation.sigma_db."
+_HINT = "To set a stage's parameter, write the stage first, as in propagation.sigma_db."
 
 
 # The type of each setting that is an option, and not a strategy's parameter. `radios` is text,
@@ -88,7 +88,7 @@ class Design:
 
     def __attrs_post_init__(self) -> None:
         if not self.methods:
-            raise InputError("give at least one method to compare")
+            raise InputError("a comparison needs at least one method")
         for key, values in self.sweep.items():
             if not isinstance(values, list | tuple | range) or not values:
                 raise InputError(f"the sweep of {key} must be a list of values")
@@ -166,9 +166,12 @@ class Design:
         settings = dict(scenario.settings)
         if self.sites:
             if scenario.choice is not None or "nodes" in settings:
-                raise InputError("give either site files or a scenario, not both")
+                raise InputError("use either site files or a scenario, not both")
             if settings:
-                NOTICES.warning(f"Site files are used as they are, whatever {listed(settings)}.")
+                NOTICES.warning(
+                    "These settings apply only to generated networks, and are ignored for site "
+                    f"files: {listed(settings)}."
+                )
             for name, network in self.sites.items():
                 yield name, _equipped(network, hardware), self.seed
             return
@@ -199,7 +202,7 @@ def _plain(value: object) -> object:
 
 def _equipped(network: Network, hardware: Mapping[str, Any]) -> Network:
     if not (radios := hardware.get("radios", "0")).isdecimal():
-        raise InputError(f"for these networks, radios is one number, not {radios}")
+        raise InputError(f"for these networks, radios must be one number, not {radios}")
     return network.equipped(
         **{**hardware, "radios": int(radios)} if "radios" in hardware else hardware
     )

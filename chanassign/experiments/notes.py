@@ -26,9 +26,9 @@ _MOST_FAILURES = 10
 _MOST_WARNINGS = 4  # For each method.
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])")
 _CAVEATS = {
-    "links_failing_sir": "some links fail under the SIR model, so its figures are no fair match",
+    "links_failing_sir": "some links fail under the SIR model, so its figures are not comparable",
     "reworked": "a search reworked the links, rates or channels to fit the band, limits or pins",
-    "stopped_by": "a clock cut the work short",
+    "stopped_by": "the run was stopped before its search had finished",
     "unreachable": "some sites were left out, so its figures are for a smaller network",
 }
 
@@ -86,12 +86,13 @@ def _how_to_read(results: Results) -> Iterator[str]:
     if results.fixed_channels:
         yield (
             f"{means} The difference in throughput is from {results.baseline}, on each network "
-            "that both planned. A win is more, or a plan where the other has none."
+            "that both planned. A win is more throughput, or a plan where the other method has "
+            "none."
         )
     else:
         yield (
-            f"{means} The difference in channels is from {results.baseline}, network by network; "
-            "a win is fewer."
+            f"{means} The difference in channels is from {results.baseline}, network by network. "
+            "A win is fewer channels."
         )
 
 
@@ -101,8 +102,8 @@ def _unequal_conditions(results: Results) -> Iterator[str]:
             subject = f"{stage} model" if stage in ("propagation", "interference") else stage
             who = "; ".join(f"{', '.join(methods)}: {spec}" for spec, methods in groups.items())
             yield (
-                f"The {subject} differs, so a gain may not be the algorithm's ({who}). "
-                f"To give all the same, use --set {stage}=SPEC."
+                f"The {subject} differs, so a gain may not come from the algorithm ({who}). To "
+                f"give all methods the same one, use --set {stage}=SPEC."
             )
 
 
@@ -156,7 +157,7 @@ def _unequal_scheduling(results: Results) -> Iterator[str]:
         yield (
             f"The scheduling differs, so a gain may not come from the links or channels ({who}). "
             "A schedule needs TDMA radios, and can carry far more than the airtime rule allows. "
-            "To give all the same, use --scheduling SPEC."
+            "To give all methods the same one, use --scheduling SPEC."
         )
 
 
@@ -250,7 +251,7 @@ def _warnings(results: Results) -> Iterator[str]:
     for (text, times, total), methods in methods_with.items():
         yield f"{_in_plans(', '.join(methods), times, total)}, there is a warning like this: {text}"
     if cut_short:
-        yield "The column notices of the results has the other warnings."
+        yield "The other warnings are in the column `notices` of the results."
 
 
 def _failures(results: Results) -> Iterator[str]:

@@ -34,7 +34,9 @@ def open_pool(workers: int | None, scheduler: str | None, *, fresh: bool) -> Ite
     try:
         import distributed
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'chanassign[cluster]'") from None
+        raise InputError(
+            "--scheduler needs Dask. Install it with: pip install 'chanassign[cluster]'"
+        ) from None
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -79,8 +79,8 @@ class StudyProblem:
         designs = [self._design(**case) for case in cases]
         if len({frozenset(design.sweep) for design in designs}) != 1:
             raise InputError(
-                "give at least one case, and the same settings in each. What only one method "
-                "needs belongs in its spec"
+                "a study needs at least one case, and the same settings in each. Put a setting "
+                "that only one method needs in that method's spec"
             )
         return self._conduct(designs, measures)
 
@@ -140,7 +140,7 @@ def reproduce(
         StrategyError: The study failed, or returned an invalid result.
     """
     if isinstance(tables, str):
-        raise InputError(f"tables are numbers. To name a study, give study={tables!r}")
+        raise InputError(f"tables must be numbers. To name a study, use study={tables!r}")
     files, folder = plugin_files(plugins), None if output is None else Path(output)
 
     def run(designs: Sequence[Design], measures: Iterable[object]) -> Rows:
@@ -168,5 +168,8 @@ def checked_reproduction(
         if not _PLAIN_NAME.fullmatch(str(name)) or name.lower() in _OWN_FILES:
             raise study.fault(f"named a file {name!r:.60}: use a plain name that is not taken")
         if not isinstance(data, bytes) or len(data) > MAX_OUTPUT_BYTES:
-            raise study.fault(f"gave {name} other than bytes, up to {MAX_OUTPUT_BYTES // 10**6} MB")
+            raise study.fault(
+                f"must return the content of {name} as bytes, of at most "
+                f"{MAX_OUTPUT_BYTES // 10**6} MB"
+            )
     return result, files

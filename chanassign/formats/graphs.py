@@ -55,7 +55,7 @@ def read_graph(path: str | Path, plugins: PluginPaths) -> "nx.Graph[Any]":
     except InputError as error:  # The DIMACS reader says what it expected, and where.
         entries = readers.registry.entries("reader")
         names = ", ".join(each.name for each in entries if hasattr(each.target, "read_graph"))
-        raise InputError(f"{error}. Give a graph in one of these formats: {names}") from None
+        raise InputError(f"{error}. Use a graph in one of these formats: {names}") from None
 
 
 def _graph(reader: Stage, source: Source) -> "nx.Graph[Any]":

@@ -118,5 +118,5 @@ def _fields(cls: Any, keys: Mapping[str, str], body: Mapping[str, Any]) -> dict[
             if key in body:
                 values[name] = structure(body[key], fields[name].type)
             elif fields[name].default is attrs.NOTHING or key in _REQUIRED_DESPITE_DEFAULT:
-                raise InputError("missing")
+                raise InputError("this key is missing")
     return values

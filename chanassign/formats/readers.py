@@ -121,7 +121,13 @@ class Readers:
                 return use(reader, source)
             except InputError as error:
                 reasons.insert(0, error)
-        reason = reasons[0] if reasons else UnrecognizedError("it is in no format that is known")
+        reason = (
+            reasons[0]
+            if reasons
+            else UnrecognizedError(
+                "it is in no format that is known. See `chanassign list reader` for the formats"
+            )
+        )
         claiming = list(self._recognizing(source, method, reasons, built_in=False))
         broken = "; ".join(str(each) for each in reasons if isinstance(each, StrategyError))
         if broken and not claiming:

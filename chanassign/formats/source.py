@@ -65,7 +65,9 @@ class Source:
         """The file as text, in any encoding, with every line ending turned into a newline."""
         text, guess = decode(self.data, self.encoding)
         if guess:
-            self._notices.append(f"Read the text as {guess}. If names look wrong, give --encoding.")
+            self._notices.append(
+                f"Read the text as {guess}, which is a guess. If names look wrong, use --encoding."
+            )
         return text
 
     @cached_property
@@ -171,7 +173,7 @@ class Source:
                 for n, row in enumerate(rows)
             ]
             if (sheet := find_table(iter(placed), kind_of)) and hidden:
-                self._notices.append(f"Passed over the hidden sheet {name!r}.")
+                self._notices.append(f"Skipped the hidden sheet {name!r}.")
             elif sheet:
                 found[name] = sheet
         if not found:

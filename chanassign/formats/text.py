@@ -109,8 +109,8 @@ def _refuse_damaged_utf8(data: bytes) -> None:
     if 0 < 2 * len(stray) < len(text) - len(text.encode("ascii", "ignore")):
         line = text.count("\n", 0, text.index(stray[0])) + 1
         raise InputError(
-            f"line {line} has a byte that is not UTF-8, though most of the file is: retype that "
-            "line, or give --encoding"
+            f"line {line} has a byte that is not UTF-8, though most of the file is. Retype that "
+            "line, or use --encoding"
         )
 
 

@@ -29,9 +29,9 @@ def create_package(
     if kind not in KINDS:
         raise unknown("kind", kind, KINDS)
     if shares and kind != "coloring":
-        raise InputError("--shares makes a coloring: give --kind coloring")
+        raise InputError("--shares makes a coloring, so it needs --kind coloring")
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
-        raise InputError(f"{name!r} is not a usable name: use lower-case words, as in my-idea")
+        raise InputError(f"{name!r} is not a usable name: use lowercase words, as in my-idea")
     built_in = [entry for entry in load_registry().matches(kind, name) if entry.package == PROJECT]
     bundles = distribution(PROJECT).entry_points.select(group=PROJECT).names
     if built_in or name.replace("_", "-") in bundles:

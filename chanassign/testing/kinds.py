@@ -213,7 +213,9 @@ def _plan_or_refusal(recipe: Recipe, network: Network) -> Any:
 def _true_channel_bound(coloring: Stage, problem: ColoringProblem) -> None:
     claimed = results.checked_colors(coloring, problem)[1]
     if claimed > (fewest := oracles.fewest_channels(problem.load)):
-        raise coloring.fault(f"claims that {claimed} channels are needed, but {fewest} will do")
+        raise coloring.fault(
+            f"claims that {claimed} channels are needed, but a valid assignment has only {fewest}"
+        )
 
 
 def _true_conflict_bound(coloring: Stage, problem: ColoringProblem) -> None:
@@ -223,7 +225,9 @@ def _true_conflict_bound(coloring: Stage, problem: ColoringProblem) -> None:
         and len(problem.load) <= _MAX_BRUTE_FORCE_LINKS
         and claimed > (fewest := oracles.fewest_conflicts(problem))
     ):
-        raise coloring.fault(f"claims that {claimed} conflicts must remain, but {fewest} can")
+        raise coloring.fault(
+            f"claims that {claimed} conflicts must remain, but an assignment with {fewest} exists"
+        )
 
 
 def _true_rate_bound(routing: Stage, problem: RoutingProblem) -> None:

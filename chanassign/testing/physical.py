@@ -64,14 +64,14 @@ def same_for_one_victim(interference: Stage, pairs: LinkPairs) -> None:
 def independent_interferers(interference: Stage, pairs: LinkPairs) -> None:
     """Check that an interferer's load does not depend on the others, since loads are summed."""
     alone = checked_load(interference, attrs.evolve(pairs, sources=pairs.sources[:1]))
-    _same(interference, alone, checked_load(interference, pairs)[:, :1], "source")
+    _same(interference, alone, checked_load(interference, pairs)[:, :1], "interferer")
 
 
 def _same(stage: Stage, alone: FloatArray, among_others: FloatArray, what: str) -> None:
     if not np.allclose(alone, among_others, rtol=_BLOCK_TOLERANCE, atol=0):
         raise stage.fault(
-            f"gives another answer for one {what} alone than among the others. If it draws random "
-            "numbers, draw them for each site, as chanassign.toolkit.normal_draws does"
+            f"gives another answer for one {what} alone than among the others. If it uses random "
+            "numbers, tie them to the sites with chanassign.toolkit.normal_draws"
         )
 
 
@@ -97,7 +97,8 @@ def radiates_no_more_than_fed(antenna: Stage, beams: Beams) -> None:
         if gain.mean() > most:
             raise antenna.fault(
                 f"radiates more than it is fed: its gain averages {to_db(gain.mean()):.1f} dBi "
-                f"around the horizon, where no beam of its width could pass {to_db(most):.1f}"
+                "around the horizon, but a beam of its width can average at most "
+                f"{to_db(most):.1f} dBi"
             )
 
 
@@ -134,8 +135,8 @@ def angles_wrap(antenna: Stage, beams: Beams) -> None:
         rotated = checked_gain(antenna, _all_around(beams, offset_deg + rotation_deg))
         if not np.allclose(gain, rotated, rtol=1e-5, atol=1e-7 * gain.max()):
             raise antenna.fault(
-                "gives another gain a whole turn further on. Angles are not reduced to any range, "
-                "but beams.offset_deg is"
+                "gives a different gain when 360° is added to or subtracted from a direction. "
+                "Directions can have any value, so use beams.offset_deg, which is wrapped"
             )
 
 
@@ -173,7 +174,7 @@ def sound_rates(radio_type: Stage, _: object) -> None:
         if rate.threshold_dbm >= 0:
             raise radio_type.fault(
                 f"has a threshold of {rate.threshold_dbm:g} dBm at {rate.rate_mbps:g} Mbit/s. "
-                "Give dBm, such as -65, and not milliwatts"
+                "Use dBm, such as -65, and not milliwatts"
             )
     rate_mbps = np.array([rate.rate_mbps for rate in radio.rates])
     if (radio.budget_mw(rate_mbps, radio.threshold_mw(rate_mbps)) <= 0).all():

@@ -78,8 +78,8 @@ ADVICE = [
     ),
     Advice("plan shore.csv", "the ground with --propagation terrain", f"--propagation {TERRAIN}"),
     Advice("plan line.csv --max-hops 2", "--max-hops", "--max-hops 3"),
-    Advice("plan fan.csv --links wired.csv", "give --cables", "--cables"),
-    Advice("plan fan.csv --links wired.csv --cables", "give --tunnels", "--tunnels"),
+    Advice("plan fan.csv --links wired.csv", "--cables", "--cables"),
+    Advice("plan fan.csv --links wired.csv --cables", "--tunnels", "--tunnels"),
     Advice("plan fan.csv --scans heard.csv", "give the band with --channels", "--channels 36-48"),
     Advice("plan nameless.csv", "Name another with --gateway", "--gateway b"),
     Advice("plan row.csv", "With -m joint-shared", "-m joint-shared:refine.effort=0.1"),
@@ -123,9 +123,7 @@ ADVICE = [
     Advice(
         "plan between.csv --antenna omni --max-power-dbm 20", "more with --radios", "--radios 2"
     ),
-    Advice(
-        "plan pair.csv --links on-sector.csv", "no --sectors are given", "--sectors sectors.csv"
-    ),
+    Advice("plan pair.csv --links on-sector.csv", "--sectors", "--sectors sectors.csv"),
     Advice(
         "plan pair.csv --radio-type 802.11ac --channels de-2.4ghz",
         "use --radio-type",
@@ -137,16 +135,16 @@ ADVICE = [
         "--crs",
         "--crs EPSG:32711",
     ),
-    Advice("plan mercator.csv", "give --crs EPSG:3857", "--crs EPSG:3857"),
+    Advice("plan mercator.csv", "--crs EPSG:3857", "--crs EPSG:3857"),
     Advice("plan mercator.csv", "--crs meters", "--crs meters"),
-    Advice("plan utm.csv", "give their system with --crs", "--crs EPSG:32631"),
+    Advice("plan utm.csv", "--crs", "--crs EPSG:32631"),
     Advice("plan tiny.csv", "--crs EPSG:4326", "--crs EPSG:4326"),
     Advice("plan two.csv", "--column lon=x --column lat=y", "--column lon=x --column lat=y"),
     Advice("plan polar.csv", "--column lat=lat", "--column lat=lat"),
     Advice("plan odd.csv", "--column FIELD=HEADER", "--column lat=up --column lon=across"),
     Advice("plan address.csv", "--column gateway=", "--column gateway="),
-    Advice("plan latin.csv", "give --encoding", "--encoding cp1252"),
-    Advice("plan stray.csv", "give --encoding", "--encoding latin-1"),
+    Advice("plan latin.csv", "--encoding", "--encoding cp1252"),
+    Advice("plan stray.csv", "--encoding", "--encoding latin-1"),
     Advice(
         "color triangle.col --max-channels 2 --coloring dsatur",
         "--coloring least-conflict",

@@ -67,7 +67,7 @@ def test_a_gset_file_as_other_programs_save_it(text):
         ("3 2\n1 x 1\n2 3 1\n", "line 2: expected 'A B 1'"),
         ("3 2\n", "line 1: the file ends after 0 edges"),
         ("1 2 1\n2 3 1\n", "line 1: expected 'VERTICES EDGES'"),
-        ("a graph\n", "Give a graph in one of these formats: dimacs, gset"),
+        ("a graph\n", "formats: dimacs, gset"),
     ],
 )
 def test_a_weighted_or_damaged_gset_file_is_refused(cli, text, message):

@@ -118,7 +118,7 @@ def test_results_of_format_1_open_whole():
         ({"sweep": {"rate_mbps": 12}}, "must be a list"),
         ({"sweep": {"propagation.sigma": [1]}}, "Did you mean 'propagation.sigma_db'"),
         ({"networks": 0}, "at least 1"),
-        ({"networks": [VILLAGE]}, "give your own as sites"),
+        ({"networks": [VILLAGE]}, "as sites"),
         ({"sweep": {"routing": ["milp"]}}, "routing is set both by the method"),
         ({"sites": [VILLAGE]}, "either site files or a scenario"),
     ],

@@ -143,7 +143,7 @@ def test_one_command_writes_the_frontier(cli):
 
 def test_an_old_comparison_is_still_judged_and_drawn_by_channels():
     old = chanassign.read_comparison(DATA / "format-1" / "comparison")
-    assert "a win is fewer" in str(old)
+    assert "difference in channels" in str(old)
     assert "The channels of each method" in old._repr_html_()
 
 

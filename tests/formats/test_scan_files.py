@@ -164,15 +164,15 @@ def test_unknown_sites_are_named_and_empty_scans_are_quiet():
         {"barn.txt": SURVEY, "mast-1.txt": "", "St. Anne/a": "No scan results\n"}
     )
     assert not network.scans
-    assert "Passed over the scans of 1 unknown site: barn." in network.notices
+    assert "1 unknown site: barn" in " ".join(network.notices)
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
         ("command failed: Device or resource busy (-16)", "neither a router's scan"),
-        ("channel,busy\n36,80\n", "row 2, column 'busy': a share is from 0 to 1"),
-        ("channel,noise\n36,92\n", "noise in dBm is negative"),
+        ("channel,busy\n36,80\n", "row 2, column 'busy':.*from 0 to 1"),
+        ("channel,noise\n36,92\n", "column 'noise':.*negative"),
         (SURVEY.replace("600", "1600"), "entry 1: 5180 MHz is busy for 1600 ms of 1000"),
         ('{"results": [{"mhz": "x"}]}', "entry 1: expected a number for mhz"),
         (SURVEY + "x" * 10**7, "at most 10 MB"),
@@ -198,7 +198,7 @@ def test_a_scan_may_be_pasted_with_no_break_spaces():
 def test_shares_under_a_header_in_percent_get_a_notice():
     network = network_with({"all.csv": "site,channel,Busy (%)\nmast-1,36,0.35\n"})
     assert network.scans[0].busy == pytest.approx(0.0035)
-    assert "take the % out of the header" in " ".join(network.notices)
+    assert "1% busy" in " ".join(network.notices)
 
 
 def test_a_tables_band_says_which_channel_a_number_is():
@@ -207,7 +207,7 @@ def test_a_tables_band_says_which_channel_a_number_is():
     assert [(e.frequency_mhz, e.width_mhz) for e in scans] == [(6695, 20), (5755, 40), (2412, 20)]
     network = network_with({"all.csv": "site,band,channel,noise\nmast-1,upper,149,-70\n"})
     assert network.scans[0].channel == 149
-    assert "the plan's: 'upper'" in " ".join(network.notices)
+    assert "'upper'" in " ".join(network.notices)
 
 
 def weak_scan(addresses, signal_dbm=-85):

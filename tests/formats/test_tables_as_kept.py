@@ -184,14 +184,14 @@ def test_sectors_may_have_merged_cells_omnis_and_points_of_the_compass():
         ("Farm", 0, 360),
         ("Mill", 0, 360),
     ]
-    assert "row above for 1 row with none: row 3" in said(network)
+    assert "without a site: row 3" in said(network)
     assert "no bearing and no beamwidth: row 6" in said(network)
 
 
 def test_half_a_beam_is_refused():
-    with pytest.raises(InputError, match="row 2, column 'bearing_deg': empty"):
+    with pytest.raises(InputError, match="row 2, column 'bearing_deg':.*empty"):
         with_sectors("site,azimuth,beamwidth\nMast,,90\n")
-    with pytest.raises(InputError, match="column 'width': an omni is 360"):
+    with pytest.raises(InputError, match="column 'width':.*360"):
         with_sectors("site,azimuth,width\nMast,Omni,20\n")
 
 
@@ -205,7 +205,7 @@ def test_column_reaches_the_fields_of_sectors():
         chanassign.Sector(site="Mast", bearing_deg=10, beamwidth_deg=90, id="n", channel=36)
     ]
     assert network.notices == ("sectors.csv: Columns not used: gain.",)
-    with pytest.raises(InputError, match="for gain_dbi: unknown column 'Gewinn'"):
+    with pytest.raises(InputError, match="gain_dbi: unknown column 'Gewinn'"):
         with_sectors("site,azimuth,width\nMast,0,90\n", columns={"gain_dbi": "Gewinn"})
 
 
@@ -350,7 +350,7 @@ def test_lettered_bands_and_passive_fiber_are_understood():
 
 
 def test_a_band_that_is_not_understood_is_named():
-    assert "the plan's: 'licensed'." in said(with_links("from,to,band\nMast,Farm,licensed\n"))
+    assert "'licensed'" in said(with_links("from,to,band\nMast,Farm,licensed\n"))
 
 
 def test_a_row_of_units_is_not_passed_over_in_part():

@@ -61,7 +61,7 @@ def test_they_survive_every_output(network, ending):
         ("425.5", "high", "row 3, column 'ground_m'"),
         ("omni", "gain=3", "row 4, column 'antenna_spec'"),
         ("omni", "omnii", "the antenna of site c: unknown antenna 'omnii'. Did you mean 'omni'"),
-        ("Roof", "Attic", "to keep: unknown column 'Roof'"),
+        ("Roof", "Attic", "keep.*unknown column 'Roof'"),
     ],
 )
 def test_a_bad_value_is_named(old, new, message):

@@ -89,13 +89,13 @@ def test_with_any_cables_each_site_sends_the_fair_rate(network, data, method, op
 def test_without_the_flag_it_is_skipped_and_the_flag_is_named(kind):
     plan = chanassign.plan(hamlets(f"g,c,{kind},"), QUICK, **BUILT)
     assert plan.unreachable == ("c", "d", "e")
-    assert "give --cables" in " ".join(plan.notices)
+    assert "--cables" in " ".join(plan.notices)
 
 
 def test_tunnels_and_what_is_not_built_are_no_cables():
     more = "g,c,vpn,\na,e,planned fiber,\n"
     assert not (network := hamlets(more, cables=True)).cables
-    assert "To let 1 tunnel carry traffic, give --tunnels." in network.notices
+    assert any("1 tunnel" in notice and "--tunnels" in notice for notice in network.notices)
     assert [each.medium for each in hamlets(more, tunnels=True).cables] == ["tunnel"]
 
 

@@ -70,15 +70,21 @@ class Carriers:
     def notices(self) -> Iterator[str]:
         """Yield notices about skipped wired links, unknown bands and assumed capacities."""
         if cables := self._skipped.count(False):
-            yield f"To let {counted(cables, 'cable')} carry traffic, give --cables."
+            yield f"To let {counted(cables, 'cable')} carry traffic, use --cables."
         if self.cables and (tunnels := self._skipped.count(True)):
-            yield f"To let {counted(tunnels, 'tunnel')} carry traffic, give --tunnels."
+            yield f"To let {counted(tunnels, 'tunnel')} carry traffic, use --tunnels."
         if self._unclear_bands:
             bands = listed(self._unclear_bands)
-            yield f"Bands not understood, and so taken as the plan's: {bands}."
+            yield (
+                "These bands were not understood, so their links are assumed to be in the plan's "
+                f"band: {bands}."
+            )
         if self._without_capacity:
             unrated = counted(self._without_capacity, "cable")
-            yield f"Took {unrated} with no capacity_mbps to carry {USUAL_CABLE_MBPS:,g} Mbit/s."
+            yield (
+                f"Assumed a capacity of {USUAL_CABLE_MBPS:,g} Mbit/s for {unrated} with no "
+                "capacity_mbps."
+            )
 
 
 def _capacity_mbps(record: Record, listing: Listing) -> float | None:

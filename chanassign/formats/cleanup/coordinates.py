@@ -67,7 +67,10 @@ class Frame:
             frame._refuse_swapped()
             frame._note_other_degrees()
         elif use_degrees and all(max(map(abs, point)) <= 360 for point in frame._points()):
-            raise InputError(f"its positions are in degrees, and so not in {system}")
+            raise InputError(
+                f"its positions are in degrees, but the coordinate system {system} does not use "
+                "degrees"
+            )
         if system not in (None, crs.PLAIN_METERS):
             frame = frame._within_its_area(str(system))
         return frame
@@ -86,7 +89,8 @@ class Frame:
                 return "no position"
             if typed:
                 raise record.error(
-                    self.fields[north is None], "empty, so the row has half a position"
+                    self.fields[north is None],
+                    "the cell is empty, so the row has only half a position",
                 )
             return "half a position"
         if not self.in_degrees and system in (None, crs.PLAIN_METERS):
@@ -110,7 +114,7 @@ class Frame:
             )
         hint = ""
         if abs(lat) > 360:
-            hint = "; if these are not degrees, give their system with --crs"
+            hint = "; if these are not degrees, name their coordinate system with --crs"
         elif abs(lat) <= 180 and abs(lon) <= 90:
             hint = f"; {SWAPPED}"
         raise record.error(
@@ -184,19 +188,23 @@ class Frame:
         name = system if len(system) <= 40 else "their coordinate system"
         if may_swap and off_km > _FAR_FROM_ITS_AREA_KM:
             listing.notices.append(
-                f"Swapped the axes, and read {x!r} as north and {y!r} as east: the other way, the "
-                f"sites lie far outside the area of {name}."
+                f"Swapped the axes, and read {x!r} as north and {y!r} as east, because the sites "
+                f"would otherwise lie far outside the area of {name}."
             )
             return attrs.evolve(self, fields=(north, east))
         if off_km > _FAR_FROM_ITS_AREA_KM:
             listing.notices.append(
                 f"The sites lie far outside the area of {name}, so their distances may be wrong. "
-                + ("East and north look swapped." if fits_swapped else "Name theirs with --crs.")
+                + (
+                    "East and north look swapped."
+                    if fits_swapped
+                    else "Name the right one with --crs."
+                )
             )
         elif may_swap and squeezed(x) not in _EASTWARD and crs.calls_north_x(system):
             listing.notices.append(
-                f"Read {x!r} as east, but X is north in {name}, and both fit its area. If they are "
-                f"swapped, give --column '{east}={y}' --column '{north}={x}'."
+                f"Read {x!r} as east, but X is north in {name}, and the sites fit its area either "
+                f"way. If the axes are swapped, use --column '{east}={y}' --column '{north}={x}'."
             )
         return self
 
@@ -222,8 +230,9 @@ class Frame:
                     apart.append(record.read("id", values.cell_text) or record.where)
         if apart:
             self.listing.notices.append(
-                f"x and y look like degrees too, but differ from the latitude and longitude, which "
-                f"were used, at {listed(apart)}. To use them, give --column lon=x --column lat=y."
+                "The columns x and y look like degrees too, but differ from the latitude and "
+                f"longitude at {listed(apart)}. The latitude and longitude were used. To read x "
+                "and y instead, use --column lon=x --column lat=y."
             )
 
     def _points(self) -> list[tuple[float, float]]:
@@ -247,9 +256,9 @@ class Frame:
             return self
         if crs.look_like_degrees((as_degrees := attrs.evolve(self, in_degrees=True))._points()):
             listing.notices.append(
-                "Read x as the longitude and y as the latitude, since they look like degrees. "
-                f"If they are not, give --crs {crs.PLAIN_METERS}. If they are swapped, give "
-                "--column lat=x --column lon=y."
+                "Read x as the longitude and y as the latitude, since they look like degrees. If "
+                f"they are not, use --crs {crs.PLAIN_METERS}. If they are swapped, use --column "
+                "lat=x --column lon=y."
             )
             return as_degrees
         if (points := self._points()) and (notice := crs.mercator_notice(points)):
@@ -293,12 +302,12 @@ class Frame:
             if abs(lat) <= 90:
                 problem += f", which is in Antarctica (if so, confirm with --column lat={header})"
             if other != header:
-                problem += f". Give --column 'lat={other}' --column 'lon={header}'"
+                problem += f". Use --column 'lat={other}' --column 'lon={header}'"
             raise record.error(field, problem)
 
 
 def _which_o(option: str, header: str) -> str:
     return (
-        "O is east in some languages and west in others: say which, with "
-        f"--column '{option}={header} (E)' or --column '{option}={header} (W)'"
+        "the letter O means east in some languages and west in others. Say which with --column "
+        f"'{option}={header} (E)' or --column '{option}={header} (W)'"
     )

@@ -105,7 +105,8 @@ def radio_links(
     if snapped_m:
         lines = counted(len(snapped_m), "line")
         listing.notices.append(
-            f"Joined {lines} to sites up to {max(snapped_m):.0f} m from the ends."
+            f"Attached {lines} to the nearest sites, which are up to {max(snapped_m):.0f} m from "
+            "the drawn ends."
         )
     return list(links.values())
 
@@ -136,11 +137,15 @@ class _Media:
 
     def notices(self) -> Iterator[str]:
         if self.unclear:
-            yield f"Kinds of link not understood, and so taken as radio: {listed(self.unclear)}."
+            yield (
+                "These link types were not understood, so they are treated as radio links: "
+                f"{listed(self.unclear)}."
+            )
         if self.by_name:
             yield (
-                f"Took these names to mark cables or tunnels: {listed(self.by_name)}. If they are "
-                "radio links, rename them or give --column medium=."
+                "Treated the links with these names as cables or tunnels: "
+                f"{listed(self.by_name)}. If they are radio links, rename them or use --column "
+                "medium=."
             )
 
 

@@ -196,7 +196,8 @@ class Listing:
             _set_position(record, header, place)
             if guess:
                 self.notices.append(
-                    f"Read {header!r} as {guess}. If not, write the order in brackets after it."
+                    f"Read {header!r} as {guess}. If that order is wrong, write the right one in "
+                    "parentheses after the header."
                 )
         return self._add(record, row, aliases)
 

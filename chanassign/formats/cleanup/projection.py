@@ -55,7 +55,7 @@ def merged(nodes: list[Node]) -> tuple[list[Node], tuple[float, float] | None]:
             groups[group].append(node)
     if len(groups) < 2:
         may_be_degrees = nodes[0].lat is None and len(spots) > 1
-        hint = ". If x and y are degrees, say so: --crs EPSG:4326" if may_be_degrees else ""
+        hint = ". If x and y are degrees, use --crs EPSG:4326" if may_be_degrees else ""
         raise InputError(
             f"a network needs at least two sites, and these rows are all within {SAME_SITE_M:g} m "
             f"of each other{hint}"

@@ -145,10 +145,12 @@ def read_table(
     with blaming(path):
         needed = listed(field for field in fields if field in wanted)
         table, *others = source.tables(recognize, needed, _HINT).values()
-        notices += [f"Passed over a second table, at {each.where}." for each in others]
+        notices += [f"Skipped a second table, at {each.where}." for each in others]
         header_of = _headers(names, chosen, table.headers)
         for field in (field for field in chosen if chosen[field] and field not in header_of):
-            raise InputError(f"for {field}: {unknown('column', chosen[field], table.headers)}")
+            raise InputError(
+                f"cannot read {field}: {unknown('column', chosen[field], table.headers)}"
+            )
         notices += unused_notice(table.headers, header_of.values())
         with_numbers = [header_of[field] for field in numeric if field in header_of]
         for where, row in table.body(header_of.values(), with_numbers, notices):
@@ -157,7 +159,7 @@ def read_table(
             if len(records) > most_rows:
                 raise InputError(f"it has more than the limit of {most_rows:,} rows")
         if records and values.is_total(next(iter(row.values()))):
-            notices.append(f"Passed over a row of totals: {records.pop().where}.")
+            notices.append(f"Skipped a row of totals: {records.pop().where}.")
         if not records:
             raise InputError("it has a header, but no rows")
     for text in notices:

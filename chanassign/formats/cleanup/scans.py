@@ -65,15 +65,20 @@ class ScanFiles:
                 else:
                     unknown_sites[reading.site] = None
             if len(readings) > MOST_READINGS:
-                raise InputError(f"{path}: more than the limit of {MOST_READINGS:,} readings")
+                raise InputError(
+                    f"{path}: it has more than the limit of {MOST_READINGS:,} readings"
+                )
         if unknown_sites:
             sites, names = (
                 counted(len(unknown_sites), "unknown site"),
                 listed(unknown_sites, _MOST_NAMED),
             )
-            self.notice(f"Passed over the scans of {sites}: {names}.")
+            self.notice(f"Skipped the scans of {sites}: {names}.")
         if not readings:
-            self.notice(f"{path.name} says nothing of these sites, so all are taken as quiet.")
+            self.notice(
+                f"{path.name} has no readings for any of the sites, so every channel is assumed "
+                "to be quiet."
+            )
         return [*readings.values()]
 
     def _site_of(self, name: str) -> str:
@@ -107,17 +112,19 @@ class ScanFiles:
                 unclear[repr(band[:40])] = None
         if unclear:
             self.notice(
-                f"{path.name}: Bands not understood, and so taken as the plan's: {listed(unclear)}."
+                f"{path.name}: These bands were not understood, so their readings are assumed to "
+                f"be in the plan's band: {listed(unclear)}."
             )
         if continued:
             self.notice(
                 f"{path.name}: Took the site from the row above for "
-                f"{counted(len(continued), 'row')} with none: {listed(continued, _MOST_NAMED)}."
+                f"{counted(len(continued), 'row')} without a site: "
+                f"{listed(continued, _MOST_NAMED)}."
             )
         if 0 < max((each.busy or 0 for each in readings), default=0) <= 0.01:
             self.notice(
-                f"{path.name}: No channel is over 1% busy. If its cells are shares from 0 to 1, "
-                "take the % out of the header."
+                f"{path.name}: No channel is over 1% busy. If the values are shares from 0 to 1, "
+                "remove the % from the header."
             )
         return readings
 
@@ -180,7 +187,7 @@ def _files(path: Path) -> Iterator[tuple[Path, str]]:
         return
     found = [*islice(path.glob("*"), MOST_FILES + 1), *islice(path.glob("*/*"), MOST_FILES + 1)]
     if len(found) > MOST_FILES:
-        raise InputError(f"{path}: more than the limit of {MOST_FILES:,} files")
+        raise InputError(f"{path}: it has more than the limit of {MOST_FILES:,} files")
     for file in sorted(filter(Path.is_file, found)):
         parts = [part.casefold() for part in file.relative_to(path).parts]
         if not any(
@@ -202,10 +209,12 @@ def _reading(row: TableRow, site: str) -> ScanReading:
         for field, unit in _UNITS.items()
     }
     if (busy := figures["busy"]) is not None and not 0 <= busy <= 1:
-        raise row.error("busy", f"a share is from 0 to 1, or written with %, and not {busy:g}")
+        raise row.error(
+            "busy", f"the busy time must be a share from 0 to 1, or be written with %, not {busy:g}"
+        )
     if (noise_dbm := figures["noise_dbm"]) is not None and not -200 <= noise_dbm < 0:
         raise row.error(
-            "noise_dbm", f"noise in dBm is negative, such as -92, and not {noise_dbm:g}"
+            "noise_dbm", f"noise in dBm must be negative, such as -92, not {noise_dbm:g}"
         )
     mhz, channel = figures.pop("mhz"), row.text("channel")
     field = "channel" if mhz is None else "mhz"

@@ -97,7 +97,10 @@ def read_sectors(
     )
     statuses = {text: is_in_service(text) for row in rows if (text := row.text("status"))}
     if unclear := [repr(text[:40]) for text, meant in statuses.items() if meant is None]:
-        notice(f"Statuses of sectors not understood, and so in service: {listed(unclear)}.")
+        notice(
+            "These statuses were not understood, so their sectors are assumed to be in service: "
+            f"{listed(unclear)}."
+        )
     marks_the_active = any(row.text("active") for row in rows)
     entries, empty, continued, site = [], [], [], None
     for row in rows:
@@ -116,8 +119,8 @@ def read_sectors(
         else:
             empty.append(row.where)
     for places, what in (
-        (empty, "Passed over {} with no bearing and no beamwidth"),
-        (continued, "Took the site from the row above for {} with none"),
+        (empty, "Skipped {} with no bearing and no beamwidth"),
+        (continued, "Took the site from the row above for {} without a site"),
     ):
         if places:
             notice(f"{path.name}: {what.format(counted(len(places), 'row'))}: {listed(places, 4)}.")
@@ -138,9 +141,10 @@ def _beam(row: TableRow) -> dict[str, Any]:
     if beam.get("beamwidth_deg") == 360:
         beam.setdefault("bearing_deg", 0.0)
     if squeezed(row.text("bearing_deg") or "") in _OMNI and "bearing_deg" not in beam:
-        raise row.error("beamwidth_deg", "an omni is 360 degrees wide")
+        raise row.error("beamwidth_deg", "an omnidirectional antenna must be 360 degrees wide")
     if len(beam) == 1:
-        raise row.error("beamwidth_deg" if "bearing_deg" in beam else "bearing_deg", "empty")
+        missing = "beamwidth_deg" if "bearing_deg" in beam else "bearing_deg"
+        raise row.error(missing, "the cell is empty, but a sector needs a bearing and a beamwidth")
     return beam
 
 
@@ -227,7 +231,10 @@ class SectorLookup:
             return None
         if not self.by_name:
             if name.casefold() != NO_SECTOR:
-                listing.notices.append("Some links name a sector, but no --sectors are given.")
+                listing.notices.append(
+                    "Some links name a sector, which is ignored because there is no table of "
+                    "--sectors."
+                )
             return None
         if name.casefold() == NO_SECTOR:
             return NO_SECTOR

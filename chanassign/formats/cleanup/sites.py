@@ -63,8 +63,8 @@ def read_rows(listing: Listing) -> list[Row]:
     if not rows:
         raise InputError(
             f"none of its {counted(len(listing.sites), 'site')} has a position. If the positions "
-            "are under other names, give those with --column lat=NAME --column lon=NAME; "
-            "if they are not degrees, give their system with --crs"
+            "are under other headers, use --column lat=NAME --column lon=NAME. If they are not "
+            "degrees, name their coordinate system with --crs"
         )
     if not present["id"]:
         listing.notices.append("The sites have no ids, so they are numbered in order.")
@@ -72,18 +72,19 @@ def read_rows(listing: Listing) -> list[Row]:
         r.node.id for r in rows if "height_m" in r.record.cells and "height_m" not in r.node.given
     ]:
         listing.notices.append(
-            f"Took a height of 0 as not given, so {DEFAULT_HEIGHT_M:g} m, at {listed(zero_height)}."
+            f"Treated a height of 0 as missing, and used the default of {DEFAULT_HEIGHT_M:g} m, "
+            f"at {listed(zero_height)}."
         )
     listing.notices += _implausible(rows)
     unread = not listing.typed and not present["height_m"]  # A table names its unused columns.
     if unread and (header := min(filter(_A_HEIGHT.search, listing.headers), default=None)):
         listing.notices.append(
-            f"No heights were read. If {header!r} has them, give --column height_m={header}."
+            f"No heights were read. If {header!r} holds them, use --column height_m={header}."
         )
     if listing.stale:
         listing.notices.append(
-            f"The attributes of {counted(len(listing.stale), 'site')} give another position than "
-            f"the geometry, which was used: {listed(listing.stale)}."
+            f"The attributes of {counted(len(listing.stale), 'site')} give a different position "
+            f"from the geometry, so the geometry was used: {listed(listing.stale)}."
         )
     return _with_distinct_ids(rows, listing)
 
@@ -95,7 +96,7 @@ def _drop_nonnumeric_counts(listing: Listing) -> None:
         if cells and not any(re.fullmatch(r"[-+'.,\d\s]+", str(cell)) for _, cell in cells):
             listing.notices.append(
                 f"Did not read {cells[0][0]!r} as the number of {field}, since it holds no "
-                f"numbers. If another column has that, give --column {field}=HEADER."
+                f"numbers. If another column holds that number, use --column {field}=HEADER."
             )
             for record in listing.sites:
                 record.cells.pop(field, None)
@@ -105,8 +106,8 @@ def _implausible(rows: list[Row]) -> Iterator[str]:
     """Yield notices about radio counts and heights that probably mean something else."""
     if many := [row.node for row in rows if row.node.radios > _MANY_RADIOS]:
         yield (
-            f"Read {many[0].radios} as the number of radios at {many[0].id}. If that is a model, "
-            "give --column radios= to ignore it."
+            f"Read {many[0].radios} as the number of radios at {many[0].id}. If that is a model "
+            "number, use --column radios= to ignore the column."
         )
     all_tall = all(row.node.height_m > _ALL_TALL_M for row in rows)
     if tall := [row for row in rows if all_tall or row.node.height_m > _TALL_M]:
@@ -114,7 +115,7 @@ def _implausible(rows: list[Row]) -> Iterator[str]:
         some = listed((f"{row.node.id} ({row.node.height_m:g} m)" for row in tall), 3)
         yield (
             f"Some heights look like altitudes above sea level, but are read as above the ground: "
-            f"{some}. If {header!r} holds altitudes, give --column height_m= to ignore it."
+            f"{some}. If {header!r} holds altitudes, use --column height_m= to ignore it."
         )
 
 
@@ -122,7 +123,10 @@ def _roles(listing: Listing) -> list[set[Role | None]]:
     """Return the roles that each site's columns give it, with a notice of any unknown roles."""
     meant = {text: role_of(text) for record in listing.sites for text in record.said.values()}
     if unclear := [repr(text[:40]) for text, role in meant.items() if role is None]:
-        listing.notices.append(f"Roles not understood, and so no gateways: {listed(unclear)}.")
+        listing.notices.append(
+            "These roles were not understood, so they do not make a site a gateway: "
+            f"{listed(unclear)}."
+        )
     return [{meant[text] for text in record.said.values()} for record in listing.sites]
 
 
@@ -142,7 +146,7 @@ def _node(
             return record.read(field, parse)
         except InputError as error:
             raise InputError(
-                f"{error}. If it means something else, give --column {field}="
+                f"{error}. If the column means something else, ignore it with --column {field}="
             ) from None
 
     gateway = read_or_advise("gateway", values.truth)

@@ -81,7 +81,8 @@ def mercator_notice(points: Sequence[tuple[float, float]]) -> str | None:
     return (
         f"Read x and y as true meters. If they are from a web map (Web Mercator), near {lat:.2f}, "
         f"{lon:.2f}, every distance is {np.cosh(y_m / _EQUATORIAL_RADIUS_M):.2f} times too long: "
-        f"give --crs EPSG:3857. To confirm, give their own system, or --crs {PLAIN_METERS}."
+        "use --crs EPSG:3857. If they are not, name their own system with --crs, or use --crs "
+        f"{PLAIN_METERS}."
     )
 
 
@@ -103,4 +104,4 @@ def _transformer(crs: str) -> "pyproj.Transformer":
             return pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:
         pass
-    raise InputError(f"unknown coordinate system {crs!r:.80}: give one such as EPSG:25831")
+    raise InputError(f"unknown coordinate system {crs!r:.80}: use a code such as EPSG:25831")

@@ -129,8 +129,9 @@ class Columns:
     def _check(self, _: object, chosen: Mapping[str, str]) -> None:
         for field in chosen.keys() - SITE_FIELDS.keys() - LINK_FIELDS.keys():
             raise InputError(
-                f"{unknown('field', field, SITE_FIELDS | LINK_FIELDS)} A field of another table "
-                "needs that table too, as from --sectors, --radio-type or --propagation."
+                f"{unknown('field', field, SITE_FIELDS | LINK_FIELDS)} To choose a column of "
+                "another table, also pass that table, as with --sectors, --radio-type or "
+                "--propagation."
             )
 
     def unit(self, field: str) -> str:
@@ -174,7 +175,7 @@ class Columns:
         present = {"", *by_name(headers)}
         for field, header in self.chosen.items():
             if present.isdisjoint(_names(header)):
-                hint = f" For a sector's, write sectors.{field}=." if field == "id" else ""
-                raise InputError(f"for {field}: {unknown('column', header, headers)}{hint}")
+                hint = f" To choose a sector's id, write sectors.{field}=." if field == "id" else ""
+                raise InputError(f"cannot read {field}: {unknown('column', header, headers)}{hint}")
         for name in set(self.kept) - self.match_kept(headers).keys():
-            raise InputError(f"to keep: {unknown('column', name, headers)}")
+            raise InputError(f"cannot keep a column: {unknown('column', name, headers)}")

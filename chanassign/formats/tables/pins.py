@@ -21,8 +21,8 @@ def frequency_notice(cells: Iterable[object]) -> Iterator[str]:
     """
     if texts := [t for t in map(values.cell_text, cells) if re.match(r"\d{4}|\d[.,]\d*[1-9]", t)]:
         yield (
-            f"Read pins as frequencies, so {texts[0][:20]} is channel {channel_pin(texts[0])}. "
-            "Plan with the --channels of their band."
+            f"Read the pinned channels as frequencies, so {texts[0][:20]} is channel "
+            f"{channel_pin(texts[0])}. Use --channels to plan in the band of those frequencies."
         )
 
 
@@ -44,4 +44,7 @@ def channel_pin(value: object) -> int | None:
             return round((mhz - BAND_BASE_MHZ[band]) / 5)
     if mhz == _CHANNEL_14_MHZ:
         return 14
-    raise InputError(f"{text!r:.60} is neither a channel's number nor its center, such as 5180 MHz")
+    raise InputError(
+        f"{text!r:.60} is neither a channel number nor a channel's center frequency, such as 5180 "
+        "MHz"
+    )

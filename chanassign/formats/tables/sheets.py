@@ -100,9 +100,7 @@ class Sheet:
             first = False
             empty = [header for header, cell in row.items() if values.is_blank(cell)]
             yield where, row | dict.fromkeys([*wrong, *empty])
-        notices += [
-            f"Passed over {what}: {listed(at, _MOST_NAMED)}." for what, at in skipped.items()
-        ]
+        notices += [f"Skipped {what}: {listed(at, _MOST_NAMED)}." for what, at in skipped.items()]
         if errors:
             cells_read = counted(len(errors), "error cell")
             notices.append(f"Read {cells_read} as empty: {listed(errors, _MOST_NAMED)}.")
@@ -115,8 +113,8 @@ class Sheet:
             texts = {values.cell_text(cells[at]) if at < len(cells) else "" for at in indices}
             if len(texts) > 1:
                 raise InputError(
-                    f"{self.where}: the column {header!r} is there twice, and the two differ "
-                    f"in {where}. Rename one"
+                    f"{self.where}: the column {header!r} appears twice, and the two differ in "
+                    f"{where}. Rename one of them"
                 )
 
     def _other_than_data(
@@ -162,8 +160,8 @@ def _unclear_units(cells: dict[str, object], where: str) -> Iterator[str]:
             squeezed(header) == "groundm" and text.startswith("m")
         ):
             raise InputError(
-                f"{problem}. Write m or ft alone. If the column has altitudes in place of heights "
-                "above the ground, give --column height_m= to ignore it"
+                f"{problem}. Write only m or ft. If the column holds altitudes instead of heights "
+                "above the ground, use --column height_m= to ignore it"
             )
         yield f"In {problem}, and was not used."
 

@@ -41,6 +41,6 @@ def cable_notices(links: Sequence[Mapping[Any, Any]], used: Collection[str]) -> 
     marks = {h: cell for h, cell in cells if medium_of(cell, may_be_a_name=True) == "wired"}
     for header, cell in marks.items():
         yield (
-            f"A link has {cell[:40]!r} under {header!r}, which is not read. If that tells cables "
-            f"from radio links, give --column 'medium={header}'."
+            f"A link has {cell[:40]!r} in the column {header!r}, which is not read. If that "
+            f"column tells cables from radio links, use --column 'medium={header}'."
         )

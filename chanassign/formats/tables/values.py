@@ -160,9 +160,9 @@ class Notation:
         either = _AMBIGUOUS.fullmatch(text)
         if either and self.decimal is None:
             raise InputError(
-                f"{value!r} may have a decimal mark or a thousands separator: "
-                "write the numbers without thousands separators, and one with other than three "
-                "decimals"
+                f"{value!r} may have a decimal mark or a thousands separator. Write the numbers "
+                "without thousands separators, and write at least one with more or fewer than "
+                "three decimals"
             )
         if (grouped := _GROUPED.fullmatch(text)) and not (either and either[1] == self.decimal):
             text = text.replace(grouped[1], "")
