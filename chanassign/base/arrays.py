@@ -7,11 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
-IntArray: TypeAlias = NDArray[np.int64]
-BoolArray: TypeAlias = NDArray[np.bool_]
-Deferred: TypeAlias = ArrayLike | Callable[[], ArrayLike]  # A function is called only if need be.
+"""A NumPy array of 64-bit floats."""
 
-_SPAN = 2**31  # More than any node index.
+IntArray: TypeAlias = NDArray[np.int64]
+"""A NumPy array of 64-bit integers."""
+
+BoolArray: TypeAlias = NDArray[np.bool_]
+"""A NumPy array of booleans."""
+
+Deferred: TypeAlias = ArrayLike | Callable[[], ArrayLike]
+"""Values, or a function that computes them only when they are needed."""
+
+_SPAN = 2**31  # This is above any node index, so two indexes fit in one integer key.
 
 
 def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
@@ -28,12 +35,12 @@ def floats(values: ArrayLike) -> FloatArray:
 
 
 def optional_floats(values: ArrayLike | None) -> FloatArray | None:
-    """Like `floats`, but `None` passes."""
+    """Return a read-only float view, or `None` for `None`."""
     return None if values is None else floats(values)
 
 
-def worked_out(values: Deferred, shape: tuple[int, ...]) -> NDArray[Any]:
-    """Return deferred values, broadcast to a shape and read-only."""
+def evaluated(values: Deferred, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Compute deferred values, and return them broadcast to a shape and read-only."""
     return np.broadcast_to(values() if callable(values) else values, shape)
 
 
@@ -43,7 +50,7 @@ def ints(values: ArrayLike) -> IntArray:
 
 
 def optional_indexes(values: ArrayLike | None) -> IntArray | None:
-    """Like `ints`, but `None` passes, and stands for indexes that are all −1."""
+    """Return a read-only integer view, or `None` for `None` and for indexes that are all −1."""
     return None if values is None or (np.asarray(values) == -1).all() else ints(values)
 
 
@@ -59,11 +66,26 @@ def index_pairs(values: ArrayLike) -> IntArray:
 
 def unique_pairs(values: ArrayLike) -> IntArray:
     """Return each undirected pair once, lower index first, in sorted order."""
-    return index_pairs(np.column_stack(np.divmod(np.unique(_keys(index_pairs(values))), _SPAN)))
+    keys = np.unique(_keys(index_pairs(values)))
+    return index_pairs(np.column_stack(np.divmod(keys, _SPAN)))
 
 
 def pair_places(pairs: IntArray, among: IntArray) -> IntArray:
-    """Return the row of `among` that holds each pair, in either direction, or −1."""
+    """Find the index of each pair of nodes in another list of pairs, ignoring direction.
+
+    Args:
+        pairs: Shape (links, 2): the pairs to look for.
+        among: Shape (others, 2): the pairs to search.
+
+    Returns:
+        Shape (links,): the first row of `among` that holds each pair, or −1 if none does.
+
+    Example:
+        >>> import numpy as np
+        >>> from chanassign.toolkit import pair_places
+        >>> pair_places(np.array([[2, 1], [0, 3]]), np.array([[0, 1], [1, 2]])).tolist()
+        [1, -1]
+    """
     if not len(among):
         return np.full(len(pairs), -1)
     wanted, keys = _keys(pairs), _keys(among)
@@ -78,17 +100,31 @@ def adds_to(base: IntArray, more: IntArray) -> bool:
 
 
 def _keys(pairs: IntArray) -> IntArray:
-    """Number undirected pairs, in their sorted order."""
+    """Return one integer for each undirected pair. The integers sort as the pairs do."""
     one, other = pairs.T
     return np.asarray(np.minimum(one, other) * _SPAN + np.maximum(one, other))
 
 
 def from_db(decibels: ArrayLike) -> FloatArray:
-    """Convert dB to a ratio, or dBm to milliwatts."""
+    """Convert dB to a power ratio, or dBm to milliwatts.
+
+    Args:
+        decibels: A number or an array.
+
+    Returns:
+        10 to the power of a tenth of each value, in the same shape.
+    """
     return np.asarray(10.0 ** (np.asarray(decibels, dtype=np.float64) / 10.0))
 
 
 def to_db(ratio: ArrayLike) -> FloatArray:
-    """Convert a ratio to dB, or milliwatts to dBm. Zero gives minus infinity."""
+    """Convert a power ratio to dB, or milliwatts to dBm.
+
+    Args:
+        ratio: A number or an array.
+
+    Returns:
+        10·log₁₀ of each value, in the same shape. Zero gives minus infinity.
+    """
     with np.errstate(divide="ignore"):
         return np.asarray(10.0 * np.log10(np.asarray(ratio, dtype=np.float64)))

@@ -1,4 +1,8 @@
-"""How values show in a notebook. The model asks, and `report.notebook` answers."""
+"""How values are displayed in a notebook.
+
+The model may not import the reports. It calls `notebook_view`, and `report.notebook` registers the
+implementations.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import singledispatch
@@ -12,7 +16,7 @@ if TYPE_CHECKING:
 
 @singledispatch
 def notebook_view(value: object) -> str:
-    """Return what a notebook shows for a value. Each type's view is registered from above."""
+    """Return the HTML that a notebook shows for a value."""
     raise NotImplementedError
 
 

@@ -8,10 +8,12 @@ V = TypeVar("V")
 class FrozenDict(dict[str, V]):
     """A dictionary that cannot be changed."""
 
-    def _refuse(self, *_: object, **__: object) -> NoReturn:
+    def _raise_read_only(self, *_: object, **__: object) -> NoReturn:
         raise TypeError("this mapping is read-only: make a new one, as in {**old, name: value}")
 
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = (
+        _raise_read_only
+    )
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
@@ -21,7 +23,7 @@ class FrozenDict(dict[str, V]):
 
 
 class Caseless(FrozenDict[V]):
-    """One whose keys are also found in another case, as headers are."""
+    """A read-only dictionary whose keys match in any case, as the headers of a table do."""
 
     def __missing__(self, key: str) -> V:
         for name, value in self.items():

@@ -79,6 +79,7 @@ def unstructure(value: object) -> Any:
 
 
 def _describe(error: BaseException, _type: object) -> str:
+    """Word one conversion error for the user."""
     if isinstance(error, KeyError):
         return "missing"
     if isinstance(error, TypeError | AttributeError):

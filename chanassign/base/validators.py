@@ -12,7 +12,11 @@ from chanassign.base.errors import InputError
 
 @attrs.frozen(kw_only=True)
 class Range:
-    """An attrs validator for a finite number within limits. `None` passes."""
+    """An attrs validator for a finite number within limits. It accepts `None`.
+
+    `at_least` and `at_most` are inclusive limits, and `above` and `below` are exclusive ones. With
+    `whole`, the number must be an integer.
+    """
 
     at_least: float | None = None
     above: float | None = None
@@ -31,13 +35,13 @@ class Range:
         if not is_number or not abs(value) < math.inf:
             kind = "a whole number" if self.whole else "a finite number"
             raise InputError(f"{name} must be {kind}, not {value!r}")
-        for words, limit, holds in (
+        for words, limit, compare in (
             ("at least", self.at_least, operator.ge),
             ("above", self.above, operator.gt),
             ("at most", self.at_most, operator.le),
             ("below", self.below, operator.lt),
         ):
-            if limit is not None and not holds(value, limit):
+            if limit is not None and not compare(value, limit):
                 raise InputError(f"{name} must be {words} {limit:g}, not {value}")
 
 

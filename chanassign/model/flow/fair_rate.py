@@ -1,7 +1,4 @@
-"""Fair flow: the highest *fair rate* at which every source can send to the gateways at once.
-
-A source sends its `demand_weight` times the fair rate.
-"""
+"""Connectivity to the gateways, and the fair rate (maximum concurrent flow) by max-flow."""
 
 from functools import lru_cache
 
@@ -12,17 +9,25 @@ from chanassign.base.arrays import BoolArray, FloatArray, IntArray
 from chanassign.model.flow.max_flow import LARGEST_CAPACITY, exact_rate, weighted_rate
 from chanassign.model.network.network import Network, interfaces_of
 
-_MOST_REMEMBERED = 100_000  # Pairs.
+_MAX_CACHED_PAIRS = 100_000  # The components of more pairs than this are not cached.
 
 
 def clusters(network: Network, pairs: IntArray) -> IntArray:
-    """Label each node with the group of nodes that `pairs`, and any cables, join it to."""
+    """Find the connected components of the graph of some links and the network's cables.
+
+    Args:
+        network: The sites and their cables.
+        pairs: Shape (links, 2): node indexes.
+
+    Returns:
+        Shape (nodes,): the number of each site's component, from 0.
+    """
     pairs = np.concatenate([pairs, network.cable_pairs]) if network.cables else pairs
-    label = _labels if len(pairs) <= _MOST_REMEMBERED else _labels.__wrapped__
+    label = _labels if len(pairs) <= _MAX_CACHED_PAIRS else _labels.__wrapped__
     return label(len(network.nodes), np.asarray(pairs, dtype=np.int64).tobytes()).copy()
 
 
-@lru_cache(maxsize=4)  # Stage after stage asks about the same candidates and routes.
+@lru_cache(maxsize=4)  # Successive stages ask about the same candidates and routes.
 def _labels(size: int, packed: bytes) -> IntArray:
     from scipy.sparse import coo_array, csgraph
 
@@ -32,7 +37,15 @@ def _labels(size: int, packed: bytes) -> IntArray:
 
 
 def joined_sites(network: Network, pairs: IntArray) -> BoolArray:
-    """Mark the gateways, and the sources and relays that `pairs` join to one."""
+    """Find the sites that some links, with the network's cables, connect to a gateway.
+
+    Args:
+        network: The sites and their cables.
+        pairs: Shape (links, 2): node indexes.
+
+    Returns:
+        Shape (nodes,): true for those sites, and for the gateways themselves.
+    """
     cluster = clusters(network, pairs)
     return np.isin(cluster, cluster[network.is_gateway])
 
@@ -43,24 +56,51 @@ def cabled_sites(network: Network) -> BoolArray:
 
 
 def cable_intake_mbps(network: Network) -> float:
-    """Return what the gateways could take in over cables."""
+    """Compute the most traffic that the gateways could receive over cables.
+
+    Args:
+        network: The sites and their cables.
+
+    Returns:
+        The total capacity of the cables that join a gateway to a site that is not one.
+    """
     return float(network.cable_mbps[network.is_gateway[network.cable_pairs].sum(axis=1) == 1].sum())
 
 
 def served_sources(network: Network, pairs: IntArray) -> BoolArray:
-    """Mark the nodes with demand that `pairs` join to a gateway."""
+    """Find the sites that have demand, and that some links and the cables connect to a gateway.
+
+    Args:
+        network: The sites and their cables.
+        pairs: Shape (links, 2): node indexes.
+
+    Returns:
+        Shape (nodes,): true for those sites. It is false for gateways and relays.
+    """
     return joined_sites(network, pairs) & (network.demand_weights > 0)
 
 
 def served_demand(network: Network, pairs: IntArray) -> float:
-    """Return the summed weight of the served sources: the throughput, in fair rates."""
+    """Sum the demand of the sites that some links and the cables connect to a gateway.
+
+    Args:
+        network: The sites and their cables.
+        pairs: Shape (links, 2): node indexes.
+
+    Returns:
+        The sum of their `demand_weight`. Multiplied by the fair rate, it gives the throughput.
+    """
     return float(network.demand_weights[joined_sites(network, pairs)].sum())
 
 
 def gateway_ceiling(
     network: Network, airtime: float = 1.0, channels: int | None = None, without: ArrayLike = ()
 ) -> float:
-    """Return what the gateways' interfaces could take in, in link capacities, `without` some."""
+    """Return the most that the gateways' radios could receive, in multiples of a link's capacity.
+
+    Each radio and each of the `channels` has at most `airtime`. `without` lists the sectors to
+    leave out, as rows of the `InterfaceTable`.
+    """
     table = interfaces_of(network)
     count = np.append(network.radios, 1.0 - np.isin(table.sector_rows, without))
     intake = np.bincount(table.site, count * table.airtime.clip(max=airtime))
@@ -72,15 +112,18 @@ def max_fair_flow(
 ) -> tuple[float, FloatArray]:
     """Return the fair rate over these links, and each link's flow from its first node.
 
-    A negative flow runs the other way. Radios and cables are not counted. With equal weights, it
-    is exact for equal capacities and for whole hundredths; others are rounded down slightly.
+    A negative flow runs the other way. Radios and cables are not counted. With equal demands, the
+    result is exact if the capacities are equal or are whole hundredths. Other capacities are
+    rounded down slightly.
     """
     sources = np.flatnonzero(served_sources(network, pairs))
     if len(sources) == 0:
         return 0.0, np.zeros(len(pairs))
-    weights, sink = network.demand_weights[sources], len(network.nodes)
-    units, unit = np.broadcast_to(capacity, len(pairs)).astype(np.float64), 1.0
-    if not np.ptp(weights):
+    weights = network.demand_weights[sources]
+    sink = len(network.nodes)  # An extra vertex, which every gateway feeds.
+    units = np.broadcast_to(capacity, len(pairs)).astype(np.float64)
+    unit = 1.0
+    if not np.ptp(weights):  # Equal demands allow an exact max-flow in integers.
         most = LARGEST_CAPACITY // (len(sources) * int(np.bincount(pairs.ravel()).max()))
         units, unit = _whole_units(units, most)
 
@@ -99,40 +142,46 @@ def max_fair_flow(
 
 
 def max_flow_bound(network: Network, candidates: IntArray, capacity: ArrayLike) -> float:
-    """Return a rate that no choice among the candidates can pass.
+    """Return an upper bound on the fair rate of any choice among the candidates.
 
-    This is the fair rate over all candidates at once, where a gateway takes in no more than its
-    radios can on its best links, and any other site no more than half of its radios can.
+    It is the fair rate over all candidates at once, with a limit on what each site receives. A
+    gateway receives no more than its radios can on its best links. Any other site must also forward
+    what it receives, so it receives on at most half of its radios.
     """
     sources = np.flatnonzero(served_sources(network, candidates))
     if len(sources) == 0:
         return 0.0
-    size, weights = len(network.nodes), network.demand_weights[sources]
-    sink = 2 * size  # Node n receives at n + size, and sends from n.
+    size = len(network.nodes)
+    weights = network.demand_weights[sources]
+    # Each node n is split in two: it receives at vertex n + size, and sends from vertex n.
+    sink = 2 * size
     arcs = np.concatenate([candidates, candidates[:, ::-1]]) + np.array([0, size])
     nodes = np.arange(size)
     through = np.column_stack([nodes + size, np.where(network.is_gateway, sink, nodes)])
     carried = np.broadcast_to(capacity, len(candidates)).astype(np.float64)
-    takers = np.where(network.is_gateway, network.radios, network.radios // 2)
-    room = np.concatenate([carried, carried, _best_links(candidates, carried, takers)])
+    receiving_radios = np.where(network.is_gateway, network.radios, network.radios // 2)
+    arc_capacity = np.concatenate(
+        [carried, carried, _best_links(candidates, carried, receiving_radios)]
+    )
     arcs = np.concatenate([arcs, through])
     if (carried == 1).all():
-        rate, _ = _highest_rate(arcs, room, sources, weights, sink)
+        rate, _ = _highest_rate(arcs, arc_capacity, sources, weights, sink)
     else:
-        rate, _ = weighted_rate(arcs, room, sources, weights, sink)
+        rate, _ = weighted_rate(arcs, arc_capacity, sources, weights, sink)
     most_sent = _best_links(candidates, carried, network.radios)
     return min(rate, float((most_sent[sources] / weights).min()))
 
 
 def _best_links(pairs: IntArray, capacity: FloatArray, count: IntArray) -> FloatArray:
-    """Shape (nodes,): the summed capacity of each site's `count` best links."""
+    """Return the summed capacity of each site's `count` best links, with shape (nodes,)."""
     if not np.ptp(capacity):
         return np.asarray(count * capacity[0])
-    site, each = pairs.ravel(), capacity.repeat(2)
-    order = np.lexsort((-each, site))
-    site, each = site[order], each[order]
+    site, end_capacity = pairs.ravel(), capacity.repeat(2)
+    order = np.lexsort((-end_capacity, site))
+    site, end_capacity = site[order], end_capacity[order]
     rank = np.arange(len(site)) - site.searchsorted(site)
-    return np.asarray(np.bincount(site, each * (rank < count[site]), len(count)), dtype=np.float64)
+    is_best = rank < count[site]
+    return np.asarray(np.bincount(site, end_capacity * is_best, len(count)), dtype=np.float64)
 
 
 def _whole_units(capacity: FloatArray, most: int) -> tuple[FloatArray, float]:
@@ -148,6 +197,7 @@ def _whole_units(capacity: FloatArray, most: int) -> tuple[FloatArray, float]:
 def _highest_rate(
     arcs: IntArray, capacity: FloatArray, sources: IntArray, weights: FloatArray, sink: int
 ) -> tuple[float, FloatArray]:
+    """Return the fair rate and the arcs' flows, in exact arithmetic if all weights are equal."""
     if np.ptp(weights):
         return weighted_rate(arcs, capacity, sources, weights, sink)
     rate, flow = exact_rate(arcs, capacity.astype(np.int64), sources, sink)

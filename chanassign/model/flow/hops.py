@@ -16,10 +16,10 @@ from chanassign.model.network.network import Network
 
 
 def fewest_hops(network: Network, arcs: IntArray) -> FloatArray:
-    """Shape (nodes,): the hops from each site to its nearest gateway, or infinity."""
+    """Return the hops from each site to its nearest gateway, or infinity, with shape (nodes,)."""
     from scipy.sparse import csgraph, csr_array
 
-    group = clusters(network, arcs[:0])
+    group = clusters(network, arcs[:0])  # Sites that cables join are no hop apart.
     tail, head = group[arcs].T.astype(np.int32)
     backward = csr_array((np.ones(len(arcs)), (head, tail)), shape=(len(group),) * 2)
     gateways = group[network.is_gateway]
@@ -28,7 +28,7 @@ def fewest_hops(network: Network, arcs: IntArray) -> FloatArray:
 
 
 def too_far(network: Network, pairs: IntArray) -> BoolArray:
-    """Shape (nodes,): mark the sites that `pairs` join to a gateway only by too many hops."""
+    """Mark the sites that `pairs` join to a gateway, but only by more than `max_hops` hops."""
     if network.max_hops is None:
         return np.zeros(len(network.nodes), dtype=np.bool_)
     hops = fewest_hops(network, np.concatenate([pairs, pairs[:, ::-1]]))
@@ -38,12 +38,13 @@ def too_far(network: Network, pairs: IntArray) -> BoolArray:
 def longest_routes(
     network: Network, pairs: IntArray, flow: FloatArray, cable_flow: FloatArray
 ) -> IntArray:
-    """Shape (pairs,): the hops of the longest route over each link, or 0 if it is idle.
+    """Return the hops of the longest route through each link, or 0 for an idle link.
 
     `flow` has a value for each link, and `cable_flow` one for each of the network's cables, in the
     same unit. A negative flow runs from the second node.
     """
-    ends, amounts = np.concatenate([pairs, network.cable_pairs]), np.append(flow, cable_flow)
+    ends = np.concatenate([pairs, network.cable_pairs])
+    amounts = np.append(flow, cable_flow)
     arcs = np.where(amounts[:, None] < 0, ends[:, ::-1], ends)
     onward: dict[int, dict[int, float]] = defaultdict(dict)
     for (tail, head), amount in zip(arcs.tolist(), np.abs(amounts).tolist(), strict=True):
@@ -52,7 +53,8 @@ def longest_routes(
     arcs = arcs[: len(pairs)]
     by_radio = {(tail, head) for tail, head in arcs[flow != 0].tolist()}
     order = _nearest_first(onward)
-    before, after = [0] * len(network.nodes), [0] * len(network.nodes)
+    before = [0] * len(network.nodes)  # The most hops on any route into each site.
+    after = [0] * len(network.nodes)  # The most hops on any route out of each site.
     for tail in order:
         for head in onward[tail]:
             after[tail] = max(after[tail], after[head] + ((tail, head) in by_radio))
@@ -64,14 +66,17 @@ def longest_routes(
 
 
 def _nearest_first(onward: dict[int, dict[int, float]]) -> list[int]:
-    """Order the sites. What goes round in a circle goes nowhere, so it is taken off."""
+    """Order the sites so that each comes after all those that it sends to.
+
+    Flow around a cycle delivers nothing, so it is subtracted from `onward`, in place.
+    """
     while True:
         try:
             return list(TopologicalSorter(onward).static_order())
         except CycleError as error:
-            circle = list(pairwise(error.args[1]))
-            least = min(onward[tail][head] for head, tail in circle)
-            for head, tail in circle:
+            cycle = list(pairwise(error.args[1]))
+            least = min(onward[tail][head] for head, tail in cycle)
+            for head, tail in cycle:
                 onward[tail][head] -= least
                 if not onward[tail][head]:
                     del onward[tail][head]

@@ -1,12 +1,13 @@
-"""Fair flow where some links take turns, which makes it a linear program.
+"""The fair rate as a linear program, for links that share airtime.
 
-Its variables are the share of the time that each link sends in each direction, and the fair rate.
+The variables are the fair rate, and the share of the time that each link sends in each direction.
 Flow is conserved at every site but the gateways. A *limit* is a set of links whose shares may sum
 to at most its airtime. Limits are given as three arrays: entry k puts link `link[k]` into limit
 `limit[k]`, and `airtime` has a value for each limit.
 
-The best flow within a limit on hops is hard to find. While a route is too long, the program is
-solved again without some of that route's steps that lead no nearer to a gateway.
+The best flow within a limit on hops is hard to find, so a heuristic is used. While a route is too
+long, the program is solved again without some of that route's arcs that lead no nearer to a
+gateway.
 """
 
 from collections.abc import Mapping
@@ -27,16 +28,25 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }
-_FEW_LINKS = 600  # On fewer, presolving takes longer than it saves.
-_DENSE, _LONG_LIMIT = 50_000, 50  # Entries in all limits, and in one, above which that one waits.
+_FEW_LINKS = 600  # With fewer links, presolving takes longer than it saves.
+# If all limits have more than `_DENSE` entries together, each limit of more than `_LONG_LIMIT`
+# links is a lazy constraint. The most violated ones are added `_ROWS_AT_A_TIME`.
+_DENSE = 50_000
+_LONG_LIMIT = 50
 _ROWS_AT_A_TIME = 10
 _IDLE = 1e-11  # A smaller share of the time is rounding.
+_RATE_TOLERANCE = 1e-12  # The share of the optimal rate given up to keep the second solve feasible.
+_CABLE_TOLERANCE = 1e-10  # The share by which rounding may put a cable over its capacity.
 
 _Limits: TypeAlias = tuple[IntArray, IntArray, FloatArray]
 
 
 class FlowProgram:
-    """The flows over some links. Their capacities are scaled to at most 1, and demand to 1."""
+    """The linear program for the flows over some links and the network's cables.
+
+    For the solver's sake, the links' capacities are scaled to at most 1, and the total demand to 1.
+    Results are in the unit of `capacity`, of which 1 stands for `unit_mbps`.
+    """
 
     def __init__(
         self, network: Network, pairs: IntArray, capacity: FloatArray, unit_mbps: float = 1.0
@@ -45,7 +55,9 @@ class FlowProgram:
         scale = capacity.max(initial=0) or 1.0
         pairs = np.concatenate([pairs, network.cable_pairs])
         capacity = np.append(capacity, network.cable_mbps / unit_mbps)
-        self._network, self._capacity, self._scale = network, capacity, scale
+        self._network = network
+        self._capacity = capacity
+        self._scale = scale
         self._unit_mbps = unit_mbps
         self._arcs = np.concatenate([pairs, pairs[:, ::-1]])
         self._weights = network.demand_weights * served_sources(network, pairs)
@@ -53,31 +65,39 @@ class FlowProgram:
 
     def fair_rate(self, limit: IntArray, link: IntArray, airtime: FloatArray) -> float:
         """Return the highest fair rate within the limits, over any number of hops."""
-        return self._unit and float(self._solver((limit, link, airtime)).solve()[-1]) * self._unit
+        if not self._unit:  # No source is served.
+            return 0.0
+        return float(self._solver((limit, link, airtime)).solve()[-1]) * self._unit
 
     def fair_flow(
         self, limit: IntArray, link: IntArray, airtime: FloatArray
     ) -> tuple[float, FloatArray]:
-        """Return that rate, and the flows that reach it with the least airtime.
+        """Return the fair rate within the limits, and the flows that reach it in least airtime.
 
         If their routes are too long, the rate may be lower. It is at least that of any flows that
         use every link from its first node, if those keep to `max_hops`.
         """
-        limits, count = (limit, link, airtime), len(self._arcs)
-        best = self._flow(limits)
-        if self._too_long(best[1]).any():
-            backward = np.arange(count) - count // 2
-            tries = np.ones(count, dtype=np.bool_), (backward < 0) | (backward >= self._links)
-            best = max((self._shortened(limits, each) for each in tries), key=lambda each: each[0])
-        return best[0], best[1][: self._links]
+        limits = (limit, link, airtime)
+        rate, flow = self._flow(limits)
+        if self._too_long(flow).any():
+            count = len(self._arcs)
+            every_arc = np.ones(count, dtype=np.bool_)
+            no_reversed_link = every_arc.copy()
+            no_reversed_link[count // 2 : count // 2 + self._links] = False
+            results = [self._shortened(limits, arcs) for arcs in (every_arc, no_reversed_link)]
+            rate, flow = max(results, key=lambda result: result[0])
+        return rate, flow[: self._links]
 
     def _shortened(self, limits: _Limits, allowed: BoolArray) -> tuple[float, FloatArray]:
+        """Forbid the lighter half of the detours and solve again, until no route is too long."""
         while True:
             rate, flow = self._flow(limits, allowed)
-            if not (too_long := self._too_long(flow)).any():
+            too_long = self._too_long(flow)
+            if not too_long.any():
                 return rate, flow
             hops = fewest_hops(self._network, self._arcs[allowed])[self._arcs]
-            if not len(detours := np.flatnonzero(too_long & (hops[:, 0] <= hops[:, 1]))):
+            detours = np.flatnonzero(too_long & (hops[:, 0] <= hops[:, 1]))
+            if not len(detours):
                 return 0.0, 0 * flow
             lightest_first = detours[np.argsort(np.abs(flow[detours % len(flow)]), kind="stable")]
             allowed[lightest_first[: (len(detours) + 1) // 2]] = False
@@ -88,7 +108,7 @@ class FlowProgram:
         if network.max_hops is None:
             return np.zeros(len(self._arcs), dtype=np.bool_)
         cable_flow = flow[links:]
-        if network.cables:  # A plan takes these flows from its links' flows, so do the same.
+        if network.cables:  # Derive the cables' flows from those of the links, as a plan does.
             out, into = (
                 np.bincount(end, cable_flow, len(network.nodes)) for end in network.cable_pairs.T
             )
@@ -98,20 +118,30 @@ class FlowProgram:
         return np.append(over & (flow > 0), over & (flow < 0))
 
     def _flow(self, limits: _Limits, allowed: BoolArray | bool = True) -> tuple[float, FloatArray]:
-        (limit, link, airtime), count = limits, len(self._arcs)
-        if not self._unit or not (rate := (solver := self._solver(limits, allowed)).solve()[-1]):
-            return 0.0, np.zeros(len(self._capacity))
-        solver.highs.changeColBounds(count, *[rate * (1 - 1e-12)] * 2)
+        """Maximize the rate over the allowed arcs, and then minimize the airtime at that rate."""
+        limit, link, airtime = limits
+        count = len(self._arcs)
+        no_flow = 0.0, np.zeros(len(self._capacity))
+        if not self._unit:
+            return no_flow
+        solver = self._solver(limits, allowed)
+        rate = solver.solve()[-1]
+        if not rate:
+            return no_flow
+        solver.highs.changeColBounds(count, *[rate * (1 - _RATE_TOLERANCE)] * 2)
         solver.highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.ones(count))
         net = np.subtract(*solver.solve()[:-1].reshape(2, -1))
         net[np.abs(net) <= _IDLE] = 0.0
+        # The solver's tolerance may leave a limit slightly exceeded, so scale everything to fit.
         over = max(1, (np.bincount(limit, np.abs(net)[link], len(airtime)) / airtime).max())
         return float(rate * self._unit / over), net * self._capacity / over
 
     def _solver(self, limits: _Limits, allowed: BoolArray | bool = True) -> "_Solver":
-        """Return a solver that raises the rate. Its rows are the sites, and then the limits."""
-        arcs, count, sites = self._arcs, len(self._arcs), len(self._weights)
-        (limit, link, airtime), is_gateway = limits, self._network.is_gateway
+        """Build a solver that maximizes the rate. Its rows are the sites, and then the limits."""
+        limit, link, airtime = limits
+        arcs = self._arcs
+        count, sites = len(arcs), len(self._weights)
+        is_gateway = self._network.is_gateway
         waits = (np.bincount(limit, minlength=len(airtime)) > _LONG_LIMIT) & (len(limit) > _DENSE)
         long = waits[limit]
         waiting = None
@@ -121,14 +151,16 @@ class FlowProgram:
         scaled = np.tile(self._capacity / self._scale, 2)
         matrix = _matrix(
             (sites + len(airtime), count + 1),
+            # At each site, the flow out, less the flow in, less the site's own demand.
             (arcs[:, 0], np.arange(count), scaled),
             (arcs[:, 1], np.arange(count), -scaled),
             (np.arange(sites), count, -self._weights / self._weights.sum()),
+            # In each limit, the time of its links in both directions.
             (sites + limit, link, 1.0),
             (sites + limit, link + count // 2, 1.0),
         )
-        free = np.where(is_gateway, np.inf, 0.0)
-        rows = np.append(-free, np.full(len(airtime), -np.inf)), np.append(free, airtime)
+        imbalance = np.where(is_gateway, np.inf, 0.0)
+        rows = np.append(-imbalance, np.full(len(airtime), -np.inf)), np.append(imbalance, airtime)
         most = np.append(~is_gateway[arcs[:, 0]] * (scaled > 0) * allowed, np.inf)
         solver = _loaded(matrix, rows, np.append(np.zeros(count), -1.0), most, _OPTIONS)
         solver.setOptionValue("presolve", "off" if len(self._capacity) < _FEW_LINKS else "on")
@@ -137,14 +169,15 @@ class FlowProgram:
 
 @attrs.define
 class _Solver:
-    """HiGHS, with long limits that are added only once a solution breaks them.
+    """HiGHS with lazy constraints: long limits are added only once a solution violates them.
 
-    Among 1,000 omnis each link has hundreds of rivals, but few limits bind. Generating those rows
-    on demand gives the same optimum in a small part of the time.
+    Among 1,000 omnidirectional antennas each link contends with hundreds, but few limits bind.
+    Generating those rows on demand gives the same optimum in a small part of the time.
 
     Attributes:
+        highs: The solver, loaded with the other rows.
         waiting: Shape (limits, links), sparse: the limits that HiGHS does not have yet, if any.
-        airtime: Shape (limits,): theirs.
+        airtime: Shape (limits,): the airtime of those limits.
     """
 
     highs: Any
@@ -164,7 +197,8 @@ class _Solver:
                 return columns
             added = np.zeros(len(fullness), dtype=np.bool_)
             added[np.argsort(-fullness, kind="stable")[:_ROWS_AT_A_TIME]] = True
-            rows, most = hstack([self.waiting[added]] * 2, format="csr"), self.airtime[added]
+            rows = hstack([self.waiting[added]] * 2, format="csr")
+            most = self.airtime[added]
             entries = rows.nnz, rows.indptr, rows.indices, rows.data
             self.highs.addRows(len(most), np.full(len(most), -np.inf), most, *entries)
             self.waiting, self.airtime = self.waiting[~added], self.airtime[~added]
@@ -193,6 +227,7 @@ def _loaded(
 
 
 def _solved(solver: Any) -> FloatArray:
+    """Run HiGHS and return the value of each column, or raise `NoPlanError`."""
     solver.run()
     if (status := solver.modelStatusToString(solver.getModelStatus())) != "Optimal":
         raise NoPlanError(f"no plan was found: the flows could not be solved ({status})")
@@ -209,15 +244,16 @@ def _matrix(shape: tuple[int, int], *blocks: tuple[Any, Any, Any]) -> Any:
 
 
 def cable_flows(network: Network, surplus_mbps: FloatArray) -> FloatArray:
-    """Shape (cables,): the least flows that take each site's surplus away; zeros if none can."""
-    count, sites = len(network.cables), ~network.is_gateway
-    arcs, column = (
-        np.concatenate([network.cable_pairs, network.cable_pairs[:, ::-1]]),
-        np.arange(2 * count),
-    )
-    sites &= np.isin(np.arange(len(sites)), arcs)
+    """Return the least flow on each cable that carries every site's surplus to the gateways.
+
+    The result has shape (cables,). It is all zeros if no such flows exist.
+    """
+    count = len(network.cables)
+    arcs = np.concatenate([network.cable_pairs, network.cable_pairs[:, ::-1]])
+    column = np.arange(2 * count)
+    sites = ~network.is_gateway & np.isin(np.arange(len(network.nodes)), arcs)
     sent = _matrix((len(sites), 2 * count), (arcs[:, 0], column, 1.0), (arcs[:, 1], column, -1.0))
-    most = np.tile(network.cable_mbps, 2) * ~network.is_gateway[arcs[:, 0]] * (1 + 1e-10)
+    most = np.tile(network.cable_mbps, 2) * ~network.is_gateway[arcs[:, 0]] * (1 + _CABLE_TOLERANCE)
     rows = surplus_mbps[sites], surplus_mbps[sites]
     options = {"output_flag": False}
     try:
@@ -226,5 +262,6 @@ def cable_flows(network: Network, surplus_mbps: FloatArray) -> FloatArray:
         )
     except NoPlanError:
         return np.zeros(count)
-    flow_mbps = np.subtract(*found.clip(0, most).reshape(2, -1))  # It may pass a bound by rounding.
+    found = found.clip(0, most)  # Rounding may put a value outside its bounds.
+    flow_mbps = np.subtract(*found.reshape(2, -1))
     return np.where(np.abs(flow_mbps) > _IDLE, flow_mbps, 0.0)

@@ -1,8 +1,8 @@
 """The highest rate at which sources can all send to a sink, each in proportion to its weight.
 
-The rate is the smallest ratio, over all sets of sources, of the capacity that leaves the set to
-its weight. Each round runs one max-flow at the present ratio; if that falls short, its minimum cut
-is a set with a smaller one (Dinkelbach's method).
+The rate is the smallest ratio, over all sets of sources, of the capacity that leaves the set to the
+set's weight. Each round runs one max-flow at the present ratio. If that falls short, its minimum
+cut is a set with a smaller ratio, which the next round tries (Dinkelbach's method).
 """
 
 from fractions import Fraction
@@ -13,7 +13,7 @@ import numpy as np
 from chanassign.base.arrays import BoolArray, FloatArray, IntArray
 
 LARGEST_CAPACITY = 2**30  # SciPy's max-flow counts in 32 bits.
-_PRECISION = 1e-14  # Of the whole flow, where weights are not whole numbers.
+_PRECISION = 1e-14  # The relative error at which a max-flow in real numbers stops.
 
 
 def exact_rate(
@@ -27,11 +27,11 @@ def exact_rate(
         sent = np.full_like(sources, rate.numerator)
         graph = _graph(arcs, capacity * rate.denominator, sources, sent, sink).astype(np.int32)
         flow = csgraph.maximum_flow(graph, sink + 1, sink).flow
-        starved = _reached((graph - flow) > 0)
-        if not starved[sources].any():
+        source_side = _reached((graph - flow) > 0)
+        if not source_side[sources].any():
             return float(rate), np.asarray(flow[arcs[:, 0], arcs[:, 1]]).ravel() / rate.denominator
-        leaving = starved[arcs[:, 0]] & ~starved[arcs[:, 1]]
-        rate = Fraction(int(capacity[leaving].sum()), int(starved[sources].sum()))
+        leaving = source_side[arcs[:, 0]] & ~source_side[arcs[:, 1]]
+        rate = Fraction(int(capacity[leaving].sum()), int(source_side[sources].sum()))
 
 
 def weighted_rate(
@@ -40,12 +40,13 @@ def weighted_rate(
     """Return the rate and each arc's flow, for any capacities and weights, to 11 digits or so."""
     rate = capacity[arcs[:, 1] == sink].sum() / weights.sum()
     while rate > 0:
-        graph, total = _graph(arcs, capacity, sources, rate * weights, sink), rate * weights.sum()
+        graph = _graph(arcs, capacity, sources, rate * weights, sink)
+        total = rate * weights.sum()
         flow = _real_flow(graph, total)
-        starved = _reached((graph - flow) > 100 * _PRECISION * total)
-        leaving = starved[arcs[:, 0]] & ~starved[arcs[:, 1]]
-        demand = weights[starved[sources]].sum()
-        if capacity[leaving].sum() >= rate * demand or starved[sink]:
+        source_side = _reached((graph - flow) > 100 * _PRECISION * total)
+        leaving = source_side[arcs[:, 0]] & ~source_side[arcs[:, 1]]
+        demand = weights[source_side[sources]].sum()
+        if capacity[leaving].sum() >= rate * demand or source_side[sink]:
             return float(rate), np.asarray(flow[arcs[:, 0], arcs[:, 1]]).ravel()
         lower = capacity[leaving].sum() / demand
         rate = min(lower, np.nextafter(rate, 0))
@@ -62,6 +63,10 @@ def _graph(arcs: IntArray, capacity: Any, sources: IntArray, sent: Any, sink: in
 
 
 def _reached(usable: Any) -> BoolArray:
+    """Mark the vertices that the supplying vertex reaches over the arcs in `usable`.
+
+    In a residual graph, they are the source side of a minimum cut.
+    """
     from scipy.sparse import csgraph
 
     reached = np.zeros(usable.shape[0], dtype=np.bool_)
@@ -70,23 +75,25 @@ def _reached(usable: Any) -> BoolArray:
 
 
 def _real_flow(graph: Any, total: float) -> Any:
-    """Find a max-flow in real numbers: a rounded one, and then ever finer ones for the rest.
+    """Find a max-flow in real numbers, as a sum of integer max-flows in ever finer units.
 
-    The rest first keeps to the arcs in use, so that rounding alone never builds a link.
+    The refinements first keep to the arcs in use, so that rounding alone never builds a link.
     """
     flow = _rounded_flow(graph, total)
-    for room in (graph.multiply(flow != 0), graph):
+    for capacity in (graph.multiply(flow != 0), graph):
         left = total - flow[[-1]].sum()
         while left > _PRECISION * total:
-            flow = flow + _rounded_flow((room - flow).tocsr(), left)
+            flow = flow + _rounded_flow((capacity - flow).tocsr(), left)
             left = min(total - flow[[-1]].sum(), left * graph.nnz * 4 / LARGEST_CAPACITY)
     return flow
 
 
-def _rounded_flow(room: Any, most: float) -> Any:
+def _rounded_flow(capacity: Any, most: float) -> Any:
+    """Return a max-flow of at most about `most`, with the capacities rounded down to integers."""
     from scipy.sparse import csgraph
 
-    unit, whole = 2 * most / LARGEST_CAPACITY, room.copy()
+    unit = 2 * most / LARGEST_CAPACITY
+    whole = capacity.copy()
     whole.data = np.floor(whole.data.clip(0, most) / unit).astype(np.int32)
     whole.indices, whole.indptr = whole.indices.astype(np.int32), whole.indptr.astype(np.int32)
-    return csgraph.maximum_flow(whole, room.shape[0] - 1, room.shape[0] - 2).flow * unit
+    return csgraph.maximum_flow(whole, capacity.shape[0] - 1, capacity.shape[0] - 2).flow * unit

@@ -1,4 +1,4 @@
-"""What each link of a plan hears: its own channel, and those that leak into it."""
+"""Aggregate interference: what each link receives from its own channel and from adjacent ones."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -14,12 +14,12 @@ from chanassign.model.physics.physics import Physics
 
 
 class ChannelInterference(NamedTuple):
-    """What the links of one channel take from others. Within a cell, they take turns.
+    """The interference matrix of the links on one channel.
 
     Attributes:
         victims: The indexes of the links on the channel.
-        sources: Those of the links that they hear: the same ones, and then any that leak.
-        amount: Shape (victims, sources).
+        sources: The indexes of the interferers: the same links, and then those that leak into it.
+        amount: Shape (victims, sources): the interference, which is 0 within a cell.
     """
 
     victims: IntArray
@@ -28,16 +28,19 @@ class ChannelInterference(NamedTuple):
 
     @property
     def leaked(self) -> BoolArray:
-        """Shape (sources,): whether each is on another channel."""
+        """Shape (sources,): whether each interferer is on another channel."""
         return np.arange(len(self.sources)) >= len(self.victims)
 
     def totals(self, cell: IntArray, among: BoolArray | bool = True) -> FloatArray:
-        """Shape (victims,): the sum over the sources' cells, each by its loudest link."""
+        """Sum each victim's interference, counting each interfering cell by its strongest link.
+
+        `cell` has the cell of every link in the plan, and `among` marks the interferers to count.
+        """
         amount = np.where(among, self.amount, 0.0)
         return np.asarray(cell_loads(amount, self.victims, cell[self.sources]).sum(axis=1))
 
     def cell_totals(self, cell: IntArray) -> FloatArray:
-        """Shape (victims,): the row sum of each one's cell, in the matrix between cells."""
+        """Return the total of each victim's cell: its row sum in the matrix between cells."""
         own = cell[self.victims]
         sums = cell_loads(self.amount, own, cell[self.sources]).sum(axis=1)
         return np.asarray(sums[np.unique(own, return_inverse=True)[1]])
@@ -46,28 +49,57 @@ class ChannelInterference(NamedTuple):
 def heard(
     between: Callable[..., FloatArray], links: LinkSet, channel: IntArray, radio: Radio
 ) -> Iterator[ChannelInterference]:
-    """Yield what each channel hears. `between` is a physics' `load` or its `received_mw`."""
+    """Yield the interference matrix of each channel, with shape (victims, interferers).
+
+    The interferers are the co-channel links, and then the links on adjacent channels, scaled by
+    their leakage. The links of one sector never transmit together, so their entries are 0.
+
+    Args:
+        between: `physics.received_mw` for milliwatts, or `physics.load` for fractions of the
+            interference that each victim tolerates.
+        links: The links, each at the frequency of its channel.
+        channel: Shape (links,): the channel number of each link.
+        radio: The radio, which gives the leakage between channels.
+
+    Yields:
+        A named tuple for each channel. Its `victims` and `sources` (the interferers) are indexes
+        into `links`, and `amount` is the matrix. A channel with one link and no leakage is skipped.
+    """
     cell = links.cell
     for victims in channel_members(channel):
         number = channel[victims[0]]
-        leak = radio.leak(number, channel) * (channel != number) if radio.leaks else np.zeros(0)
+        leak = np.zeros(0)
+        if radio.leaks:
+            leak = radio.leak(number, channel) * (channel != number)
         leaking = np.flatnonzero(leak)
         if len(victims) + len(leaking) == 1:
             continue
         own = links[victims]
         amount = between(own, own)
         if len(leaking):
-            amount = np.hstack(
-                [amount, between(own, links[leaking], isolated=True) * leak[leaking]]
-            )
+            leaked = between(own, links[leaking], isolated=True) * leak[leaking]
+            amount = np.hstack([amount, leaked])
         sources = np.append(victims, leaking)
         amount[cell[victims, None] == cell[sources]] = 0.0
         yield ChannelInterference(victims, sources, amount)
 
 
 def borne_loads(physics: Physics, links: LinkSet, channel: IntArray) -> FloatArray:
-    """Return the total load on each link's cell, leakage included. Valid means all below 1."""
-    totals, cell = np.zeros(len(links)), links.cell
+    """Compute the aggregate normalized interference on each link, as `verify` judges it.
+
+    Unlike `total_loads`, this counts leakage, and treats the links of a sector as one cell.
+
+    Args:
+        physics: The physics, which gives the loads and the leakage between channels.
+        links: The links, each at the frequency of its channel.
+        channel: Shape (links,): the channel number of each link.
+
+    Returns:
+        Shape (links,): the total load on each link's cell. All links can transmit at once if every
+        total is below 1.
+    """
+    totals = np.zeros(len(links))
+    cell = links.cell
     for each in heard(physics.load, links, channel, physics.radio):
         totals[each.victims] = each.cell_totals(cell)
     return totals

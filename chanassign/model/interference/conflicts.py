@@ -14,7 +14,7 @@ _CLIQUE_NEIGHBORHOODS = 12
 
 
 def conflict_matrix(load: FloatArray | BoolArray) -> BoolArray:
-    """Return which two links can never share a channel: symmetric, with a false diagonal."""
+    """Mark the pairs of links that can never share a channel. The diagonal is false."""
     conflicts = load >= 1
     conflicts |= conflicts.T
     np.fill_diagonal(conflicts, False)
@@ -22,7 +22,7 @@ def conflict_matrix(load: FloatArray | BoolArray) -> BoolArray:
 
 
 def conflicts_left(conflicts: BoolArray, channel: IntArray) -> int:
-    """Count the conflicting pairs that have one channel."""
+    """Count the conflicting pairs of links that are on the same channel."""
     return sum(int(conflicts[np.ix_(own, own)].sum()) for own in channel_members(channel)) // 2
 
 
@@ -38,7 +38,27 @@ def sum_of_others(matrix: FloatArray) -> FloatArray:
 
 
 def total_loads(load: FloatArray, channel: IntArray) -> FloatArray:
-    """Return the load on each link from the others on its channel. Valid means all below 1."""
+    """Sum the normalized interference on each link from the other links on its channel.
+
+    Args:
+        load: Shape (links, links). `load[i, j]` is the share of link i's interference threshold
+            that link j uses up, as in `ColoringProblem.load`. The diagonal is ignored.
+        channel: Shape (links,): the channel of each link. Any integers will do.
+
+    Returns:
+        Shape (links,): the totals. The assignment is valid if every total is below 1.
+
+    Example:
+        Link 0 tolerates either of the other links, but not both.
+
+        >>> import numpy as np
+        >>> from chanassign.toolkit import total_loads
+        >>> load = np.array([[np.inf, 0.5, 0.75], [0.25, np.inf, 0], [0.25, 0, np.inf]])
+        >>> total_loads(load, np.array([0, 0, 0])).tolist()
+        [1.25, 0.25, 0.25]
+        >>> total_loads(load, np.array([0, 0, 1])).tolist()
+        [0.5, 0.25, 0.0]
+    """
     totals = np.zeros(len(load))
     for members in channel_members(channel):
         totals[members] = sum_of_others(load[np.ix_(members, members)])
@@ -46,16 +66,41 @@ def total_loads(load: FloatArray, channel: IntArray) -> FloatArray:
 
 
 def first_fit(load: FloatArray, order: ArrayLike) -> IntArray:
-    """Give each link, in this order, the lowest channel that stays valid. They count from 0."""
-    channel, total_load = np.full(len(load), -1), np.zeros(len(load))
+    """Color links greedily: give each link, in order, the lowest channel that stays valid.
+
+    A channel stays valid if the total load on the new link, and on every link that is already
+    there, remains below `LOAD_LIMIT`. A new channel is opened if no channel does.
+
+    Args:
+        load: Shape (links, links). `load[i, j]` is the share of link i's interference threshold
+            that link j uses up, as in `ColoringProblem.load`.
+        order: The indexes of the links, in the order in which to color them.
+
+    Returns:
+        Shape (links,): the channel of each link, from 0. A link that is not in `order` has −1.
+
+    Example:
+        Link 0 tolerates either of the other links but not both, so the last needs a new channel.
+
+        >>> import numpy as np
+        >>> from chanassign.toolkit import first_fit
+        >>> load = np.array([[np.inf, 0.5, 0.75], [0.25, np.inf, 0], [0.25, 0, np.inf]])
+        >>> first_fit(load, [0, 1, 2]).tolist()
+        [0, 0, 1]
+    """
+    channel = np.full(len(load), -1)
+    total_load = np.zeros(len(load))
     for link in np.asarray(order):
         placed = np.flatnonzero(channel >= 0)
-        taken = np.bincount(channel[placed], load[link, placed], channel.max() + 2)
-        fits = taken < LOAD_LIMIT
-        fits[channel[placed[total_load[placed] + load[placed, link] >= LOAD_LIMIT]]] = False
-        sharing = placed[channel[placed] == (chosen := fits.argmax())]
+        # The load that this link would receive on each channel, and on one new, empty channel.
+        received = np.bincount(channel[placed], load[link, placed], channel.max() + 2)
+        fits = received < LOAD_LIMIT
+        would_break = placed[total_load[placed] + load[placed, link] >= LOAD_LIMIT]
+        fits[channel[would_break]] = False
+        chosen = fits.argmax()
+        sharing = placed[channel[placed] == chosen]
         total_load[sharing] += load[sharing, link]
-        channel[link], total_load[link] = chosen, taken[chosen]
+        channel[link], total_load[link] = chosen, received[chosen]
     return channel
 
 

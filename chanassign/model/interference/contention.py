@@ -1,14 +1,4 @@
-"""Links that take turns: their rivals, their airtime, and the fair rate that those allow.
-
-A link *tolerates* the weakest of the links that it hears, for as long as their loads sum to less
-than 1. The others are its *rivals*, as are the rest of its cell, and rivalry is mutual. With u for
-a link's flow ÷ its capacity, every link that carries flow must keep to
-
-    u(link) + Σ u(its rivals) ≤ airtime × the share of the time that other networks leave it
-
-Each can then be given its time while its rivals are silent, so none hears more than its budget.
-Links that carry no flow do not count at all.
-"""
+"""Contention: links that share a channel in time. `Turns` states the rule."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -28,12 +18,26 @@ from chanassign.model.links.ways import Ways, program_for
 from chanassign.model.network.radio import Radio
 from chanassign.model.physics.physics import Physics
 
+_RATE_TOLERANCE = 1e-9  # A fair rate that falls by less than this share has not fallen.
+
 
 @attrs.frozen(eq=False)
 class Turns:
-    """Who must take turns with whom, among some links on their channels.
+    """Time sharing among links on given channels: which links contend, and what they can carry.
 
-    Flows have a value for each link, in Mbit/s. A negative one runs from the link's second node.
+    With few channels, some links on one channel interfere too much to transmit together. They must
+    *take turns*, and are called *rivals* (contending links). To find its rivals, a link sorts its
+    interferers from the weakest to the strongest. It tolerates them for as long as their loads (see
+    `Physics.load`) sum to less than 1, and the rest are its rivals. So are the other links of its
+    sector. Rivalry is mutual, and links that carry no flow do not count at all.
+
+    With u for a link's flow divided by its capacity, every link that carries flow must obey the
+    airtime rule::
+
+        u(link) + Σ u(its rivals) ≤ Radio.airtime × the share of time that other networks leave
+
+    Each link can then transmit while its rivals are silent, so that its interference stays below
+    its threshold. Build an instance with `of`.
     """
 
     _ways: Ways
@@ -42,50 +46,89 @@ class Turns:
 
     @classmethod
     def of(cls, physics: Physics, links: LinkSet, channel: IntArray) -> Self:
-        """Work out what each link hears, leakage included."""
-        radio, ways = physics.radio, ways_from_link_set(links, links.network or physics.network)
+        """Compute the interference among some links on their channels, leakage included.
+
+        Args:
+            physics: The physics, which gives the loads, the capacities and the radio's airtime.
+            links: The links, each at the frequency of its channel, as `Draft.links` returns them.
+            channel: Shape (links,): the channel number of each link.
+
+        Returns:
+            The time sharing of those links, which can then be evaluated for any flows.
+        """
+        radio = physics.radio
+        ways = ways_from_link_set(links, links.network or physics.network)
         ways = attrs.evolve(ways, capacity=radio.capacity_mbps(links.rate_mbps)).on(radio, channel)
         return cls(ways, tuple(heard(physics.load, links, channel, radio)), radio.airtime)
 
     def rivals(self, flow_mbps: FloatArray) -> IntArray:
-        """Shape (pairs, 2): every two links that are rivals, in both orders."""
+        """List the pairs of links that contend.
+
+        Args:
+            flow_mbps: Shape (links,): the flows. It matters only which of them are 0.
+
+        Returns:
+            Shape (pairs, 2): the indexes of every two rivals, in both orders.
+        """
         return np.column_stack(self._rivals(flow_mbps != 0).nonzero()).astype(np.int64)
 
     def airtime_used(self, flow_mbps: FloatArray) -> FloatArray:
-        """Shape (links,): the share of the time in which each one or a rival sends."""
+        """Compute the left side of the airtime rule for each link.
+
+        Args:
+            flow_mbps: Shape (links,): the flows. Signs are ignored.
+
+        Returns:
+            Shape (links,): the share of the time that the link and its rivals need in total.
+        """
         time = np.abs(flow_mbps) / self._ways.capacity
         return np.asarray(time + self._rivals(flow_mbps != 0) @ time)
 
     def fair_flow(self, among: BoolArray | None = None) -> tuple[float, FloatArray]:
-        """Return the highest fair rate over all links, or `among` some, and each link's flow.
+        """Compute the maximum concurrent flow under the airtime rule.
 
-        Links that it leaves idle bind nothing, so it is solved again without them.
+        Links that the solution leaves idle constrain nothing, so it is solved again without them.
+
+        Args:
+            among: Shape (links,): the links that may carry flow. The default is all of them.
+
+        Returns:
+            The fair rate, which each site sends times its `demand_weight`, and each link's flow
+            with shape (links,). Both are in Mbit/s. A flow is positive from the link's first node.
         """
         sending = np.ones(len(self._ways), dtype=np.bool_) if among is None else among
-        before = 0.0, np.zeros(len(sending))
+        last_rate_mbps, last_flow_mbps = 0.0, np.zeros(len(sending))
         while True:
-            ways, flow_mbps = self._ways[sending], np.zeros(len(sending))
-            own = np.arange(len(ways))
-            link, rival = self._rivals(sending)[sending][:, sending].nonzero()
-            rate_mbps, flow_mbps[sending] = program_for(ways).fair_flow(
-                np.concatenate([own, link, len(ways) + ways.cell]),
-                np.concatenate([own, rival, own]),
-                np.append(
-                    np.full(len(ways), self._airtime) * ways.free,
-                    ways.airtime[first_links(ways.cell)],
-                ),
-            )
-            if rate_mbps < before[0] * (1 - 1e-9):  # As can happen under a limit on hops.
-                return before
+            rate_mbps, flow_mbps = self._flow_over(sending)
+            # Under a limit on hops the flow is heuristic, so fewer links can give a lower rate.
+            if rate_mbps < last_rate_mbps * (1 - _RATE_TOLERANCE):
+                return last_rate_mbps, last_flow_mbps
             if not rate_mbps or flow_mbps[sending].all():
                 return rate_mbps, flow_mbps
-            sending, before = flow_mbps != 0, (rate_mbps, flow_mbps)
+            sending = flow_mbps != 0
+            last_rate_mbps, last_flow_mbps = rate_mbps, flow_mbps
+
+    def _flow_over(self, sending: BoolArray) -> tuple[float, FloatArray]:
+        """Solve the linear program once, with an airtime limit for each link and for each cell."""
+        ways = self._ways[sending]
+        own = np.arange(len(ways))
+        link, rival = self._rivals(sending)[sending][:, sending].nonzero()
+        link_airtime = np.full(len(ways), self._airtime) * ways.free
+        cell_airtime = ways.airtime[first_links(ways.cell)]
+        flow_mbps = np.zeros(len(sending))
+        rate_mbps, flow_mbps[sending] = program_for(ways).fair_flow(
+            limit=np.concatenate([own, link, len(ways) + ways.cell]),
+            link=np.concatenate([own, rival, own]),
+            airtime=np.append(link_airtime, cell_airtime),
+        )
+        return rate_mbps, flow_mbps
 
     def _rivals(self, sending: BoolArray) -> Any:
-        """Return a symmetric, sparse matrix."""
+        """Return a sparse, symmetric matrix that marks the rivals among the links that send."""
         from scipy.sparse import coo_array
 
-        cell, found = self._ways.cell, [np.zeros((2, 0), dtype=np.int64)]
+        cell = self._ways.cell
+        found = [np.zeros((2, 0), dtype=np.int64)]
         for each in self._heard:
             rows, columns = sending[each.victims], sending[each.sources]
             if rows.any():
@@ -100,7 +143,7 @@ class Turns:
 
 
 def turns_by_matrix(ways: Ways, load: FloatArray, channel: IntArray, airtime: float) -> Turns:
-    """Return the turns on channels that never leak, given the load between every two links."""
+    """Build `Turns` from the load between every two links, for channels that never leak."""
 
     def on(members: IntArray) -> ChannelInterference:
         apart = ways.cell[members, None] != ways.cell[members]
@@ -112,8 +155,9 @@ def turns_by_matrix(ways: Ways, load: FloatArray, channel: IntArray, airtime: fl
 
 
 def best_flow(turns: Turns, ways: Ways, proposed_mbps: FloatArray) -> FloatArray:
-    """Return the fair flow over all links, or over those that a search uses if that is higher."""
-    used, found = proposed_mbps != 0, [turns.fair_flow()]
+    """Return the better of two fair flows: over all links, or over those that a search used."""
+    used = proposed_mbps != 0
+    found = [turns.fair_flow()]
     served = partial(served_sources, ways.network)
     if not used.all() and np.array_equal(served(ways.pairs), served(ways.pairs[used])):
         found.insert(0, turns.fair_flow(used))
@@ -121,14 +165,17 @@ def best_flow(turns: Turns, ways: Ways, proposed_mbps: FloatArray) -> FloatArray
 
 
 def fair_rate_bound(ways: Ways, radio: Radio) -> float:
-    """Return a fair rate that no plan over these ways can pass, whatever it tolerates.
+    """Return an upper bound on the fair rate of any plan over these ways, at any interference.
 
-    At a site, the links on one channel take turns. So between them they have one airtime for each
-    of its radios, and one for each channel.
+    At a site, the links on one channel share its time. A site's links therefore have at most one
+    airtime for each of its radios, and at most one for each channel.
     """
-    network, own, sites = ways.network, np.arange(len(ways)), len(ways.network.nodes)
+    network = ways.network
+    own = np.arange(len(ways))
+    sites = len(network.nodes)
     cell_airtime = ways.airtime[first_links(ways.cell)].clip(max=radio.airtime)
     channels = np.full(sites, radio.usable_channels or len(ways))
+    # The limits are each site's radios, then each site's channels, and then each cell.
     return program_for(ways).fair_rate(
         np.concatenate(
             [ways.pairs[ways.own_ends], sites + ways.pairs.ravel(), 2 * sites + ways.cell]
@@ -141,7 +188,16 @@ def fair_rate_bound(ways: Ways, radio: Radio) -> float:
 def while_sending(
     blocks: Iterable[ChannelInterference], rivals: IntArray, sending: BoolArray
 ) -> Iterable[ChannelInterference]:
-    """Yield what each link hears while it sends: nothing from its rivals, or from idle links."""
+    """Reduce each channel's interference to what each link receives while it transmits.
+
+    Args:
+        blocks: The interference on each channel, from `heard`.
+        rivals: Shape (pairs, 2): the links that contend, from `Turns.rivals`.
+        sending: Shape (links,): whether each link carries flow.
+
+    Yields:
+        Each block, with 0 between rivals, and with 0 in the rows and columns of idle links.
+    """
     from scipy.sparse import coo_array
 
     silent = coo_array(
@@ -154,7 +210,10 @@ def while_sending(
 
 
 def _not_tolerated(load: FloatArray, cell: IntArray) -> BoolArray:
-    """Shape (victims, sources). A cell counts once, by its loudest link."""
+    """Mark the interferers that each victim does not tolerate, with shape (victims, interferers).
+
+    `cell` has each interferer's cell. A cell counts once, by its strongest link.
+    """
     by_cell = cell_loads(load, np.arange(len(load)), cell)
     weakest_first = np.argsort(by_cell, axis=1, kind="stable")
     over = np.empty(by_cell.shape, dtype=np.bool_)
@@ -166,7 +225,10 @@ def _not_tolerated(load: FloatArray, cell: IntArray) -> BoolArray:
 def radio_shortages(
     ends: IntArray, radios: IntArray, serves_many: BoolArray
 ) -> Iterator[tuple[int, str]]:
-    """Yield each site that lacks a radio, and why. `ends` has each link end's site and channel."""
+    """Yield each site that has too few radios for its links' channels, with the reason.
+
+    `ends` has a row for each end of each link: its site, and its channel.
+    """
     in_use, links = np.unique(ends, axis=0, return_counts=True)
     site = in_use[:, 0]
     channels = np.bincount(site, minlength=len(radios))

@@ -33,7 +33,7 @@ class Simultaneous:
     Attributes:
         draft: The links, with their channels and flows.
         ways: The same links, with their capacities in Mbit/s and the time that scans leave free.
-        airtime: The radio's.
+        airtime: The share of the time that links may use, from `Radio.airtime`.
     """
 
     draft: Draft
@@ -41,7 +41,7 @@ class Simultaneous:
     airtime: float
 
     def airtime_used(self) -> FloatArray:
-        """Return the airtime that each link needs. It may be `airtime` times its free share."""
+        """Return the airtime that each link needs. The limit is `airtime` times its free share."""
         flow_mbps = self.draft.flow_mbps
         return np.asarray(self.ways.busy(flow_mbps) * self.ways.airtime * (flow_mbps > 0))
 
@@ -125,12 +125,14 @@ def scheduled_flow(
     A link can carry its capacity times the share of its slots, the airtime, and the time that other
     networks leave free. The rate is 0 if the links with slots leave some site without a route.
     """
-    share, flow_mbps = scheduled_share(schedule, len(ways)), np.zeros(len(ways))
+    share = scheduled_share(schedule, len(ways))
+    flow_mbps = np.zeros(len(ways))
     has_slot = share > _NO_SHARE
     active, network = ways[has_slot], ways.network
     if (served_sources(network, ways.pairs) != served_sources(network, active.pairs)).any():
         return 0.0, flow_mbps
-    links, cell_airtime = np.arange(len(active)), ways.airtime[has_slot][first_links(active.cell)]
+    links = np.arange(len(active))
+    cell_airtime = ways.airtime[has_slot][first_links(active.cell)]
     rate_mbps, flow_mbps[has_slot] = program_for(active).fair_flow(
         np.append(links, len(active) + active.cell),
         np.append(links, links),

@@ -1,6 +1,6 @@
-"""Cells: links that have one channel and take turns on it.
+"""Cells: groups of links that have one channel and share its time (point to multipoint).
 
-The links of one sector are a cell. A link with radios of its own is a cell of one.
+The links of one sector form a cell. A link with dedicated radios is a cell of its own.
 """
 
 from typing import TypeVar
@@ -9,38 +9,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chanassign.base.arrays import IntArray
+from chanassign.model.network.sectors import DEDICATED
 
 Real = TypeVar("Real", np.float32, np.float64)
 
 
-def cell_numbers(shared: IntArray | None, links: int) -> IntArray:
-    """Number the cells from 0, by their first links. `shared` is each link's interface, or −1."""
-    if shared is None or (shared < 0).all():
+def cell_numbers(sector: IntArray | None, links: int) -> IntArray:
+    """Number each link's cell from 0, in order of first appearance.
+
+    `sector` has the index of each link's sector. It is negative for a link with none.
+    """
+    if sector is None or (sector <= DEDICATED).all():
         return np.arange(links)
-    key = np.where(shared < 0, -1 - np.arange(links), shared)
+    key = np.where(sector <= DEDICATED, -1 - np.arange(links), sector)
     _, first, which = np.unique(key, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[which]
 
 
 def first_links(cell: IntArray) -> IntArray:
-    """Return the first link of each cell."""
+    """Return the index of the first link of each cell."""
     return np.unique(cell, return_index=True)[1]
 
 
 def cell_loads(
     load: NDArray[Real], cell: IntArray, source_cell: IntArray | None = None
 ) -> NDArray[Real]:
-    """Return the loads between cells. One link of each sends at a time, so the largest counts.
+    """Reduce an interference matrix between links to one between cells.
+
+    A cell is the links of one sector, or one link with dedicated radios. Only one of its links
+    transmits at a time, so the entry for two cells is the largest entry between their links.
 
     Args:
-        load: Shape (victims, sources), between links.
-        cell: Each victim's cell. The result has a row for each, in rising order.
-        source_cell: Likewise for the columns, if the sources are other links.
+        load: Shape (victims, interferers): the interference between links.
+        cell: Shape (victims,): each victim's cell, as `LinkSet.cell` gives it.
+        source_cell: Shape (interferers,): each interferer's cell. The default is `cell`.
+
+    Returns:
+        Shape (victim cells, interferer cells), each axis in order of rising cell number.
     """
-    return _largest(_largest(load, cell, 0), cell if source_cell is None else source_cell, 1)
+    by_victim_cell = _maximum_by_cell(load, cell, axis=0)
+    return _maximum_by_cell(by_victim_cell, cell if source_cell is None else source_cell, axis=1)
 
 
-def _largest(load: NDArray[Real], cell: IntArray, axis: int) -> NDArray[Real]:
+def _maximum_by_cell(load: NDArray[Real], cell: IntArray, axis: int) -> NDArray[Real]:
     if (np.diff(cell) > 0).all():
         return load
     order = np.argsort(cell, kind="stable")

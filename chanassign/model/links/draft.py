@@ -1,4 +1,4 @@
-"""A plan in the making: the decisions alone, as arrays."""
+"""The draft: a plan in the making, which holds only decisions."""
 
 from collections.abc import Iterator
 from typing import Any, Self
@@ -27,33 +27,59 @@ from chanassign.model.links.slots import Slot
 from chanassign.model.links.ways import Ways
 from chanassign.model.network.network import Network
 from chanassign.model.network.radio import Radio
+from chanassign.model.network.sectors import DEDICATED
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Draft:
-    """What a refiner takes and returns. The core derives SIR and bounds from it.
+    """A solution in progress: the chosen links, with their flows, rates and channels.
+
+    A draft holds decisions only. The coloring's result is the first draft, and each refiner takes a
+    draft and returns another. The core derives the powers, the SIR and the bounds from the last
+    one, verifies it, and makes it a `Plan`.
+
+    A draft is frozen and its arrays are read-only. Make a changed copy with `attrs.evolve`, as in
+    `attrs.evolve(draft, channel=new_channel)`. Row i of every array describes link i.
 
     Attributes:
         network: The sites, with the bearings at which their arrays are to be mounted.
-        pairs: Shape (links, 2): node indexes, the sending end first.
-        flow_mbps: Shape (links,).
-        rate_mbps: Shape (links,).
-        channel: Shape (links,): numbers from 1.
-        tx_power_mw: Shape (links,): at least the power that each link needs, or 0 for just that.
-            `None` is 0 for all.
-        settings: By name, shape (links, 2, k): a vector at each end, in the order of `pairs`.
-            Antennas and interference models read them. A link that lacks one has zeros.
-        abstract: The channels are abstract ones, even where a band has the same numbers.
-        sector: Shape (links,): the index of the sector that each uses, or −1. `None` if none does.
-            The links of a sector have one channel.
-        shared: Links may take turns on a channel, and those of a site on one channel use one radio.
-            The core sets this, and then finds the flows itself.
-        optimized: A search has improved on the published stages, so the last refiner may also
-            shorten routes and raise powers. Once a refiner sets this, the core keeps it set.
-        throughput_bound_mbps: In a shared draft, a refiner may report a bound that it has proved:
-            no plan over the candidates, on as many channels and at these rates, carries more. The
-            summary shows it if no later refiner changes the draft.
-        schedule: The slots in which the links transmit. The core sets this after the last refiner.
+        pairs: Shape (links, 2): the node indexes of each link. Traffic flows from the first.
+        flow_mbps: Shape (links,): the traffic on each link, which is never negative.
+        rate_mbps: Shape (links,): the data rate of each link, from the radio's rate table.
+        channel: Shape (links,): the channel of each link. Abstract channels count from 1, and real
+            ones have their numbers in the band.
+        tx_power_mw: Shape (links,): a power that is at least what the link needs, or 0 for exactly
+            what it needs. `None` means 0 for all.
+        settings: Values that a refiner attaches to each end, by name, with shape (links, 2, k). The
+            ends are in the order of `pairs`. Antennas and interference models read them, and a link
+            that lacks a setting has zeros.
+        abstract: Whether the channels are only labels, even if the band has the same numbers.
+        sector: Shape (links,): the index of the sector that each link uses, or −1 for none. It is
+            `None` if no link uses one. The links of a sector must have one channel.
+        shared: Whether interfering links may share a channel in time, as `Turns` describes. A
+            site's links on one channel then use one radio. The core sets this field, and then
+            computes the flows itself.
+        optimized: Whether a search has improved on the published stages, so that the last refiner
+            may also shorten routes and raise powers. Once it is set, the core keeps it set.
+        throughput_bound_mbps: An upper bound that a refiner has proved for a shared draft: no plan
+            over the candidates, on as many channels and at these rates, carries more. The summary
+            shows it if no later refiner changes the draft.
+        schedule: The slots in which the links transmit, or `None`. The core sets this field after
+            the last refiner.
+
+    Example:
+        >>> import attrs
+        >>> from chanassign import Draft, Network, Node
+        >>> network = Network(
+        ...     nodes=[Node(id="a", x_m=0, y_m=0, gateway=True), Node(id="b", x_m=300, y_m=0)]
+        ... )
+        >>> draft = Draft(
+        ...     network=network, pairs=[(1, 0)], flow_mbps=[20], rate_mbps=[54], channel=[1]
+        ... )
+        >>> draft.throughput_mbps
+        20.0
+        >>> attrs.evolve(draft, channel=draft.channel + 1).channel.tolist()
+        [2]
     """
 
     network: Network
@@ -72,18 +98,23 @@ class Draft:
 
     @property
     def throughput_mbps(self) -> float:
-        """The traffic that reaches the gateways."""
+        """The total traffic that reaches the gateways."""
         network = self.network
         if not network.cables:
             return float(self.flow_mbps[network.is_gateway[self.pairs[:, 1]]].sum())
-        cabled = cabled_sites(network)  # They send at the same fair rate as those beyond them.
+        # Measure what flows by radio into the sites that are cabled to a gateway. Those sites send
+        # at the same fair rate as the others, so scale that flow up by their share of the demand.
+        cabled = cabled_sites(network)
         inward_mbps = self.flow_mbps @ np.diff(cabled[self.pairs].astype(np.float64))[:, 0]
         weights = network.demand_weights * joined_sites(network, self.pairs)
         return float(inward_mbps * weights.sum() / (weights[~cabled].sum() or np.inf))
 
     @property
     def cable_flow_mbps(self) -> FloatArray:
-        """Shape (cables,): what the links' flows leave to each, from its source."""
+        """Shape (cables,): the flow on each cable, positive from its `source` to its `target`.
+
+        The cables carry whatever the flows of the radio links leave over.
+        """
         if not (network := self.network).cables:
             return np.zeros(0)
         weights = network.demand_weights * joined_sites(network, self.pairs)
@@ -92,11 +123,19 @@ class Draft:
 
     @property
     def route_hops(self) -> IntArray:
-        """Shape (links,): the hops of the longest route over each link, or 0 if it is idle."""
+        """Shape (links,): the hops of the longest route through each link, or 0 if it is idle."""
         return longest_routes(self.network, self.pairs, self.flow_mbps, self.cable_flow_mbps)
 
     def links(self, radio: Radio) -> LinkSet:
-        """Return the links, each at its channel's frequency if `radio` has that channel."""
+        """Return the links in the form that `Physics` works on.
+
+        Args:
+            radio: The radio, whose band gives each channel's frequency.
+
+        Returns:
+            The links in the same order. Each has its channel's frequency and scanned noise, or
+            `radio.frequency_mhz` if the channel is abstract or is not in the band.
+        """
         frequency_of = {
             channel.number: channel.frequency_mhz for channel in radio.band if not self.abstract
         }
@@ -115,14 +154,28 @@ class Draft:
         return attrs.evolve(links, noise_mw=spectrum.link_noise_mw(self.pairs, self.channel))
 
     def ways(self, radio: Radio) -> Ways:
-        """Return the links with their sectors, and their capacities in Mbit/s."""
+        """Return the links in the form that computes flows and airtime.
+
+        Args:
+            radio: The radio, whose rate table gives each link's capacity.
+
+        Returns:
+            One row for each link, with its sector, its capacity in Mbit/s, and the airtime that the
+            scans leave on its channel.
+        """
         ways = Ways.of(self.network, self.pairs, self.sector, radio.capacity_mbps(self.rate_mbps))
         return ways if self.abstract else ways.on(radio, self.channel)
 
     def with_flows(self, signed_mbps: FloatArray, keep: BoolArray | bool = False) -> Self:
-        """Return the draft with these flows, turning each link whose flow is negative.
+        """Replace the flows, reversing each link whose flow is negative and dropping idle links.
 
-        Links with no flow are dropped, except where `keep` is true.
+        Args:
+            signed_mbps: Shape (links,): the new flows, positive from each pair's first node, as
+                `Ways.fair_flow` returns them.
+            keep: Which links to keep even with no flow: a mask of shape (links,), or one value.
+
+        Returns:
+            The new draft. Each link keeps its rate, channel, power, settings and sector.
         """
         stays = (signed_mbps != 0) | keep
         pairs = np.where(signed_mbps[:, None] < 0, self.pairs[:, ::-1], self.pairs)
@@ -135,31 +188,37 @@ class Draft:
         ).with_decisions_of(self)
 
     def with_decisions_of(self, other: "Draft") -> Self:
-        """Return the draft with the powers, settings and sectors of the same links in `other`.
+        """Copy the powers, settings and sectors from the same links in another draft.
 
-        The links may be in any order and either direction. Those that `other` lacks get zeros.
+        Args:
+            other: The draft to copy from. Its links may be in any order and either direction.
+
+        Returns:
+            The new draft. A link that `other` lacks has the least power that it needs, settings of
+            zero, and no sector.
         """
         if is_undecided(other):
             return attrs.evolve(self, tx_power_mw=None, settings=NO_SETTINGS, sector=None)
-        place = pair_places(self.pairs, other.pairs)
+        row_in_other = pair_places(self.pairs, other.pairs)
 
-        def taken(values: NDArray[Any]) -> NDArray[Any]:
-            return np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])[place]
+        def from_other(values: NDArray[Any]) -> NDArray[Any]:
+            zero_row = np.zeros((1, *values.shape[1:]), values.dtype)  # The index −1 selects it.
+            return np.concatenate([values, zero_row])[row_in_other]
 
-        turned = (taken(other.pairs)[:, 0] != self.pairs[:, 0])[:, None, None]
+        is_reversed = (from_other(other.pairs)[:, 0] != self.pairs[:, 0])[:, None, None]
         return attrs.evolve(
             self,
-            tx_power_mw=None if other.tx_power_mw is None else taken(other.tx_power_mw),
-            sector=None if other.sector is None else taken(other.sector + 1) - 1,
+            tx_power_mw=None if other.tx_power_mw is None else from_other(other.tx_power_mw),
+            sector=None if other.sector is None else from_other(other.sector + 1) - 1,
             settings={
-                name: np.where(turned, taken(values)[:, ::-1], taken(values))
+                name: np.where(is_reversed, from_other(values)[:, ::-1], from_other(values))
                 for name, values in other.settings.items()
             },
         )
 
 
 def draft_from_ways(ways: Ways, rate_mbps: ArrayLike) -> Draft:
-    """Return some ways as a draft with no flows, and a channel for each cell."""
+    """Return some ways as a draft with no flows, and with a different channel for each cell."""
     return Draft(
         network=ways.network,
         pairs=ways.pairs,
@@ -171,7 +230,7 @@ def draft_from_ways(ways: Ways, rate_mbps: ArrayLike) -> Draft:
 
 
 def ways_of(draft: Draft) -> Ways:
-    """Return the way in which each link of a draft is built."""
+    """Return the links of a draft as `Ways`, each with its sector and a capacity of 1."""
     return Ways.of(draft.network, draft.pairs, draft.sector)
 
 
@@ -181,7 +240,11 @@ def is_undecided(draft: Draft) -> bool:
 
 
 def realigned(draft: Draft, given: Draft) -> Draft:
-    """Let the decisions that a refiner left untouched follow the links that it moved."""
+    """Make the powers, sectors and settings follow the links that a refiner reordered.
+
+    `given` is the draft that the refiner received, and `draft` the one that it returned. Only the
+    arrays that the refiner passed through untouched are rearranged.
+    """
     if np.array_equal(draft.pairs, given.pairs):
         return draft
     followed = draft.with_decisions_of(given)
@@ -197,11 +260,12 @@ def realigned(draft: Draft, given: Draft) -> Draft:
 
 
 def malformed(draft: Draft) -> Iterator[str]:
-    """Describe each array of a draft that has the wrong shape, or a value that cannot be."""
-    count, sector = len(draft.pairs), draft.sector
+    """Describe each array of a draft that has the wrong shape or an impossible value."""
+    count = len(draft.pairs)
+    sector = draft.sector
     if any(each.shape != (count,) for each in (draft.flow_mbps, draft.rate_mbps, draft.channel)):
         yield "a draft whose arrays differ in length"
-    known = np.arange(-1, len(draft.network.sectors))
+    known = np.arange(DEDICATED, len(draft.network.sectors))
     if sector is not None and (sector.shape != (count,) or not np.isin(sector, known).all()):
         yield f"sectors that are not ({count},) indexes of the network's, or -1"
     arrays = {}

@@ -22,16 +22,18 @@ _NEGLIGIBLE_DEG = 0.05  # Finer than anyone can mount an array.
 
 @attrs.frozen(kw_only=True)
 class Interface:
-    """One physical radio in a plan.
+    """One physical radio in a plan, as its installer sees it. `interfaces` lists them.
 
     Attributes:
-        site: The id of its site.
-        name: The id of a radio with a fixed antenna; `None` for one of the site's own `radios`.
-        links: Those that it serves, all on its channel. A fixed one may have none.
-        antenna: The spec of its antenna, or `None` for the method's.
-        bearing_deg: From true north: as it is fixed, or toward its first link's partner.
-        tilt_deg: Below the horizon: the antenna's parameter of that name, or else as it is aimed.
-        beamwidth_deg: Of a fixed antenna.
+        site: The id of the radio's site.
+        name: The id of the sector, or `None` for one of the site's own `radios`.
+        links: The links that the radio serves, all on one channel. A sector may have none.
+        antenna: The spec of its antenna, or `None` for the method's antenna.
+        bearing_deg: Where it points, clockwise from true north: the sector's bearing, or else
+            toward the other end of its first link.
+        tilt_deg: Its tilt below the horizon. That is the antenna's parameter `tilt_deg` if it has
+            one, and otherwise 0 for a sector, or the angle down to the other end of its first link.
+        beamwidth_deg: The beamwidth of a sector, or `None` for any other radio.
         airtime: The share of the time that its links may use.
     """
 
@@ -46,39 +48,54 @@ class Interface:
 
     @property
     def channel(self) -> int | None:
-        """That of its links."""
+        """The channel of the radio's links, or `None` if it has no link."""
         return self.links[0].channel if self.links else None
 
     @property
     def utilization(self) -> float:
-        """The share of the time that its links send."""
+        """The share of the time in which the radio's links transmit."""
         return sum(link.utilization for link in self.links)
 
 
 def interfaces(plan: Plan) -> list[Interface]:
-    """List a plan's physical radios, site by site, and at each clockwise from north."""
-    network, ways = plan.network, ways_from_records(plan.network, plan.links)
-    table, ends = interfaces_of(network), interface_rows(ways)
+    """List the physical radios of a plan, each with its channel and its aim.
+
+    Args:
+        plan: The plan.
+
+    Returns:
+        Every sector, and every other radio that serves a link. They are in the order of the sites,
+        and within a site clockwise from north.
+    """
+    network = plan.network
+    ways = ways_from_records(network, plan.links)
+    table = interfaces_of(network)
+    ends = interface_rows(ways)
+    # A radio is a row of the table with a channel. It serves some (link, end) pairs.
     served: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
     for link, end in np.ndindex(ends.shape):
         served[int(ends[link, end]), plan.links[link].channel].append((link, end))
-    served |= {(row, 0): [] for row in np.setdiff1d(table.sector_rows, ends).tolist()}
-    toward_deg, down_deg = true_bearings_deg(network, ways.pairs), _down_deg(network, ways.pairs)
+    idle_sectors = np.setdiff1d(table.sector_rows, ends).tolist()
+    served |= {(row, 0): [] for row in idle_sectors}
+    toward_deg = true_bearings_deg(network, ways.pairs)
+    down_deg = _down_deg(network, ways.pairs)
     antennas = (each for each in plan.stages if each.stage.endswith("antenna"))
     set_tilt_deg = {each.spec: each.parameters.get("tilt_deg") for each in antennas}
     found = []
-    for (row, _), own in served.items():
-        fixed, tilt_deg = table.name[row] is not None, set_tilt_deg.get(table.antenna[row])
-        aimed_deg = 0.0 if fixed else float(down_deg[own[0]])
+    for (row, _), link_ends in served.items():
+        is_sector = table.name[row] is not None
+        tilt_deg = set_tilt_deg.get(table.antenna[row])
+        aim_deg = table.bearing_deg[row] if is_sector else toward_deg[link_ends[0]]
+        aimed_deg = 0.0 if is_sector else float(down_deg[link_ends[0]])
         found.append(
             Interface(
                 site=network.ids[table.site[row]],
                 name=table.name[row],
-                links=tuple(plan.links[link] for link, _ in own),
+                links=tuple(plan.links[link] for link, _ in link_ends),
                 antenna=table.antenna[row],
-                bearing_deg=float(table.bearing_deg[row] if fixed else toward_deg[own[0]]) % 360,
+                bearing_deg=float(aim_deg) % 360,
                 tilt_deg=aimed_deg if tilt_deg is None else tilt_deg,
-                beamwidth_deg=float(table.beamwidth_deg[row]) if fixed else None,
+                beamwidth_deg=float(table.beamwidth_deg[row]) if is_sector else None,
                 airtime=float(table.airtime[row]),
             )
         )
@@ -86,9 +103,16 @@ def interfaces(plan: Plan) -> list[Interface]:
 
 
 def true_bearings_deg(network: Network, pairs: IntArray) -> FloatArray:
-    """Shape (links, 2): from each end to its partner, clockwise from true north, from 0 to 360.
+    """Compute the bearing from each end of each link to the other, clockwise from true north.
 
-    For sites in meters, north is the y axis.
+    For sites that have no latitude and longitude, north is the y axis.
+
+    Args:
+        network: The sites.
+        pairs: Shape (links, 2): node indexes.
+
+    Returns:
+        Shape (links, 2): degrees, from 0 to 360.
     """
     if not on_the_globe(network.nodes):
         position_m = network.positions_m[pairs]
@@ -101,7 +125,14 @@ def true_bearings_deg(network: Network, pairs: IntArray) -> FloatArray:
 
 
 def true_axis_bearings_deg(network: Network) -> list[float]:
-    """Return the bearing of each site's array from true north. A given one comes back as it was."""
+    """Compute the bearing along which each site's array is mounted, clockwise from true north.
+
+    Args:
+        network: The sites, usually those of a plan.
+
+    Returns:
+        One bearing in degrees for each site. A bearing that the input gave is returned unchanged.
+    """
     norths_deg = north_deg(network.nodes, network.origin).tolist()
     return [
         node.axis_bearing_deg
@@ -112,7 +143,7 @@ def true_axis_bearings_deg(network: Network) -> list[float]:
 
 
 def _down_deg(network: Network, pairs: IntArray) -> FloatArray:
-    """Shape (links, 2): how far below the horizon each end's partner is, on a curved Earth."""
+    """Return the angle from the horizon down to each end's partner, on a curved Earth."""
     length_m = network.lengths_m(pairs)[:, None]
     altitude_m = (network.column("ground_m") + network.column("height_m"))[pairs]
     drop_m = altitude_m - altitude_m[:, ::-1] + length_m**2 / (2 * EARTH_RADIUS_M)

@@ -22,26 +22,39 @@ from chanassign.model.network.sectors import NO_SECTOR
 if TYPE_CHECKING:
     import pandas
 
+_NEGLIGIBLE_GAP = 1e-9  # A smaller gap to the upper bound is rounding.
+
 
 @attrs.frozen(kw_only=True)
 class Link:
-    """One link. Flow runs from `source` to `target`; both ends transmit at `tx_power_mw`.
+    """One radio link of a finished plan, with its decisions and the figures derived from them.
 
     Attributes:
-        sir_db: The signal, less its margin, over the summed interference; `None` if there is none.
-        utilization: Flow ÷ the capacity at the link's rate.
-        decided_power_mw: The power that a refiner decided on, if one did. `tx_power_mw` follows.
-        settings: By name, the source's vector and then the target's.
-        settings_checksum: Shows any later change to them.
-        sector: The id of the sector that it uses at one end, if any.
-        leakage_share: The share of its budget that other channels take, where channels leak.
-        leakage_from: The link on another channel that takes the most.
-        airtime_used: The share of the time in which it, or a link that it takes turns with, sends.
-            In a scheduled plan, it is the share of the link's own slots that its flow needs.
-        signal_dbm: What each end should receive from each stream, in the weaker direction.
-        fade_margin_db: How far that is above its rate's threshold.
-        clearance: Over terrain: the share of the first Fresnel zone that is clear, at the worst
-            point. It is negative if the line of sight is blocked.
+        source: The id of the site from which traffic flows.
+        target: The id of the site to which traffic flows.
+        flow_mbps: The traffic that the link carries.
+        rate_mbps: The data rate at which it transmits.
+        channel: The number of its channel.
+        tx_power_mw: The power at which both ends transmit on each stream, before antenna gain.
+        sir_db: The signal-to-interference ratio: the signal, less its margin, over the aggregate
+            interference. It is `None` if there is no interference.
+        utilization: The flow divided by the capacity at the link's rate.
+        decided_power_mw: The power that a refiner chose, if one did. `tx_power_mw` is derived from
+            it and from the radio's minimum and step.
+        settings: The values that refiners attached, by name: the vector at the source, and then the
+            vector at the target.
+        settings_checksum: A digest of `settings`, which reveals any later edit.
+        sector: The id of the sector that the link uses at one end, if any.
+        leakage_share: The share of the link's interference threshold that other channels use up, if
+            channels leak.
+        leakage_from: The name of the link on another channel that leaks the most into this one.
+        airtime_used: The share of the time in which the link, or a link that it contends with,
+            transmits. In a scheduled plan, it is the share of the link's own slots that its flow
+            needs.
+        signal_dbm: The expected received power on each stream, in the weaker direction.
+        fade_margin_db: How far `signal_dbm` is above the receiver threshold of the link's rate.
+        clearance: The share of the first Fresnel zone that is clear at the path's worst point. It
+            is negative if the line of sight is blocked, and `None` with no terrain.
     """
 
     source: str
@@ -65,26 +78,37 @@ class Link:
 
     @property
     def name(self) -> str:
-        """The link as messages name it."""
+        """The link's name in messages, such as `a -> b`."""
         return f"{self.source} -> {self.target}"
 
 
 @attrs.frozen(kw_only=True)
 class Summary:
-    """A plan's measures.
+    """The headline figures of a plan, with the bounds that show how good they are.
 
     Attributes:
-        channels_lower_bound: No coloring of these links, as they are set up, uses fewer. In a
-            plan that shares, no plan with this throughput does.
-        throughput_upper_bound_mbps: No routing over the candidate links carries more.
-        conflict_density: The share of load entries of at least 1, the diagonal included.
-        worst_sir_margin_db: The least SIR above requirement; `None` if no channel is shared.
-        adjacent_channel_pairs: Pairs of radios at one site on neighboring real channels.
-        stopped_by: What cut the work short, if anything. Such a plan may not repeat.
-        candidates: How many candidate links there were. The upper bound holds only for those.
-        throughput_ceiling_mbps: What the gateways' radios could take in, whatever the links.
-        bottleneck: What keeps the throughput below that, in words.
-        links_failing_sir: By the plan's own antennas, whatever interference model it was made with.
+        channels: The number of channels that the plan uses.
+        channels_lower_bound: No coloring of these links, as they are set up, uses fewer channels.
+            If the plan shares channels, no plan with this throughput uses fewer.
+        throughput_mbps: The total traffic that reaches the gateways.
+        throughput_upper_bound_mbps: No routing over the candidate links carries more than this.
+        throughput_per_node_mbps: The mean traffic of a site that sends.
+        links: The number of radio links.
+        links_per_channel: The links divided by the channels, which measures spatial reuse.
+        conflict_density: The share of the entries of the load matrix that are at least 1, including
+            the diagonal. See `Physics.load`.
+        mean_tx_power_mw: The mean transmit power of the links.
+        worst_sir_margin_db: The smallest excess of a link's SIR over the SIR that its rate
+            requires. It is `None` if no link has any interference.
+        adjacent_channel_pairs: The number of pairs of radios that are at one site and on
+            neighboring real channels.
+        stopped_by: `time limit` or `interrupt` if the work was cut short, and otherwise `None`. The
+            same seed may not reproduce a plan that was cut short.
+        candidates: The number of candidate links. The upper bound holds only for those links.
+        throughput_ceiling_mbps: The most that the gateways' radios could receive, over any links.
+        bottleneck: A description of what keeps the throughput below that ceiling.
+        links_failing_sir: The number of links whose aggregate interference is over their threshold.
+            It is computed from the plan's antennas, whichever interference model made the plan.
     """
 
     channels: int
@@ -106,9 +130,9 @@ class Summary:
 
     @property
     def throughput_gap(self) -> float:
-        """The share of its upper bound that throughput falls short by; 0 when proved optimal."""
+        """The optimality gap of the throughput, as a share of its upper bound. 0 means optimal."""
         gap = 1 - self.throughput_mbps / self.throughput_upper_bound_mbps
-        return gap if gap > 1e-9 else 0.0
+        return gap if gap > _NEGLIGIBLE_GAP else 0.0
 
 
 @attrs.frozen(kw_only=True)
@@ -116,9 +140,14 @@ class StageRecord:
     """The strategy that ran one stage, with every parameter resolved.
 
     Attributes:
-        spec: For an antenna that some sites have, the text by which they name it.
-        files: The name and the SHA-256 hash of each data file that it read.
-        widening: For a topology, what its `widening` started at.
+        stage: The stage, such as `routing`.
+        name: The name of the strategy.
+        package: The package that provides the strategy.
+        version: The version of that package.
+        parameters: The value of each parameter, defaults included.
+        spec: For an antenna that only some sites have, the text by which they name it.
+        files: The name and the SHA-256 hash of each data file that the strategy read.
+        widening: For a topology, the value at which its `widening` started.
     """
 
     stage: str
@@ -133,17 +162,30 @@ class StageRecord:
 
 @attrs.frozen(kw_only=True)
 class Plan:
-    """A verified channel plan.
+    """A verified channel plan, with everything that is needed to check it and to repeat it.
+
+    `plan` and `replan` make one, `write` saves it, and `read_plan` opens it again.
 
     Attributes:
-        unreachable: Ids of sites that reach no gateway, and so send nothing.
-        seconds: The time that each stage took.
-        measures: The figures of the measures that were asked for, by name.
-        unreachable_because: By id, why each of those sites is left out.
-        shares_channels: Links may take turns, and those of a site on one channel use one radio.
-        cables: The network's, each with its flow.
-        require_all: Leaving a site out was ruled out, and is so for a replan too.
-        measured_by: The strategies that gave `measures`.
+        network: The network as it was planned, with the bearing chosen for each site's array.
+        links: The radio links, each with its channel, rate, power and flow.
+        summary: The headline figures, such as the number of channels and the throughput.
+        radio: The radio settings that the plan was made for.
+        method: The name of the method that made the plan.
+        stages: A record of the strategy that ran each stage. Each has the `stage`, the strategy's
+            `name`, `package` and `version`, and its `parameters`.
+        seed: The seed of the random numbers.
+        time_limit_s: The time limit that the user set, if any.
+        unreachable: The ids of the sites that reach no gateway, and so send nothing.
+        notices: What the user should know about the plan, the most important first.
+        seconds: The time that each stage took, by stage.
+        measures: The figures of the measures that were requested, by name.
+        unreachable_because: The reason why each unreachable site is left out, by id.
+        shares_channels: Whether interfering links may share a channel in time. A site's links on
+            one channel then use one radio.
+        cables: The network's cables, each with its flow.
+        require_all: Whether every site had to be reached. A replan inherits this.
+        measured_by: A record of each strategy that contributed to `measures`.
         candidates: The pairs of site ids that the plan could have linked. They are kept where the
             channels are limited, so that the throughput can be bounded later. Otherwise, and for
             more than 50,000 pairs, this is `None`.
@@ -186,19 +228,39 @@ class Plan:
         return notebook_view(self)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Return a row for each link. It needs pandas, which chanassign does not install."""
+        """Return the links as a table.
+
+        Returns:
+            A data frame with one row for each link: the figures of `Link`, and `length_m`.
+
+        Raises:
+            InputError: pandas is not installed. chanassign does not install it.
+        """
         return data_frame(link_rows(self))
 
 
 def link_rows(plan: Plan) -> list[dict[str, Any]]:
-    """Return a row for each link: its ends, the figures that it has, and its length."""
+    """Return the links of a plan as the rows of a table.
+
+    Args:
+        plan: The plan.
+
+    Returns:
+        One dictionary for each link, with `length_m` and the fields of `Link`. The settings and the
+        decided power are left out, and so is every field that is `None`, except `sir_db`. If the
+        network has sectors, every row has a `sector`, which is `none` for dedicated radios.
+    """
     private = attrs.filters.exclude("decided_power_mw", "settings", "settings_checksum")
     lengths_m = plan.network.lengths_m(plan.network.pairs(plan.links)).tolist()
     rows = []
     for link, length_m in zip(plan.links, lengths_m, strict=True):
         figures = attrs.asdict(link, filter=private) | {"length_m": length_m}
-        row = {name: v for name, v in figures.items() if v is not None or name == "sir_db"}
-        rows.append(row | {"sector": link.sector or NO_SECTOR} if plan.network.sectors else row)
+        row = {
+            name: value for name, value in figures.items() if value is not None or name == "sir_db"
+        }
+        if plan.network.sectors:
+            row["sector"] = link.sector or NO_SECTOR
+        rows.append(row)
     return rows
 
 
@@ -210,17 +272,23 @@ def draft_of(plan: Plan) -> Draft:
 
 
 def count_hops(plan: Plan) -> tuple[float, int]:
-    """Return the links that a bit crosses on average, and the most that any crosses."""
+    """Count the radio links that a plan's traffic crosses on its way to a gateway.
+
+    Args:
+        plan: The plan.
+
+    Returns:
+        The mean hop count, weighted by traffic, and the hop count of the longest route.
+    """
     draft = draft_of(plan)
-    return float(draft.flow_mbps.sum()) / plan.summary.throughput_mbps, int(draft.route_hops.max())
+    mean_hops = float(draft.flow_mbps.sum()) / plan.summary.throughput_mbps
+    return mean_hops, int(draft.route_hops.max())
 
 
 def draft_with(links: Sequence[Link], network: Network) -> Draft:
-    """Return the decisions in some links."""
-    decided_mw, ways = (
-        [link.decided_power_mw or 0.0 for link in links],
-        ways_from_records(network, links),
-    )
+    """Return a draft with the decisions in some finished links."""
+    decided_mw = [link.decided_power_mw or 0.0 for link in links]
+    ways = ways_from_records(network, links)
     return attrs.evolve(
         draft_from_ways(ways, [link.rate_mbps for link in links]),
         flow_mbps=[link.flow_mbps for link in links],
@@ -232,7 +300,8 @@ def draft_with(links: Sequence[Link], network: Network) -> Draft:
 
 def links_of(draft: Draft, **figures: Sequence[Any]) -> tuple[Link, ...]:
     """Return the links of a draft, given each derived field of `Link` as a column."""
-    ids, names = draft.network.ids, [*draft.network.sector_index, None]
+    ids = draft.network.ids
+    sector_ids = [*draft.network.sector_index, None]  # `DEDICATED`, which is −1, selects `None`.
     links = []
     for link, sector in enumerate(ways_of(draft).sector):
         settings = as_link_settings({name: each[link] for name, each in draft.settings.items()})
@@ -247,7 +316,7 @@ def links_of(draft: Draft, **figures: Sequence[Any]) -> tuple[Link, ...]:
                 decided_power_mw=decided_mw or None,
                 settings=settings,
                 settings_checksum=checksum(settings),
-                sector=names[sector],
+                sector=sector_ids[sector],
                 **{name: column[link] for name, column in figures.items()},
             )
         )
@@ -255,7 +324,7 @@ def links_of(draft: Draft, **figures: Sequence[Any]) -> tuple[Link, ...]:
 
 
 def cables_of(network: Network, flow_mbps: FloatArray) -> tuple[Cable, ...]:
-    """Return a network's cables with these flows, each turned the way that its flow runs."""
+    """Return a network's cables with these flows, each directed the way that its flow runs."""
     return tuple(
         attrs.evolve(each, source=each.target, target=each.source, flow_mbps=-mbps)
         if mbps < 0
@@ -265,7 +334,7 @@ def cables_of(network: Network, flow_mbps: FloatArray) -> tuple[Cable, ...]:
 
 
 def sector_id_of(link: Link) -> str | None:
-    """Return the name of the interface that a link shares with the rest of its cell, if any."""
+    """Return the id of the sector that a link uses, if any."""
     return link.sector
 
 
@@ -275,5 +344,5 @@ def live_strategies(plan: Plan) -> Mapping[str, object]:
 
 
 def search_folders(plan: Plan) -> tuple[Path, ...]:
-    """Return where data files that have moved may be. Only a plan read from a file has any."""
+    """Return the folders in which to look for moved data files. Only a loaded plan has any."""
     return plan._folders

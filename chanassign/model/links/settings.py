@@ -1,4 +1,8 @@
-"""Settings: named vectors at each end of each link, to which the core gives no meaning."""
+"""Settings: named vectors at each end of each link, such as the weights of an adaptive array.
+
+A refiner writes them, and an antenna or an interference model reads them. The core stores them, but
+gives them no meaning.
+"""
 
 import hashlib
 from collections.abc import Mapping
@@ -17,7 +21,7 @@ NO_SETTINGS: Settings = FrozenDict()
 
 
 def as_settings(settings: Mapping[str, ArrayLike]) -> Settings:
-    """Return a read-only mapping of read-only arrays. One that already is stays the same object."""
+    """Return a read-only mapping of read-only arrays. A read-only mapping is returned as it is."""
     if not settings:
         return NO_SETTINGS
     if isinstance(settings, FrozenDict):
@@ -36,19 +40,19 @@ def as_link_settings(settings: Mapping[str, ArrayLike]) -> LinkSettings:
 
 
 def stacked(links: list[LinkSettings]) -> Settings:
-    """Join the settings of some links into arrays. Whatever a link lacks is zeros."""
+    """Join the settings of some links into arrays, with zeros for whatever a link lacks."""
     arrays = {}
     for name in dict.fromkeys(name for settings in links for name in settings):
         size = max(len(end) for settings in links for end in settings.get(name, ()))
         arrays[name] = np.zeros((len(links), 2, size))
         for row, settings in zip(arrays[name], links, strict=True):
-            for place, end in zip(row, settings.get(name, ()), strict=False):
-                place[: len(end)] = end
+            for vector, end in zip(row, settings.get(name, ()), strict=False):
+                vector[: len(end)] = end
     return as_settings(arrays)
 
 
 def checksum(settings: LinkSettings) -> str | None:
-    """Digest a link's settings. Nothing else would show a change to one that no model reads."""
+    """Return a digest of a link's settings, which reveals an edit even if no model reads them."""
     if not settings:
         return None
     plain = [

@@ -1,4 +1,4 @@
-"""The ways to join two sites: with a radio of its own at each end, or on a sector at one."""
+"""Candidate links: each pair of sites, with each choice of radios that could serve it."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -28,19 +28,52 @@ from chanassign.model.network.network import ExistingLink, Network, interfaces_o
 from chanassign.model.network.radio import Radio
 from chanassign.model.network.sectors import DEDICATED, NO_SECTOR
 
-_ROUNDING_DEG = 1e-9
+_ROUNDING_DEG = 1e-9  # A site this close to the edge of a sector's beam is inside it.
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Ways:
-    """Links that are built or might be. Select rows as in an array.
+    """A table of candidate links, each with the radio that serves it.
+
+    Each row, or *way*, is a pair of sites and one option for building their link: a dedicated radio
+    at both ends, or a sector at one end and a dedicated radio at the other. A pair has one row for
+    each option, and a plan builds at most one of them. The links of one sector form a *cell* (point
+    to multipoint): they have one channel and share its time. A link with dedicated radios is a cell
+    of its own.
+
+    Build a table with `of` or `between`. Select rows as in a NumPy array, with a slice, a mask or a
+    list of indexes. The *fair rate* below is the maximum concurrent flow: the highest rate that
+    every site can send to the gateways at once, multiplied by its `demand_weight`.
 
     Attributes:
-        pairs: Shape (ways, 2): node indexes. A pair may be there several times; a plan has it once.
-        sector: Shape (ways,): the index of the sector that each uses, or −1 for none.
-        capacity: Shape (ways,): what each can carry, in any one unit.
-        free: The share of the time that other people's networks leave: to each, or to all.
-        unit_mbps: What a capacity of 1 stands for, so that the network's cables can be counted.
+        network: The network whose nodes and sectors the indexes refer to.
+        pairs: Shape (ways, 2): the node indexes of each link's ends.
+        sector: Shape (ways,): the index of the sector that each link uses, or −1 for dedicated
+            radios, or −2 for a cable. `on_sector`, `is_dedicated` and `is_cable` test for these.
+        capacity: Shape (ways,): the traffic that each link can carry, in units of `unit_mbps`.
+        free: The available airtime, from 0 to 1: the share of the time that other people's networks
+            leave. It has shape (ways,), or is one value for all links.
+        unit_mbps: The Mbit/s that a capacity of 1 stands for. It converts the capacities of the
+            network's cables to the same unit.
+
+    Example:
+        Site `a` is inside the gateway's sector and has two ways to reach it. Site `b` has one.
+
+        >>> from chanassign import Network, Node, Sector, Ways
+        >>> network = Network(
+        ...     nodes=[
+        ...         Node(id="hub", x_m=0, y_m=0, gateway=True),
+        ...         Node(id="a", x_m=0, y_m=200),
+        ...         Node(id="b", x_m=200, y_m=0),
+        ...     ],
+        ...     sectors=[Sector(site="hub", bearing_deg=0, beamwidth_deg=90)],
+        ... )
+        >>> ways = Ways.between(network, [(1, 0), (2, 0)])
+        >>> ways.pairs.tolist(), ways.on_sector.tolist()
+        ([[1, 0], [1, 0], [2, 0]], [True, False, False])
+        >>> fair_rate, flow = ways[ways.is_dedicated].fair_flow()
+        >>> fair_rate, flow.tolist()
+        (1.0, [1.0, 1.0])
     """
 
     network: Network = attrs.field(repr=False)
@@ -58,7 +91,17 @@ class Ways:
         sector: ArrayLike | None = None,
         capacity: ArrayLike = 1.0,
     ) -> Self:
-        """Return these links: by default with radios of their own, and of capacity 1."""
+        """Build a table with one row for each of the given links.
+
+        Args:
+            network: The network that the links belong to.
+            pairs: Shape (ways, 2): node indexes.
+            sector: The index of each link's sector, or −1. By default no link uses a sector.
+            capacity: The capacity of each link, or one value for all.
+
+        Returns:
+            The table, in the order of `pairs`.
+        """
         ends = index_pairs(pairs)
         return cls(
             network=network,
@@ -69,23 +112,33 @@ class Ways:
 
     @classmethod
     def between(cls, network: Network, pairs: ArrayLike) -> Self:
-        """Return every way to join each pair, in their order, and the usual way first.
+        """Build a table of every way to join each pair of sites.
 
-        A pair can use any sector whose beamwidth covers its other end. The usual one is at the site
-        with more links; of those the narrowest, and then the best aligned.
+        A pair can use dedicated radios, or any sector at one end whose beamwidth covers the other
+        end. Its *usual* way is a sector, if one covers it. Among several, that is one at the site
+        with more links, then the narrowest, and then the best aligned.
 
-        A built link has only the way that it names, if that covers it. Otherwise it has the usual
-        way, and also a radio of its own if the `radios` of that sector's site were given.
+        An `ExistingLink` that names a sector which covers it, or that names `none`, has only that
+        way. Any other existing link has its usual way, and also dedicated radios if the input gave
+        the `radios` of that sector's site.
+
+        Args:
+            network: The network that the links belong to.
+            pairs: Shape (pairs, 2): node indexes.
+
+        Returns:
+            The ways in the order of `pairs`, each pair's usual way first. Every capacity is 1.
         """
         ends = index_pairs(pairs)
         if not network.sectors:
             return cls.of(network, ends)
-        built, of_built = pair_places(ends, network.pairs(network.links)), _built_sectors(network)
-        rows = [
-            (row, sector)
-            for row, (sectors, link) in enumerate(zip(_ranked(network, ends), built, strict=True))
-            for sector in (sectors if link < 0 else of_built[link])
-        ]
+        built_link = pair_places(ends, network.pairs(network.links))
+        built_sectors = _built_sectors(network)
+        rows: list[tuple[int, int]] = []
+        for row, sectors in enumerate(_ranked_sectors(network, ends)):
+            is_built = built_link[row] >= 0
+            options = built_sectors[built_link[row]] if is_built else sectors
+            rows.extend((row, sector) for sector in options)
         which, sector_of = index_pairs(rows).T
         return cls.of(network, ends[which], sector_of)
 
@@ -103,9 +156,12 @@ class Ways:
         )
 
     def with_cables(self) -> Self:
-        """Return them followed by the network's cables, as ways whose `sector` is −2.
+        """Append the network's cables as rows, for a search that routes over them.
 
-        That is for a search to route over. The other methods count the cables by themselves.
+        The other methods count the cables without this.
+
+        Returns:
+            These ways, followed by one row for each cable. `is_cable` marks the new rows.
         """
         if not (network := self.network).cables:
             return self
@@ -119,45 +175,56 @@ class Ways:
         )
 
     def on(self, radio: Radio, channel: ArrayLike) -> Self:
-        """Return them with the time that the scans leave free on each one's channel."""
+        """Put the links on channels, so that their airtime accounts for the network's scans.
+
+        Args:
+            radio: The radio, whose band has the channels.
+            channel: The channel number of each link, or one for all.
+
+        Returns:
+            The table with `free` set from the scans. With no scans or no band, it is unchanged.
+        """
         spectrum = self.network.spectrum(radio)
-        return (
-            attrs.evolve(self, free=spectrum.free_share(self.pairs, channel)) if spectrum else self
-        )
+        if spectrum is None:
+            return self
+        return attrs.evolve(self, free=spectrum.free_share(self.pairs, channel))
 
     @property
     def on_sector(self) -> BoolArray:
-        """Shape (ways,): whether each uses a sector at one end."""
+        """Shape (ways,): whether each link uses a sector at one end."""
         return self.sector > DEDICATED
 
     @property
     def is_dedicated(self) -> BoolArray:
-        """Shape (ways,): whether each is a radio link with a radio of its own at both ends."""
+        """Shape (ways,): whether each row is a radio link with a dedicated radio at both ends."""
         return np.asarray(self.sector == DEDICATED)
 
     @property
     def is_cable(self) -> BoolArray:
-        """Shape (ways,): whether each is one of the cables that `with_cables` adds."""
+        """Shape (ways,): whether each row is one of the cables that `with_cables` adds."""
         return np.asarray(self.sector == CABLE)
 
     @cached_property
     def own_ends(self) -> BoolArray:
-        """Shape (ways, 2): the ends that take one of their site's `radios`."""
+        """Shape (ways, 2): whether each end uses a dedicated radio, one of its site's `radios`."""
         return np.asarray((interface_rows(self) == self.pairs) & ~self.is_cable[:, None])
 
     @property
     def radios_used(self) -> IntArray:
-        """Shape (nodes,): what it takes to build them all."""
+        """Shape (nodes,): the dedicated radios that each site needs if every row is built."""
         return np.bincount(self.pairs[self.own_ends], minlength=len(self.network.nodes))
 
     @cached_property
     def cell(self) -> IntArray:
-        """Shape (ways,): each one's cell, from 0, in the order of the cells' first links."""
+        """Shape (ways,): each link's cell, numbered from 0 in order of first appearance."""
         return cell_numbers(self.sector, len(self))
 
     @property
     def airtime(self) -> FloatArray:
-        """Shape (ways,): the share of the time that each one's cell can use."""
+        """Shape (ways,): the share of the time that each link's cell can use.
+
+        It is the sector's `airtime`, or 1 with no sector, times the lowest `free` in the cell.
+        """
         airtime = np.asarray(interfaces_of(self.network).airtime[interface_rows(self)].min(axis=1))
         if (self.free == 1).all():
             return airtime
@@ -167,71 +234,139 @@ class Ways:
 
     @property
     def pin(self) -> IntArray:
-        """Shape (ways,): the channel that each one's pair is pinned to, or 0."""
+        """Shape (ways,): the channel that an `ExistingLink` fixes for each pair, or 0 for none."""
         pins = [link for link in self.network.links if link.channel]
         channel = np.array([*(link.channel for link in pins), 0])
         return np.asarray(channel[pair_places(self.pairs, self.network.pairs(pins))])
 
     def barred(self, radio: Radio, numbers: ArrayLike) -> BoolArray:
-        """Shape (ways, numbers): what pins, exclusions and the control channel rule out."""
-        barred, ends = np.zeros((len(self), np.size(numbers)), dtype=np.bool_), interface_rows(self)
+        """Find the forbidden channels of each link.
+
+        A channel is forbidden by a pin to another channel, by a site's `excluded_channels`, by
+        being the control channel, or by a scan that shows it busy all the time.
+
+        Args:
+            radio: The radio, which has the band and the control channel.
+            numbers: Shape (channels,): the channel numbers to check.
+
+        Returns:
+            Shape (ways, channels): true where the link may not use the channel.
+        """
+        barred = np.zeros((len(self), np.size(numbers)), dtype=np.bool_)
+        ends = interface_rows(self)
         for rule in channel_rules(self.network, radio):
             barred[rule.binds(self.pairs, ends)] |= rule.bars(numbers)
         return barred
 
     def busy(self, flow: FloatArray) -> FloatArray:
-        """Shape (ways,): the share of its airtime that each one's cell needs for these flows."""
+        """Compute the utilization of each link's cell.
+
+        Args:
+            flow: Shape (ways,): each link's flow, in the unit of `capacity`. Signs are ignored.
+
+        Returns:
+            Shape (ways,): flow ÷ capacity summed over the link's cell, divided by the cell's
+            `airtime`. A value above 1 means that the cell is overloaded.
+        """
         with np.errstate(divide="ignore", invalid="ignore"):
             time = np.where(flow != 0, np.abs(flow) / self.capacity, 0.0)
         return np.asarray(np.bincount(self.cell, time)[self.cell] / self.airtime)
 
     def fair_flow(self) -> tuple[float, FloatArray]:
-        """Return the fair rate if all are built, and each one's flow from its first node.
+        """Compute the maximum concurrent flow if every row is built.
 
-        The flows keep to the network's `max_hops`. The rate is 0 if some source is further away.
+        The flows keep to the cells' airtime and to the network's `max_hops`. Interference and the
+        number of radios at each site are ignored, and so are sites that reach no gateway.
+
+        Returns:
+            The fair rate, and each link's flow with shape (ways,), both in the unit of `capacity`.
+            A flow is positive from the pair's first node to its second. The rate is 0 if a site
+            with demand is more than `max_hops` from every gateway.
         """
         if self._is_plain and self.network.max_hops is None:
             return max_fair_flow(self.network, self.pairs, self.capacity * self.free)
         return program_for(self).fair_flow(*self._cell_limits())
 
     def fair_rate_bound(self) -> float:
-        """Return a fair rate that no choice among them can pass, within each site's radios."""
+        """Compute an upper bound on the fair rate of any subset that the sites have radios for.
+
+        Returns:
+            The bound, in the unit of `capacity`. It ignores interference and `max_hops`.
+        """
         if self._is_plain:
             return max_flow_bound(self.network, self.pairs, self.capacity)
-        # It is the fair rate if each site's radios could take turns among all its links.
-        cell, way, airtime = self._cell_limits()
-        own = self.pairs[self.own_ends] + len(airtime), np.nonzero(self.own_ends)[0]
-        limits: Any = map(np.append, (cell, way, airtime), (*own, self.network.radios))
-        return program_for(self).fair_rate(*limits)
+        # Relax the choice of links: each site's radios may divide their time among all its links.
+        cell_limit, cell_link, cell_airtime = self._cell_limits()
+        site_limit = len(cell_airtime) + self.pairs[self.own_ends]
+        site_link = np.nonzero(self.own_ends)[0]
+        return program_for(self).fair_rate(
+            np.append(cell_limit, site_limit),
+            np.append(cell_link, site_link),
+            np.append(cell_airtime, self.network.radios),
+        )
 
     @property
     def _is_plain(self) -> bool:
+        """Whether there are no sectors and no cables, so that max-flow can replace the program."""
         return bool(self.is_dedicated.all()) and not self.network.cables
 
     def _cell_limits(self) -> tuple[IntArray, IntArray, FloatArray]:
+        """Return one airtime limit for each cell, in the form that `FlowProgram` takes."""
         return self.cell, np.arange(len(self)), self.airtime[first_links(self.cell)]
 
     def places(self, among: "Ways") -> IntArray:
-        """Return the row of `among` that has each one's pair and sector, or −1."""
-        place = np.full(len(self), -1)
+        """Find the index of each row in another table.
+
+        Args:
+            among: The table to search.
+
+        Returns:
+            Shape (ways,): the row of `among` with the same sector and the same pair, in either
+            direction, or −1 if there is none.
+        """
+        index_in_among = np.full(len(self), -1)
         for sector in np.unique(self.sector):
-            own, rows = self.sector == sector, np.flatnonzero(among.sector == sector)
-            place[own] = np.append(rows, -1)[pair_places(self.pairs[own], among.pairs[rows])]
-        return place
+            own = self.sector == sector
+            rows = np.flatnonzero(among.sector == sector)
+            index_in_among[own] = np.append(rows, -1)[
+                pair_places(self.pairs[own], among.pairs[rows])
+            ]
+        return index_in_among
 
 
 def fair_flow(
     network: Network, pairs: IntArray, capacity: ArrayLike = 1.0
 ) -> tuple[float, FloatArray]:
-    """Return the fair rate over these links, and each link's flow from its first node.
+    """Compute the maximum concurrent flow over some links with dedicated radios.
 
-    A negative flow runs the other way. Radios are not counted, and cables count in Mbit/s.
+    This is `Ways.fair_flow` for plain pairs. The number of radios at each site is ignored.
+
+    Args:
+        network: The sites, with their gateways, demands and cables.
+        pairs: Shape (links, 2): node indexes.
+        capacity: The capacity of each link, or one for all. Use Mbit/s if the network has cables.
+
+    Returns:
+        The fair rate, which each site sends times its `demand_weight`, and each link's flow with
+        shape (links,). Both are in the unit of `capacity`. A flow is positive from the pair's first
+        node to its second.
     """
     return Ways.of(network, pairs, None, capacity).fair_flow()
 
 
 def fair_rate_bound(network: Network, candidates: IntArray, capacity: ArrayLike = 1.0) -> float:
-    """Return a rate that no choice among the candidates can pass, within each site's radios."""
+    """Compute an upper bound on the fair rate of any routing over some candidate links.
+
+    This is `Ways.fair_rate_bound` for plain pairs. It allows for each site's number of radios.
+
+    Args:
+        network: The sites, with their gateways, demands and cables.
+        candidates: Shape (links, 2): node indexes.
+        capacity: The capacity of each link, or one for all. Use Mbit/s if the network has cables.
+
+    Returns:
+        The bound, in the unit of `capacity`.
+    """
     return Ways.of(network, candidates, None, capacity).fair_rate_bound()
 
 
@@ -241,21 +376,24 @@ def program_for(ways: Ways) -> FlowProgram:
 
 
 def interface_rows(ways: Ways) -> IntArray:
-    """Shape (ways, 2): the interface at each end, as a row of `Interfaces`."""
+    """Return the row of the `InterfaceTable` at each end of each link, with shape (ways, 2)."""
     return interfaces_of(ways.network).rows(ways.pairs, ways.sector.clip(DEDICATED)[:, None])
 
 
 def usable_ways(
     network: Network, pairs: ArrayLike, capacity: Callable[..., FloatArray], unit_mbps: float = 1.0
 ) -> Ways:
-    """Return the ways to join these pairs that can close. `capacity` takes pairs and sectors."""
+    """Return the ways to join these pairs that have a capacity above 0.
+
+    The function `capacity` takes the pairs and the sectors, and returns each way's capacity.
+    """
     every = Ways.between(network, pairs)
     every = attrs.evolve(every, capacity=capacity(every.pairs, every.sector), unit_mbps=unit_mbps)
     return every[every.capacity > 0]
 
 
 def usual_ways(network: Network, pairs: IntArray) -> Ways:
-    """Return the first way to join each pair."""
+    """Return the usual way to join each pair, as `Ways.between` defines it."""
     every = Ways.between(network, pairs)
     return every[pair_places(pairs, every.pairs)]
 
@@ -263,13 +401,16 @@ def usual_ways(network: Network, pairs: IntArray) -> Ways:
 def uncovered(ways: Ways) -> BoolArray:
     """Mark the links whose far end is outside the beamwidth of the sector that they use."""
     outside: BoolArray = ~ways.is_dedicated
-    for sector, row, _ in _covered(ways.network, ways.pairs):
+    for sector, row, _ in _sector_coverage(ways.network, ways.pairs):
         outside[row] &= ways.sector[row] != sector
     return outside
 
 
 def ways_from_records(network: Network, links: Sequence[Any]) -> Ways:
-    """Return links that name their ends and their sector by id. One that is not there is none."""
+    """Return the ways of links that name their ends and their sector by id.
+
+    A link gets dedicated radios if its sector is unknown, or is at neither of its ends.
+    """
     sector = [network.sector_index.get(link.sector, DEDICATED) for link in links]
     ways = Ways.of(network, network.pairs(links), sector)
     return attrs.evolve(ways, sector=np.where(ways.own_ends.all(axis=1), DEDICATED, ways.sector))
@@ -278,7 +419,11 @@ def ways_from_records(network: Network, links: Sequence[Any]) -> Ways:
 def with_built_links(
     network: Network, links: Sequence[ExistingLink], were: Sequence[Any]
 ) -> Network:
-    """Give a network links that stay on the sectors that they `were` on, while those cover them."""
+    """Return the network with `links` as its existing links.
+
+    A link that names no sector inherits that of the same link in `were`, the links of an earlier
+    plan. A sector that no longer covers its link is forgotten.
+    """
     was_on = {frozenset((each.source, each.target)): each.sector or NO_SECTOR for each in were}
     links = [
         attrs.evolve(link, sector=link.sector or was_on.get(frozenset((link.source, link.target))))
@@ -295,20 +440,21 @@ def with_built_links(
     )
 
 
-def _ranked(network: Network, pairs: IntArray) -> list[list[int]]:
-    """Return the sectors that each pair can use: the usual one first, and `OWN` last."""
+def _ranked_sectors(network: Network, pairs: IntArray) -> list[list[int]]:
+    """List the sectors that each pair can use: the usual one first, and `DEDICATED` last."""
     counted = network.pairs(network.links) if network.links else pairs
     links = np.bincount(counted.ravel(), minlength=len(network.nodes))
     ranked: list[list[tuple[Any, ...]]] = [[(np.inf, 0, 0, DEDICATED)] for _ in pairs]
-    for sector, row, off_deg in _covered(network, pairs):
+    for sector, row, off_deg in _sector_coverage(network, pairs):
         site, width_deg = network.sector_sites[sector], network.sectors[sector].beamwidth_deg
         ranked[row].append((-links[site], width_deg, off_deg, sector))
     return [[option[-1] for option in sorted(options)] for options in ranked]
 
 
 def _built_sectors(network: Network) -> list[list[int]]:
-    """Return the sectors that each built link may be on, with `OWN` for a radio of its own."""
-    options, unnamed = _ranked(network, network.pairs(network.links)), []
+    """List the sectors that each existing link may use, with `DEDICATED` for no sector."""
+    options = _ranked_sectors(network, network.pairs(network.links))
+    unnamed = []
     for link, sectors in zip(network.links, options, strict=True):
         named = (
             DEDICATED if link.sector == NO_SECTOR else network.sector_index.get(link.sector or "")
@@ -319,21 +465,22 @@ def _built_sectors(network: Network) -> list[list[int]]:
     pins.update((each[0], link.channel) for link, each in zip(network.links, options, strict=True))
     for link, sectors, is_unnamed in zip(network.links, options, unnamed, strict=True):
         if is_unnamed and (usual := sectors[0]) != DEDICATED:
-            has_the_cells_pin = link.channel and pins[usual, link.channel] > 1  # So it is in it.
+            # A link with the same pin as the sector, or as another of its links, is in its cell.
+            has_the_cells_pin = link.channel and pins[usual, link.channel] > 1
             site = network.nodes[network.sector_sites[usual]]
             if "radios" in site.given and not has_the_cells_pin:
                 sectors.append(DEDICATED)
     return options
 
 
-def _covered(network: Network, pairs: IntArray) -> Iterator[tuple[int, int, float]]:
-    """Yield each sector with each pair that it covers, and the angle off its bearing."""
+def _sector_coverage(network: Network, pairs: IntArray) -> Iterator[tuple[int, int, float]]:
+    """Yield each sector's index, the row of each pair that it covers, and the angle off its aim."""
     for index, (sector, site) in enumerate(zip(network.sectors, network.sector_sites, strict=True)):
         rows = np.flatnonzero((pairs == site).any(axis=1))
         far_m = network.positions_m[pairs[rows].sum(axis=1) - site]
-        turn_deg = (
+        offset_deg = (
             bearing_deg(network.positions_m[site], far_m) - network.sector_bearings_deg[index]
         )
-        for row, off_deg in zip(rows.tolist(), np.abs((turn_deg + 180) % 360 - 180), strict=True):
+        for row, off_deg in zip(rows.tolist(), np.abs((offset_deg + 180) % 360 - 180), strict=True):
             if off_deg <= sector.beamwidth_deg / 2 + _ROUNDING_DEG:
                 yield index, row, float(off_deg)

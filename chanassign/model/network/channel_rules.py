@@ -1,7 +1,7 @@
 """Every rule about which channels an interface or a link may use.
 
-To add a rule, yield it from `channel_rules`. `verify` reads that directly; `model/reach.py` and the
-searches read it through `Ways.barred`.
+To add a rule, yield it from `channel_rules`. `verify` reads that list directly, and
+`feasible_rates` and the searches read it through `Ways.barred`.
 """
 
 from collections import defaultdict
@@ -19,13 +19,15 @@ from chanassign.model.network.radio import Radio
 
 @attrs.frozen(kw_only=True, eq=False)
 class ChannelRule:
-    """Some channels that some links may not use.
+    """A rule that forbids some channels to some links.
 
     Attributes:
-        reason: Why the interface or link `{subject}` may not be on `{channel}`.
-        numbers: The channels that it bars, or for a pin the only ones that it allows.
-        interfaces: It binds the links that use these rows of `Interfaces`,
-        pairs: and the links between these nodes.
+        reason: The message for a violation. It is a template with the fields `{subject}`, which is
+            an interface or a link, and `{channel}`.
+        numbers: The channels that the rule forbids or, for a pin, the only ones that it allows.
+        is_pin: Whether the rule is a pin.
+        interfaces: The rule applies to the links that use these rows of the `InterfaceTable`.
+        pairs: The rule also applies to the links between these pairs of nodes.
     """
 
     reason: str
@@ -35,7 +37,7 @@ class ChannelRule:
     pairs: IntArray = attrs.field(default=(), converter=index_pairs)
 
     def binds(self, pairs: IntArray, interfaces: IntArray) -> BoolArray:
-        """Shape (links,), given each link's two nodes and its two interfaces."""
+        """Mark the links that the rule applies to, given the two nodes and interfaces of each."""
         by_interface = np.isin(interfaces, self.interfaces).any(axis=1)
         return np.asarray(by_interface | (pair_places(pairs, self.pairs) >= 0))
 
@@ -45,7 +47,7 @@ class ChannelRule:
 
 
 def channel_rules(network: Network, radio: Radio) -> Iterator[ChannelRule]:
-    """Yield the control channel, exclusions, channels with no time left, and pins."""
+    """Yield the rules for the control channel, exclusions, channels always busy, and pins."""
     table = interfaces_of(network)
     if radio.control_channel is not None:
         yield ChannelRule(
@@ -65,11 +67,13 @@ def channel_rules(network: Network, radio: Radio) -> Iterator[ChannelRule]:
         )
     if spectrum := network.spectrum(radio):
         for number, busy in zip(spectrum.numbers.tolist(), spectrum.busy.T, strict=False):
-            if len(taken := np.flatnonzero(busy[table.site] >= 1)):
+            taken = np.flatnonzero(busy[table.site] >= 1)
+            if len(taken):
                 reason = "the scan of {subject} shows channel {channel} busy all the time"
                 yield ChannelRule(reason=reason, numbers=[number], interfaces=taken)
     pinned = [link for link in network.links if link.channel]
-    for pin in sorted({*table.pin.tolist(), *(link.channel or 0 for link in pinned)} - {0}):
+    pins = {*table.pin.tolist(), *(link.channel or 0 for link in pinned)} - {0}
+    for pin in sorted(pins):
         yield ChannelRule(
             reason=f"{{subject}} is pinned to channel {pin}, but is on {{channel}}",
             numbers=radio.pinned_to(pin),
@@ -85,7 +89,7 @@ def has_rules(network: Network, radio: Radio) -> bool:
 
 
 def pinned_pairs(network: Network) -> IntArray:
-    """Return the links that every plan must have. Refuse one that has two pins."""
+    """Return the pinned links, which every plan must have. A link with two pins is an error."""
     pin_of: dict[frozenset[str], int] = {}
     for link in network.links:
         ends, pin = frozenset((link.source, link.target)), link.channel
@@ -97,7 +101,7 @@ def pinned_pairs(network: Network) -> IntArray:
 
 
 def check_pins_fit(network: Network, radio: Radio) -> None:
-    """Refuse pins to more channels than a plan may use."""
+    """Raise `InputError` if the pins name more channels than a plan may use."""
     pins = [rule.numbers for rule in channel_rules(network, radio) if rule.is_pin]
     fixed = sorted({min(numbers) for numbers in pins if len(numbers) == 1})
     if len(fixed) > (radio.max_channels or len(fixed)):

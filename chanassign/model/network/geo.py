@@ -1,4 +1,4 @@
-"""Bearings and distances on a plane, and that plane's place on the globe."""
+"""Bearings and distances on the plane of the sites, and its projection from the globe."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -13,7 +13,8 @@ from chanassign.model.network.node import Node
 if TYPE_CHECKING:
     import pyproj
 
-EARTH_RADIUS_M = 6_371_000 * 4 / 3  # As radio waves see it.
+EARTH_RADIUS_M = 6_371_000 * 4 / 3
+"""The effective radius of the Earth: 4/3 of the true one, to allow for atmospheric refraction."""
 
 
 def bearing_deg(origin_m: FloatArray, toward_m: FloatArray) -> FloatArray:
@@ -36,16 +37,24 @@ def median_position(lat: FloatArray, lon: FloatArray) -> tuple[float, float]:
 
 
 def project(lat: FloatArray, lon: FloatArray, origin: tuple[float, float]) -> FloatArray:
-    """Return shape (sites, 2): meters east and north of `origin`.
+    """Convert latitudes and longitudes to meters east and north of `origin`, shaped (sites, 2).
 
-    The projection is azimuthal equidistant on WGS 84. Within 300 km of the origin it stretches
-    no distance by more than 0.04%.
+    The projection is azimuthal equidistant on WGS 84. Within 300 km of the origin it stretches no
+    distance by more than 0.04%.
     """
     return np.column_stack(_plane(*origin)(list(lon), list(lat)))
 
 
 def to_degrees(position_m: FloatArray, origin: tuple[float, float]) -> FloatArray:
-    """Return latitude and longitude for meters east and north of `origin`, on the last axis."""
+    """Convert positions on a network's plane to latitudes and longitudes on WGS 84.
+
+    Args:
+        position_m: Shape (..., 2): meters east and north of the origin.
+        origin: The latitude and longitude of the origin, as in `Network.origin`.
+
+    Returns:
+        Shape (..., 2): the latitude and the longitude, in degrees.
+    """
     x_m, y_m = np.reshape(position_m, (-1, 2)).T
     lon, lat = _plane(*origin)(x_m.tolist(), y_m.tolist(), inverse=True)
     return np.column_stack([lat, lon]).reshape(np.shape(position_m))
@@ -58,7 +67,7 @@ def lat_lon(nodes: Sequence[Node]) -> tuple[FloatArray, FloatArray]:
 
 
 def projected(nodes: Sequence[Node], origin: tuple[float, float]) -> list[Node]:
-    """Return the nodes on the plane about `origin`. A given bearing stays one from true north."""
+    """Return the nodes on the plane around `origin`. A given bearing stays from true north."""
     placed = zip(
         nodes,
         project(*lat_lon(nodes), origin).tolist(),
@@ -77,7 +86,7 @@ def projected(nodes: Sequence[Node], origin: tuple[float, float]) -> list[Node]:
 
 
 def north_deg(nodes: Sequence[Node], origin: tuple[float, float] | None) -> FloatArray:
-    """Shape (nodes,): the bearing on the plane in which true north lies from each site."""
+    """Return the bearing of true north on the plane at each site, with shape (nodes,)."""
     return _north_deg(nodes, origin) if origin and on_the_globe(nodes) else np.zeros(len(nodes))
 
 
@@ -92,7 +101,7 @@ def _north_deg(nodes: Sequence[Node], origin: tuple[float, float]) -> FloatArray
     return bearing_deg(south, north).round(6)
 
 
-@lru_cache(maxsize=1)  # Each end of each drawn line is projected by itself.
+@lru_cache(maxsize=1)  # A map converts many positions, one at a time, around one origin.
 def _plane(lat: float, lon: float) -> "pyproj.Proj":
     import pyproj
 

@@ -1,4 +1,4 @@
-"""One site."""
+"""`Node`: one site of a network."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -24,10 +24,10 @@ def _is_spec(_node: object, _field: object, antenna: Any) -> None:
 
 
 class _Given(tuple[str, ...]):
-    """The names of the fields that were given.
+    """The names of the fields that were given, rather than left at their defaults.
 
-    It remembers the values of the others. `attrs.evolve` hands it back with every field, and so
-    the ones that the caller changed can be told from the ones that were only copied.
+    It also remembers the values of the other fields. `attrs.evolve` passes every field back to the
+    constructor, and this tells the fields that the caller changed from those that were only copied.
     """
 
     others: Mapping[str, Any] = {}
@@ -35,25 +35,39 @@ class _Given(tuple[str, ...]):
 
 @attrs.frozen(kw_only=True, init=False)
 class Node:
-    """One site. Positions are meters, x east and y north; bearings run clockwise from north.
+    """One site of a network: its position, its hardware and its demand.
+
+    Bearings are in degrees, clockwise from north.
 
     Attributes:
-        radios: Data radios: the most links, or where those share them, channels. Default 4.
-        elements: Elements of its antenna array. Default: as many as radios.
-        gateway: A gateway absorbs traffic and sends none. Every other site with demand is a source.
-        height_m: Antenna height above the ground. Default 3.
-        axis_bearing_deg: The direction along which the array is mounted. Default 90.
-        excluded_channels: Channels that no link at this site may use.
-        merged_ids: Ids of other rows that stood at this position.
-        given: Which of `radios`, `elements`, `height_m`, `ground_m` and `axis_bearing_deg` were
-            given, also through `attrs.evolve`. A given bearing is never turned.
+        id: The name of the site, which is unique in its network.
+        x_m: The position east of the origin.
+        y_m: The position north of the origin.
+        radios: The number of data radios, 4 by default. It limits the site's links or, in a plan
+            that shares channels, the site's channels. Sectors are additional.
+        elements: The number of elements in the antenna array. The default is `radios`.
+        gateway: Whether the site is a gateway, which absorbs traffic and sends none. Every other
+            site with demand is a *source* of traffic.
+        height_m: The height of the antenna above the ground, 3 by default.
+        axis_bearing_deg: The bearing along which the array is mounted, 90 by default.
+        lat: The latitude on WGS 84, if it is known.
+        lon: The longitude on WGS 84, if it is known.
+        excluded_channels: The channels that no link at this site may use.
+        merged_ids: The ids of other input rows that stood at this position.
+        given: Which of `radios`, `elements`, `height_m`, `ground_m` and `axis_bearing_deg` were set
+            explicitly, including through `attrs.evolve`. An array whose bearing was given is never
+            rotated.
         axis_north_deg: The direction on the plane from which `axis_bearing_deg` is measured. For a
-            bearing given with a latitude, that is true north; otherwise it is 0, the y axis.
-        ground_m: The height of the ground. With `height_m`, it gives elevation angles. Default 0.
-        demand_weight: The site sends this many times the fair rate. With 0 it is a relay, which
-            is used only if that helps.
-        antenna: The spec of an antenna that the site has in place of the method's.
-        extra: Columns that were kept from the input: each header, in any case, and its text.
+            bearing given with a latitude, that is true north. Otherwise it is 0, the y axis.
+        ground_m: The height of the ground, 0 by default. With `height_m`, it gives the elevation
+            angles between sites.
+        demand_weight: The site's traffic, as a multiple of the fair rate that all sources share. A
+            site with 0 is a relay, which is used only if that helps.
+        antenna: The spec of an antenna that replaces the method's at this site, such as `omni`.
+        extra: Other columns of the input, as text by header. The lookup ignores case.
+
+    Raises:
+        InputError: A value is out of range.
     """
 
     id: str = attrs.field(validator=attrs.validators.instance_of(str))
@@ -141,13 +155,26 @@ class Node:
             raise InputError(f"site {id}: {error}") from None
 
     def turned(self, axis_bearing_deg: float) -> Self:
-        """Return the site with a bearing that was chosen for it, and that may be chosen again."""
+        """Return the site with its array rotated to a bearing that a strategy chose.
+
+        Unlike `attrs.evolve`, this does not mark the bearing as `given`, so it may change again.
+
+        Args:
+            axis_bearing_deg: The new bearing of the array's axis.
+
+        Returns:
+            The new site.
+
+        Raises:
+            InputError: The bearing is not a finite number.
+        """
         if not math.isfinite(axis_bearing_deg):
             FINITE.check("axis_bearing_deg", axis_bearing_deg)
         given = _Given(self.given)
         given.others = {**getattr(self.given, "others", {}), "axis_bearing_deg": axis_bearing_deg}
         changed = {"axis_bearing_deg": axis_bearing_deg, "given": given}
-        node = object.__new__(type(self))  # Searches turn many, so nothing else is checked again.
+        # A search rotates many arrays, so this skips the constructor and its checks.
+        node = object.__new__(type(self))
         for field in attrs.fields(Node):
             object.__setattr__(node, field.name, changed.get(field.name, getattr(self, field.name)))
         return node

@@ -1,8 +1,9 @@
-"""Interfaces: the physical radios at the sites. A link joins two, and its channel is theirs.
+"""Sectors, and the table of all physical radios (interfaces) in a network.
 
-A site has `radios` like ones, each aimed at one link's partner, and any sectors, each with a fixed
-antenna that serves many links. `Interfaces` lists both kinds alike, so that no stage needs to tell
-them apart. Plugins see a link's two interfaces as one number, its `sector`.
+A site has `radios` identical radios, each of which is aimed at the other end of its link. It may
+also have sectors, each with a fixed antenna that serves many links. `InterfaceTable` lists both
+kinds in one form. A link joins two interfaces, and plugins see that choice as one number: the
+link's `sector`.
 """
 
 import math
@@ -17,23 +18,28 @@ from chanassign.base.arrays import FloatArray, IntArray, floats, ints
 from chanassign.base.validators import FINITE, Range
 from chanassign.model.network.node import Node
 
-NO_SECTOR = "none"  # In place of a sector's id: the link has a radio of its own at each end.
-DEDICATED = -1  # The same, in place of a sector's index.
+# A link with a dedicated radio at both ends has these in place of a sector's id and index.
+NO_SECTOR = "none"
+DEDICATED = -1
 
 
 @attrs.frozen(kw_only=True)
 class Sector:
-    """One shared radio, extra to its site's `radios`. Its links take turns on one channel.
+    """A point-to-multipoint radio with a fixed antenna, in addition to its site's `radios`.
+
+    Its links form a *cell*: they have one channel, and only one of them transmits at a time.
 
     Attributes:
-        site: The id of its site.
-        bearing_deg: Where it points, from true north.
-        beamwidth_deg: It serves the sites within half of this on either side. 360 is an omni.
-        id: Default: the site and the bearing, as in `mast@120`.
-        antenna: The spec of its antenna. Default: a parabolic lobe of this width and gain.
-        gain_dbi: At the peak. Default: 10 + 10·log₁₀(360 ÷ beamwidth), unless it has an antenna.
-        channel: Pins it.
-        airtime: The share of the time that its links can use between them.
+        site: The id of the sector's site.
+        bearing_deg: Where it points, clockwise from true north.
+        beamwidth_deg: The angle that it covers. It serves the sites within half of this on either
+            side of its bearing, so 360 is an omnidirectional antenna.
+        id: Its name. The default is the site and the bearing, as in `mast@120`.
+        antenna: The spec of its antenna. The default is a parabolic lobe of this width and gain.
+        gain_dbi: The peak gain of that default antenna. It defaults to 10 + 10·log₁₀(360 ÷
+            beamwidth), or to `None` if the sector has an `antenna`.
+        channel: The channel that it is pinned to, if any.
+        airtime: The share of the time, up to 1, that its links can use in total.
     """
 
     site: str = attrs.field(validator=attrs.validators.instance_of(str))
@@ -48,7 +54,7 @@ class Sector:
     airtime: float = attrs.field(default=1.0, validator=Range(at_least=0.001, at_most=1))
 
     @id.default
-    def _named(self) -> str:
+    def _default_id(self) -> str:
         FINITE.check("bearing_deg", self.bearing_deg)
         return f"{self.site}@{self.bearing_deg:g}"
 
@@ -59,7 +65,7 @@ class Sector:
 
     @property
     def antenna_spec(self) -> str:
-        """Its own antenna, or else the usual one."""
+        """The spec of the antenna in use: `antenna`, or else the default lobe."""
         gain_dbi = self._usual_gain_dbi() if self.gain_dbi is None else self.gain_dbi
         shape = "floor_db=0" if self.beamwidth_deg == 360 else f"beamwidth_deg={self.beamwidth_deg}"
         return self.antenna or f"sector:{shape},gain_dbi={gain_dbi}"
@@ -71,15 +77,17 @@ def _objects(values: Sequence[object]) -> NDArray[Any]:
 
 @attrs.frozen(kw_only=True, eq=False)
 class InterfaceTable:
-    """A table whose row n stands for the radios of site n. The sectors follow, a row each.
+    """The physical radios of a network, as columns.
+
+    Row n stands for all the `radios` of site n. After the sites, each sector has a row.
 
     Attributes:
-        site: The index of its node.
-        name: A sector's id, or `None`.
-        label: How messages name it.
-        antenna: The spec of its antenna, or `None` for the method's.
-        bearing_deg: From true north; NaN if it is aimed at each link's partner.
-        beamwidth_deg: It serves the sites within half of this on either side.
+        site: The node index of each row.
+        name: The id of a sector, or `None` for a site's radios.
+        label: The name of the row in messages.
+        antenna: The spec of its antenna, or `None` for the method's antenna.
+        bearing_deg: A sector's bearing from true north, or NaN for radios aimed at their partners.
+        beamwidth_deg: The angle that it covers.
         airtime: The share of the time that its links can use.
         pin: The channel that it must have, or 0.
     """
@@ -95,7 +103,7 @@ class InterfaceTable:
 
     @classmethod
     def of(cls, nodes: Sequence[Node], sectors: Sequence[Sector], index: Mapping[str, int]) -> Self:
-        """List the radios of some sites."""
+        """Build the table. `index` gives the node index of each site's id."""
         rows: list[tuple[Any, ...]] = [
             (site, None, f"site {node.id}", node.antenna, np.nan, 360, 1, 0)
             for site, node in enumerate(nodes)
@@ -109,11 +117,11 @@ class InterfaceTable:
 
     @property
     def sector_rows(self) -> IntArray:
-        """The rows that are one radio each, whose antenna stays as it is for all its links."""
+        """The row of each sector, in the order of the network's sectors."""
         return np.flatnonzero(~np.isnan(self.bearing_deg))
 
     def rows(self, site: IntArray, sector: IntArray | None) -> IntArray:
-        """Return the row that a link on `sector` uses at `site`. The two broadcast."""
+        """Return the row that a link on `sector` uses at `site`. The arguments broadcast."""
         if sector is None:
             return site
         row = np.append(self.sector_rows, 0)[sector]

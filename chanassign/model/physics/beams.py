@@ -1,4 +1,4 @@
-"""The question that an antenna is asked."""
+"""`Beams`: the argument that an antenna receives."""
 
 from functools import cached_property
 from typing import Self
@@ -7,28 +7,52 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chanassign.base.arrays import Deferred, FloatArray, IntArray, floats, ints, worked_out
+from chanassign.base.arrays import Deferred, FloatArray, IntArray, evaluated, floats, ints
 from chanassign.model.links.link_set import LinkSet
 from chanassign.model.links.settings import NO_SETTINGS, Settings, as_settings
 from chanassign.model.network.network import STAND_IN, Network, interfaces_of
+from chanassign.model.network.sectors import DEDICATED
 from chanassign.model.physics.paths import masts_of
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Beams:
-    """What an antenna is asked: the gain of each beam in each direction.
+    """The argument of an antenna: some beams, and the directions in which their gain is wanted.
 
-    A beam is one end of one link. Angles run clockwise from the array's axis, and are not reduced
-    to any range. Elevations are worked out only if they are read. Select rows as in an array.
+    A beam is one end of one link. The antenna returns power ratios, in the shape of
+    `direction_deg`. Select beams as in a NumPy array. Elevations are computed only if they are
+    read.
+
+    Azimuths are in degrees, **clockwise** from the array's axis as seen from above, and are not
+    reduced to any range. Elevations are in degrees above the horizon. Antenna texts use the zenith
+    angle θ, from the vertical z axis, and the azimuth φ, counterclockwise from the x axis. In
+    degrees, they are::
+
+        θ = 90 − elevation_deg
+        φ = −direction_deg                           if x is the array's axis
+        φ = −offset_deg                              if x is the beam's azimuth (boresight)
+        φ = 90 − (axis_bearing_deg + direction_deg)  if x is east and y is north
+
+    The steering direction (θ₀, φ₀) follows in the same way from `beam_elevation_deg` and
+    `beam_deg`. A linear array has its broadside at a `direction_deg` of ±90.
 
     Attributes:
-        beam_deg: Shape (beams, 1), where each beam points.
-        direction_deg: Shape (beams, directions), where its gain is wanted.
-        elements: Shape (beams, 1), the size of the array that forms it.
-        frequency_mhz: Shape (beams, 1).
-        settings: By name, shape (beams, k): what refiners chose for each beam. See `setting`.
-        network: The sites that `node` and `partner` are indexes of.
-        seed: The plan's. It is the same in every call, and in `verify`.
+        beam_deg: Shape (beams, 1): the azimuth at which each beam points.
+        direction_deg: Shape (beams, directions): the azimuths at which the gain is wanted.
+        elements: Shape (beams, 1): the number of elements in the array that forms each beam.
+        frequency_mhz: Shape (beams, 1): the frequency of each beam.
+        settings: The values that refiners chose for each beam, by name, with shape (beams, k). Read
+            them with `setting`.
+        network: The network that `node`, `partner` and `sector` refer to.
+        seed: The seed of the plan. It is the same in every call, and in `verify`.
+
+    Example:
+        >>> from chanassign import Beams
+        >>> beams = Beams(
+        ...     beam_deg=[[30]], direction_deg=[[30, 350]], elements=[[4]], frequency_mhz=[[5805]]
+        ... )
+        >>> beams.offset_deg.tolist()
+        [[0.0, -40.0]]
     """
 
     beam_deg: FloatArray = attrs.field(converter=floats)
@@ -40,49 +64,60 @@ class Beams:
     seed: int = 0
     _node: Deferred = attrs.field(default=0, repr=False)
     _partner: Deferred = attrs.field(default=1, repr=False)
-    _sector: Deferred = attrs.field(default=-1, repr=False)
+    _sector: Deferred = attrs.field(default=DEDICATED, repr=False)
     _axis_bearing_deg: Deferred = attrs.field(default=0.0, repr=False)
     _beam_elevation_deg: Deferred = attrs.field(default=0.0, repr=False)
     _elevation_deg: Deferred = attrs.field(default=0.0, repr=False)
 
     @property
     def offset_deg(self) -> FloatArray:
-        """Shape (beams, directions): clockwise from the beam, from −180 to 180."""
+        """Shape (beams, directions): each azimuth, clockwise from the beam, from −180 to 180."""
         offset = self.direction_deg - self.beam_deg
         return offset - 360.0 * np.round(offset / 360.0)
 
     @cached_property
     def node(self) -> IntArray:
-        """Shape (beams, 1): the site at which each beam is formed."""
-        return ints(worked_out(self._node, self.beam_deg.shape))
+        """Shape (beams, 1): the index of the site at which each beam is formed."""
+        return ints(evaluated(self._node, self.beam_deg.shape))
 
     @cached_property
     def partner(self) -> IntArray:
-        """Shape (beams, 1): the site at the other end of its link."""
-        return ints(worked_out(self._partner, self.beam_deg.shape))
+        """Shape (beams, 1): the index of the site at the other end of each beam's link."""
+        return ints(evaluated(self._partner, self.beam_deg.shape))
 
     @cached_property
     def sector(self) -> IntArray:
-        """Shape (beams, 1): the sector that forms it, or −1. A sector's beam is fixed and level."""
-        return ints(worked_out(self._sector, self.beam_deg.shape))
+        """Shape (beams, 1): the index of the sector that forms each beam, or −1 for none.
+
+        A sector's beam is horizontal, and keeps its bearing whichever link it serves.
+        """
+        return ints(evaluated(self._sector, self.beam_deg.shape))
 
     @cached_property
     def axis_bearing_deg(self) -> FloatArray:
-        """Shape (beams, 1): the bearing of the array's axis. Add it to get bearings on the map."""
-        return floats(worked_out(self._axis_bearing_deg, self.beam_deg.shape))
+        """Shape (beams, 1): the bearing of the array's axis. Add it to an azimuth for a bearing."""
+        return floats(evaluated(self._axis_bearing_deg, self.beam_deg.shape))
 
     @cached_property
     def beam_elevation_deg(self) -> FloatArray:
         """Shape (beams, 1): how far above the horizon the beam points."""
-        return floats(worked_out(self._beam_elevation_deg, self.beam_deg.shape))
+        return floats(evaluated(self._beam_elevation_deg, self.beam_deg.shape))
 
     @cached_property
     def elevation_deg(self) -> FloatArray:
         """Shape (beams, directions): how far above the horizon each direction is."""
-        return floats(worked_out(self._elevation_deg, self.direction_deg.shape))
+        return floats(evaluated(self._elevation_deg, self.direction_deg.shape))
 
     def setting(self, name: str, size: int = 1) -> FloatArray:
-        """Shape (beams, size): a setting, with zeros for whatever no refiner has written."""
+        """Read a value that a refiner may have chosen for each beam.
+
+        Args:
+            name: The name of the setting, as in `Draft.settings`.
+            size: The length of the vector to return for each beam.
+
+        Returns:
+            Shape (beams, size). A longer vector is cut, and whatever no refiner wrote is 0.
+        """
         values = np.zeros((len(self.beam_deg), size))
         written = self.settings.get(name, values)[:, :size]
         values[:, : written.shape[1]] = written
@@ -110,7 +145,7 @@ class Beams:
 def beams_of(
     links: LinkSet, direction_deg: FloatArray, elevation_deg: Deferred, network: Network, seed: int
 ) -> Beams:
-    """Return the question for both ends of some links, the first link's first."""
+    """Return the beams at both ends of some links, in the order of the links."""
     return Beams(
         beam_deg=from_axis_deg(links, links.aim_deg),
         direction_deg=direction_deg,
@@ -131,17 +166,17 @@ def beams_of(
 
 
 def from_axis_deg(links: LinkSet, bearing_deg: FloatArray) -> FloatArray:
-    """Shape (ends, 1): a bearing at each end, measured from its array's axis."""
+    """Convert a bearing at each end to an azimuth from its array's axis, with shape (ends, 1)."""
     return (bearing_deg - links.axis_bearing_deg).reshape(-1, 1)
 
 
 def partner_elevation_deg(links: LinkSet) -> FloatArray:
-    """Shape (ends, 1): how far above the horizon each end's partner is."""
+    """Return the elevation of each end's partner above the horizon, with shape (ends, 1)."""
     altitude_m = masts_of(links).altitude_m
     rise_m = altitude_m[:, ::-1] - altitude_m
     return np.degrees(np.arctan2(rise_m, links.length_m[:, None])).reshape(-1, 1)
 
 
 def interface_rows(beams: Beams) -> IntArray:
-    """Shape (beams,): the row of `Interfaces` that forms each beam."""
+    """Return the row of the `InterfaceTable` that forms each beam, with shape (beams,)."""
     return interfaces_of(beams.network).rows(beams.node, beams.sector)[:, 0]

@@ -18,11 +18,21 @@ def excess_db(
     rate_mbps: ArrayLike,
     channels: Sequence[Channel] | None = None,
 ) -> FloatArray:
-    """Shape (rates, links): how far each link is over its limits, on the channel that suits it.
+    """Compute how far each link's power is over its limits, at each of some rates.
 
-    A link can run where this is at most 0. It is infinite where no signal arrives, noise leaves
-    no budget, or the path is not clear enough. The channels are by default those of the band that
-    the link's pins and sites allow; with none, only the radio's limits count.
+    The channels are tried from the loosest limit to the tightest, until a link fits at every rate.
+
+    Args:
+        physics: The physics, with the radio and its limits.
+        links: The links.
+        rate_mbps: Shape (rates,): the data rates to try.
+        channels: The channels to try. The default is the channels of the band that each link is
+            allowed to use. With no channels, only the radio's limit applies.
+
+    Returns:
+        Shape (rates, links): the least excess in dB over the channels tried. A link can run where
+        this is at most 0. It is infinite where no signal arrives, where noise alone breaks the
+        link, or where the path lacks the required clearance.
     """
     least_db = np.full((np.size(rate_mbps), len(links)), np.inf)
     among = physics.radio.band if channels is None else channels
@@ -30,16 +40,16 @@ def excess_db(
     allowed = np.ones((len(links), len(among) or 1), dtype=np.bool_)
     if among and channels is None:
         allowed = _allowed(physics.radio, links, loosest_first)
-    for channel, may in zip(loosest_first or (None,), allowed.T, strict=True):
-        if not len(rows := np.flatnonzero(may & (least_db > 0).any(axis=0))):
+    for channel, may_use in zip(loosest_first or (None,), allowed.T, strict=True):
+        still_over = (least_db > 0).any(axis=0)
+        rows = np.flatnonzero(may_use & still_over)
+        if not len(rows):
             continue
-        tuned = (
-            on_channel(links[rows], physics.radio, channel)
-            if channel
-            else attrs.evolve(
-                links[rows], frequency_mhz=np.full(len(rows), physics.radio.frequency_mhz)
-            )
-        )
+        if channel is None:
+            frequency_mhz = np.full(len(rows), physics.radio.frequency_mhz)
+            tuned = attrs.evolve(links[rows], frequency_mhz=frequency_mhz)
+        else:
+            tuned = on_channel(links[rows], physics.radio, channel)
         budget = physics.link_budget(tuned).at_rates(rate_mbps)
         over_db = np.where(budget.budget_mw > 0, budget.excess_db(channel), np.inf)
         least_db[:, rows] = np.minimum(least_db[:, rows], over_db)
@@ -47,7 +57,7 @@ def excess_db(
 
 
 def obstructed(physics: Physics, links: LinkSet) -> BoolArray:
-    """Shape (links,): those that lack clearance on the lowest channel, whose zone is widest."""
+    """Mark the links that lack clearance on the lowest channel, whose Fresnel zone is widest."""
     if physics.least_clearance is None:
         return np.zeros(len(links), dtype=np.bool_)
     lowest_mhz = min(each.frequency_mhz for each in physics.radio.band or [physics.radio])
@@ -64,15 +74,20 @@ def usable_rates_mbps(radio: Radio) -> FloatArray:
 
 
 def best_rates_mbps(physics: Physics, links: LinkSet) -> FloatArray:
-    """Shape (links,): the best rate at which each can run, or 0."""
-    rates = usable_rates_mbps(physics.radio)[0 if physics.radio.is_limited else -1 :]
+    """Return the best rate at which each link can run, or 0, with shape (links,)."""
+    rates = usable_rates_mbps(physics.radio)
+    if not physics.radio.is_limited:
+        rates = rates[-1:]  # Nothing can slow a link, so only the top rate is tried.
     closes = excess_db(physics, links, rates) <= 0
     best = (closes * np.arange(1, len(rates) + 1)[:, None]).max(axis=0)
     return np.asarray(np.append(0.0, rates)[best])
 
 
 def _allowed(radio: Radio, links: LinkSet, channels: Sequence[Channel]) -> BoolArray:
-    """Shape (links, channels). Rules that leave a link none are for the refiner to name."""
+    """Mark the channels that each link may use, with shape (links, channels).
+
+    If the rules forbid every channel, all are allowed here, and the refiner reports the conflict.
+    """
     if links.network is None:
         return np.ones((len(links), len(channels)), dtype=np.bool_)
     ways = ways_from_link_set(links, links.network)

@@ -1,4 +1,4 @@
-"""The question that a propagation model is asked."""
+"""`Paths`: the argument that a propagation model receives."""
 
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import attrs
 import numpy as np
 
-from chanassign.base.arrays import Deferred, FloatArray, IntArray, floats, ints, worked_out
+from chanassign.base.arrays import Deferred, FloatArray, IntArray, evaluated, floats, ints
 from chanassign.model.links.link_set import LinkSet
 from chanassign.model.network.geo import distance_m
 from chanassign.model.network.network import STAND_IN, Network
@@ -15,7 +15,7 @@ _LIGHT_M_PER_US = 299.792458
 
 
 class Masts(NamedTuple):
-    """Where some antennas are. The arrays have one shape; positions have a last axis besides."""
+    """The positions of some antennas. All arrays have one shape, but positions add an x, y axis."""
 
     node: IntArray
     position_m: FloatArray
@@ -30,7 +30,7 @@ class Masts(NamedTuple):
 
     @property
     def altitude_m(self) -> FloatArray:
-        """The height of each antenna, with that of its ground."""
+        """The height of each antenna plus the height of its ground."""
         return self.ground_m + self.height_m
 
     def at(self, where: Any) -> Self:
@@ -40,16 +40,18 @@ class Masts(NamedTuple):
 
 @attrs.frozen(kw_only=True, eq=False)
 class Paths:
-    """What a propagation model is asked: the gain of each path between two different sites.
+    """The argument of a propagation model: some paths, each between two different sites.
 
-    Nodes and positions are worked out only if they are read.
+    The model returns the path gain of each, as a power ratio in the shape of `distance_m`. Nodes
+    and positions are computed only if they are read.
 
     Attributes:
-        distance_m: Horizontal, and above 0. The result has this shape.
-        tx_height_m: Above the ground. It broadcasts to that shape.
-        rx_height_m: Likewise.
-        network: The sites that `tx_node` and `rx_node` are indexes of.
-        seed: The plan's. It is the same in every call, and in `verify`.
+        distance_m: The horizontal length of each path, which is above 0. It may have any shape.
+        tx_height_m: The transmitter's height above the ground. It broadcasts to that shape.
+        rx_height_m: The receiver's height above the ground. It broadcasts to that shape.
+        frequency_mhz: The frequency, which is the same for all paths.
+        network: The network that `tx_node` and `rx_node` refer to.
+        seed: The seed of the plan. It is the same in every call, and in `verify`.
     """
 
     distance_m: FloatArray = attrs.field(converter=floats)
@@ -70,26 +72,26 @@ class Paths:
 
     @cached_property
     def tx_node(self) -> IntArray:
-        """The site that sends, in the shape of `distance_m`."""
-        return ints(worked_out(self._tx_node, self.distance_m.shape))
+        """The index of each transmitting site, in the shape of `distance_m`."""
+        return ints(evaluated(self._tx_node, self.distance_m.shape))
 
     @cached_property
     def rx_node(self) -> IntArray:
-        """The site that receives, in the shape of `distance_m`."""
-        return ints(worked_out(self._rx_node, self.distance_m.shape))
+        """The index of each receiving site, in the shape of `distance_m`."""
+        return ints(evaluated(self._rx_node, self.distance_m.shape))
 
     @cached_property
     def tx_position_m(self) -> FloatArray:
-        """Where the sender is: the shape of `distance_m`, and then x and y."""
+        """Each transmitter's position, in the shape of `distance_m` with a last axis of x and y."""
         if self._tx_position_m is not None:
-            return floats(worked_out(self._tx_position_m, (*self.distance_m.shape, 2)))
+            return floats(evaluated(self._tx_position_m, (*self.distance_m.shape, 2)))
         return floats(self.network.positions_m[self.tx_node])
 
     @cached_property
     def rx_position_m(self) -> FloatArray:
-        """Where the receiver is: the shape of `distance_m`, and then x and y."""
+        """Each receiver's position, in the shape of `distance_m` with a last axis of x and y."""
         if self._rx_position_m is not None:
-            return floats(worked_out(self._rx_position_m, (*self.distance_m.shape, 2)))
+            return floats(evaluated(self._rx_position_m, (*self.distance_m.shape, 2)))
         if self.network is STAND_IN:
             return floats(self.tx_position_m + self.distance_m[..., None] * [0, 1])
         return floats(self.network.positions_m[self.rx_node])
@@ -112,9 +114,10 @@ def paths_between(tx: Masts, rx: Masts, frequency_mhz: float, network: Network, 
 
 
 def all_paths(tx: Masts, rx: Masts, frequency_mhz: float, network: Network, seed: int) -> Paths:
-    """Return shape (rx, tx): the paths from each of two or more sites to each of some others.
+    """Return the paths from each of two or more transmitters to each receiver, shaped (rx, tx).
 
-    No model is asked for the path from a site to itself. The next sender stands in for it.
+    A model is never asked for the path from a site to itself. The path from the next transmitter
+    takes its place, and the caller discards that entry.
     """
     apart_m = distance_m(rx.position_m[:, None], tx.position_m)
     rows, columns = np.nonzero(rx.node[:, None] == tx.node)
@@ -141,5 +144,5 @@ def all_paths(tx: Masts, rx: Masts, frequency_mhz: float, network: Network, seed
 
 
 def masts_of(links: LinkSet) -> Masts:
-    """Shape (links, 2): the mast at each end."""
+    """Return the mast at each end of each link, with shape (links, 2)."""
     return Masts(links.nodes, links.position_m, links.height_m, links.ground_m)

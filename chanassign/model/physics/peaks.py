@@ -1,4 +1,4 @@
-"""Find the peak of a pattern by asking its antenna, which need not say where that is."""
+"""Find the peak gain of an antenna that does not report it, by sampling its pattern."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,30 +13,32 @@ from chanassign.model.physics.beams import Beams
 _STEP_DEG = 2.0
 _AROUND_DEG = np.arange(-180, 180, _STEP_DEG)
 _UPWARD_DEG = np.r_[-90:-20:_STEP_DEG, -20 : 20 : _STEP_DEG / 4, 20:90.1:_STEP_DEG]
-_NEARBY = np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1)  # In azimuth and in elevation.
+_NEARBY = np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1)  # A grid of offsets in azimuth and elevation.
 _UP_AND_DOWN = _NEARBY[:, _NEARBY[0] == 0]
-_SPANS_DEG = _STEP_DEG / 3 ** np.arange(7)  # Of the ever finer looks.
+_SPANS_DEG = _STEP_DEG / 3 ** np.arange(7)  # The half-width of each finer grid.
 _BEAMS_AT_A_TIME = 200
 
 
 def searched_peak_gain(gain: Callable[[Beams], FloatArray], beams: Beams) -> FloatArray:
-    """Shape (beams, 1): the highest gain in any direction.
+    """Return the highest gain of each beam in any direction, with shape (beams, 1).
 
-    It scans up and down through the beam, and then all around. From the best direction of each
-    scan it climbs in ever finer steps: first only up and down, as a tilted fan is a curved ridge.
+    The search scans in elevation through the beam, then in azimuth at the best elevation, and then
+    in elevation again. From the best direction of each elevation scan, it climbs in ever finer
+    steps. It first climbs in elevation alone, because a tilted fan beam is a curved ridge.
     """
     peak = np.empty(beams.beam_deg.shape)
     for top in range(0, len(peak), _BEAMS_AT_A_TIME):
-        highest = partial(_highest, gain, some := beams[top : top + _BEAMS_AT_A_TIME])
+        some = beams[top : top + _BEAMS_AT_A_TIME]
+        highest = partial(_highest, gain, some)
         _, *ahead = highest(some.beam_deg, _UPWARD_DEG)
         _, around_deg, _ = highest(some.beam_deg + _AROUND_DEG, ahead[1])
         _, *aside = highest(around_deg, _UPWARD_DEG)
-        tops = []
+        local_peaks = []
         for best in (ahead, aside):
             for nearby, span_deg in product((_UP_AND_DOWN, _NEARBY), _SPANS_DEG):
                 found, *best = highest(*(np.array(best) + span_deg * nearby[:, None]))
-            tops.append(found)
-        peak[top : top + _BEAMS_AT_A_TIME] = np.maximum(*tops)
+            local_peaks.append(found)
+        peak[top : top + _BEAMS_AT_A_TIME] = np.maximum(*local_peaks)
     return peak
 
 

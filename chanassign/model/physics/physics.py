@@ -23,9 +23,15 @@ _CHUNK_ENTRIES = 32_768  # Entries in one array operation: keeps temporaries in 
 
 @attrs.frozen(kw_only=True, eq=False)
 class LinkPairs:
-    """What an interference model is asked: the load that each source puts on each victim.
+    """The argument of an interference model: victim links, and the links that interfere with them.
 
-    The answer has the shape (victims, sources). A link may be among both.
+    The model returns the load of each interferer on each victim, with shape (victims, sources).
+    `Physics.load` defines a load. A link may be in both sets.
+
+    Attributes:
+        victims: The links that receive the interference.
+        sources: The interferers.
+        physics: The physics, for received powers and interference thresholds.
     """
 
     victims: LinkSet
@@ -35,18 +41,36 @@ class LinkPairs:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Physics:
-    """Powers and loads under one choice of antenna, propagation and interference model.
+    """The radio model of a plan: its antennas, propagation model and interference model together.
+
+    The core builds it from the chosen plugins and hands it to strategies. Its methods take a
+    `LinkSet`. Gains are power ratios, not dB, and powers are in milliwatts.
+
+    The central quantity is the *load*, or normalized interference (affectance)::
+
+        load[i, j] = received_mw[i, j] / budget_mw[i]
+
+    Here `received_mw[i, j]` is the power that link j puts on link i, and `budget_mw[i]` is the
+    interference threshold of link i: the most that it tolerates at its rate. A load is not traffic.
+    A load of 0.25 means that j uses up a quarter of what i tolerates, and a load of 1 or more means
+    that j alone breaks i. Loads add, so a channel is *valid* if, for each link on it, the loads
+    from the other links sum to less than 1.
 
     Attributes:
-        gain: The antenna's method. It hands each beam to the antenna of its site.
-        path_gain: The propagation model's method.
-        sigma_db: The standard deviation of shadowing.
-        margin_db: How far above the receiver's threshold the wanted signal is planned.
-        network: The sites, for links that do not name their own.
-        seed: The plan's, which antennas and propagation models are given.
-        terrain_m: The propagation model's method of that name, or `None` if its ground is flat.
-        least_clearance: The share of its first Fresnel zone that a link must have clear, if any.
-        serves_many: Shape (nodes,): whether the site's antenna lets one radio serve many links.
+        radio: The radio settings, which give the thresholds and the limits on power.
+        gain: A function from `Beams` to antenna gains, in the shape of their `direction_deg`. It
+            passes each beam to the antenna of its own site or sector.
+        path_gain: A function from `Paths` to path gains, in the shape of their `distance_m`.
+        sigma_db: The standard deviation of log-normal shadowing.
+        margin_db: The fade margin: how far above the least usable signal each link is planned.
+        network: The sites. They are used for links that have no `network` of their own.
+        seed: The seed of the plan, which antennas and propagation models receive.
+        terrain_m: A function from a network and positions to the height of the ground and the
+            height of what stands on it. It is `None` if the propagation model's ground is flat.
+        serves_many: Shape (nodes,): whether each site's antenna is point to multipoint, so that one
+            radio can serve several links. It is false for a dish.
+        least_clearance: The share of its first Fresnel zone that a link must have clear, or `None`
+            if there is no such requirement.
     """
 
     radio: Radio
@@ -64,56 +88,123 @@ class Physics:
     _peak_gain: Callable[[Beams], FloatArray] | None = attrs.field(default=None, repr=False)
 
     @serves_many.default
-    def _dishes(self) -> BoolArray:
+    def _no_site_serves_many(self) -> BoolArray:
         return np.zeros(len(self.network.nodes), dtype=np.bool_)
 
     def link_budget(self, links: LinkSet) -> LinkBudget:
-        """Return the gains along each link, from which its powers and its budget follow."""
+        """Compute the link budget of each link.
+
+        Args:
+            links: The links.
+
+        Returns:
+            The gains along each link, with the powers and the threshold that follow from them.
+        """
         gain = floats(self.partner_gain(links))
         peak = cache(lambda: np.maximum(gain, self._peaks(links)))
         return budget_of(links, self.radio, self.margin_db, gain, self.link_path_gain(links), peak)
 
     def tx_power_mw(self, links: LinkSet) -> FloatArray:
-        """Shape (links,): the power at which both ends of each link transmit."""
+        """Compute the power at which both ends of each link transmit.
+
+        Args:
+            links: The links.
+
+        Returns:
+            Shape (links,): the power of each stream, before antenna gain. It is infinite for a link
+            on which no signal arrives.
+        """
         return self.link_budget(links).tx_power_mw.copy()
 
     def eirp_mw(self, links: LinkSet) -> FloatArray:
-        """Shape (links,): the most that either end radiates in any direction."""
+        """Compute the equivalent isotropically radiated power (EIRP) of each link.
+
+        Args:
+            links: The links.
+
+        Returns:
+            Shape (links,): the most that either end radiates in any direction, over all streams.
+        """
         return self.link_budget(links).eirp_mw
 
     def budget_mw(self, links: LinkSet) -> FloatArray:
-        """Shape (links,): the interference that each link can bear, at the power that it has."""
+        """Compute the interference threshold of each link, at the power that the link has.
+
+        Args:
+            links: The links.
+
+        Returns:
+            Shape (links,): the aggregate interference that each link tolerates. At 0 or less, noise
+            alone breaks the link.
+        """
         radio = self.radio
-        exact = radio.min_tx_power_dbm is None and not radio.tx_power_step_db
-        if exact and links.tx_power_mw is None:  # Every signal is the least.
-            return radio.budget_mw(
-                links.rate_mbps, None, 0 if links.noise_mw is None else links.noise_mw
-            )
+        power_is_exact = radio.min_tx_power_dbm is None and not radio.tx_power_step_db
+        if power_is_exact and links.tx_power_mw is None:
+            # Every link has exactly the signal that it needs, so the gains do not matter.
+            noise_mw = 0 if links.noise_mw is None else links.noise_mw
+            return radio.budget_mw(links.rate_mbps, None, noise_mw)
         return self.link_budget(links).budget_mw
 
     def partner_gain(self, links: LinkSet) -> FloatArray:
-        """Shape (links, 2): the gain of each end toward its partner."""
+        """Compute the antenna gain of each end toward the other end of its link.
+
+        Args:
+            links: The links.
+
+        Returns:
+            Shape (links, 2): power ratios.
+        """
         return self.gain(self.beams(links, np.zeros(1))).reshape(-1, 2)
 
     def link_path_gain(self, links: LinkSet) -> FloatArray:
-        """Shape (links,): the path gain of each link, in its weaker direction."""
-        return self._along(links, self.path_gain)
+        """Compute the path gain of each link, which is the inverse of its path loss.
+
+        Args:
+            links: The links.
+
+        Returns:
+            Shape (links,): the power ratio in the weaker direction, without antenna gains.
+        """
+        return self._weaker_direction(links, self.path_gain)
 
     def link_clearance(self, links: LinkSet) -> FloatArray:
-        """Shape (links,): the clear share of each one's first Fresnel zone; NaN with no terrain."""
+        """Compute the Fresnel clearance of each link.
+
+        Args:
+            links: The links.
+
+        Returns:
+            Shape (links,): the share of the first Fresnel zone that is clear at the worst point. It
+            is negative if the line of sight is blocked, and NaN with no terrain.
+        """
         if self._path_clearance is None:
             return np.full(len(links), np.nan)
-        return self._along(links, self._path_clearance)
+        return self._weaker_direction(links, self._path_clearance)
 
     def path_gains(self, rx_nodes: ArrayLike, frequency_mhz: float) -> FloatArray:
-        """Shape (rx_nodes, nodes): the path gain to these sites from every site; 0 from itself."""
+        """Compute the path gain from every site to some receiving sites.
+
+        Args:
+            rx_nodes: Shape (receivers,): node indexes.
+            frequency_mhz: The frequency.
+
+        Returns:
+            Shape (receivers, nodes): power ratios. The gain from a site to itself is 0.
+        """
         masts = Masts.of(self.network)
         return self._path_gains(masts, masts.at(ints(rx_nodes)), frequency_mhz, self.network)
 
     def beams(self, links: LinkSet, offset_deg: FloatArray) -> Beams:
-        """Return the question for these angles from each end's partner, at the partner's elevation.
+        """Build the argument of `gain` for some directions around each link.
 
-        Its rows are the ends of the first link, then those of the second, and so on.
+        Args:
+            links: The links.
+            offset_deg: Shape (directions,): angles clockwise from the direction of each end's
+                partner. All of them are at the partner's elevation.
+
+        Returns:
+            Two beams for each link: the ends of the first link, then those of the second, and so
+            on.
         """
         toward_deg = from_axis_deg(links, links.beam_bearing_deg) + offset_deg
         elevation_deg = partial(partner_elevation_deg, links)
@@ -122,9 +213,16 @@ class Physics:
     def gains_toward(
         self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None = None
     ) -> FloatArray:
-        """Shape (links, 2, positions): the gain of each end's beam toward each position.
+        """Compute the antenna gain of each end of each link toward some positions.
 
-        `altitude_m` is the ground plus the mast at each. Without it, all lie on the horizon.
+        Args:
+            links: The links, which fix where each beam points.
+            position_m: Shape (positions, 2): x and y.
+            altitude_m: Shape (positions,): the height of the ground plus that of the mast. By
+                default every position is on the horizon.
+
+        Returns:
+            Shape (links, 2, positions): power ratios.
         """
         gains = np.empty((len(links), 2, len(position_m)))
         for rows in _chunks(len(links), 2 * len(position_m)):
@@ -136,10 +234,19 @@ class Physics:
     def received_mw(
         self, victims: LinkSet, sources: LinkSet, *, isolated: bool = False
     ) -> FloatArray:
-        """Shape (victims, sources): the strongest of the four transmitter–receiver pairs.
+        """Compute the interference power that each interferer puts on each victim.
 
-        Links that share a node give infinity. With `isolated`, as for links on different channels,
-        two radios at one site are `site_isolation_db` apart instead.
+        Both ends of a link transmit and receive, so two links have four paths between them. The
+        strongest counts. The links are treated as if they were on one channel.
+
+        Args:
+            victims: The links that receive the interference.
+            sources: The interferers.
+            isolated: Whether two radios at one site are `Radio.site_isolation_db` apart, as they
+                are on different channels. Otherwise, links that share a site give infinity.
+
+        Returns:
+            Shape (victims, sources): milliwatts.
         """
         if (sources.frequency_mhz != sources.frequency_mhz[:1]).any():
             received = np.empty((len(victims), len(sources)))
@@ -151,43 +258,55 @@ class Physics:
     def load(
         self, victims: LinkSet, sources: LinkSet | None = None, *, isolated: bool = False
     ) -> FloatArray:
-        """Shape (victims, sources): the share of each victim's budget that each source uses.
+        """Compute the normalized interference (affectance) of each interferer on each victim.
 
-        Links that share a node give infinity, so the diagonal of a whole matrix is infinite.
-        With `isolated`, those give `received_mw` ÷ the budget.
+        A load is the share of the victim's interference threshold that the interferer would use up
+        if both were on one channel. Under the SIR model, it is `received_mw` divided by
+        `budget_mw`. Another interference model may define it otherwise: the protocol model gives 0
+        or infinity. A victim works while the loads on it sum to less than 1.
+
+        Args:
+            victims: The links that receive the interference.
+            sources: The interferers. The default is `victims`, which gives a square matrix.
+            isolated: Whether two radios at one site are `Radio.site_isolation_db` apart, as they
+                are on different channels. Otherwise, links that share a site give infinity.
+
+        Returns:
+            Shape (victims, sources). Entry [i, j] is the load of interferer j on victim i. The
+            square matrix is not symmetric, and by default its diagonal is infinite.
         """
         tile = partial(self._load_tile, isolated=isolated)
         return _tiled(tile, victims, victims if sources is None else sources)
 
-    def _along(self, links: LinkSet, ask: Callable[[Paths], FloatArray]) -> FloatArray:
-        """Shape (links,): the lower answer for each link's two directions."""
+    def _weaker_direction(self, links: LinkSet, model: Callable[[Paths], FloatArray]) -> FloatArray:
+        """Evaluate a model in both directions of each link, and return the lower value."""
         answer = np.empty(len(links))
         for frequency_mhz, chosen in _by_frequency(links):
             tx = masts_of(links).at(chosen)
-            rx, network = tx.at(np.s_[:, ::-1]), links.network or self.network
-            answer[chosen] = ask(paths_between(tx, rx, frequency_mhz, network, self.seed)).min(
-                axis=1
-            )
+            rx = tx.at(np.s_[:, ::-1])
+            paths = paths_between(tx, rx, frequency_mhz, links.network or self.network, self.seed)
+            answer[chosen] = model(paths).min(axis=1)
         return answer
 
     def _peaks(self, links: LinkSet) -> FloatArray:
-        """Shape (links, 2): the highest gain of each end, wherever that points."""
+        """Return the highest gain of each end in any direction, with shape (links, 2)."""
         peak_gain = self._peak_gain or partial(searched_peak_gain, self.gain)
         return peak_gain(self.beams(links, np.zeros(1))).reshape(-1, 2)
 
     def _beams_toward(
         self, links: LinkSet, position_m: FloatArray, altitude_m: FloatArray | None
     ) -> Beams:
-        place, sites = _distinct_masts(links)  # Angles are worked out once for each site.
-        place, origin_m = place.ravel(), sites.position_m[:, None]
+        site_index, sites = _distinct_masts(links)  # Angles are computed once for each site.
+        site_index = site_index.ravel()
+        origin_m = sites.position_m[:, None]
 
         def elevation_deg() -> ArrayLike:
             if altitude_m is None:
                 return 0.0
             rise_m = altitude_m - sites.altitude_m[:, None]
-            return np.degrees(np.arctan2(rise_m, distance_m(origin_m, position_m)))[place]
+            return np.degrees(np.arctan2(rise_m, distance_m(origin_m, position_m)))[site_index]
 
-        toward_deg = bearing_deg(origin_m, position_m)[place]
+        toward_deg = bearing_deg(origin_m, position_m)[site_index]
         toward_deg -= links.axis_bearing_deg.reshape(-1, 1)
         return beams_of(links, toward_deg, elevation_deg, links.network or self.network, self.seed)
 
@@ -203,6 +322,7 @@ class Physics:
         return gains
 
     def _load_tile(self, victims: LinkSet, sources: LinkSet, isolated: bool) -> FloatArray:
+        """Ask the interference model, and then set the entries of links that share a site."""
         load = self._load(LinkPairs(victims=victims, sources=sources, physics=self))
         sharing = _share_a_node(victims, sources)
         if not (isolated and sharing.any()):
@@ -218,7 +338,7 @@ class Physics:
         return {}
 
     def _mutual_gains(self, one: LinkSet, other: LinkSet) -> tuple[FloatArray, FloatArray]:
-        """Return each set's gains toward the other's masts, and keep them for the reverse tile."""
+        """Return each set's gains toward the other's masts, cached for the transposed tile."""
 
         def toward(links: LinkSet, ends: LinkSet) -> FloatArray:
             masts = _distinct_masts(ends)[1]
@@ -234,10 +354,11 @@ class Physics:
 
     def _received_tile(self, victims: LinkSet, sources: LinkSet, isolated: bool) -> FloatArray:
         """Compute each beam's gain once per node, then combine the gains pair by pair."""
-        (rx_node, rx), (tx_node, tx) = _distinct_masts(victims), _distinct_masts(sources)
+        rx_node, rx = _distinct_masts(victims)
+        tx_node, tx = _distinct_masts(sources)
         rx_gain, tx_gain = self._mutual_gains(victims, sources)
-        frequency_mhz, network = float(sources.frequency_mhz[0]), sources.network or self.network
-        path_gain = self._path_gains(tx, rx, frequency_mhz, network)
+        frequency_mhz = float(sources.frequency_mhz[0])
+        path_gain = self._path_gains(tx, rx, frequency_mhz, sources.network or self.network)
 
         received = np.zeros((len(victims), len(sources)))
         for tx_end in (0, 1):
@@ -245,10 +366,12 @@ class Physics:
             for rows in _chunks(*received.shape):
                 for rx_end in (0, 1):
                     at = rx_node[rows, rx_end]
-                    heard = (rx_gain[rows, rx_end] * path_gain[at]).take(tx_node[:, tx_end], axis=1)
-                    heard *= sent[at]
-                    np.maximum(received[rows], heard, out=received[rows])
-        sharing, at_site = _share_a_node(victims, sources), from_db(-self.radio.site_isolation_db)
+                    from_each_site = rx_gain[rows, rx_end] * path_gain[at]
+                    arriving = from_each_site.take(tx_node[:, tx_end], axis=1)
+                    arriving *= sent[at]
+                    np.maximum(received[rows], arriving, out=received[rows])
+        sharing = _share_a_node(victims, sources)
+        at_site = from_db(-self.radio.site_isolation_db)
         received[sharing] = np.maximum(received[sharing], at_site) if isolated else np.inf
         with np.errstate(over="ignore"):  # A link with no signal needs infinite power.
             received *= np.minimum(self.tx_power_mw(sources), np.finfo(np.float64).max)
@@ -258,25 +381,32 @@ class Physics:
 def _tiled(
     compute: Callable[[LinkSet, LinkSet], FloatArray], victims: LinkSet, sources: LinkSet
 ) -> FloatArray:
+    """Compute a (victims, sources) matrix tile by tile, so that the memory in use is bounded."""
     if 0 < len(victims) <= _TILE_LINKS and 0 < len(sources) <= _TILE_LINKS:
         return compute(victims, sources)
     result = np.empty((len(victims), len(sources)))
     tops = _strips(victims)
     lefts = tops if sources is victims else _strips(sources)
-    for top, left in sorted(np.ndindex(len(tops), len(lefts)), key=sorted):  # Then its reverse.
-        (rows, some), (columns, others) = tops[top], lefts[left]
-        result[rows[:, None], columns] = compute(some, others)
+    # Each tile is followed by its transpose, which reuses the gains that `_mutual_gains` cached.
+    for top, left in sorted(np.ndindex(len(tops), len(lefts)), key=sorted):
+        rows, tile_victims = tops[top]
+        columns, tile_sources = lefts[left]
+        result[rows[:, None], columns] = compute(tile_victims, tile_sources)
     return result
 
 
 def _strips(links: LinkSet) -> list[tuple[IntArray, LinkSet]]:
-    """Divide links from west to east. Gains are asked for by site, so neighbors share them."""
+    """Divide links into strips from west to east, so that a strip's links share many sites.
+
+    Gains are computed once for each site, so that saves work.
+    """
     order = np.argsort(links.position_m[:, :, 0].sum(axis=1), kind="stable")
     strips = (np.sort(order[top : top + _TILE_LINKS]) for top in range(0, len(links), _TILE_LINKS))
     return [(rows, links[rows]) for rows in strips]
 
 
 def _chunks(rows: int, width: int) -> Iterator[slice]:
+    """Yield slices of rows, each of which holds about `_CHUNK_ENTRIES` entries."""
     step = max(1, _CHUNK_ENTRIES // max(1, width))
     return (slice(top, top + step) for top in range(0, rows, step))
 
@@ -287,9 +417,9 @@ def _by_frequency(links: LinkSet) -> Iterator[tuple[float, BoolArray]]:
 
 
 def _distinct_masts(links: LinkSet) -> tuple[IntArray, Masts]:
-    """Return each end's place among the distinct nodes, and those nodes' masts."""
-    _, first, place = np.unique(links.nodes.ravel(), return_index=True, return_inverse=True)
-    return place.reshape(-1, 2), masts_of(links).at((first // 2, first % 2))
+    """Return each end's index among the distinct nodes, and the masts of those nodes."""
+    _, first, site_index = np.unique(links.nodes.ravel(), return_index=True, return_inverse=True)
+    return site_index.reshape(-1, 2), masts_of(links).at((first // 2, first % 2))
 
 
 def _share_a_node(victims: LinkSet, sources: LinkSet) -> BoolArray:
