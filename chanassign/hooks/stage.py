@@ -239,12 +239,12 @@ def rebuild_stage(record: StageRecord, registry: Registry, folders: Sequence[Pat
             return Stage(attrs.evolve(record, parameters=parameters), built, parts)
     if record.package == UNREGISTERED:
         raise InputError(
-            f"the plan needs the {kind} {record.name!r}, which was handed over as an object. "
-            "Register it under that name in a file, and give that with --plugin."
+            f"the plan needs the {kind} {record.name!r}, which was passed as an object. "
+            "Register it under that name in a file, and use --plugin to load that file."
         )
     raise InputError(
         f"the plan needs the {kind} {record.name!r} from {record.package}, which is not loaded. "
-        "Install its package, or give its file with --plugin."
+        "Install its package, or use --plugin to load its file."
     )
 
 

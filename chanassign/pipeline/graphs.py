@@ -99,7 +99,7 @@ def color(
         problem = ColoringProblem(load=load, max_channels=max_channels, context=context)
         channel, lower_bound, fewest_conflicts = checked_colors(stage, problem)
     if channel.max() > (max_channels or np.inf):
-        advice = f"To leave the fewest conflicts, give --coloring {_DEFAULT_ON_FEW_CHANNELS}"
+        advice = f"To leave the fewest conflicts, use --coloring {_DEFAULT_ON_FEW_CHANNELS}"
         raise NoPlanError(
             f"no coloring was found on {max_channels} channels: {stage.record.name!r} needs "
             f"{channel.max()}. {advice}"
@@ -138,5 +138,5 @@ def _from_matrix(matrix: Any) -> tuple[list[Hashable], FloatArray]:
         raise InputError(f"a load matrix must be square and not empty; this has shape {load.shape}")
     np.fill_diagonal(load, 0.0)
     if not (load >= 0).all():
-        raise InputError("loads must be 0 or more; this matrix has a negative one, or NaN")
+        raise InputError("loads must be 0 or more; this matrix has a negative value or NaN")
     return list(range(len(load))), load

@@ -133,7 +133,7 @@ def _physical_recipe(plan: Plan, registry: Registry) -> Recipe:
         if names := [name for record in plan.stages for name in record.files]:
             raise InputError(
                 f"{error}. The plan was made with {listed(names)}: put its files beside it, or "
-                "give their folder with --files"
+                "use --files to name their folder"
             ) from None
         raise
     return with_site_antennas(recipe, plan.network, registry, plan.stages)

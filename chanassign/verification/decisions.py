@@ -38,7 +38,7 @@ def decision_faults(
 def _path_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
     """Check that each link has a signal, and any clearance that is required."""
     for link in np.flatnonzero(~np.isfinite(derived.budget.tx_power_mw)):
-        reason = "no signal arrives: a gain along it is zero"
+        reason = "no signal arrives, because an antenna gain or the path gain is zero"
         yield Fault("power", link_subject(draft, link), reason)
     if (least := derived.least_clearance) is not None:
         for link in np.flatnonzero(derived.clearance < least):
@@ -95,7 +95,7 @@ def _cell_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
         own, subject = interface == row, table.label[row]
         airtime = table.airtime[row] * derived.free[own].min()
         if len(channels := np.unique(draft.channel[own])) > 1:
-            reason = f"its links are on channels {listed(channels)}, but a cell has one"
+            reason = f"its links are on channels {listed(channels)}, but a sector has only one"
             yield Fault("cell", subject, reason)
         if (busy := derived.busy[own][0]) > 1 + _AIRTIME_TOLERANCE:
             reason = f"its links need an airtime of {busy * airtime:.6g}, and have {airtime:g}"
@@ -110,7 +110,10 @@ def _airtime_faults(draft: Draft, derived: Derived) -> Iterator[Fault]:
     airtime = derived.budget.radio.airtime * derived.free
     # Where all links have all the time, the checks of capacities and cells are enough.
     limited = (draft.shared or draft.schedule is not None) | (airtime < 1)
-    who = "it and its rivals" if draft.schedule is None else "its slots are too short: they"
+    if draft.schedule is None:
+        who = "it and the links that contend with it"
+    else:
+        who = "its slots are too short: they"
     for link in np.flatnonzero(limited & (derived.airtime_used > airtime + _AIRTIME_TOLERANCE)):
         needed = f"an airtime of {derived.airtime_used[link]:.6g}, and have {airtime[link]:g}"
         yield Fault("airtime", link_subject(draft, link), f"{who} need {needed}")

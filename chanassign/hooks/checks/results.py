@@ -21,7 +21,7 @@ from chanassign.model.interference.contention import radio_shortages
 from chanassign.model.links.ways import Ways
 from chanassign.model.network.network import Network
 
-SHARING_HINT = ". If links are to take turns, give the coloring `shares_channels = True`"
+SHARING_HINT = ". To let links share airtime, set `shares_channels = True` on the coloring"
 
 
 def checked_candidates(topology: Stage, problem: TopologyProblem) -> IntArray:
@@ -59,7 +59,7 @@ def checked_routes(routing: Stage, problem: RoutingProblem) -> CheckedRoutes:
     served = served_sources(network, pairs)
     stranded = served_sources(network, problem.candidates) & ~served
     if stranded.any() and not (problem.may_leave_out and served.any()):
-        raise routing.fault(f"left {listed(ids[stranded])} with no way to a gateway")
+        raise routing.fault(f"left {listed(ids[stranded])} with no route to a gateway")
     with routing.expecting(bound := claims.fair_rate_bound, "a number for its bound"):
         bound = None if bound is None else float(bound)
     return CheckedRoutes(chosen, bound if bound_applies(claims, network) else None, claims.keep_all)
@@ -78,7 +78,7 @@ def checked_colors(coloring: Stage, problem: ColoringProblem) -> CheckedColors:
     if coloring.shares and problem.max_channels is None:
         or_a_band = "" if problem.links is None else ", or a band with --channels"
         raise InputError(
-            f"the coloring {coloring.record.name!r} needs a number of channels: give "
+            f"the coloring {coloring.record.name!r} needs a number of channels: use "
             f"--max-channels K{or_a_band}"
         )
     result = coloring(problem)
@@ -135,7 +135,9 @@ def _check_shared(coloring: Stage, problem: ColoringProblem, channel: IntArray) 
     """Check that a coloring which shares channels keeps to their number and to the radios."""
     most = problem.max_channels or 0
     for number in channel[(channel < 0) | (channel >= most)]:
-        raise coloring.fault(f"returned the channel {number}, but they run from 0 to {most - 1}")
+        raise coloring.fault(
+            f"returned the channel {number}, but channels run from 0 to {most - 1}"
+        )
     if problem.radios is None or problem.serves_many is None:
         return
     ends = [

@@ -20,11 +20,11 @@ from chanassign.base.errors import InputError
 from chanassign.model.links.ways import Ways, usable_ways
 from chanassign.model.network.network import Network
 
-NOT_A_WAY = "chose a sector, or none, that is not among the ways of its link"
+NOT_A_WAY = "put a link on a sector, or on dedicated radios, that problem.ways does not offer it"
 
 
 def _unknown_loss_db(pairs: ArrayLike) -> FloatArray:
-    raise InputError("this problem was built with no propagation model: give it loss_db=FUNCTION")
+    raise InputError("this problem has no propagation model: build it with loss_db=FUNCTION")
 
 
 def _full_capacity(pairs: ArrayLike, sector: ArrayLike | None = None) -> FloatArray:

@@ -19,7 +19,7 @@ def presumed_dishes(recipe: Recipe, network: Network) -> Iterator[str]:
             yield (
                 f"The antenna {antenna.record.name!r} does not declare serves_many, so it is "
                 "treated as a dish, whose links each need a radio and a channel of their own. "
-                "Give it serves_many = True if one radio can serve many links through it, as "
+                "Set serves_many = True if one radio can serve many links through it, as "
                 "through an omni or a steered array, or False if it is a dish."
             )
 

@@ -28,7 +28,7 @@ def bottleneck(ways: Ways, throughput_mbps: float) -> str:
     network = ways.network
     rate_mbps, flow_mbps = ways.fair_flow()
     if throughput_mbps < rate_mbps * served_demand(network, ways.pairs) * _NEARLY_ALL:
-        return "links were slowed, to fit the channels or by a refiner"
+        return "some links run below their best rate, to tolerate more interference"
     full = ways.busy(flow_mbps) >= FULL_AIRTIME
     cable_mbps = attrs.evolve(draft_from_ways(ways, 0.0), flow_mbps=flow_mbps).cable_flow_mbps
     full = np.append(full, np.abs(cable_mbps) >= FULL_AIRTIME * network.cable_mbps)

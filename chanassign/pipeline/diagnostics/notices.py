@@ -27,7 +27,7 @@ _HORIZON_M = 4122.0
 _RESTRICTIONS = {
     "indoor": "are for indoor use only",
     "weather_radar": "belong to weather radar, so a radio first listens for 10 minutes",
-    "clients_only": "are marked NO-IR: the rules at hand cover only clients of an access point",
+    "clients_only": "are marked NO-IR: the known rules permit only clients of an access point",
 }
 
 
@@ -35,7 +35,7 @@ def lost_throughput(before: Draft, after: Draft, cause: str) -> Iterator[str]:
     """Yield a notice if the throughput fell. `cause` begins the sentence."""
     if (share := after.throughput_mbps / before.throughput_mbps) < 1 - SAME_THROUGHPUT:
         yield (
-            f"{cause}, throughput is {after.throughput_mbps:.2f} Mbit/s: "
+            f"{cause}, the throughput is {after.throughput_mbps:.2f} Mbit/s: "
             f"{share:.1%} of the {before.throughput_mbps:.2f} possible otherwise."
         )
 
@@ -61,7 +61,7 @@ def not_carried_over(installed: Draft, draft: Draft) -> Iterator[str]:
     for what, old_values in _decisions(installed).items():
         if old_values.any():
             lacking = added & ~current[what].any(axis=1) if what in current else added
-            words = f"A replan does not give {what} to {{}}, as it runs only the refiner that fits"
+            words = f"A replan skips the refiners, so it does not give {what} to {{}}"
             yield from _about_links(words, draft, lacking)
 
 
@@ -87,13 +87,19 @@ def fitting_changes(problem: RefineProblem, fitted: Draft) -> Iterator[str]:
     # A new link has the index -1, and so is compared with the top rate.
     old_index = pair_places(fitted.pairs, before.pairs)
     old_mbps = np.append(before.rate_mbps, radio.rate_mbps)[old_index]
-    yield from _about_links("Fitting slowed {}", fitted, fitted.rate_mbps < old_mbps)
+    slowed = fitted.rate_mbps < old_mbps
+    if (fitted.rate_mbps[slowed] < radio.rate_mbps).all():
+        how = f"below the top rate of {radio.rate_mbps:g} Mbit/s"
+    else:  # An earlier refiner had chosen rates above the radio's own.
+        how = "at a reduced rate"
+    why = "because lower rates need less power and tolerate more interference"
+    yield from _about_links(f"The plan runs {{}} {how}, {why}", fitted, slowed)
     if comparable and not replanning:
         gone = pair_places(given.pairs, fitted.pairs) < 0
-        yield from _about_links("Fitting rerouted {}", given, gone)
+        yield from _about_links(f"{cause}, traffic is rerouted to avoid {{}}", given, gone)
         had, has = (len(np.unique(draft.channel)) for draft in (given, fitted))
         if had != has:
-            yield f"Fitting regrouped the links from {counted(had, 'channel')} onto {has}."
+            yield f"{cause}, the plan uses {counted(has, 'channel')} instead of {had}."
 
 
 def restricted_channels(draft: Draft, radio: Radio) -> Iterator[str]:
@@ -113,16 +119,17 @@ def idle_interfaces(draft: Draft) -> Iterator[str]:
     ]
     if idle:
         sectors, names = counted(len(idle), "sector"), listed(idle, _MOST_NAMED)
-        yield f"No link uses {sectors}, to be left off: {names}."
+        yield f"No link uses {sectors}, which should be switched off: {names}."
 
 
 def misplaced_links(network: Network) -> Iterator[str]:
     """Yield a notice for the built links that name a sector which does not cover them."""
     ways = ways_from_records(network, network.links)
     if len(pairs := ways.pairs[uncovered(ways)]):
+        names = listed(network.link_names(pairs), _MOST_NAMED)
         yield (
-            f"{counted(len(pairs), 'link')} cannot stay on the radio named in the input, being "
-            f"outside its beamwidth: {listed(network.link_names(pairs), _MOST_NAMED)}."
+            f"{counted(len(pairs), 'link')} cannot stay on the sector named in the input, because "
+            f"the other end is outside its beamwidth: {names}."
         )
 
 
@@ -157,7 +164,7 @@ def unbuildable_links(draft: Draft, power_mw: FloatArray, physics: Physics) -> I
             f"The power on {{}}, up to {to_db(power_mw.max()):.0f} dBm, is more than a radio gives",
             draft,
             (to_db(power_mw) > _MOST_REAL_DBM) & ~np.isin(draft.channel, limited),
-            " Give your radios' limit with --max-power-dbm, and their --antenna.",
+            " Use --max-power-dbm to set your radios' limit, and --antenna to set their antenna.",
         )
     if physics.terrain_m is None:
         ground_m = network.column("ground_m")
@@ -166,7 +173,7 @@ def unbuildable_links(draft: Draft, power_mw: FloatArray, physics: Physics) -> I
             "The curve of the Earth blocks {}, beyond the radio horizon",
             draft,
             network.lengths_m(draft.pairs) > _HORIZON_M * np.sqrt(height_m).sum(axis=1),
-            " Give the masts' height_m, or the ground with --propagation terrain:file=PATH.",
+            " Set the masts' height_m, or use --propagation terrain:file=PATH for the ground.",
         )
 
 
@@ -176,7 +183,7 @@ def blocked_links(draft: Draft, clearance: FloatArray) -> Iterator[str]:
         "The terrain blocks the line of sight of {}, so the signal must bend over it",
         draft,
         clearance < 0,
-        " For clear paths alone, add clearance=0.6 to the terrain's parameters.",
+        " To allow only clear paths, add clearance=0.6 to the terrain's parameters.",
     )
 
 

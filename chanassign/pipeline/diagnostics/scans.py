@@ -27,16 +27,16 @@ def about_scans(network: Network, radio: Radio) -> Iterator[str]:
     if not network.scans:
         return
     if (spectrum := network.spectrum(radio)) is None:
-        raise InputError("scans are of real channels: give the band with --channels")
+        raise InputError("scans describe real channels, so use --channels to choose a band")
     site = np.array([each.site for each in network.scans])
     if len(outside := site[~spectrum.in_band]):
         names = listed(dict.fromkeys(outside.tolist()), _MOST_NAMED)
         readings = counted(len(outside), "reading")
-        yield f"Passed over {readings} of another band, or of other channels, at {names}."
+        yield f"The plan ignores {readings} of another band, or of other channels, at {names}."
     scanned = set(site[spectrum.in_band].tolist())
     if quiet := [name for name in network.ids if name not in scanned]:
         sites, names = counted(len(quiet), "site"), listed(quiet, _MOST_NAMED)
-        yield f"Took {sites} with no scan of this band as quiet: {names}."
+        yield f"The plan treats {sites} with no scan of this band as quiet: {names}."
 
 
 def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) -> str:
@@ -62,5 +62,5 @@ def under_scans(plan: Plan, scans: tuple[ScanReading, ...], physics: Physics) ->
     if failing.any():
         names = listed(network.link_names(draft.pairs[failing]), _MOST_NAMED)
         count = counted(int(failing.sum()), "link")
-        words += f" That is at best: the noise is too high for {count} as set up: {names}."
+        words += f" It may carry less, because the noise is too high for {count}: {names}."
     return words

@@ -30,18 +30,21 @@ _CAUSES = {
     ),
     "too strong": (
         "no link within the limits",
-        "Where the lowest power is too much, use less gain.",
+        "If even the radio's lowest power exceeds the limit, use antennas with less gain.",
     ),
     "too many hops": (
         "no route within the limit on hops",
         "A higher --max-hops, more radios or another gateway would help.",
     ),
     "no signal": ("no signal on the candidate links", "Check the antenna and the path loss."),
-    "no radio": ("no neighbor with a free radio", "Give the sites more with --radios."),
-    "not offered": ("no candidate link that leads there", "--topology least-loss offers more."),
+    "no radio": ("no neighbor with a free radio", "Use --radios to give the sites more."),
+    "not offered": (
+        "no candidate link that leads there",
+        "Use --topology least-loss to consider more links.",
+    ),
     "not listed": (
         "no link in the input that leads there",
-        "Add links, or give --topology least-loss --routing fast.",
+        "Add links, or use --topology least-loss --routing fast.",
     ),
 }
 

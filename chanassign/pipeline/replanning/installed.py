@@ -39,7 +39,10 @@ _Joining = TypeVar("_Joining", ExistingLink, Cable)
 def _on_same_plane(network: Network, old: Network) -> Network:
     """Project about the old origin, so that a site that stayed keeps its exact position."""
     if (network.origin is None) != (old.origin is None):
-        raise InputError("one of the plan and the sites is in meters, the other in degrees")
+        old_unit, new_unit = ("meters", "degrees") if old.origin is None else ("degrees", "meters")
+        raise InputError(
+            f"the old plan's positions are in {old_unit}, but those of the sites are in {new_unit}"
+        )
     if old.origin is None or network.origin == old.origin:
         return network
     return attrs.evolve(network, nodes=projected(network.nodes, old.origin), origin=old.origin)

@@ -162,7 +162,7 @@ def _check_all_links_stay(installed: Draft, network: Network, new: Plan) -> None
     if len(lost):
         raise NoPlanError(
             f"no plan was found that only retunes: {listed(network.link_names(lost))} cannot stay. "
-            "Let the replan change links too"
+            "Leave out --retune-only to let the links change too"
         )
 
 
@@ -206,7 +206,7 @@ def _check_old_plan(old: Plan, plugins: PluginPaths, *, new_propagation: bool) -
     faults = verify(old, plugins=plugins).faults
     new_data = any(fault.kind == "files" for fault in faults)
     if faults and not (new_data and new_propagation):
-        advice = ". To replan with the new data, give --propagation" if new_data else ""
+        advice = ". To replan with the new data, use --propagation" if new_data else ""
         shown = listed(faults[:1] if new_data else faults, 3)
         raise InputError(f"the old plan does not pass verification: {shown}{advice}")
 

@@ -85,8 +85,8 @@ def assemble(
         if faults := verify_with(plan, physics).faults:
             names = listed(f"{each.name} ({each.package})" for each in plan.stages[:3])
             raise StrategyError(
-                f"the plan failed verification: {listed(faults, 3)}. One of {names} may give "
-                "different answers to the same question."
+                f"the plan failed verification: {listed(faults, 3)}. One of {names} may return "
+                "different results for the same input."
             )
     return plan
 

@@ -84,8 +84,8 @@ def widening_candidates(
         if previous_count is not None:
             within = " within the limit on hops" if network.max_hops else ""
             context.notice(
-                f"The candidate links were widened to {len(offered):,}, because the first ones "
-                f"allowed no routing{within}."
+                f"The set of candidate links was widened to {len(offered):,}, because no routes "
+                f"were found over the first set{within}."
             )
         within_hops = ~too_far(network, ways.pairs)[ways.pairs].any(axis=1)
         usable = ways[within_hops | (ways.pin > 0)]
@@ -170,4 +170,5 @@ def _report_unusable(pairs: IntArray, queries: LinkQueries, context: Context) ->
     ):
         if len(some):
             names = listed(network.link_names(some), 4)
-            context.notice(f"Left out {counted(len(some), 'candidate link')} {why}: {names}.")
+            links = counted(len(some), "candidate link")
+            context.notice(f"The plan leaves out {links} {why}: {names}.")

@@ -35,7 +35,7 @@ def with_gateway(network: Network) -> Network:
     central = network.ids[eligible[off_center_m.round(3).argmin()]]
     notice = (
         f"The most central site, {central}, is the gateway, since none is marked as one. "
-        "Name another with --gateway."
+        "Use --gateway to choose another."
     )
     return attrs.evolve(network.equipped(gateways=[central]), notices=(*network.notices, notice))
 
@@ -135,9 +135,10 @@ def without_other_bands(network: Network, radio: Radio) -> Network:
 
 def _other_bands_notice(links: list[ExistingLink], *, suggest_cables: bool) -> str:
     bands = listed(sorted({_band_name(link) for link in links}))
-    notice = f"No channel goes to {counted(len(links), 'built link')} on another band ({bands})."
+    count = counted(len(links), "built link")
+    notice = f"No channel is assigned to {count} on another band ({bands})."
     if suggest_cables:
-        notice += " To let those carry traffic, give --cables."
+        notice += " To let such links carry traffic, use --cables."
     if assumed := sum(link.capacity_mbps == USUAL_CABLE_MBPS for link in links):
         notice += f" {assumed} of them count as cables of {USUAL_CABLE_MBPS:,g} Mbit/s."
     return notice

@@ -53,9 +53,11 @@ def with_options(radio: Radio, options: RadioOptions, registry: Registry) -> Rad
             narrow = attrs.evolve(radio, width_mhz=_NARROW_MHZ)
             offered += tuple(_channels(narrow, options, registry))
     elif options.regdb is not None:
-        raise InputError("a file of rules needs a band to apply to: give one with --channels")
+        raise InputError(
+            "the rules in --regdb need a band to apply to: use --channels to choose one"
+        )
     if control is not None and not any(each.overlaps([control]) for each in offered):
-        raise InputError(f"the control channel, {control}, must be one of the channels given")
+        raise InputError(f"the control channel, {control}, must be one of those in --channels")
     if (control := control or radio.control_channel) is None:
         return radio
     data = [channel for channel in radio.band if not channel.overlaps([control])]

@@ -29,7 +29,7 @@ def check_pins_are_near(offer: Candidates) -> None:
         raise NoPlanError(
             f"no plan was found that has these pinned links within "
             f"{counted(network.max_hops, 'hop')}: {listed(network.link_names(pinned[beyond]))}. "
-            "Lift those pins, or raise --max-hops"
+            "Remove those pins, or raise --max-hops"
         )
 
 
@@ -43,7 +43,7 @@ def check_hops(routing: Stage, chosen: Ways) -> None:
         raise InputError(
             f"the routing {routing.record.name!r} leaves sites more than "
             f"{counted(network.max_hops, 'hop')} from a gateway. "
-            "Give --routing fast, which keeps to the limit"
+            "Use --routing fast, which respects the limit"
         )
 
 
@@ -88,7 +88,7 @@ def check_radios_suffice(ways: Ways, installed: IntArray) -> None:
         raise NoPlanError(
             f"no plan exists with a radio for each link: {counted(int(served.sum()), 'source')} "
             f"need {2 * served.sum():,} radios between them and the gateways, and have "
-            f"{radios:,}{spare}. With one radio, these cannot relay: {listed(single)}."
+            f"{radios:,}{spare}. With one radio, these sites cannot relay: {listed(single)}."
             " With -m joint-shared, an omni or an array serves many links from one radio."
         )
 

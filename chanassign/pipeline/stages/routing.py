@@ -112,7 +112,8 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
     routing = recipe["routing"]
     found: dict[str, Routed] = {}
     failures: dict[str, NoPlanError] = {}
-    for topology, offers in _topologies(network, recipe, queries, session):
+    attempts, primary_bound = _topologies(network, recipe, queries, session)
+    for topology, offers in attempts:
         for offer in offers:
             if any(not _score_bound(offer).beats(other.score) for other in found.values()):
                 break
@@ -131,15 +132,25 @@ def best_routes(network: Network, recipe: Recipe, queries: LinkQueries, session:
         if third_party and not session.shares and queries.physics.radio.max_channels:
             raise NoPlanError(str(failures["topology"]).removesuffix(".") + SHARING_HINT)
         raise failures["topology"]
-    return _chosen(found.get("topology"), found.get(FALLBACK), recipe)
+    primary, fallback = found.get("topology"), found.get(FALLBACK)
+    if fallback is None or (primary and not fallback.score.beats(primary.score)):
+        return found["topology"]
+    if primary:
+        loses_sites = primary.score.sources < fallback.score.sources
+    else:  # Either its routing failed, or its bound ruled it out.
+        assert primary_bound is not None
+        loses_sites = "topology" in failures or primary_bound.sources < fallback.score.sources
+    notice = _fallback_notice(recipe, loses_sites=loses_sites)
+    return attrs.evolve(fallback, notices=(*fallback.notices, notice))
 
 
 def _topologies(
     network: Network, recipe: Recipe, queries: LinkQueries, session: Session
-) -> list[tuple[str, Iterator[Candidates]]]:
+) -> tuple[list[tuple[str, Iterator[Candidates]]], _Score | None]:
     """Return the stage name and the offers of each topology, in the order in which to try them.
 
-    The fallback goes first if the bound of its first offer is noticeably higher.
+    The fallback goes first if the bound of its first offer is noticeably higher. The second result
+    is the bound of the primary topology's first offer, or `None` if there is no fallback.
     """
     keep_all = recipe["routing"].declares("keeps_all")
 
@@ -150,14 +161,14 @@ def _topologies(
 
     primary = offers_of("topology")
     if not recipe.every(FALLBACK):
-        return [("topology", primary)]
+        return [("topology", primary)], None
     fallback = offers_of(FALLBACK)
     primary_bound, primary = _peek_at_bound(primary)
     if _ideal(network).beats(primary_bound):
         fallback_bound, fallback = _peek_at_bound(fallback)
         if fallback_bound.beats(primary_bound):
-            return [(FALLBACK, fallback), ("topology", primary)]
-    return [("topology", primary), (FALLBACK, fallback)]
+            return [(FALLBACK, fallback), ("topology", primary)], primary_bound
+    return [("topology", primary), (FALLBACK, fallback)], primary_bound
 
 
 def _peek_at_bound(offers: Iterator[Candidates]) -> tuple[_Score, Iterator[Candidates]]:
@@ -213,7 +224,7 @@ def _route(routing: Stage, offer: Candidates, session: Session) -> Routed:
                     "no plan exists with these links: a dish needs a radio and a channel for each "
                     f"link, and too many meet at {listed(np.array(network.ids)[crowded])}"
                 )
-            raise routing.fault(f"claims a bound of {bound:g}, yet reaches {rate:g}")
+            raise routing.fault(f"claims a bound of {bound:g}, but its own routes reach {rate:g}")
         _report_new_links(ways, context)
     return Routed(
         offered=offer.offered,
@@ -246,8 +257,8 @@ def _report_new_links(candidates: Ways, context: Context) -> None:
     built = unique_pairs(network.pairs(network.links))
     if any(not link.channel for link in network.links) and adds_to(built, candidates.pairs):
         context.notice(
-            f"This plan chose its own links, though the input lists {len(built):,}. "
-            "To keep to those, give --topology existing."
+            f"This plan chose its own links, although the input lists {len(built):,}. "
+            "To allow only the listed links, use --topology existing."
         )
 
 
@@ -259,14 +270,14 @@ def _left_out(chosen: Ways) -> BoolArray:
     return np.asarray(unserved & np.isin(group, group[unserved & (network.demand_weights > 0)]))
 
 
-def _chosen(primary: Routed | None, fallback: Routed | None, recipe: Recipe) -> Routed:
-    """Return the primary routes, or the fallback's with a notice if those are clearly better."""
-    if primary and not (fallback and fallback.score.beats(primary.score)):
-        return primary
-    assert fallback is not None
-    names = recipe["topology"].record.name, recipe[FALLBACK].record.name
-    notice = (
-        f"The candidates of {names[0]!r} would cost sites or throughput, "
-        f"so those of {names[1]!r} were used."
+def _fallback_notice(recipe: Recipe, *, loses_sites: bool) -> str:
+    """Say why the plan uses the links of the fallback topology."""
+    primary, fallback = recipe["topology"].record.name, recipe[FALLBACK].record.name
+    if loses_sites:
+        cause = "Some sites cannot be reached through"
+    else:
+        cause = "The throughput would be lower with only"
+    return (
+        f"{cause} the neighbors that the topology {primary!r} chose, so the plan uses links from "
+        f"the topology {fallback!r} instead."
     )
-    return attrs.evolve(fallback, notices=(*fallback.notices, notice))
