@@ -123,44 +123,79 @@ class InputOptions:
     """Options that say how to read a file of sites."""
 
     format: object = option(
-        None, "--format NAME", str, "Input", "See `chanassign list reader`. Default: by content."
+        None,
+        "--format NAME",
+        str,
+        "Input",
+        "The name of the reader for the file. By default, the reader is chosen by the file's "
+        "content. See `chanassign list reader`.",
     )
     links: str | Path | None = option(
         None,
         "--links FILE",
         Path,
         "Input",
-        "Existing links, in place of any among the sites. A channel pins one.",
+        "A file of existing links, which replace any in the file of sites. A link with a "
+        "channel is pinned to that channel.",
     )
     sectors: str | Path | Iterable[Sector] = option(
-        (), "--sectors FILE", Path, "Input", "Radios that serve many links each."
+        (),
+        "--sectors FILE",
+        Path,
+        "Input",
+        "A table of sectors, which are radios that serve many links each.",
+        in_python="It may also be a list of `Sector` values.",
     )
     cables: bool = option(
-        False, "--cables", bool, "Input", "Built cables, and radios on other bands, carry traffic."
+        False,
+        "--cables",
+        bool,
+        "Input",
+        "Let existing cables, and radio links on other bands, carry traffic.",
     )
-    tunnels: bool = option(False, "--tunnels", bool, "Input", "So do those and tunnels.")
+    tunnels: bool = option(
+        False,
+        "--tunnels",
+        bool,
+        "Input",
+        "Let tunnels such as VPNs carry traffic, as well as cables and links on other bands.",
+    )
     scans: str | Path | None = option(
         None,
         "--scans PATH",
         Path,
         "Input",
-        "Other people's networks: a folder of scans named after their sites, or a table.",
+        "Scans of other networks: a table, or a folder of files that are named after their sites.",
     )
     columns: Mapping[str, str] | None = option(
-        None, "--column FIELD=HEADER", dict, "Input", "Name an unusual header, as in lat=Breite."
+        None,
+        "--column FIELD=HEADER",
+        dict,
+        "Input",
+        "The header of a column that is not recognized, as in lat=Breite.",
+        in_python="Pass a mapping from fields to headers.",
     )
     keep_columns: Iterable[str] = option(
         (),
         "--keep-column HEADER",
         list[str],
         "Input",
-        "Keep a column for plugins. Plans will hold it.",
+        "The header of a further column to keep for plugins. Plans will include its values.",
+        in_python="Pass a list to keep several.",
     )
     encoding: str | None = option(
-        None, "--encoding NAME", str, "Input", "The code page, as in cp1250. Default: a guess."
+        None,
+        "--encoding NAME",
+        str,
+        "Input",
+        "The text encoding of the file, such as cp1250. By default, it is guessed.",
     )
     crs: str | None = option(
-        None, "--crs NAME", str, "Input", "The positions' system, such as EPSG:25831, or meters."
+        None,
+        "--crs NAME",
+        str,
+        "Input",
+        "The coordinate system of the positions, such as EPSG:25831, or meters.",
     )
 
 
@@ -168,22 +203,36 @@ class InputOptions:
 class SiteOptions:
     """Options that override the hardware in a file of sites. See `Network.equipped`."""
 
-    radios: int | None = option(None, "--radios N", int, "Hardware", "Radios at every site.")
+    radios: int | None = option(
+        None, "--radios N", int, "Hardware", "The number of radios at every site."
+    )
     elements: int | None = option(
-        None, "--elements N", int, "Hardware", "Array elements at every site."
+        None,
+        "--elements N",
+        int,
+        "Hardware",
+        "The number of antenna elements in the array at every site.",
     )
     extra_elements: int = option(
-        0, "--extra-elements K", int, "Hardware", "Elements beyond each site's radios."
+        0,
+        "--extra-elements K",
+        int,
+        "Hardware",
+        "Give each site's array this many more elements than the site has radios.",
     )
     gateways: Iterable[str] = option(
-        (), "--gateway ID", list[str], "Hardware", "A gateway, in place of those marked."
+        (),
+        "--gateway ID",
+        list[str],
+        "Hardware",
+        "The id of a gateway, in place of those that the file marks.",
     )
     cell_airtime: float | None = option(
         None,
         "--cell-airtime SHARE",
         float,
         "Hardware",
-        "Of the time that a sector's links can use. Default: 1.",
+        "The share of the time that the links of one sector can use together. Default: 1.",
     )
 
 
@@ -196,90 +245,101 @@ class RadioOptions:
         "--rate MBPS",
         float,
         "Hardware",
-        "The rate of the links. Default: the radio's fastest.",
+        "The top rate of the links, in Mbit/s. Default: the radio's fastest rate.",
     )
     max_power_dbm: float | None = option(
-        None, "--max-power-dbm DBM", float, "Hardware", "The most that a radio can transmit."
+        None,
+        "--max-power-dbm DBM",
+        float,
+        "Hardware",
+        "The highest transmit power of a radio, in dBm.",
     )
     fade_margin_db: float | None = option(
         None,
         "--fade-margin-db DB",
         float,
         "Hardware",
-        "Keep every signal this far above its rate's threshold.",
+        "Keep every signal at least this many dB above the threshold of its rate.",
     )
     channels: str | Iterable[int] | None = option(
         None,
         "--channels LIST_OR_NAME",
         str,
         "Band",
-        "Real channels: numbers such as 36,40,149-165, or a band. See `chanassign list band`, "
-        "and check your own rules.",
+        "The real channels to use: numbers such as 36,40,149-165, or the name of a band. See "
+        "`chanassign list band`, and check your local regulations.",
+        in_python="It may also be a list of numbers. By default, the channels are abstract.",
     )
     max_channels: int | None = option(
         None,
         "--max-channels K",
         int,
         "Band",
-        "Use at most this many. With a band, they are among its own.",
+        "The most channels that a plan may use. With a band, they are chosen from its channels.",
     )
     airtime: float | None = option(
         None,
         "--airtime SHARE",
         float,
         "Band",
-        "Of the time that a link and its rivals can use. Default: 1.",
+        "The share of the time that a link and the links that contend with it can use together. "
+        "Default: 1.",
     )
     control_channel: int | None = option(
         None,
         "--control-channel N",
         int,
         "Band",
-        "One of the channels, kept for the control radios.",
+        "A channel of the band to reserve for the control radios. It carries no data.",
     )
     regdb: str | Path | None = option(
         None,
         "--regdb FILE",
         Path,
         "Band",
-        "Newer rules for the band than those that it comes with.",
+        "A wireless-regdb db.txt file with newer regulations than the built-in ones.",
     )
 
 
-def _stage(name: str) -> Any:
-    return option(None, f"--{name} SPEC", str, "Method", f"In place of the method's {name}.")
+def _stage(name: str, what: str) -> Any:
+    """Declare the option that replaces the strategy of one stage."""
+    help = f"The {what}, in place of the method's. See `chanassign list {name}`."
+    return option(None, f"--{name} SPEC", str, "Method", help)
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class StageOptions:
     """Options that replace the strategies of a method."""
 
-    antenna: object = _stage("antenna")
-    propagation: object = _stage("propagation")
-    interference: object = _stage("interference")
-    topology: object = _stage("topology")
-    routing: object = _stage("routing")
-    coloring: object = _stage("coloring")
+    antenna: object = _stage("antenna", "antenna of the sites")
+    propagation: object = _stage("propagation", "model of path loss")
+    interference: object = _stage("interference", "model of interference")
+    topology: object = _stage("topology", "strategy that offers candidate links")
+    routing: object = _stage("routing", "strategy that chooses the links")
+    coloring: object = _stage("coloring", "strategy that assigns channels")
     refine: Sequence[object] | object = option(
         None,
         "--refine SPEC",
         list[str],
         "Method",
-        "In place of its refiners. They run in order.",
+        "A refiner to run in place of the method's refiners. Several run in the given order.",
+        in_python="Pass a list for several, or an empty list for none.",
     )
     scheduling: object = option(
         None,
         "--scheduling SPEC",
         str,
         "Method",
-        "Give the links time slots, for TDMA radios. See `chanassign list scheduling`.",
+        "A strategy that gives the links time slots, for TDMA radios. See `chanassign list "
+        "scheduling`.",
     )
     radio: object = option(
         None,
         "--radio-type SPEC",
         str,
         "Hardware",
-        "See `chanassign list radio`. Default: the paper's.",
+        "The type of radio. See `chanassign list radio`. Default: paper.",
+        in_python="It may also be a `Radio`.",
     )
 
 
@@ -288,20 +348,34 @@ class RunOptions:
     """Options that apply to any run: its seed, time limit, plugins and measures."""
 
     seed: int = option(
-        0, "--seed N", int, "Method", "The same input and seed give the same result."
+        0,
+        "--seed N",
+        int,
+        "Method",
+        "The seed of the random numbers. The same input and seed give the same result.",
     )
     time_limit_s: float | None = option(
         None,
         "--time-limit SECONDS",
         float,
         "Method",
-        "Stop searching then, and keep the best so far.",
+        "Stop searching after this many seconds, and keep the best result so far.",
     )
     plugins: Iterable[str | Path] = option(
-        (), "--plugin FILE.py", list[Path], "Method", "Single-file plugins to load."
+        (),
+        "--plugin FILE.py",
+        list[Path],
+        "Method",
+        "The path of a single-file plugin to load.",
+        in_python="Pass a list to load several.",
     )
     measures: Iterable[object] = option(
-        (), "--measure SPEC", list[str], "Output", "Figures to add. See `chanassign list measure`."
+        (),
+        "--measure SPEC",
+        list[str],
+        "Output",
+        "A measure that adds figures to the result. See `chanassign list measure`.",
+        in_python="Pass a list of specs, objects or functions.",
     )
 
 
@@ -310,7 +384,11 @@ class RouteOptions:
     """Constraints on the routes."""
 
     max_hops: int | None = option(
-        None, "--max-hops N", int, "Method", "No traffic crosses more links than this."
+        None,
+        "--max-hops N",
+        int,
+        "Method",
+        "The most links that any traffic may cross on its way to a gateway.",
     )
 
 
@@ -319,7 +397,11 @@ class Requirements(RouteOptions):
     """Constraints that a plan must meet besides freedom from interference."""
 
     require_all: bool = option(
-        False, "--require-all", bool, "Method", "Refuse to leave out a site that no link can reach."
+        False,
+        "--require-all",
+        bool,
+        "Method",
+        "Fail if a site cannot be reached, instead of leaving it out.",
     )
 
 
