@@ -73,20 +73,20 @@ class Advice(NamedTuple):
 ADVICE = [
     Advice(
         "plan pair.csv --antenna omni",
-        "limit with --max-power-dbm, and their --antenna",
+        "--max-power-dbm",
         f"--max-power-dbm 20 --antenna {DISH}",
     ),
-    Advice("plan shore.csv", "the ground with --propagation terrain", f"--propagation {TERRAIN}"),
+    Advice("plan shore.csv", "--propagation terrain", f"--propagation {TERRAIN}"),
     Advice("plan line.csv --max-hops 2", "--max-hops", "--max-hops 3"),
     Advice("plan fan.csv --links wired.csv", "--cables", "--cables"),
     Advice("plan fan.csv --links wired.csv --cables", "--tunnels", "--tunnels"),
-    Advice("plan fan.csv --scans heard.csv", "give the band with --channels", "--channels 36-48"),
-    Advice("plan nameless.csv", "Name another with --gateway", "--gateway b"),
+    Advice("plan fan.csv --scans heard.csv", "--channels", "--channels 36-48"),
+    Advice("plan nameless.csv", "--gateway", "--gateway b"),
     Advice("plan row.csv", "With -m joint-shared", "-m joint-shared:refine.effort=0.1"),
     Advice(
         "plan fan.csv --max-channels 1", "With -m joint-shared", "-m joint-shared:refine.effort=0.1"
     ),
-    Advice("plan fan.csv -m dga", "give --max-channels K", "--max-channels 2"),
+    Advice("plan fan.csv -m dga", "--max-channels K", "--max-channels 2"),
     Advice("plan fan.csv -m dga", "or a band with --channels", "--channels 36-44"),
     Advice(
         "plan fan.csv --links pins.csv --max-channels 1",
@@ -108,7 +108,7 @@ ADVICE = [
         "more elements (--extra-elements)",
         "--extra-elements 30",
     ),
-    Advice("plan fan.csv --links chain.csv", "give --topology existing", "--topology existing"),
+    Advice("plan fan.csv --links chain.csv", "--topology existing", "--topology existing"),
     Advice("plan fan.csv --topology existing", "with --links", "--links star.csv"),
     Advice(
         f"plan fan.csv --links chain.csv {BUILT}",
@@ -117,19 +117,17 @@ ADVICE = [
     ),
     Advice(
         "plan apart.csv --topology max-power:range_m=100",
-        "--topology least-loss offers more",
+        "--topology least-loss",
         "--topology least-loss",
     ),
-    Advice(
-        "plan between.csv --antenna omni --max-power-dbm 20", "more with --radios", "--radios 2"
-    ),
+    Advice("plan between.csv --antenna omni --max-power-dbm 20", "--radios", "--radios 2"),
     Advice("plan pair.csv --links on-sector.csv", "--sectors", "--sectors sectors.csv"),
     Advice(
         "plan pair.csv --radio-type 802.11ac --channels de-2.4ghz",
         "use --radio-type",
         "--radio-type 802.11n",
     ),
-    Advice("plan pair.csv --regdb db.txt", "give one with --channels", "--channels es-5ghz"),
+    Advice("plan pair.csv --regdb db.txt", "--regdb", "--channels es-5ghz"),
     Advice(
         f"plan island-utm.csv --propagation {TERRAIN}",
         "--crs",
@@ -188,11 +186,11 @@ def test_a_plan_finds_its_files_and_its_plugin(cli):
     ]
     assert not cli("plan", ISLAND, "-m", QUICK, *terrain, "-o", "plan.json").status
     shutil.move("tiles", "far/far/away")
-    follow(cli, ["verify", "plan.json"], "with --files", ["--files", "far/far/away"])
+    follow(cli, ["verify", "plan.json"], "--files", ["--files", "far/far/away"])
     assert not cli(
         "plan", "fan.csv", "-m", QUICK, "--antenna", "idea", "--plugin", plugin, "-o", "mine.json"
     ).status
-    follow(in_a_process, ["verify", "mine.json"], "with --plugin", ["--plugin", plugin])
+    follow(in_a_process, ["verify", "mine.json"], "--plugin", ["--plugin", plugin])
 
 
 def test_a_comparison_gives_all_methods_one_antenna(cli):

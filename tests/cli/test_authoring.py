@@ -111,7 +111,7 @@ def test_a_new_coloring_for_k_channels_passes_as_generated(cli):
     ("body", "words"),
     [
         ("return np.arange(len(problem.load)) % problem.max_channels", "short of radios"),
-        ("return [problem.max_channels] * len(problem.load)", "they run from 0"),
+        ("return [problem.max_channels] * len(problem.load)", "from 0 to"),
         (
             "return chanassign.Colors(channel=[0] * len(problem.load), "
             "conflicts_lower_bound=problem.conflicts.sum() // 2)",

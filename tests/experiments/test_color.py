@@ -31,8 +31,8 @@ def test_the_fewest_conflicts_are_printed_and_saved(cli, text):
         ([], "5 channels (optimal)"),
         (["--max-channels", 5], "5 channels (0 conflicts, optimal)"),
         (["--max-channels", 2, "--coloring", "dga"], "2 channels (4 conflicts, lower bound 0)"),
-        (["--max-channels", 2, "--coloring", "dsatur"], "give --coloring least-conflict"),
-        (["--coloring", "tabu"], "give --max-channels K"),
+        (["--max-channels", 2, "--coloring", "dsatur"], "--coloring least-conflict"),
+        (["--coloring", "tabu"], "--max-channels K"),
     ],
 )
 def test_what_is_said_with_and_without_a_number_of_channels(cli, flags, said):

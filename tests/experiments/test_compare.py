@@ -176,7 +176,7 @@ def test_a_plan_that_fitting_reworked_is_marked():
         [f"{QUICK},fit.effort=0.1"], networks=1, settings={"nodes": 16}, sweep=sweep, jobs=1
     )
     assert [row["reworked"] for row in result.rows] == [True, False]
-    assert "slowed" in result.rows[0]["notices"]
+    assert "below the top rate" in result.rows[0]["notices"]
     assert "in 1 of 2 plans, a search reworked" in str(result)
 
 

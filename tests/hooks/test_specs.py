@@ -74,7 +74,7 @@ def test_a_function_or_an_object_needs_no_registration(village):
         ("interference", lambda pairs: None, "not an array"),
         ("topology", lambda problem: [(0, 99)], "not a node's"),
         ("routing", lambda problem: problem.candidates, "more links than there are radios"),
-        ("routing", lambda problem: problem.candidates[:1], "no way to a gateway"),
+        ("routing", lambda problem: problem.candidates[:1], "to a gateway"),
         ("coloring", lambda problem: [0] * len(problem.load), "invalid coloring"),
         ("refine", lambda problem: None, "not a Draft"),
     ],

@@ -35,8 +35,17 @@ def test_the_joint_methods_take_other_candidates_where_neighbors_cost_throughput
     plan = chanassign.plan(two_villages(), BRIEF)
     assert plan.summary.throughput_mbps == pytest.approx(plan.summary.throughput_ceiling_mbps)
     assert plan.summary.bottleneck is None
-    assert "those of 'least-loss' were used" in " ".join(plan.notices)
+    [notice] = [each for each in plan.notices if "'least-loss'" in each]
+    assert "throughput" in notice
     assert "least-loss" not in " ".join(chanassign.plan(sparse, BRIEF).notices)
+
+
+def test_the_notice_of_a_fallback_says_when_sites_were_out_of_reach():
+    method = f"{QUICK},topology=max-power,topology.range_m=100,fallback_topology=least-loss"
+    plan = chanassign.plan(network_of((0, 0), (60, 0), (400, 0)), method)
+    assert not plan.unreachable
+    [notice] = [each for each in plan.notices if "'least-loss'" in each]
+    assert ("reached" in notice, "throughput" in notice) == (True, False)
 
 
 def test_least_loss_finds_the_mast_across_the_valley():
@@ -108,7 +117,7 @@ def test_reach_counts_only_the_channels_that_a_link_may_use(rule):
 
 def test_too_much_gain_is_not_mistaken_for_too_little():
     world = {"antenna": "sector:beamwidth_deg=5,gain_dbi=29", "channels": "es-5ghz-outdoor"}
-    with pytest.raises(chanassign.NoPlanError, match=r"lowest power.*use less gain") as error:
+    with pytest.raises(chanassign.NoPlanError, match=r"lowest power.*less gain") as error:
         chanassign.plan(network_of((0, 0), (0, 500)), QUICK, radio="802.11ac", **world)
     assert "more gain" not in str(error.value)
 

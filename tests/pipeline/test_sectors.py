@@ -79,7 +79,7 @@ def test_verify_fails_a_cell_on_two_channels_or_over_its_airtime():
     plan = built(one_cell())
     split = (attrs.evolve(plan.links[0], channel=2), *plan.links[1:])
     greedy = tuple(attrs.evolve(link, flow_mbps=10.0) for link in plan.links)
-    for links, reason in ((split, "a cell has one"), (greedy, "an airtime of 1.21")):
+    for links, reason in ((split, "are on channels"), (greedy, "an airtime of 1.21")):
         faults = chanassign.verify(attrs.evolve(plan, links=links)).faults
         assert any(fault.kind == "cell" and reason in fault.reason for fault in faults)
 
@@ -301,7 +301,7 @@ def test_bad_sectors_name_their_row(sectors, links, message):
 
 def test_an_idle_sector_is_named_and_so_are_sectors_that_an_export_lacks():
     plan = built(with_sector(one_cell(), bearing_deg=270, id="west", channel=7))
-    assert "No link uses 1 sector, to be left off: west (pinned to 7)." in plan.notices
+    assert any("1 sector" in each and "west (pinned to 7)" in each for each in plan.notices)
     chanassign.write(plan, "plan.graphml")
     assert "--sectors" in " ".join(chanassign.read_network("plan.graphml").notices)
 

@@ -59,4 +59,4 @@ def test_too_few_dishes_for_every_candidate_says_what_to_give(network):
 @pytest.mark.parametrize("method", [*NAMES, "dga:coloring=least-conflict"])
 def test_with_no_number_of_channels_the_error_says_what_to_give(cli, method):
     status, _, err = cli("plan", VILLAGE, "-m", method)
-    assert (status, "give --max-channels K, or a band" in " ".join(err.split())) == (2, True)
+    assert (status, "--max-channels K, or a band" in " ".join(err.split())) == (2, True)

@@ -53,7 +53,7 @@ def test_pins_that_interfere_only_at_full_rate_are_slowed():
     network = network_of((0, 0), (20, 0), (120, 0), (140, 0), links=pins)
     plan = chanassign.plan(network, "oap-ca", topology="existing")
     assert min(link.rate_mbps for link in plan.links) < 54
-    assert said(plan, "slowed")
+    assert said(plan, "below the top rate")
 
 
 def test_an_abstract_control_channel_carries_no_data(village):
@@ -74,7 +74,7 @@ def test_headroom_outlasts_fitting_and_replanning():
 
 def test_every_slowed_link_is_counted_whoever_slowed_it(sparse):
     plan = chanassign.plan(sparse, f"{QUICK},fit.effort=0.2", channels="36-64")
-    assert said(plan, f"slowed {sum(link.rate_mbps < 54 for link in plan.links)} links")
+    assert said(plan, f"{sum(link.rate_mbps < 54 for link in plan.links)} links below")
 
 
 def test_any_refiner_that_costs_throughput_is_named(village):

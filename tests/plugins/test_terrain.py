@@ -234,7 +234,7 @@ def test_a_replan_takes_a_new_survey_only_when_asked(cli):
     assert cli("plan", sites, "-m", QUICK, *flags, "-o", "old.json").status == 0
     saved("a.csv", "source,target,loss_db\na,b,100")
     status, _, err = cli("replan", "old.json", sites)
-    assert (status, "give --propagation" in err) == (2, True)
+    assert (status, "--propagation" in err) == (2, True)
 
     assert cli("replan", "old.json", sites, *flags, "-o", "new.json").status == 0
     assert cli("verify", "new.json").status == 0

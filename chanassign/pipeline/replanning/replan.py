@@ -162,7 +162,7 @@ def _check_all_links_stay(installed: Draft, network: Network, new: Plan) -> None
     if len(lost):
         raise NoPlanError(
             f"no plan was found that only retunes: {listed(network.link_names(lost))} cannot stay. "
-            "Leave out --retune-only to let the links change too"
+            "Allow the replan to change links too"
         )
 
 
