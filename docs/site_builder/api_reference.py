@@ -68,7 +68,7 @@ def _class_entry(name: str) -> str:
     lines = [f".. {'autoexception' if issubclass(cls, Exception) else 'autoclass'}:: {name}()"]
     if methods := public_api.methods_of(cls):
         lines += [f"   :members: {', '.join(methods)}", "   :undoc-members:"]
-    for member, definition in public_api.slotted_properties_of(cls).items():
+    for member, definition in public_api.properties_of(cls).items():
         docstring = _as_restructured_text(ast.get_docstring(definition) or "")
         lines += [
             f"\n   .. py:property:: {member}",

@@ -4,6 +4,7 @@ import ast
 import inspect
 import textwrap
 from functools import cache, cached_property
+from types import MemberDescriptorType
 from typing import Any
 
 import attrs
@@ -17,6 +18,8 @@ MODULE_OF = {name: module for module in MODULES for name in module.__all__}
 PUBLIC = {name: getattr(module, name) for name, module in MODULE_OF.items()}
 CLASSES = {name: value for name, value in PUBLIC.items() if inspect.isclass(value)}
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
+
+_PROPERTY_TYPES = (property, cached_property, MemberDescriptorType)
 
 
 def full_name(name: str) -> str:
@@ -36,15 +39,11 @@ def fields_of(cls: type) -> list[str]:
 
 
 def methods_of(cls: type) -> dict[str, Any]:
-    """Return a class's public methods and properties, each as its function."""
+    """Return a class's public methods, each as its function."""
     found = {}
     for base in reversed(own_classes(cls)):
         for name, member in vars(base).items():
-            if isinstance(member, property):
-                member = member.fget
-            elif isinstance(member, cached_property):
-                member = member.func
-            elif isinstance(member, classmethod | staticmethod):
+            if isinstance(member, classmethod | staticmethod):
                 member = member.__func__
             if inspect.isfunction(member) and not name.startswith("_"):
                 found[name] = member
@@ -52,21 +51,22 @@ def methods_of(cls: type) -> dict[str, Any]:
 
 
 @cache
-def slotted_properties_of(cls: type) -> dict[str, ast.FunctionDef]:
-    """Return the cached properties that attrs has replaced by slots, each as its definition.
+def properties_of(cls: type) -> dict[str, ast.FunctionDef]:
+    """Return a class's public properties, each as its definition.
 
-    A slot has no docstring and no annotation, so these are read from the source.
+    They are read from the source, because attrs replaces a cached property by a slot, which has no
+    docstring and no annotation.
     """
     found = {}
     for base in reversed(own_classes(cls)):
         (definition,) = ast.parse(textwrap.dedent(inspect.getsource(base))).body
         for member in definition.body:
             is_public_function = isinstance(member, ast.FunctionDef) and member.name[0] != "_"
-            if is_public_function and inspect.ismemberdescriptor(vars(base).get(member.name)):
+            if is_public_function and isinstance(vars(base)[member.name], _PROPERTY_TYPES):
                 found[member.name] = member
     return found
 
 
 def members_of(cls: type) -> list[str]:
     """Return the names of all of a class's public fields, properties and methods."""
-    return [*fields_of(cls), *slotted_properties_of(cls), *methods_of(cls)]
+    return [*fields_of(cls), *properties_of(cls), *methods_of(cls)]
