@@ -25,5 +25,5 @@ def data_frame(rows: Sequence[Mapping[str, Any]]) -> "pandas.DataFrame":
     try:
         import pandas
     except ImportError:
-        raise InputError("to_pandas() needs pandas: pip install pandas") from None
+        raise InputError("to_pandas() needs pandas. Install it with: pip install pandas") from None
     return pandas.DataFrame(rows)

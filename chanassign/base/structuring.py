@@ -83,5 +83,5 @@ def _describe(error: BaseException, _type: object) -> str:
     if isinstance(error, KeyError):
         return "missing"
     if isinstance(error, TypeError | AttributeError):
-        return "wrong type"
+        return "the value has the wrong type"
     return str(error)

@@ -109,7 +109,7 @@ def test_leakage_is_the_integral_of_the_mask(width_mhz):
     [
         ("802.11n:width_mhz=80", "20, 40 MHz"),
         ("802.11a:streams=2", "one stream"),
-        ("802.11ac:min_tx_power_dbm=30", "above the most"),
+        ("802.11ac:min_tx_power_dbm=30", "max_tx_power_dbm"),
     ],
 )
 def test_a_radio_that_does_not_exist(spec, message):

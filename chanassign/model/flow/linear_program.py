@@ -230,7 +230,7 @@ def _solved(solver: Any) -> FloatArray:
     """Run HiGHS and return the value of each column, or raise `NoPlanError`."""
     solver.run()
     if (status := solver.modelStatusToString(solver.getModelStatus())) != "Optimal":
-        raise NoPlanError(f"no plan was found: the flows could not be solved ({status})")
+        raise NoPlanError(f"no plan was found: the solver could not compute the flows ({status})")
     return np.array(solver.getSolution().col_value)
 
 

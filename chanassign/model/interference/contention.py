@@ -235,10 +235,12 @@ def radio_shortages(
     for each in np.flatnonzero(channels > radios).tolist():
         yield (
             each,
-            f"its links have {channels[each]} channels, on {counted(radios[each], 'radio')}",
+            f"its links use {channels[each]} channels, but it has only "
+            f"{counted(radios[each], 'radio')}",
         )
     for each in np.flatnonzero((links > 1) & ~serves_many[site]).tolist():
         yield (
             int(site[each]),
-            f"{links[each]} links have one channel, and so one dish, which serves one link",
+            f"{links[each]} of its links are on one channel and so on one radio, "
+            "but a dish can serve only one link",
         )

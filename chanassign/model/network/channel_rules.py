@@ -107,5 +107,5 @@ def check_pins_fit(network: Network, radio: Radio) -> None:
     if len(fixed) > (radio.max_channels or len(fixed)):
         raise InputError(
             f"{len(fixed)} channels are pinned ({listed(fixed)}), but max_channels is "
-            f"{radio.max_channels}. Lift some pins, or give --max-channels {len(fixed)}"
+            f"{radio.max_channels}. Remove some pins, or use --max-channels {len(fixed)}"
         )

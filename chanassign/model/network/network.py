@@ -122,7 +122,7 @@ class Network:
         if count < 2:
             raise InputError(f"a network needs at least two sites, and this one has {count}")
         if count > MAX_SITES:
-            raise InputError(f"{count:,} sites are more than the limit of {MAX_SITES:,}")
+            raise InputError(f"the network has {count:,} sites, over the limit of {MAX_SITES:,}")
         if repeated := [name for name, times in Counter(self.ids).items() if times > 1]:
             raise InputError(f"site ids must differ, but these repeat: {listed(repeated)}")
         first_at: dict[tuple[float, float], Node] = {}
@@ -132,7 +132,10 @@ class Network:
         built: tuple[ExistingLink | Cable, ...] = (*self.links, *self.cables)
         for link in built:
             if link.source == link.target or not {link.source, link.target} <= self.index.keys():
-                raise InputError(f"link {link.source} – {link.target} does not join two sites")
+                raise InputError(
+                    f"link {link.source} – {link.target} does not join two sites: "
+                    "its ends must be the ids of two different sites in the network"
+                )
         if unknown_sites := {each.site for each in self.scans} - self.index.keys():
             raise InputError(f"there are scans of unknown sites: {listed(sorted(unknown_sites))}")
         self._check_demand()
@@ -141,7 +144,10 @@ class Network:
     def _check_sectors(self) -> None:
         names = Counter([NO_SECTOR, *(sector.id for sector in self.sectors)])
         if repeated := [name for name, times in names.items() if times > 1]:
-            raise InputError(f"sector ids must differ, and not be {NO_SECTOR}: {listed(repeated)}")
+            raise InputError(
+                f"every sector needs an id of its own other than {NO_SECTOR!r}, "
+                f"but these ids repeat or are reserved: {listed(repeated)}"
+            )
         for sector in self.sectors:
             if sector.site not in self.index:
                 raise InputError(f"sector {sector.id}: {unknown('site', sector.site, self.ids)}")
@@ -149,7 +155,9 @@ class Network:
         for link in (link for link in self.links if link.sector not in (None, NO_SECTOR)):
             if site_of.get(str(link.sector)) not in (link.source, link.target):
                 ends = f"{link.source} – {link.target}"
-                raise InputError(f"link {ends}: neither end has the sector {link.sector!r}")
+                raise InputError(
+                    f"link {ends} names the sector {link.sector!r}, but neither end has that sector"
+                )
 
     def _check_demand(self) -> None:
         senders = [node for node in self.nodes if node.demand_weight and not node.gateway]
@@ -162,7 +170,7 @@ class Network:
         if most.demand_weight > _MAX_DEMAND_RATIO * least.demand_weight:
             raise InputError(
                 f"the demand_weight of site {most.id} is over a million times that of site "
-                f"{least.id}. For a site that sends nothing, give 0"
+                f"{least.id}. Use a demand_weight of 0 for a site that sends nothing."
             )
 
     @cached_property
@@ -334,7 +342,10 @@ class Network:
         """
         Range(at_least=0, whole=True).check("extra_elements", extra_elements)
         if elements is not None and extra_elements:
-            raise InputError("give either elements or extra elements, not both")
+            raise InputError(
+                "use either elements or extra elements, but not both: "
+                "each sets the size of the arrays"
+            )
         chosen = {self._site_named(name) for name in gateways}
 
         def equip(node: Node) -> Node:
@@ -361,7 +372,10 @@ class Network:
         )
         notices = self.notices
         if replaced:
-            notices += (f"Replaced the radios or elements given for {counted(replaced, 'site')}.",)
+            notices += (
+                "The options replaced the number of radios or elements that the input gives for "
+                f"{counted(replaced, 'site')}.",
+            )
         sectors = self.sectors
         if cell_airtime is not None:
             sectors = tuple(attrs.evolve(sector, airtime=cell_airtime) for sector in sectors)

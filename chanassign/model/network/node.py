@@ -20,7 +20,9 @@ _COORDINATE = Range(at_least=-1e8, at_most=1e8)
 
 def _is_spec(_node: object, _field: object, antenna: Any) -> None:
     if antenna is not None and not isinstance(antenna, str):
-        raise InputError(f"a site's antenna is a spec, such as 'omni', not {antenna!r:.60}")
+        raise InputError(
+            f"a site's antenna must be the text of a spec, such as 'omni', not {antenna!r:.60}"
+        )
 
 
 class _Given(tuple[str, ...]):

@@ -20,7 +20,9 @@ _ROUNDING_WIDTHS = 1e-9  # Keeps a whole number of channel widths from being rou
 
 def _check_country(_channel: object, _field: object, code: str | None) -> None:
     if code is not None and not re.fullmatch("[A-Z0-9]{2}", str(code)):
-        raise InputError(f"a country is its two-letter code in capitals, not {code!r:.40}")
+        raise InputError(
+            f"a country must be a two-letter code in capitals, such as DE, not {code!r:.40}"
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -127,7 +129,10 @@ def _leakage(figures: Iterable[float] | None) -> tuple[float, float] | None:
         return None
     pair = tuple(figures) if isinstance(figures, Iterable) else ()
     if len(pair) != 2:
-        raise InputError(f"leakage_db is two figures, adjacent and next, not {figures!r:.60}")
+        raise InputError(
+            "leakage_db must be two figures, for the adjacent channel and for the one after it, "
+            f"not {figures!r:.60}"
+        )
     for figure in pair:
         Range(at_least=-300, below=0).check("leakage_db", figure)
     return pair[0], pair[1]
@@ -230,7 +235,9 @@ class Radio:
             raise InputError("the band lists a channel twice")
         least_dbm, most_dbm = self.min_tx_power_dbm, self.max_tx_power_dbm
         if least_dbm is not None and most_dbm is not None and least_dbm > most_dbm:
-            raise InputError(f"the least power, {least_dbm:g} dBm, is above the most, {most_dbm:g}")
+            raise InputError(
+                f"min_tx_power_dbm ({least_dbm:g}) is above max_tx_power_dbm ({most_dbm:g})"
+            )
 
     def rate(self, rate_mbps: float) -> Rate:
         """Look up one data rate in the rate table.
@@ -248,7 +255,7 @@ class Radio:
             if rate.rate_mbps == rate_mbps:
                 return rate
         known = listed(f"{rate.rate_mbps:g}" for rate in self.rates)
-        raise InputError(f"there is no rate of {rate_mbps:g} Mbit/s. Choose from: {known}.")
+        raise InputError(f"the radio has no rate of {rate_mbps:g} Mbit/s. Choose from: {known}.")
 
     def capacity_mbps(self, rate_mbps: FloatArray) -> FloatArray:
         """Look up the traffic that a link can carry at each data rate.

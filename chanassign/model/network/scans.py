@@ -59,7 +59,7 @@ class ScanReading:
 
     def __attrs_post_init__(self) -> None:
         if self.frequency_mhz is None and self.channel is None:
-            raise InputError("a reading needs a frequency or a channel")
+            raise InputError("a scan reading needs a frequency or a channel")
 
 
 @attrs.frozen(eq=False)
