@@ -1,4 +1,15 @@
-"""Pictures and the web page. What draws is imported on first use, since matplotlib is slow."""
+"""Writers for pictures and for the web page. Read the files in this order.
+
+    canvas, looks   The style of every picture, and the appearance of links and sites.
+    plan_map        The map of a plan. It is built from the next three groups.
+    enlargements    Chooses the crowded parts that are drawn again, larger.
+    panel, lines, key, relief   Draw one view, its links, the legend and the terrain.
+    layout, lettering           Place the labels so that none covers another.
+    charts, polar   The charts of a comparison, and the plot of an antenna's pattern.
+    page/           The interactive web page.
+
+The modules that draw are imported on first use, because matplotlib is slow to import.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -15,7 +26,7 @@ class _Picture:
         from chanassign_maps.canvas import picture
         from chanassign_maps.plan_map import draw_map, warn_of_missing_fonts
 
-        if self.endings != Svg.endings:  # Its reader chooses the fonts.
+        if self.endings != Svg.endings:  # The program that shows an SVG file chooses the fonts.
             warn_of_missing_fonts(problem.plan)
         return picture(partial(draw_map, plan=problem.plan, physics=problem.physics), *self.endings)
 
@@ -42,25 +53,25 @@ class _PictureOrChart(_Picture):
 
 
 class Png(_PictureOrChart):
-    """A map with names, channels, flows and any relief, and crowded parts enlarged."""
+    """A map of the plan as a PNG image, with crowded parts enlarged; or a chart."""
 
     endings = (".png",)
 
 
 class Pdf(_PictureOrChart):
-    """The map, for print."""
+    """A map of the plan, or a chart, as a PDF file for print."""
 
     endings = (".pdf",)
 
 
 class Svg(_Picture):
-    """The map, for a drawing program."""
+    """A map of the plan as an SVG file, which a drawing program can edit."""
 
     endings = (".svg",)
 
 
 class Page:
-    """One web page that works offline: map, beams, rivals, interferers, ground profiles, table."""
+    """An offline web page with a map, a table of links, their interferers and any schedule."""
 
     endings = (".html",)
 

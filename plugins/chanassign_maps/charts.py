@@ -79,9 +79,10 @@ def _labels(summary: Lines, swept: Sequence[str]) -> list[str]:
                 for own, lines in zip(details, methods, strict=True):
                     own += _candidates(lines) if key == "topology" else [lines[0][key]]
         for own, lines in zip(details, methods, strict=True):
-            own += ["fails SIR"] * any(line["links_failing_sir"] for line in lines)
+            if any(line["links_failing_sir"] for line in lines):
+                own.append("fails SIR")
     return [
-        printable(lines[0]["method"], 45) + f" ({printable(', '.join(own), 45)})" * bool(own)
+        printable(lines[0]["method"], 45) + (f" ({printable(', '.join(own), 45)})" if own else "")
         for lines, own in zip(methods, details, strict=True)
     ]
 

@@ -51,7 +51,8 @@ def fonts_for(texts: Iterable[str]) -> tuple[list[str], set[str]]:
         regular = font.style == "normal" and font.weight in (400, "normal")
         if missing and regular and "Last Resort" not in font.name:  # That one has only boxes.
             found = missing & _characters(font.fname)
-            families += [font.name] * bool(found)
+            if found:
+                families.append(font.name)
             missing -= found
     return families, missing
 

@@ -87,7 +87,7 @@ def warn_of_missing_fonts(plan: Plan) -> None:
 
 def _caption(scene: Scene, layouts: list[Layout], has_locator: bool) -> list[str]:
     plan, (links, sites) = scene.plan, without_words(scene, layouts)
-    left_out = f" ({len(plan.unreachable):,} unreachable)" * bool(plan.unreachable)
+    left_out = f" ({len(plan.unreachable):,} unreachable)" if plan.unreachable else ""
     size = f"{counted(len(scene.names), 'site')}{left_out}, {counted(len(plan.links), 'link')}"
     hints = "Boxes hold channels; arrows follow the flow; north is up."
     lines = [f"{size}, {plan.summary.throughput_mbps:.1f} Mbit/s. {hints}"]
@@ -98,8 +98,9 @@ def _caption(scene: Scene, layouts: list[Layout], has_locator: bool) -> list[str
         lines.append(
             f"Panel {ascii_uppercase[len(layouts) - 1]} has all sites, with this map framed."
         )
-    lacking = [f"label {counted(len(links), 'link')}"] * bool(links)
-    lacking += [f"name {counted(len(sites), 'served site')}"] * bool(sites)
+    lacking = [f"label {counted(len(links), 'link')}"] if links else []
+    if sites:
+        lacking.append(f"name {counted(len(sites), 'served site')}")
     if lacking:
         lines.append(f"No room to {' or '.join(lacking)}: the plan's web page can zoom in on them.")
     return lines

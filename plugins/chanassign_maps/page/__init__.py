@@ -1,4 +1,9 @@
-"""One self-contained web page for exploring a plan."""
+"""One self-contained web page for exploring a plan.
+
+This module gathers the page's data as JSON, with `air` for interference and `timeline` for a
+schedule. The scripts only display it: `page.js` builds the table and the details, `map.js` draws
+the map with `room.js` placing its labels, and the other scripts each draw one chart.
+"""
 
 import base64
 import io
@@ -52,7 +57,7 @@ def _data(problem: WriteProblem) -> dict[str, Any]:
     lengths_m = links.length_m.round(2).tolist()
     bearings_deg = (links.beam_bearing_deg % 360).round(1).tolist()
     looks, lost = Looks.of(plan), losses(plan.network, links.nodes)
-    idle = [("idle", IDLE)] * any(not link.flow_mbps for link in plan.links)
+    idle = [("idle", IDLE)] if any(not link.flow_mbps for link in plan.links) else []
     grounds = _profiles(links, physics)
     true_deg = true_bearings_deg(plan.network, links.nodes).round(3).tolist()
     return {
@@ -107,7 +112,7 @@ def _data(problem: WriteProblem) -> dict[str, Any]:
 
 
 def _sites(network: Network, looks: Looks, cuts_off: IntArray) -> list[dict[str, Any]]:
-    """Leave out what is false of a site, as most things are."""
+    """Return each site's position and marks. Marks that are false are left out, to save space."""
     sites = []
     for place, node in enumerate(network.nodes):
         marks = {
