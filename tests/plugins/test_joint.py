@@ -74,12 +74,12 @@ def test_an_interference_model_of_the_users_own(sparse):
 
 
 def test_a_pool_too_small_for_all_candidates_still_helps(sparse, monkeypatch):
-    monkeypatch.setattr(pool, "_MOST_UNUSED", 15)
+    monkeypatch.setattr(pool, "_MAX_UNUSED", 15)
     assert joint(sparse).summary.channels < chanassign.plan(sparse, QUICK).summary.channels
 
 
 def test_a_small_pool_has_the_candidates_that_interfere_least(sparse, monkeypatch):
-    monkeypatch.setattr(pool, "_MOST_UNUSED", 40)
+    monkeypatch.setattr(pool, "_MAX_UNUSED", 40)
     start, physics = draft_of(chanassign.plan(sparse, QUICK)), physics_for(sparse)
     every = np.column_stack(np.triu_indices(len(sparse.nodes), 1))
     problem = chanassign.RefineProblem(draft=start, candidates=every, physics=physics)

@@ -1,28 +1,66 @@
-"""The search over links, channels, rates and bearings, on which the refiners run.
+"""The joint search: simulated annealing over links, channels, rates and array bearings.
 
-It is simulated annealing with a fixed number of channels. After every move all traffic is still
-routed; only interference may be too high. From the top down:
+The refiners `joint` and `nulls` use it to find the fewest channels at a given throughput, and `fit`
+uses it to place a draft on real channels.
 
-    descent        gives up one channel each time the plan is valid
-    polishing      then looks for fewer hops, shorter links or fewer changes
-    rounds         loads a draft into the arrays below, and reads it back
-    pool           chooses the candidates of a round, where they are too many
-    replicas       runs copies of those arrays on several cores
-    annealing      the loop: where to move, and which move to try
-    moves          retune a link, steer or turn an array, take flow off a link
-    detours        finds that flow another way
-    channel_state  the links on each channel, and the running sums of their loads
-    loads, tables  the load between any two links, at any rate and bearing
-    steering       the weights that suit a channel; `arrays` has the gains that follow
-    array_tables   fills `arrays` from the plugins
-    turns          the bearings to which an array may be turned
-    scans          the noise and the free time of each link on each channel
-    cells          treats a sector's links as one
-    speeding       at the end, raises every rate that can be raised
-    upgrades       tries higher rates or powers, link by link
-    prices         what hops and links cost
-    scope          what may change, and at what cost
+**State.** A pool of candidate links, of which some are *open*, that is, in the plan. Each open link
+has a flow, a rate and a channel, and each array has a bearing and perhaps weights. The number of
+channels is fixed. All traffic is routed at all times, within the sites' radios. Only interference
+may be too high: a link is *overloaded* when the loads on it sum to 1 or more, and the state is
+*valid* when no link is overloaded.
 
-To add a move, write it in `moves` and give it a chance in `annealing._anneal`. The property tests
-in tests/plugins/test_engine.py then say whether the running sums still equal a fresh computation.
+**Objective.** The sum of an interference penalty for each link (`channel_state`), the costs of its
+rate and channel (`constraints.search_space`), and the costs of links and hops (`route_costs`). All
+costs are in units of one overloaded link. The penalty of a link that stays overloaded grows.
+
+**Moves.** Move a link to another channel, recompute its array weights, rotate an array, or take
+flow off a link and route it elsewhere (`moves`).
+
+**Acceptance rule.** Metropolis's rule. The largest acceptable rise in cost, the *threshold*, is
+drawn before the move, so that a hopeless move can be abandoned early (`proposal`).
+
+**Cooling schedule.** While channels are being removed, the temperature is constant, and each valid
+state gives up one channel (`descent`). A last phase cools geometrically (`polishing`).
+
+Effort is counted as *work*, never as time. One unit is about one look-up of the load between two
+links.
+
+**To add a move,** open `moves.py`. Its docstring lists the steps, and no other file must change.
+
+Read the files in this order. The outer loops are plain Python::
+
+    joint, nulls   The refiners and their parameters.
+    descent        Removes one channel each time the state is valid.
+    polishing      Then looks for fewer hops, shorter links or fewer changes.
+    rounds         One round: a search on one pool of links, from a draft to a draft.
+    replicas       Runs copies of a round's state on several cores.
+    upgrades       After the search, raises the rates or powers that can be raised.
+
+The inner loop consists of numba kernels::
+
+    state          Everything that the inner loop reads and changes.
+    annealing      The loop: pick a link, propose a move, and accept or undo it.
+    moves          The moves, and the probability of each.
+    proposal       Records what a move changes, and accepts or undoes it.
+    rerouting      The one long move, which takes flow off a link.
+    detours        Finds other paths for that flow.
+    channel_state  The links on each channel, and the running sums of their loads.
+    loads          The load between two links, at any rate and bearing.
+    arrays         The gains of adaptive arrays, from their weights.
+    steering       The weights that suit a channel.
+
+The remaining files build a round's state from a draft and the plugins::
+
+    loading        Assembles the state from the parts below.
+    pool           Chooses the candidate links.
+    route_costs    The costs of links and hops.
+    tables         Fills the tables of `loads`.
+    array_tables   Fills the tables of `arrays`.
+    rotations      The bearings that each array may try.
+    scans          The noise and the free airtime of each link on each channel.
+    cells          Treats the links of a sector as one link.
+
+Kernels name things by index. A `link` is a row of the pool, a `channel` is a position in the
+round's list of channel numbers, and a `rate_index` is a position in `SearchSpace.rate_mbps`. The
+refiners import the kernels inside functions, because defining a kernel imports numba.
 """

@@ -1,179 +1,172 @@
-"""The annealing loop, over a fixed number of channels.
+"""The annealing loop, on a fixed number of channels. The moves themselves are in `moves`.
 
-Most moves start at an overloaded link or at one that loads it, so the work goes where it is needed.
-A link that stays overloaded gains weight, until moving its overload elsewhere pays.
+Most moves start at an overloaded link or at one that interferes with it, so the work goes where it
+is needed. The penalty of a link that stays overloaded gains weight, until it pays to move the
+overload elsewhere.
 """
 
 import numpy as np
 
-from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.min_channels.arrays import Arrays
+from chanassign.toolkit import IntArray, kernel
 from chanassign_search.min_channels.channel_state import (
     NONE,
     ChannelState,
     assign,
     cheapest_channel,
     rate_index_on,
-    tune_for,
     unassign,
 )
-from chanassign_search.min_channels.loads import mutual, tune
-from chanassign_search.min_channels.moves import (
-    Search,
-    accept_or_undo,
-    rate_index_for_flow,
-    reroute_flow,
-    resteer,
-    retune,
-    turn_array,
-)
+from chanassign_search.min_channels.loads import mutual_loads
+from chanassign_search.min_channels.moves import propose_move
+from chanassign_search.min_channels.proposal import accept_or_undo
+from chanassign_search.min_channels.state import SearchState, is_cable, rate_index_for_flow
 from chanassign_search.routing.flows import set_open
-from chanassign_standard.kernels.rng import KernelRng, below, metropolis_threshold, uniform
+from chanassign_standard.kernels.rng import below, metropolis_threshold, uniform
 
-# Tuned on generated networks with seeds from 1000. The benchmarks use seeds below that.
-# Each chance applies when those before it in its group were not taken.
-_ANYWHERE = 0.12  # Where a move starts: at any link,
-_ITSELF = 0.26  # at an overloaded link,
-_OWN_CHANNEL = 0.3  # or at one that loads it on its own channel. Else, on another channel.
-_STEERING = 0.7  # What a move does: steer, where arrays are adaptive,
-_RETUNING = 0.45  # retune,
-_TURNING = 0.55  # or turn an array. Else, take flow off the link.
-_CALM = 0.3  # The share of the temperature that applies away from overloads.
-_WEIGHT_STEP, _FORGETTING = 0.27, 0.007
-# Work between two weighings, for each link. Any sooner, and weights outrun the moves that mend.
-_WEIGHING_PERIOD, _FEWEST_LINKS = 200, 100
-_WORK_OF_A_MOVE = 10  # Besides what its parts count.
+# These constants were tuned on generated networks with seeds from 1000, and the benchmarks use
+# seeds below that.
+
+# Where a move starts. Each probability applies when the choices before it were not taken. If none
+# is taken, the move starts at a link on a random channel that would interfere with an overloaded
+# link.
+_ANY_LINK_PROBABILITY = 0.12
+_OVERLOADED_LINK_PROBABILITY = 0.26
+_CO_CHANNEL_INTERFERER_PROBABILITY = 0.3
+
+_TEMPERATURE_SHARE_ELSEWHERE = 0.3  # This applies to moves that do not start near an overload.
+
+_WEIGHT_INCREMENT = 0.27  # An overloaded link gains this much weight at each update.
+_WEIGHT_DECAY = 0.007  # Every weight loses this share of its excess over 1 at each update.
+# The work between two updates, per open link. With less, the weights would outrun the moves.
+_UPDATE_WORK_PER_LINK = 200
+_MIN_LINKS_FOR_UPDATE_PERIOD = 100
+
+_WORK_PER_MOVE = 10  # This is added to the work that the move's steps count.
 _NO_LINKS = np.zeros(0, dtype=np.int64)
 
 
-def anneal(search: Search, temperature: float, work: int, until_valid: bool) -> int:
-    """Make moves until the work is done, or the plan is valid. Return the work spent."""
-    return _search(search, _NO_LINKS, _NO_LINKS, temperature, work, until_valid)
+def anneal(state: SearchState, temperature: float, work: int, *, until_valid: bool) -> int:
+    """Make moves until the work is done or, if asked, the state is valid. Return the work spent."""
+    return _place_and_anneal(state, _NO_LINKS, _NO_LINKS, temperature, work, until_valid)
 
 
-def place(search: Search, links: IntArray, wanted: IntArray) -> None:
-    """Put some links on their wanted channels if that is allowed, and else on the cheapest."""
-    _search(search, links, wanted, 0.0, 0, False)
+def place_links(state: SearchState, links: IntArray, preferred: IntArray) -> None:
+    """Open some links, each on its preferred channel if that is allowed, or else on the cheapest.
+
+    `preferred` holds a channel or `NONE` for each radio link. Any cables come last in `links`.
+    """
+    _place_and_anneal(state, links, preferred, 0.0, 0, False)
 
 
 @kernel()
-def _search(
-    search: Search,
+def _place_and_anneal(
+    state: SearchState,
     links: IntArray,
-    wanted: IntArray,
+    preferred: IntArray,
     temperature: float,
     work: int,
     until_valid: bool,
 ) -> int:
-    """Both have the same parts, which one kernel compiles once."""
-    _place(search, links, wanted)
-    return _anneal(search, temperature, work, until_valid) if work else 0
+    """Serve both functions above, so that the parts that they share are compiled only once."""
+    _place_links(state, links, preferred)
+    return _anneal(state, temperature, work, until_valid) if work else 0
 
 
 @kernel(inline=True)
-def _anneal(search: Search, temperature: float, work: int, until_valid: bool) -> int:
-    channels, move, rng = search.channels, search.move, search.channels.rng
-    counters, links = channels.counters, 0
-    for size in channels.size:
-        links += size
-    period = _WEIGHING_PERIOD * max(links, _FEWEST_LINKS)
-    counters.work = search.detour.counters.work = spent = 0
+def _anneal(state: SearchState, temperature: float, work: int, until_valid: bool) -> int:
+    """Run the annealing loop, and return the work spent."""
+    channels, counters = state.channels, state.channels.counters
+    update_period = _weight_update_period(channels)
+    counters.work = state.detour.counters.work = spent = 0
     while spent < work and (counters.overloaded or not until_valid):
-        link, near_overload = _pick(channels)
-        slack = metropolis_threshold(rng, temperature if near_overload else temperature * _CALM)
-        if _draws(channels.loads.arrays, rng, _STEERING):
-            resteer(move, channels, link)
-        elif uniform(rng) < _RETUNING:
-            retune(move, channels, link)
-        elif not _maybe_turn(search, search.turns, link):
-            slack = reroute_flow(search, link, slack)
-        accept_or_undo(move, channels, search.detour, slack)
-        counters.work += _WORK_OF_A_MOVE
-        spent = counters.work + search.detour.counters.work
-        if spent - counters.weighed > period:
-            counters.weighed = spent
-            _weigh_overloads(channels)
-    counters.weighed -= spent
+        link, is_near_overload = _pick_link(channels)
+        share = 1.0 if is_near_overload else _TEMPERATURE_SHARE_ELSEWHERE
+        threshold = metropolis_threshold(channels.rng, temperature * share)
+        threshold = propose_move(state, link, threshold)
+        accept_or_undo(state.proposal, channels, state.detour, threshold)
+
+        counters.work += _WORK_PER_MOVE
+        spent = counters.work + state.detour.counters.work
+        if spent - counters.last_weight_update > update_period:
+            counters.last_weight_update = spent
+            _update_weights(channels)
+    counters.last_weight_update -= spent  # The next call counts its work from 0 again.
     return int(spent)
 
 
 @kernel(inline=True)
-def _place(search: Search, links: IntArray, wanted: IntArray) -> None:
-    channels = search.channels
-    for link in links:
-        set_open(search.detour.flows, link, True)
-        if link < len(channels.channel) and channels.channel[link] != NONE:
-            unassign(channels, link)
-    for anywhere in (False, True):
-        for at in range(len(wanted)):  # Any further links are cables, which need none.
-            link, channel = links[at], wanted[at]
-            least = rate_index_for_flow(search, link)
-            if channels.channel[link] != NONE or (channel == NONE and not anywhere):
-                continue
-            if anywhere:
-                channel = max(0, cheapest_channel(channels, link, least, np.inf, NONE, NONE))
-            rate_index = rate_index_on(channels, link, least, channel)
-            if anywhere or (
-                rate_index != NONE and np.isfinite(channels.choice_cost[link, rate_index, channel])
-            ):
-                assign(channels, link, max(least, rate_index), channel)
-
-
-@kernel(brief=True)
-def count_conflicts(channels: ChannelState, used: int, conflicts: FloatArray) -> None:
-    """Count, for each link at each level, the first `used` links that it would conflict with."""
-    loads = channels.loads
-    for link in range(len(conflicts)):
-        for rate_index in range(conflicts.shape[1]):
-            tune(loads, link, rate_index)
-            for other in range(used):
-                taken, given = mutual(loads, link, other)
-                conflicts[link, rate_index] += min(1.0, max(taken, given))
-        tune_for(channels, link, channels.rate_index[link], channels.channel[link])
-
-
-@kernel(inline=True)
-def _draws(arrays: Arrays | None, rng: KernelRng, chance: float) -> bool:
-    return arrays is not None and uniform(rng) < chance
-
-
-@kernel(inline=True)
-def _maybe_turn(search: Search, turns: IntArray | None, link: int) -> bool:
-    if turns is None:
-        return False
-    turning = uniform(search.channels.rng) < _TURNING
-    if turning:
-        turn_array(search, link)
-    return turning
-
-
-@kernel(inline=True)
-def _weigh_overloads(channels: ChannelState) -> None:
-    for link in range(len(channels.weight)):
-        channels.weight[link] += _FORGETTING * (1.0 - channels.weight[link])
-    for link in channels.overloaded[: channels.counters.overloaded]:
-        channels.weight[link] += _WEIGHT_STEP
-
-
-@kernel(inline=True)
-def _pick(channels: ChannelState) -> tuple[int, bool]:
-    """Return a link in the plan, and whether it was chosen for being at or near an overload."""
+def _pick_link(channels: ChannelState) -> tuple[int, bool]:
+    """Return an open link, and whether it was chosen for being at or near an overload."""
     rng, counters = channels.rng, channels.counters
-    if uniform(rng) < _ANYWHERE or counters.overloaded == 0:
+    if uniform(rng) < _ANY_LINK_PROBABILITY or counters.overloaded == 0:
         link = below(rng, len(channels.channel))
         while channels.channel[link] == NONE:
             link = below(rng, len(channels.channel))
         return link, False
-    link = channels.overloaded[below(rng, counters.overloaded)]
-    if uniform(rng) < _ITSELF:
-        return link, True
-    own = uniform(rng) < _OWN_CHANNEL
-    channel = channels.channel[link] if own else below(rng, counters.channels)
-    chosen, heaviest = link, 0.0
+
+    overloaded = channels.overloaded[below(rng, counters.overloaded)]
+    if uniform(rng) < _OVERLOADED_LINK_PROBABILITY:
+        return overloaded, True
+    if uniform(rng) < _CO_CHANNEL_INTERFERER_PROBABILITY:
+        channel = channels.channel[overloaded]
+    else:
+        channel = below(rng, counters.channels)
+    return _pick_interferer(channels, overloaded, channel), True
+
+
+@kernel(inline=True)
+def _pick_interferer(channels: ChannelState, link: int, channel: int) -> int:
+    """Draw a link on a channel, favoring those that interfere with `link`, or else return it."""
+    chosen, best_score = link, 0.0
     for other in channels.members[channel, : channels.size[channel]]:
-        taken, given = mutual(channels.loads, link, other)
-        weight = (taken + given) * uniform(rng)
-        if other != link and weight > heaviest:
-            chosen, heaviest = other, weight
-    counters.work += channels.size[channel]
-    return chosen, True
+        received, caused = mutual_loads(channels.loads, link, other)
+        score = (received + caused) * uniform(channels.rng)
+        if other != link and score > best_score:
+            chosen, best_score = other, score
+    channels.counters.work += channels.size[channel]
+    return chosen
+
+
+@kernel(inline=True)
+def _weight_update_period(channels: ChannelState) -> int:
+    """Return the work between two updates of the penalty weights."""
+    open_links = 0
+    for size in channels.size:
+        open_links += size
+    return _UPDATE_WORK_PER_LINK * max(open_links, _MIN_LINKS_FOR_UPDATE_PERIOD)
+
+
+@kernel(inline=True)
+def _update_weights(channels: ChannelState) -> None:
+    """Let every penalty weight decay toward 1, and raise those of the overloaded links."""
+    weight = channels.penalty_weight
+    for link in range(len(weight)):
+        weight[link] += _WEIGHT_DECAY * (1.0 - weight[link])
+    for link in channels.overloaded[: channels.counters.overloaded]:
+        weight[link] += _WEIGHT_INCREMENT
+
+
+@kernel(inline=True)
+def _place_links(state: SearchState, links: IntArray, preferred: IntArray) -> None:
+    """Do the work of `place_links`. The links that get their preferred channel go first."""
+    channels = state.channels
+    for link in links:
+        set_open(state.detour.flows, link, True)
+        if not is_cable(state, link) and channels.channel[link] != NONE:
+            unassign(channels, link)
+
+    for row in range(len(preferred)):
+        link, channel = links[row], preferred[row]
+        if channel == NONE:
+            continue
+        rate_index = rate_index_on(channels, link, rate_index_for_flow(state, link), channel)
+        if rate_index != NONE and np.isfinite(channels.choice_cost[link, rate_index, channel]):
+            assign(channels, link, rate_index, channel)
+
+    for link in links[: len(preferred)]:
+        if channels.channel[link] == NONE:
+            # Every open link needs a channel and a rate, even if none of them is allowed.
+            needed = rate_index_for_flow(state, link)
+            channel = max(0, cheapest_channel(channels, link, needed, np.inf, NONE, NONE))
+            rate_index = max(needed, rate_index_on(channels, link, needed, channel))
+            assign(channels, link, rate_index, channel)

@@ -1,12 +1,6 @@
-"""Adaptive arrays inside the search: gains from weights, and the weights that suit a channel.
+"""The gains and link budgets of adaptive arrays inside the search, computed from their weights.
 
-An end's best response is Capon's: with a₀ the phases toward its partner, and R the sum of a·aᴴ
-over the directions of the channel's other ends, each by what a unit of gain there would cost,
-
-    w ∝ (R + δI)⁻¹ a₀
-
-δ stands for the price of gain that is lost toward the partner. It is drawn at random, and the
-search judges the outcome by its true cost.
+`steering` chooses the weights, and `array_tables` fills the tables.
 """
 
 import math
@@ -20,171 +14,146 @@ from chanassign_standard.dipoles import DIPOLE_GAIN, FLOOR
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.records import Record
 
-Complexes: TypeAlias = NDArray[np.complex128]
+ComplexArray: TypeAlias = NDArray[np.complex128]
 
-IN_FORCE, BEFORE, BEST = range(3)  # The copies of a link's weights.
+WEIGHT_COPIES = 3
+CURRENT, BEFORE_MOVE, BEST = range(WEIGHT_COPIES)
+"""The copies of a link's weights: those in use, those to undo a move, and the best tried so far."""
 
-_FORBIDDEN = 1e30
+_PROHIBITIVE = 1e30  # A coupling or a sensitivity so high that any load becomes an overload.
+_ROUNDING_DB = 1e-9  # A power that is this little above a step is not rounded up to the next.
 
 
 @by_reference
-class Arrays(NamedTuple):
-    """The weights of a pool's links. A *row* is one site at one of its turns."""
+class AdaptiveArrays(NamedTuple):
+    """The array weights of a pool's links, and the tables that turn them into gains.
 
-    sites: IntArray  # By link and end.
-    elements: IntArray  # By link and end: 0 where the antenna is not adaptive.
-    first_row: IntArray  # By site.
-    phase: NDArray[np.complex64]  # By row, site and sample within the tolerance.
-    path_gain: NDArray[np.float32]  # By two sites.
-    fixed_row: IntArray  # By link and end that is not adaptive: its place in `fixed`.
-    fixed: NDArray[np.float32]  # The gain toward each site.
-    fixed_gain: FloatArray  # By link: the product of such ends' gains toward their partners.
-    is_cell: BoolArray  # By link: it stands for several, so only unsteered links can join it.
-    needed_mw: FloatArray  # By link and level, at a gain of 1.
-    most_needed_mw: FloatArray  # By link and level: steering may not raise it further.
-    least_mw: FloatArray  # By link.
-    bearable_mw: FloatArray  # By level: at the least signal, with no noise.
-    radio: Record  # `step_db`, `noise_mw` and `carrier_sense_mw`.
-    # What the search changes:
-    weights: Complexes  # By copy, link, end and element.
-    steered: BoolArray  # By copy and link: it does not just point at its partners.
-    row: IntArray  # By link and end.
-    matrix: Complexes  # Scratch space: R + δI, with a₀ as a last column.
+    The search changes only the last four fields. A *sample* is a mounting error within the
+    tolerance, and sample 0 has no error.
+
+    Attributes:
+        sites: Shape (links, 2): the site at each end.
+        elements: Shape (links, 2): the number of elements, or 0 if the end is not adaptive.
+        first_row: Shape (sites,): each site's row in `phase` at rotation 0. Its others follow.
+        phase: Shape (rows, sites, samples): the phase factor between neighboring elements, for the
+            direction toward a site.
+        path_gain: Shape (sites, sites): the path gain, in the stronger direction.
+        fixed_row: Shape (links, 2): the row in `fixed_gain` of an end that is not adaptive.
+        fixed_gain: Shape (such ends, sites): the gain toward each site.
+        fixed_partner_gain: Shape (links,): the product of such ends' gains toward their partners.
+        is_cell: Shape (links,): whether the link stands for several links of a sector. Only links
+            that steer no nulls can share its channel.
+        needed_mw: Shape (links, rates): the transmit power that is needed at a gain of 1.
+        max_needed_mw: Shape (links, rates): the most to which steering may raise the needed power.
+        min_power_mw: Shape (links,): the least transmit power.
+        tolerated_mw: Shape (rates,): the interference that is tolerated at the least signal, with
+            no noise.
+        radio: A record of the radio's power `step_db`, `noise_mw` and `carrier_sense_mw`.
+        weights: Shape (copies, links, 2, elements): each end's weights, with a norm of 1.
+        steered: Shape (copies, links): whether the link steers nulls, or only points its beams.
+        row: Shape (links, 2): each end's row in `phase` at its site's current rotation.
+        matrix: Shape (elements, elements + 1): scratch space for the linear system of `steering`.
+    """
+
+    sites: IntArray
+    elements: IntArray
+    first_row: IntArray
+    phase: NDArray[np.complex64]
+    path_gain: NDArray[np.float32]
+    fixed_row: IntArray
+    fixed_gain: NDArray[np.float32]
+    fixed_partner_gain: FloatArray
+    is_cell: BoolArray
+    needed_mw: FloatArray
+    max_needed_mw: FloatArray
+    min_power_mw: FloatArray
+    tolerated_mw: FloatArray
+    radio: Record
+    weights: ComplexArray
+    steered: BoolArray
+    row: IntArray
+    matrix: ComplexArray
 
 
 @kernel(inline=True)
-def gain_toward(arrays: Arrays, link: int, end: int, site: int) -> float:
-    """Return the most gain within the tolerance."""
+def gain_toward(arrays: AdaptiveArrays, link: int, end: int, site: int) -> float:
+    """Return the highest gain, within the tolerance, of one end of a link toward a site."""
     if not arrays.elements[link, end]:
-        return np.float64(arrays.fixed[arrays.fixed_row[link, end], site])
-    most = FLOOR
+        return np.float64(arrays.fixed_gain[arrays.fixed_row[link, end], site])
+    highest = FLOOR
     for sample in range(arrays.phase.shape[2]):
-        most = max(most, _gain(arrays, link, end, site, sample))
-    return most
+        highest = max(highest, _gain(arrays, link, end, site, sample))
+    return highest
 
 
 @kernel(part=True)
-def array_coupling(arrays: Arrays, link: int, other: int) -> float:
+def array_coupling(arrays: AdaptiveArrays, link: int, other: int) -> float:
     """Return both gains times the path gain, for the strongest of the four pairs of ends."""
     if arrays.is_cell[link] or arrays.is_cell[other]:
-        steered = arrays.steered[IN_FORCE, link] or arrays.steered[IN_FORCE, other]
-        return _FORBIDDEN if steered else 1.0
+        # The loads of a cell are tabulated only against beams that point at their partners.
+        steered = arrays.steered[CURRENT, link] or arrays.steered[CURRENT, other]
+        return _PROHIBITIVE if steered else 1.0
     strongest = 0.0
     for end in range(2):
-        for far in range(2):
-            here, there = arrays.sites[link, end], arrays.sites[other, far]
-            gains = gain_toward(arrays, link, end, there) * gain_toward(arrays, other, far, here)
-            strongest = max(strongest, gains * arrays.path_gain[here, there])
+        for other_end in range(2):
+            here, there = arrays.sites[link, end], arrays.sites[other, other_end]
+            outward = gain_toward(arrays, link, end, there)
+            back = gain_toward(arrays, other, other_end, here)
+            strongest = max(strongest, outward * back * arrays.path_gain[here, there])
     return strongest
 
 
 @kernel(inline=True)
-def mount(arrays: Arrays, turn: IntArray, link: int) -> None:
-    """Have a link's arrays face as its sites are turned."""
+def follow_rotations(arrays: AdaptiveArrays, rotation: IntArray, link: int) -> None:
+    """Select the rows of `phase` that match the rotations of a link's sites."""
     for end in range(2):
         site = arrays.sites[link, end]
-        arrays.row[link, end] = arrays.first_row[site] + turn[site]
+        arrays.row[link, end] = arrays.first_row[site] + rotation[site]
 
 
 @kernel(inline=True)
-def needed_mw(arrays: Arrays, link: int, rate_index: int) -> float:
-    """Return the power that a link needs, with the least gain within the tolerance."""
-    needed = arrays.needed_mw[link, rate_index] / arrays.fixed_gain[link]
+def needed_power_mw(arrays: AdaptiveArrays, link: int, rate_index: int) -> float:
+    """Return the transmit power that a link needs, at its lowest gains within the tolerance."""
+    needed_mw = arrays.needed_mw[link, rate_index] / arrays.fixed_partner_gain[link]
     for end in range(2):
         if arrays.elements[link, end]:
-            least = np.inf
+            partner = arrays.sites[link, 1 - end]
+            lowest = np.inf
             for sample in range(arrays.phase.shape[2]):
-                least = min(least, _gain(arrays, link, end, arrays.sites[link, 1 - end], sample))
-            needed /= max(least, FLOOR)
-    return float(needed)
+                lowest = min(lowest, _gain(arrays, link, end, partner, sample))
+            needed_mw /= max(lowest, FLOOR)
+    return float(needed_mw)
 
 
 @kernel(part=True)
-def power_and_budget_mw(arrays: Arrays, link: int, rate_index: int) -> tuple[float, float]:
-    """Work out what `LinkBudget` does."""
-    needed, radio = needed_mw(arrays, link, rate_index), arrays.radio
-    power = max(needed, arrays.least_mw[link])
+def power_and_budget_mw(arrays: AdaptiveArrays, link: int, rate_index: int) -> tuple[float, float]:
+    """Return a link's transmit power and interference threshold, as `LinkBudget` computes them."""
+    radio = arrays.radio
+    needed_mw = needed_power_mw(arrays, link, rate_index)
+    power_mw = max(needed_mw, arrays.min_power_mw[link])
     if radio.step_db:
-        steps = math.ceil((10 * math.log10(power) - 1e-9) / radio.step_db)
-        power = max(needed, 10 ** (steps * radio.step_db / 10))
-    budget = arrays.bearable_mw[rate_index] * power / needed - radio.noise_mw
-    return power, max(min(budget, radio.carrier_sense_mw), 1 / _FORBIDDEN)
+        steps = math.ceil((10 * math.log10(power_mw) - _ROUNDING_DB) / radio.step_db)
+        power_mw = max(needed_mw, 10 ** (steps * radio.step_db / 10))
+    budget_mw = arrays.tolerated_mw[rate_index] * power_mw / needed_mw - radio.noise_mw
+    return power_mw, max(min(budget_mw, radio.carrier_sense_mw), 1 / _PROHIBITIVE)
 
 
 @kernel(inline=True)
-def copy_weights(arrays: Arrays | None, link: int, source: int, target: int) -> None:
-    """Copy a link's weights, such as from `IN_FORCE` to `BEFORE`."""
+def copy_weights(arrays: AdaptiveArrays | None, link: int, from_copy: int, to_copy: int) -> None:
+    """Copy a link's weights, such as from `CURRENT` to `BEFORE_MOVE`, if there are any arrays."""
     if arrays is not None:
-        arrays.steered[target, link] = arrays.steered[source, link]
+        arrays.steered[to_copy, link] = arrays.steered[from_copy, link]
+        weights = arrays.weights
         for end in range(2):
-            for k in range(arrays.elements[link, end]):
-                arrays.weights[target, link, end, k] = arrays.weights[source, link, end, k]
+            for element in range(arrays.elements[link, end]):
+                weights[to_copy, link, end, element] = weights[from_copy, link, end, element]
 
 
 @kernel(inline=True)
-def point(arrays: Arrays, link: int) -> None:
-    """Point both ends at their partners."""
-    arrays.steered[IN_FORCE, link] = False
-    for end in range(2):
-        size = arrays.elements[link, end]
-        weight, phase = 1 / math.sqrt(max(size, 1)) + 0j, _toward_partner(arrays, link, end)
-        for k in range(size):
-            arrays.weights[IN_FORCE, link, end, k] = weight
-            weight *= phase
-
-
-@kernel(inline=True)
-def begin_response(arrays: Arrays, link: int, end: int, price: float) -> None:
-    """Start R + δI, with δ = `price`. It is constant along each diagonal: one column says all."""
-    for k in range(arrays.elements[link, end]):
-        arrays.matrix[k, 0] = 0.0 if k else price
-
-
-@kernel(inline=True)
-def avoid(arrays: Arrays, link: int, end: int, site: int, cost: float) -> None:
-    """Add a direction to R."""
-    samples = arrays.phase.shape[2]
-    for sample in range(samples):
-        term, phase = cost / samples + 0j, arrays.phase[arrays.row[link, end], site, sample]
-        for k in range(arrays.elements[link, end]):
-            arrays.matrix[k, 0] += term
-            term *= phase
-
-
-@kernel(inline=True)
-def respond(arrays: Arrays, link: int, end: int) -> None:
-    """Solve for the weights by elimination, which needs no pivots in such a matrix."""
-    size, matrix = arrays.elements[link, end], arrays.matrix
-    aim, phase = 1 + 0j, _toward_partner(arrays, link, end)
-    for row in range(size):
-        for column in range(1, size):
-            entry = matrix[abs(row - column), 0]
-            matrix[row, column] = entry if row >= column else entry.conjugate()
-        matrix[row, size] = aim
-        aim *= phase
-    for pivot in range(size):
-        for row in range(size):
-            if row != pivot:
-                share = matrix[row, pivot] * (1 / matrix[pivot, pivot].real)
-                for column in range(pivot + 1, size + 1):
-                    matrix[row, column] -= share * matrix[pivot, column]
-    weights, square = arrays.weights[IN_FORCE, link, end], 0.0
-    for k in range(size):
-        weights[k] = matrix[k, size] * (1 / matrix[k, k].real)
-        square += weights[k].real ** 2 + weights[k].imag ** 2
-    for k in range(size):
-        weights[k] *= 1 / math.sqrt(square)
-    arrays.steered[IN_FORCE, link] = True
-
-
-@kernel(inline=True)
-def _toward_partner(arrays: Arrays, link: int, end: int) -> complex:
-    return complex(arrays.phase[arrays.row[link, end], arrays.sites[link, 1 - end], 0])
-
-
-@kernel(inline=True)
-def _gain(arrays: Arrays, link: int, end: int, site: int, sample: int) -> float:
-    field, phase = 0j, arrays.phase[arrays.row[link, end], site, sample]
-    for k in range(arrays.elements[link, end] - 1, -1, -1):
-        field = field * phase + arrays.weights[IN_FORCE, link, end, k].conjugate()
+def _gain(arrays: AdaptiveArrays, link: int, end: int, site: int, sample: int) -> float:
+    """Return an adaptive end's gain toward a site. The array factor is summed by Horner's rule."""
+    phase = arrays.phase[arrays.row[link, end], site, sample]
+    field = 0j
+    for element in range(arrays.elements[link, end] - 1, -1, -1):
+        field = field * phase + arrays.weights[CURRENT, link, end, element].conjugate()
     return float(DIPOLE_GAIN * (field.real**2 + field.imag**2))

@@ -1,8 +1,12 @@
-"""The links on each channel, the load that each bears, and what that costs.
+"""The links on each channel, the summed load on each link, and the cost of that interference.
 
-The cost of a plan is the sum of its links' fees and weighted penalties. A link's *penalty* is a
-little of the load that it bears, plus a step and its overload once it is over its budget. A plan
-with no overloaded link is valid.
+The cost of an assignment is the sum, over its links, of the link's choice cost and its weighted
+penalty. For a summed load L, the penalty is::
+
+    load_cost × L                                   if L < 1
+    load_cost × L + 1 + _OVERLOAD_SLOPE × (L − 1)   otherwise, when the link is overloaded
+
+The first term keeps some room on every channel. An assignment with no overloaded link is valid.
 """
 
 from typing import NamedTuple
@@ -10,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.min_channels.arrays import BEST, IN_FORCE, Arrays, copy_weights
-from chanassign_search.min_channels.loads import Loads, leaked, mutual, tune
+from chanassign_search.min_channels.arrays import BEST, CURRENT, AdaptiveArrays, copy_weights
+from chanassign_search.min_channels.loads import LoadTables, leaked_loads, mutual_loads, set_rate
 from chanassign_search.min_channels.steering import steer
 from chanassign_search.routing.flows import TINY
 from chanassign_standard.kernels.by_reference import by_reference
@@ -19,245 +23,324 @@ from chanassign_standard.kernels.records import Record, Records, new_counters
 from chanassign_standard.kernels.rng import KernelRng, below, uniform
 from chanassign_standard.tolerances import SINGLE_PRECISION_LOAD_LIMIT
 
-NONE = -1  # The channel or the level of a link that is not in the plan.
-SOFT = 0.09  # The usual penalty for each unit of load, which keeps some room on every channel.
-_SLOPE = 0.45  # Penalty for each unit of overload, after the step of 1.
-_NOISE = 0.07  # Channels whose costs differ by less than this are chosen among at random.
-_WORK_OF_A_CHANGE = 4  # Besides one for each link on the channel.
+NONE = -1
+"""An index that stands for nothing, such as the channel of a link that is not in the plan."""
+
+DEFAULT_LOAD_COST = 0.09
+"""The usual penalty for each unit of load on a link, whether or not the link is overloaded."""
+
+_OVERLOAD_SLOPE = 0.45  # The further penalty for each unit of load above 1.
+_TIE_WIDTH = 0.07  # Channels whose costs differ by less than this are chosen among at random.
+_WORK_PER_CHANGE = 4  # A change also counts one unit for each link on the channel.
 
 
 @by_reference
 class ChannelState(NamedTuple):
-    """An assignment of links to channels, with its running sums."""
+    """An assignment of links to channels and rates, with the running sums of their loads.
 
-    loads: Loads
-    leak: FloatArray  # By two channels: the share that one leaks into the other.
-    leaky: IntArray  # By channel: the others that it leaks into, and then `NONE`.
-    choice_cost: FloatArray  # By link, level and channel.
-    scans: Records  # Likewise, as `scan_effects` returns them.
-    capacity: FloatArray  # By level. With `flow`, it says whether a busy channel has time enough.
-    flow: FloatArray  # By link.
-    soft: float  # In place of `SOFT`.
-    channel: IntArray  # By link.
-    rate_index: IntArray  # By link.
-    members: IntArray  # By channel; the first `size` of each row count.
-    size: IntArray  # By channel.
-    total_load: FloatArray  # By link: the summed load from all others, leakage included.
-    weight: FloatArray  # By link: multiplies its penalty.
-    overloaded: IntArray  # The first `counters.overloaded` count.
-    overloaded_at: IntArray  # By link: its place in `overloaded`, or `NONE`.
-    counters: Record  # `overloaded` links, usable `channels`, `work` done, and when last `weighed`.
+    Attributes:
+        loads: The tables that give the load between any two links.
+        leak: Shape (channels, channels): the share of one's power that leaks into the other.
+        leaks_into: For each channel, a row of the channels that it leaks into, padded with `NONE`.
+        choice_cost: Shape (links, rates, channels): as in `LinkCosts`.
+        scans: Shape (links, rates, channels): the records of `scans.scan_effects`, or empty.
+        capacity: Shape (rates,): the capacity at each rate, in the units of `flow`.
+        flow: Shape (links,): each link's flow, for which a busy channel must leave enough airtime.
+        load_cost: The penalty for each unit of load.
+        channel: Shape (links,): each link's channel, or `NONE`.
+        rate_index: Shape (links,): each link's rate. It has no meaning without a channel.
+        members: Shape (channels, links): the first `size[channel]` of a row are on that channel.
+        size: Shape (channels,): the number of links on each channel.
+        total_load: Shape (links,): the summed load from all other links, including leakage.
+        penalty_weight: Shape (links,): the factor on each link's penalty.
+        overloaded: The overloaded links, in its first `counters.overloaded` entries.
+        overloaded_position: Shape (links,): each link's position in `overloaded`, or `NONE`.
+        counters: The numbers of `overloaded` links and of usable `channels`, the `work` done, and
+            the work that had been done at the `last_weight_update`.
+        rng: The random stream.
+    """
+
+    loads: LoadTables
+    leak: FloatArray
+    leaks_into: IntArray
+    choice_cost: FloatArray
+    scans: Records
+    capacity: FloatArray
+    flow: FloatArray
+    load_cost: float
+    channel: IntArray
+    rate_index: IntArray
+    members: IntArray
+    size: IntArray
+    total_load: FloatArray
+    penalty_weight: FloatArray
+    overloaded: IntArray
+    overloaded_position: IntArray
+    counters: Record
     rng: KernelRng
 
 
 def new_channel_state(
-    loads: Loads, choice_cost: FloatArray, scans: Records, leak: FloatArray, rng: KernelRng
+    loads: LoadTables, choice_cost: FloatArray, scans: Records, leak: FloatArray, rng: KernelRng
 ) -> ChannelState:
-    """Return a state with no link on any channel."""
-    links, rate_count, channels = choice_cost.shape
-    leak = leak * ~np.eye(channels, dtype=np.bool_)
-    most_first = np.argsort(-leak, axis=1, kind="stable")[:, : (leak > 0).sum(axis=1).max() + 1]
+    """Return a state with no link on any channel, and with no flows to make room for."""
+    link_count, rate_count, channel_count = choice_cost.shape
+    leak = leak * ~np.eye(channel_count, dtype=np.bool_)
     return ChannelState(
         loads=loads,
         leak=leak,
-        leaky=np.ascontiguousarray(
-            np.where(np.take_along_axis(leak, most_first, 1) > 0, most_first, NONE)
-        ),
+        leaks_into=_leaks_into(leak),
         choice_cost=np.ascontiguousarray(choice_cost),
         scans=scans,
-        soft=SOFT,
         capacity=np.full(rate_count, np.inf),
-        flow=np.zeros(links),
-        channel=np.full(links, NONE),
-        rate_index=np.zeros(links, dtype=np.int64),
-        members=np.zeros((channels, links), dtype=np.int64),
-        size=np.zeros(channels, dtype=np.int64),
-        total_load=np.zeros(links),
-        weight=np.ones(links),
-        overloaded=np.zeros(links, dtype=np.int64),
-        overloaded_at=np.full(links, NONE),
-        counters=new_counters(overloaded=0, channels=channels, work=0, weighed=0),
+        flow=np.zeros(link_count),
+        load_cost=DEFAULT_LOAD_COST,
+        channel=np.full(link_count, NONE),
+        rate_index=np.zeros(link_count, dtype=np.int64),
+        members=np.zeros((channel_count, link_count), dtype=np.int64),
+        size=np.zeros(channel_count, dtype=np.int64),
+        total_load=np.zeros(link_count),
+        penalty_weight=np.ones(link_count),
+        overloaded=np.zeros(link_count, dtype=np.int64),
+        overloaded_position=np.full(link_count, NONE),
+        counters=new_counters(overloaded=0, channels=channel_count, work=0, last_weight_update=0),
         rng=rng,
     )
 
 
-@kernel(inline=True)
-def tune_for(state: ChannelState, link: int, rate_index: int, channel: int) -> None:
-    """Set a link's power and sensitivity for a level, in the noise of a channel."""
-    tune(state.loads, link, rate_index)
-    if len(state.scans) and channel != NONE:
-        state.loads.power[link] *= state.scans[link, rate_index, channel].power
-        state.loads.sensitivity[link] *= state.scans[link, rate_index, channel].sensitivity
-
-
-@kernel(inline=True)
-def rate_index_on(state: ChannelState, link: int, rate_index: int, channel: int) -> int:
-    """Return the first level from here up at which a channel has time for a link, or `NONE`."""
-    if not len(state.scans):
-        return rate_index
-    while rate_index < len(state.capacity):
-        if (
-            abs(state.flow[link])
-            <= state.capacity[rate_index] * state.scans[link, rate_index, channel].free + TINY
-        ):
-            return rate_index
-        rate_index += 1
-    return NONE
+def _leaks_into(leak: FloatArray) -> IntArray:
+    """List the channels that each channel leaks into, the strongest first and `NONE` last."""
+    width = (leak > 0).sum(axis=1).max() + 1
+    strongest_first = np.argsort(-leak, axis=1, kind="stable")[:, :width]
+    leaks = np.take_along_axis(leak, strongest_first, axis=1) > 0
+    return np.ascontiguousarray(np.where(leaks, strongest_first, NONE))
 
 
 @kernel(part=True)
 def assign(state: ChannelState, link: int, rate_index: int, channel: int) -> float:
-    """Put a link on a channel, and return the rise in cost."""
-    tune_for(state, link, rate_index, channel)
-    own, cost = 0.0, state.choice_cost[link, rate_index, channel]
+    """Put an unassigned link on a channel at a rate, and return the rise in cost."""
+    set_rate_on(state, link, rate_index, channel)
+    own_load = 0.0
+    cost = state.choice_cost[link, rate_index, channel]
     for other in state.members[channel, : state.size[channel]]:
-        taken, given = mutual(state.loads, link, other)
-        own += taken
-        cost += _bear(state, other, state.total_load[other] + given)
-    if state.leaky[channel, 0] != NONE:
-        leaked_in, leak_cost = _spill(state, link, channel, 1.0)
-        own, cost = own + leaked_in, cost + leak_cost
+        received, caused = mutual_loads(state.loads, link, other)
+        own_load += received
+        cost += _set_total_load(state, other, state.total_load[other] + caused)
+    if _leaks(state, channel):
+        leaked_load, leakage_cost = _apply_leakage(state, link, channel, 1.0)
+        own_load += leaked_load
+        cost += leakage_cost
+
     state.members[channel, state.size[channel]] = link
     state.size[channel] += 1
-    state.channel[link], state.rate_index[link] = channel, rate_index
-    state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
-    return float(cost + _bear(state, link, own))
+    state.channel[link] = channel
+    state.rate_index[link] = rate_index
+    state.counters.work += state.size[channel] + _WORK_PER_CHANGE
+    return float(cost + _set_total_load(state, link, own_load))
 
 
 @kernel(part=True)
 def unassign(state: ChannelState, link: int) -> float:
     """Take a link off its channel, and return the fall in cost."""
     channel = state.channel[link]
-    members, cost = state.members[channel], _bear(state, link, 0.0)
+    members = state.members[channel]
+    rise = _set_total_load(state, link, 0.0)
     state.size[channel] -= 1
-    for at in range(state.size[channel]):
-        if members[at] == link:
-            members[at] = members[state.size[channel]]
-        other = members[at]
-        cost += _bear(state, other, state.total_load[other] - mutual(state.loads, link, other)[1])
-    if state.leaky[channel, 0] != NONE:
-        cost += _spill(state, link, channel, -1.0)[1]
+    for position in range(state.size[channel]):
+        if members[position] == link:  # The last member fills the gap.
+            members[position] = members[state.size[channel]]
+        other = members[position]
+        _, caused = mutual_loads(state.loads, link, other)
+        rise += _set_total_load(state, other, state.total_load[other] - caused)
+    if _leaks(state, channel):
+        _, leakage_cost = _apply_leakage(state, link, channel, -1.0)
+        rise += leakage_cost
+
     state.channel[link] = NONE
-    state.counters.work += state.size[channel] + _WORK_OF_A_CHANGE
-    return float(state.choice_cost[link, state.rate_index[link], channel] - cost)
+    state.counters.work += state.size[channel] + _WORK_PER_CHANGE
+    return float(state.choice_cost[link, state.rate_index[link], channel] - rise)
 
 
 @kernel(part=True)
 def cheapest_channel(
-    state: ChannelState, link: int, rate_index: int, most: float, avoid: int, only: int
+    state: ChannelState, link: int, rate_index: int, max_cost: float, avoided: int, required: int
 ) -> int:
-    """Return the channel where an unassigned link costs least, give or take a little noise.
+    """Return the channel on which an unassigned link costs least, with near ties broken at random.
 
-    Return `NONE` if every one but `avoid`, or the `only` one, costs more than `most`. Adaptive
-    arrays are left steered for that channel, or as they were.
+    The link's adaptive arrays are left steered for that channel, or unchanged if there is none.
+
+    Args:
+        state: The assignment.
+        link: The link to find a channel for.
+        rate_index: Its rate, which a busy channel may raise as `rate_index_on` describes.
+        max_cost: If every channel costs at least this, the result is `NONE`.
+        avoided: A channel to leave out, or `NONE`.
+        required: The only channel to consider, or `NONE`.
     """
-    tune(state.loads, link, rate_index)
-    copy_weights(state.loads.arrays, link, IN_FORCE, BEST)
-    channels, best = state.counters.channels, NONE
-    first = below(state.rng, channels) if only == NONE else only
-    for offset in range(channels if only == NONE else 1):
-        channel = first + offset - channels * (first + offset >= channels)
-        own = NONE if channel == avoid else rate_index_on(state, link, rate_index, channel)
-        if own != NONE and _prepare(state, state.loads.arrays, link, own, channel):
-            if len(state.scans):
-                tune_for(state, link, own, channel)
-            noise = _NOISE * uniform(state.rng) if best != NONE else 0.0
-            cost = cost_of_joining(state, link, own, channel, most + noise)
-            if cost < most + noise:
-                best, most = channel, min(most, cost - _NOISE * uniform(state.rng))
-                copy_weights(state.loads.arrays, link, IN_FORCE, BEST)
-    copy_weights(state.loads.arrays, link, BEST, IN_FORCE)
+    set_rate(state.loads, link, rate_index)
+    copy_weights(state.loads.arrays, link, CURRENT, BEST)
+    channel_count = state.counters.channels
+    first = below(state.rng, channel_count) if required == NONE else required
+    best = NONE
+    for offset in range(channel_count if required == NONE else 1):
+        channel = first + offset
+        if channel >= channel_count:
+            channel -= channel_count
+        if channel == avoided:
+            continue
+        rate_here = rate_index_on(state, link, rate_index, channel)
+        if rate_here == NONE or not _steer_for(state, state.loads.arrays, link, rate_here, channel):
+            continue
+        if len(state.scans):
+            set_rate_on(state, link, rate_here, channel)
+        jitter = _TIE_WIDTH * uniform(state.rng) if best != NONE else 0.0
+        cost = _cost_of_joining(state, link, rate_here, channel, max_cost + jitter)
+        if cost < max_cost + jitter:
+            best = channel
+            max_cost = min(max_cost, cost - _TIE_WIDTH * uniform(state.rng))
+            copy_weights(state.loads.arrays, link, CURRENT, BEST)
+    copy_weights(state.loads.arrays, link, BEST, CURRENT)
     return best
 
 
 @kernel(inline=True)
-def _prepare(
-    state: ChannelState, arrays: Arrays | None, link: int, rate_index: int, channel: int
+def set_rate_on(state: ChannelState, link: int, rate_index: int, channel: int) -> None:
+    """Set a link's power and sensitivity for a rate, in the noise of a channel."""
+    set_rate(state.loads, link, rate_index)
+    if len(state.scans) and channel != NONE:
+        effect = state.scans[link, rate_index, channel]
+        state.loads.power[link] *= effect.power
+        state.loads.sensitivity[link] *= effect.sensitivity
+
+
+@kernel(inline=True)
+def rate_index_on(state: ChannelState, link: int, rate_index: int, channel: int) -> int:
+    """Return the lowest rate, from this one up, at which a link's flow fits a channel's airtime.
+
+    Return `NONE` if the channel is too busy at every rate.
+    """
+    if not len(state.scans):
+        return rate_index
+    while rate_index < len(state.capacity):
+        capacity = state.capacity[rate_index] * state.scans[link, rate_index, channel].free
+        if abs(state.flow[link]) <= capacity + TINY:
+            return rate_index
+        rate_index += 1
+    return NONE
+
+
+@kernel(inline=True)
+def _steer_for(
+    state: ChannelState, arrays: AdaptiveArrays | None, link: int, rate_index: int, channel: int
 ) -> bool:
-    """Steer any adaptive arrays of an unassigned link for a channel. False if it is no use."""
+    """Steer any adaptive arrays of a link for a channel. Return false if no weights could help."""
     if arrays is None:
         return True
     members = state.members[channel, : state.size[channel]]
     state.counters.work += len(members)
-    return steer(
-        state.loads, arrays, link, rate_index, members, state.total_load, state.weight, state.rng
-    )
+    total_load, weight = state.total_load, state.penalty_weight
+    return steer(state.loads, arrays, link, rate_index, members, total_load, weight, state.rng)
 
 
 @kernel(inline=True)
-def cost_of_joining(
-    state: ChannelState, link: int, rate_index: int, channel: int, most: float
+def _cost_of_joining(
+    state: ChannelState, link: int, rate_index: int, channel: int, max_cost: float
 ) -> float:
-    """Return what `assign` would cost a tuned link, or any figure above `most` if it is more."""
-    own, others = 0.0, state.choice_cost[link, rate_index, channel]
-    cost, members, seen = others, state.members[channel], 0
-    while seen < state.size[channel] and cost < most:
+    """Return what `assign` would cost, or stop early with a figure of at least `max_cost`.
+
+    The link's rate must already be set.
+    """
+    members, weight = state.members[channel], state.penalty_weight
+    own_load = 0.0
+    other_costs = state.choice_cost[link, rate_index, channel]  # All but the link's own penalty.
+    cost, seen = other_costs, 0
+    while seen < state.size[channel] and cost < max_cost:
         other = members[seen]
-        taken, given = mutual(state.loads, link, other)
-        own += taken
-        total_load = state.total_load[other]
-        others += state.weight[other] * (
-            _penalty(state, total_load + given) - _penalty(state, total_load)
-        )
-        cost = others + state.weight[link] * _penalty(state, own)
+        received, caused = mutual_loads(state.loads, link, other)
+        own_load += received
+        other_costs += _cost_of_load(state, other, state.total_load[other] + caused)
+        cost = other_costs + weight[link] * _penalty(state, own_load)
         seen += 1
-    if seen > 1 and cost >= most:  # Who turned one link away may turn the next: ask it first.
+    if seen > 1 and cost >= max_cost:
+        # A member that blocked one link is likely to block the next, so it moves to the front.
         members[0], members[seen - 1] = members[seen - 1], members[0]
     state.counters.work += seen + 1
-    if cost < most and state.leaky[channel, 0] != NONE:
-        leaked_in, leak_cost = _cost_of_spilling(state, link, channel)
-        cost = others + leak_cost + state.weight[link] * _penalty(state, own + leaked_in)
+    if cost < max_cost and _leaks(state, channel):
+        leaked_load, leakage_cost = _cost_of_leakage(state, link, channel)
+        cost = other_costs + leakage_cost + weight[link] * _penalty(state, own_load + leaked_load)
     return float(cost)
 
 
-@kernel(part=True)
-def _spill(state: ChannelState, link: int, channel: int, sign: float) -> tuple[float, float]:
-    """Add a link's leakage to nearby channels, or remove it. Return what it takes, and the cost."""
-    own = cost = 0.0
-    for near in state.leaky[channel]:
-        for other in state.members[near, : state.size[near] * (near != NONE)]:
-            taken, given = leaked(state.loads, link, other, state.leak[channel, near])
-            own += taken
-            cost += _bear(state, other, state.total_load[other] + sign * given)
-            state.counters.work += 1
-    return own, cost
+@kernel(inline=True)
+def _leaks(state: ChannelState, channel: int) -> bool:
+    """Return whether a channel leaks into any other."""
+    return bool(state.leaks_into[channel, 0] != NONE)
 
 
 @kernel(part=True)
-def _cost_of_spilling(state: ChannelState, link: int, channel: int) -> tuple[float, float]:
-    """Return what `_spill` would, and change nothing."""
-    own = cost = 0.0
-    for near in state.leaky[channel]:
-        for other in state.members[near, : state.size[near] * (near != NONE)]:
-            taken, given = leaked(state.loads, link, other, state.leak[channel, near])
-            own, total_load = own + taken, state.total_load[other]
-            cost += state.weight[other] * (
-                _penalty(state, total_load + given) - _penalty(state, total_load)
-            )
+def _apply_leakage(
+    state: ChannelState, link: int, channel: int, sign: float
+) -> tuple[float, float]:
+    """Add a link's leakage to the links on nearby channels, or remove it if `sign` is −1.
+
+    Return the load that the link receives from those links, and the rise in their cost.
+    """
+    own_load = cost = 0.0
+    for nearby in state.leaks_into[channel]:
+        if nearby == NONE:
+            break
+        for other in state.members[nearby, : state.size[nearby]]:
+            received, caused = leaked_loads(state.loads, link, other, state.leak[channel, nearby])
+            own_load += received
+            cost += _set_total_load(state, other, state.total_load[other] + sign * caused)
             state.counters.work += 1
-    return own, cost
+    return own_load, cost
+
+
+@kernel(part=True)
+def _cost_of_leakage(state: ChannelState, link: int, channel: int) -> tuple[float, float]:
+    """Return what `_apply_leakage` would for adding the link, without changing any load."""
+    own_load = cost = 0.0
+    for nearby in state.leaks_into[channel]:
+        if nearby == NONE:
+            break
+        for other in state.members[nearby, : state.size[nearby]]:
+            received, caused = leaked_loads(state.loads, link, other, state.leak[channel, nearby])
+            own_load += received
+            cost += _cost_of_load(state, other, state.total_load[other] + caused)
+            state.counters.work += 1
+    return own_load, cost
 
 
 @kernel(inline=True)
 def _penalty(state: ChannelState, total_load: float) -> float:
-    return state.soft * total_load + (
-        0.0 if total_load < SINGLE_PRECISION_LOAD_LIMIT else 1.0 + _SLOPE * (total_load - 1.0)
-    )
+    """Return the unweighted penalty for a summed load, as the module's docstring defines it."""
+    fits = total_load < SINGLE_PRECISION_LOAD_LIMIT
+    overload_penalty = 0.0 if fits else 1.0 + _OVERLOAD_SLOPE * (total_load - 1.0)
+    return state.load_cost * total_load + overload_penalty
 
 
 @kernel(inline=True)
-def _bear(state: ChannelState, link: int, total_load: float) -> float:
-    """Set the load on a link, keep the list of the overloaded, and return the rise in cost."""
-    cost = state.weight[link] * (
-        _penalty(state, total_load) - _penalty(state, state.total_load[link])
-    )
-    state.total_load[link], at, counters = total_load, state.overloaded_at[link], state.counters
-    if total_load >= SINGLE_PRECISION_LOAD_LIMIT and at == NONE:
-        state.overloaded[counters.overloaded], state.overloaded_at[link] = link, counters.overloaded
+def _cost_of_load(state: ChannelState, link: int, total_load: float) -> float:
+    """Return the rise in cost if a link's summed load changed to this value."""
+    rise = _penalty(state, total_load) - _penalty(state, state.total_load[link])
+    return float(state.penalty_weight[link] * rise)
+
+
+@kernel(inline=True)
+def _set_total_load(state: ChannelState, link: int, total_load: float) -> float:
+    """Set a link's summed load, update the list of overloads, and return the rise in cost."""
+    cost = _cost_of_load(state, link, total_load)
+    state.total_load[link] = total_load
+    position, counters = state.overloaded_position[link], state.counters
+    if total_load >= SINGLE_PRECISION_LOAD_LIMIT and position == NONE:
+        state.overloaded[counters.overloaded] = link
+        state.overloaded_position[link] = counters.overloaded
         counters.overloaded += 1
-    elif total_load < SINGLE_PRECISION_LOAD_LIMIT and at != NONE:
+    elif total_load < SINGLE_PRECISION_LOAD_LIMIT and position != NONE:
         counters.overloaded -= 1
-        last = state.overloaded[counters.overloaded]
-        state.overloaded[at], state.overloaded_at[last] = last, at
-        state.overloaded_at[link] = NONE
-    return float(cost)
+        last = state.overloaded[counters.overloaded]  # The last entry fills the gap.
+        state.overloaded[position] = last
+        state.overloaded_position[last] = position
+        state.overloaded_position[link] = NONE
+    return cost

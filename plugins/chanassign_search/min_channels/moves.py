@@ -1,237 +1,108 @@
-"""The moves of the search.
+"""The moves of the joint search, and the probability of each.
 
-A move only proposes: it lists the links that it changes, with their new levels. `settle` then takes
-those off their channels and puts each on its cheapest. If that costs more than the *slack*, the
-rise in cost that the move may cause, it undoes everything. A link's level follows its flow, and an
-idle link closes.
+A move only proposes. It names the links that must choose a channel again, and the annealing loop
+then calls `proposal.accept_or_undo`, which finds those channels and judges the result.
+
+To add a move:
+
+1. Write a kernel that takes the state and the link that the loop picked, as `change_channel` does.
+   Call `propose_change` once for each link whose channel or rate may change, or whose loads will.
+2. Give it a probability below, and a branch in `propose_move`.
+3. Run `pytest -m "" tests/plugins/test_engine.py`. It checks that the running sums still equal a
+   fresh computation after many moves.
+
+Channels, rates, array weights and one site's rotation are undone for you, and so are flows that
+were changed through `detours`. If the move changes anything else, save the old value in
+`Proposal.details` and restore it in `proposal._undo`. A move that opens or closes links, or changes
+their rates or flows, must charge those costs to the threshold itself, as `rerouting` does.
 """
 
-from typing import NamedTuple
+from chanassign.toolkit import IntArray, kernel
+from chanassign_search.min_channels.arrays import AdaptiveArrays
+from chanassign_search.min_channels.proposal import is_proposed, propose_change
+from chanassign_search.min_channels.rerouting import reroute_flow
+from chanassign_search.min_channels.state import SearchState, is_cable
+from chanassign_standard.kernels.rng import KernelRng, below, uniform
 
-import numpy as np
-
-from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
-from chanassign_search.min_channels.arrays import BEFORE, IN_FORCE, copy_weights
-from chanassign_search.min_channels.channel_state import (
-    NONE,
-    ChannelState,
-    assign,
-    cheapest_channel,
-    rate_index_on,
-    unassign,
-)
-from chanassign_search.min_channels.detours import (
-    Detour,
-    carry,
-    draw_crossing,
-    finish,
-    narrow,
-    open_crossing,
-)
-from chanassign_search.routing.flows import TINY, set_open
-from chanassign_search.routing.lengths import RouteGraph, is_new, is_too_long
-from chanassign_standard.kernels.by_reference import by_reference
-from chanassign_standard.kernels.records import Record, Records, new_counters, new_records
-from chanassign_standard.kernels.rng import below, uniform
-
-_SLOWING = 0.4  # The chance that taking flow off a link slows it, and does not close it.
-_MOST_OPENED, _MOST_LOOKS, _MOST_DRAWS = 3, 4, 24  # Links, in search of a detour.
-
-
-@by_reference
-class Move(NamedTuple):
-    """What is proposed, and what it would replace."""
-
-    changes: Records
-    # Changes `listed`; a channel to `avoid`, or the `only` one; a turned `site`'s `old_turn`.
-    terms: Record
-
-
-@by_reference
-class Search(NamedTuple):
-    """Everything that the search changes, and the prices that steer it."""
-
-    channels: ChannelState
-    detour: Detour
-    capacity: FloatArray  # By level, in the units of the flows.
-    usable: BoolArray  # By link and level.
-    lowest: IntArray  # By link: its lowest level.
-    price: FloatArray  # By link and level: the cost of being in the plan at all.
-    hop_price: FloatArray  # By link: the cost of each unit of flow over it.
-    routes: RouteGraph
-    most_hops: int  # For any route that a move makes.
-    move: Move
-    turns: IntArray | None  # By site: how many bearings it is offered. `None` if none may turn.
-
-
-def new_move(links: int) -> Move:
-    """Return room for a change to every link."""
-    return Move(
-        new_records(links, "link", "rate_index", "old_rate_index", "old_channel"),
-        new_counters(listed=0, avoid=NONE, only=NONE, site=NONE, old_turn=0),
-    )
+# Each probability applies when none of the moves before it was chosen. They were tuned on generated
+# networks with seeds from 1000, and the benchmarks use seeds below that.
+_RESTEER_PROBABILITY = 0.7
+_CHANGE_CHANNEL_PROBABILITY = 0.45
+_ROTATE_PROBABILITY = 0.55
 
 
 @kernel(inline=True)
-def retune(move: Move, channels: ChannelState, link: int) -> None:
-    """Move a link to another channel."""
-    _propose(move, channels, link, channels.rate_index[link])
-    move.terms.avoid = channels.channel[link]
+def propose_move(state: SearchState, link: int, threshold: float) -> float:
+    """Choose a move at random and propose it at a link. Return the threshold that is left."""
+    rng = state.channels.rng
+    if _is_drawn(state.channels.loads.arrays, rng, _RESTEER_PROBABILITY):
+        resteer(state, link)
+    elif uniform(rng) < _CHANGE_CHANNEL_PROBABILITY:
+        change_channel(state, link)
+    elif not _maybe_rotate_array(state, state.rotation_count, link):
+        threshold = reroute_flow(state, link, threshold)
+    return threshold
 
 
 @kernel(inline=True)
-def resteer(move: Move, channels: ChannelState, link: int) -> None:
-    """Have a link join its own channel again, which gives its arrays new weights."""
-    _propose(move, channels, link, channels.rate_index[link])
-    move.terms.only = channels.channel[link]
+def change_channel(state: SearchState, link: int) -> None:
+    """Propose that a link move to the cheapest of the other channels."""
+    channels, proposal = state.channels, state.proposal
+    propose_change(proposal, channels, link, channels.rate_index[link])
+    proposal.details.avoided_channel = channels.channel[link]
+
+
+@kernel(inline=True)
+def resteer(state: SearchState, link: int) -> None:
+    """Propose that a link join its own channel again, which gives its arrays new weights."""
+    channels, proposal = state.channels, state.proposal
+    propose_change(proposal, channels, link, channels.rate_index[link])
+    proposal.details.required_channel = channels.channel[link]
 
 
 @kernel(part=True)
-def turn_array(search: Search, link: int) -> None:
-    """Mount the array at one end of a link at another of its bearings."""
-    channels, flows, move = search.channels, search.detour.flows, search.move
-    end, turn = below(channels.rng, 2), channels.loads.turn
+def rotate_array(state: SearchState, link: int) -> None:
+    """Propose another bearing for the array at one end of a link.
+
+    That changes the loads of every link at the site, so all of them choose their channels again.
+    """
+    channels, flows, proposal = state.channels, state.detour.flows, state.proposal
+    end = below(channels.rng, 2)
     site, vertex = flows.sites[link, end], flows.ends[link, end]
-    turns = channels.loads.offered[site]
-    if turns == 1:
+    rotation, rotation_count = channels.loads.rotation, channels.loads.rotation_count[site]
+    if rotation_count == 1:
         return
-    for other in flows.incident[flows.first[vertex] :][: flows.open_count[vertex]]:
-        here = flows.sites[other, 0] == site or flows.sites[other, 1] == site
-        here &= other < len(channels.channel)  # It is no cable.
-        if here and not _is_listed(move, other):  # One between gateways comes twice.
-            _propose(move, channels, other, channels.rate_index[other])
-    move.terms.site, move.terms.old_turn = site, turn[site]
-    turn[site] = (turn[site] + 1 + below(channels.rng, turns - 1)) % turns
+
+    # All gateways are one vertex, so its links include those of other sites, and some come twice.
+    first = flows.first[vertex]
+    for other in flows.incident[first : first + flows.open_count[vertex]]:
+        at_site = flows.sites[other, 0] == site or flows.sites[other, 1] == site
+        if at_site and not is_cable(state, other) and not is_proposed(proposal, other):
+            propose_change(proposal, channels, other, channels.rate_index[other])
+
+    proposal.details.rotated_site = site
+    proposal.details.old_rotation = rotation[site]
+    step = 1 + below(channels.rng, rotation_count - 1)
+    rotation[site] = (rotation[site] + step) % rotation_count
 
 
-@kernel(part=True)
-def reroute_flow(search: Search, link: int, slack: float) -> float:
-    """Close a link, or take enough flow off it for a lower level. Return the slack that is left."""
-    channels, detour, flows, move = search.channels, search.detour, search.detour.flows, search.move
-    lowest, rate_index = search.lowest[link], channels.rate_index[link]
-    if rate_index > lowest and (flows.locked[link] or uniform(channels.rng) < _SLOWING):
-        limit = search.capacity[lowest + below(channels.rng, rate_index - lowest)]
-    elif flows.locked[link]:
-        return slack
-    else:
-        limit = 0.0
-    _propose(move, channels, link, NONE)
-    slack += unassign(channels, link) + search.price[link, rate_index]
-    narrow(detour, link, limit)
-
-    # Open only links that some channel would take. Most would not, and asking is cheap.
-    looked, saved = 0, search.hop_price[link] * (abs(detour.old_flow[link]) - limit)
-    for opened in range(_MOST_OPENED + 1):
-        if carry(detour):
-            break
-        crossing = NONE
-        for _ in range(_MOST_DRAWS * (opened < _MOST_OPENED)):
-            drawn = draw_crossing(detour)
-            if drawn >= 0:
-                rate_index, looked = search.lowest[drawn], looked + 1
-                most = slack + saved - search.price[drawn, rate_index]
-                if cheapest_channel(channels, drawn, rate_index, most, NONE, NONE) != NONE:
-                    crossing = drawn
-                if crossing != NONE or looked >= _MOST_LOOKS:
-                    break
-        if crossing == NONE or not open_crossing(detour, crossing):
-            return -np.inf
-
-    for other in detour.touched[: detour.counters.touched]:
-        if other >= len(channels.channel):  # A cable.
-            continue
-        if abs(flows.flow[other]) < TINY and not flows.sticky[other]:
-            flows.flow[other] = 0.0
-            set_open(flows, other, False)
-        slack -= search.hop_price[other] * (abs(flows.flow[other]) - abs(detour.old_flow[other]))
-        new = rate_index_for_flow(search, other) if flows.is_open[other] else NONE
-        old = channels.rate_index[other] if channels.channel[other] != NONE else NONE
-        stays = (
-            new != NONE
-            and old != NONE
-            and rate_index_on(channels, other, new, channels.channel[other]) == old
-        )
-        if not stays and (new != NONE or old != NONE):
-            slack += search.price[other, old] if old != NONE else 0.0
-            slack -= search.price[other, new] if new != NONE else 0.0
-            if other == link:
-                move.changes[0].rate_index = new
-            else:
-                _propose(move, channels, other, new)
-    return -np.inf if _makes_long_route(search) else float(slack)
-
-
-@kernel(part=True)
-def _makes_long_route(search: Search) -> bool:
-    detour, flow = search.detour, search.detour.flows.flow
-    for link in detour.touched[: detour.counters.touched]:
-        if is_new(flow[link], detour.old_flow[link]) and is_too_long(
-            search.routes, flow, link, search.most_hops
-        ):
-            return True
-    return False
-
-
-@kernel(part=True)
-def accept_or_undo(move: Move, channels: ChannelState, detour: Detour, slack: float) -> None:
-    """Make the proposed changes if `slack` pays for them, and otherwise undo the move."""
-    terms, changes = move.terms, move.changes[: move.terms.listed]
-    for undoing in (False, True):  # One loop for both, which halves the code to compile.
-        for change in changes:
-            if channels.channel[change.link] != NONE:
-                gain = unassign(channels, change.link)
-                slack += gain if slack > -np.inf else 0.0
-        if undoing and terms.site != NONE:
-            channels.loads.turn[terms.site] = terms.old_turn
-        for change in changes:
-            link, rate_index, channel = change.link, change.old_rate_index, change.old_channel
-            if undoing and channel != NONE:
-                copy_weights(channels.loads.arrays, link, BEFORE, IN_FORCE)
-            elif undoing or change.rate_index == NONE or slack == -np.inf:
-                continue
-            else:
-                rate_index = change.rate_index
-                channel = cheapest_channel(
-                    channels, link, rate_index, slack, terms.avoid, terms.only
-                )
-                rate_index = (
-                    rate_index
-                    if channel == NONE
-                    else rate_index_on(channels, link, rate_index, channel)
-                )
-            slack = (
-                -np.inf if channel == NONE else slack - assign(channels, link, rate_index, channel)
-            )
-        if undoing or slack >= 0:
-            finish(detour, not undoing)
-            break
-    terms.listed, terms.avoid, terms.only, terms.site = 0, NONE, NONE, NONE
+# numba drops a branch only when it tests an *argument* against `None`. The two functions below take
+# the optional part of the state as an argument, so a search that lacks it draws no random number
+# for the move, and does not compile the rotation.
 
 
 @kernel(inline=True)
-def rate_index_for_flow(search: Search, link: int) -> int:
-    """Return the lowest level that a link may use, and that carries its flow."""
-    rate_index, flow = search.lowest[link], abs(search.detour.flows.flow[link])
-    while rate_index < len(search.capacity) - 1 and (
-        flow > search.capacity[rate_index] + TINY or not search.usable[link, rate_index]
-    ):
-        rate_index += 1
-    return int(rate_index)
+def _is_drawn(arrays: AdaptiveArrays | None, rng: KernelRng, probability: float) -> bool:
+    """Return true with this probability, but never if there are no adaptive arrays."""
+    return arrays is not None and uniform(rng) < probability
 
 
 @kernel(inline=True)
-def _propose(move: Move, channels: ChannelState, link: int, rate_index: int) -> None:
-    """Add a change. Level `NONE` removes the link."""
-    change = move.changes[move.terms.listed]
-    change.link, change.rate_index = link, rate_index
-    change.old_rate_index, change.old_channel = channels.rate_index[link], channels.channel[link]
-    copy_weights(channels.loads.arrays, link, IN_FORCE, BEFORE)
-    move.terms.listed += 1
-
-
-@kernel(inline=True)
-def _is_listed(move: Move, link: int) -> bool:
-    listed = False
-    for change in move.changes[: move.terms.listed]:
-        listed |= change.link == link
-    return listed
+def _maybe_rotate_array(state: SearchState, rotation_count: IntArray | None, link: int) -> bool:
+    """Propose a rotation if arrays may rotate and that move is drawn. Return whether it was."""
+    if rotation_count is None:
+        return False
+    is_drawn = uniform(state.channels.rng) < _ROTATE_PROBABILITY
+    if is_drawn:
+        rotate_array(state, link)
+    return is_drawn

@@ -1,7 +1,7 @@
-"""The candidates that a round may add to the links in use.
+"""Choose the candidate links that a round may add to those in use.
 
-A small network's pool holds every candidate. A large one's holds a sample, drawn anew each round,
-so that the table never has to hold all pairs of candidates.
+A small network's pool holds every candidate. A large network's holds a sample, which is drawn anew
+in each round, so that the load table never has to hold all pairs of candidates.
 """
 
 import numpy as np
@@ -10,35 +10,42 @@ from chanassign import Draft, Ways
 from chanassign.toolkit import FloatArray, IntArray, pair_places
 from chanassign_search.constraints.search_space import SearchSpace
 
-_MOST_UNUSED = 2000
-_SAMPLE = 64  # Links in use, against which a candidate's interference is estimated.
-_PREFERENCE = 12  # A link is drawn 2 ** this times as often if it interferes half as much.
+_MAX_UNUSED = 2000
+_SAMPLE_SIZE = 64  # A candidate's interference is estimated against this many links in use.
+_PREFERENCE_EXPONENT = 12  # Half the interference makes a link 2 ** this times as likely.
+_MIN_LOAD = 1e-9  # This keeps the ratios of loads finite.
 
 
 def unused_links(space: SearchSpace, draft: Draft, rng: np.random.Generator) -> IntArray:
-    """Return candidates that are not in use.
+    """Return, in shape (links, 2), the unused candidates that have dedicated radios.
 
-    If there are too many, return those that interfere less than a link in use at one of their ends.
-    With beams that goes by direction more than by length.
+    If there are too many, return a sample that favors those that interfere less than a link in use
+    at one of their ends. With directional antennas, that depends on direction more than on length.
     """
-    unused = space.ways.pairs[
-        ~space.ways.on_sector & (pair_places(space.ways.pairs, draft.pairs) < 0)
-    ]
-    if len(unused) <= _MOST_UNUSED:
+    candidates = space.ways
+    is_unused = pair_places(candidates.pairs, draft.pairs) < 0
+    unused = candidates.pairs[is_unused & ~candidates.on_sector]
+    if len(unused) <= _MAX_UNUSED:
         return unused
+
     load = _mean_loads(space, draft, np.concatenate([draft.pairs, unused]), rng)
-    of_used, of_unused = np.split(load + 1e-9, [len(draft.pairs)])
-    worst = np.full(len(draft.network.nodes), 1e-9)
-    np.maximum.at(worst, draft.pairs, of_used[:, None])
-    promise = (worst[unused].max(axis=1) / of_unused).clip(0.1, 10) ** _PREFERENCE
-    return unused[rng.choice(len(unused), _MOST_UNUSED, replace=False, p=promise / promise.sum())]
+    used_load, unused_load = np.split(load + _MIN_LOAD, [len(draft.pairs)])
+    worst_at_site = np.full(len(draft.network.nodes), _MIN_LOAD)
+    np.maximum.at(worst_at_site, draft.pairs, used_load[:, None])
+    advantage = worst_at_site[unused].max(axis=1) / unused_load
+    weight = advantage.clip(0.1, 10) ** _PREFERENCE_EXPONENT
+    return unused[rng.choice(len(unused), _MAX_UNUSED, replace=False, p=weight / weight.sum())]
 
 
 def _mean_loads(
     space: SearchSpace, draft: Draft, pairs: IntArray, rng: np.random.Generator
 ) -> FloatArray:
-    """Return the mean load that each pair would take and give, with conflicts counted as 1."""
+    """Return the mean load that each pair would receive and cause, with conflicts counted as 1.
+
+    The pairs must begin with the draft's, from which the other links are sampled.
+    """
     links = space.links(Ways.of(draft.network, pairs), space.rate_mbps[-1])
-    sample = links[np.sort(rng.permutation(len(draft.pairs))[:_SAMPLE])]
-    taken, given = space.physics.load(links, sample), space.physics.load(sample, links).T
-    return np.asarray((np.fmin(taken, 1) + np.fmin(given, 1)).mean(axis=1))
+    sample = links[np.sort(rng.permutation(len(draft.pairs))[:_SAMPLE_SIZE])]
+    received = space.physics.load(links, sample)
+    caused = space.physics.load(sample, links).T
+    return np.asarray((np.fmin(received, 1) + np.fmin(caused, 1)).mean(axis=1))

@@ -1,7 +1,7 @@
 """Several copies of one search, which race each other on as many cores as there are.
 
-Their number is fixed, and each does a set amount of work between two comparisons. So the result
-does not depend on the cores, nor on which thread was quicker.
+The number of replicas is fixed, and each does a set amount of work between two comparisons. The
+result therefore depends neither on the number of cores nor on which thread was quicker.
 """
 
 from collections.abc import Callable
@@ -11,53 +11,62 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from chanassign import Context
-from chanassign_standard.kernels.rng import new_rng
+from chanassign_standard.kernels.rng import KernelRng, new_rng
 
 State = TypeVar("State")
 
-_FIRST_SLICE, _LONGEST_SLICE = 100_000, 2_000_000  # Of work, between two comparisons.
+# A *slice* is the work between two comparisons. It doubles each time, between these limits.
+_FIRST_SLICE = 100_000
+_LONGEST_SLICE = 2_000_000
 
 
 class Replicas(Generic[State]):
-    """One search, which splits into replicas when it meets resistance.
+    """One search, which splits into replicas if its first slice of work does not finish it.
 
     Args:
-        state: Named tuples of arrays and records. Read-only arrays are shared, and the rest
-            copied. Each replica gets its own `rng`.
-        advance: Does some work on a state, and returns how much.
-        faults: Counts what is left to mend in a state.
-        size: The number of replicas.
-        context: For randomness, the clock and the cores.
+        state: Nested named tuples of arrays and records. Read-only arrays are shared between the
+            replicas, and the others are copied. Each replica gets its own field `rng`.
+        advance: A function that does up to some work on a state, and returns the work spent.
+        violations: A function that counts the constraints that a state still violates.
+        count: The number of replicas.
+        context: The source of randomness, the time limit and the cores.
 
     Attributes:
-        best: The replica with the fewest faults. After changing it, call `regroup`.
+        best: The replica with the fewest violations. After changing it, call `keep_only_best`.
     """
 
     def __init__(
         self,
         state: State,
         advance: Callable[[State, int], int],
-        faults: Callable[[State], int],
-        size: int,
+        violations: Callable[[State], int],
+        count: int,
         context: Context,
     ) -> None:
-        self.best, self._advance, self._faults, self._context = state, advance, faults, context
-        self._size, self._replicas, self._slice = size, [state], _FIRST_SLICE
+        self.best = state
+        self._advance = advance
+        self._violations = violations
+        self._count = count
+        self._context = context
+        self.keep_only_best()
 
-    def regroup(self) -> None:
-        """Go on from the best replica alone."""
-        self._replicas, self._slice = [self.best], _FIRST_SLICE
+    def keep_only_best(self) -> None:
+        """Discard the other replicas, and start again with the shortest slice."""
+        self._replicas = [self.best]
+        self._slice = _FIRST_SLICE
 
     def run(self, work: float) -> int:
-        """Search until the work is done or no fault is left. Return the work spent."""
-        spent, context = 0, self._context
-        while spent < work and self._faults(self.best) and not context.should_stop():
-            if self._slice > _FIRST_SLICE and len(self._replicas) < self._size:
-                copies = (_copy(self.best, new_rng(context.rng)) for _ in range(self._size - 1))
+        """Search until the work is done or a replica has no violation. Return the work spent."""
+        context, spent = self._context, 0
+        while spent < work and self._violations(self.best) and not context.should_stop():
+            if self._slice > _FIRST_SLICE and len(self._replicas) < self._count:
+                copies = (
+                    _copy(self.best, new_rng(context.rng), {}) for _ in range(self._count - 1)
+                )
                 self._replicas = [self.best, *copies]
-            share = int(min(self._slice, (work - spent) / len(self._replicas))) + 1
-            spent += sum(context.in_parallel(partial(self._step, share), self._replicas))
-            self.best = min(self._replicas, key=self._faults)
+            work_each = int(min(self._slice, (work - spent) / len(self._replicas))) + 1
+            spent += sum(context.in_parallel(partial(self._step, work_each), self._replicas))
+            self.best = min(self._replicas, key=self._violations)
             self._slice = min(2 * self._slice, _LONGEST_SLICE)
         return spent
 
@@ -65,13 +74,19 @@ class Replicas(Generic[State]):
         return self._advance(state, work)
 
 
-def _copy(value: Any, rng: object, copies: dict[int, Any] | None = None) -> Any:
-    """What was one object in two places is so in the copy too."""
-    copies = {} if copies is None else copies
+def _copy(value: Any, rng: KernelRng, copies: dict[int, Any]) -> Any:
+    """Copy a state with a new random stream.
+
+    `copies` maps the identity of each original to its copy, so that two fields that share an array
+    share one in the copy too.
+    """
     if hasattr(value, "_asdict"):
-        fields = value._asdict().items()
-        return type(value)(*(rng if k == "rng" else _copy(v, rng, copies) for k, v in fields))
-    if isinstance(value, np.void):
+        fields = {
+            name: rng if name == "rng" else _copy(field, rng, copies)
+            for name, field in value._asdict().items()
+        }
+        return type(value)(**fields)
+    if isinstance(value, np.void):  # This is the type of a single record.
         return copies.setdefault(id(value), np.array([value]).view(np.recarray)[0])
     if isinstance(value, np.ndarray) and value.flags.writeable:
         return copies.setdefault(id(value), value.copy())

@@ -1,4 +1,8 @@
-"""The bearings that a search may try for each array, and its gains at each."""
+"""The bearings that a search may try for each array, and the array's gains at each of them.
+
+A *rotation* is the index of one of a site's bearings. Rotation 0 is the bearing that the array had
+when the round began.
+"""
 
 import attrs
 import numpy as np
@@ -6,76 +10,108 @@ import numpy as np
 from chanassign import LinkSet, Network, Physics
 from chanassign.toolkit import BoolArray, FloatArray, IntArray
 from chanassign_search.constraints.search_space import SearchSpace
-from chanassign_search.min_channels.loads import Singles
+from chanassign_search.min_channels.loads import RotatedBeams
 
-LEAST_GAIN = 1e-10  # Keeps products of gains within single precision.
+MIN_GAIN = 1e-10
+"""The floor on tabulated gains, which keeps their products within single precision."""
 
-_TURNS = 16  # Offered to an array at a time.
-_MOST_TURNED_GAINS = 40_000_000  # Beyond this many table entries, only some arrays may turn.
-_BLOCK = 1500  # Links whose double-precision rows are held at a time.
-_PROBES_DEG = np.arange(0.37, 360, 15)  # Off the edge of any lobe.
-
-
-def turned(network: Network, bearing_deg: FloatArray, which: BoolArray) -> Network:
-    """Return the network with some arrays at these bearings from the y axis."""
-    sites = zip(network.nodes, bearing_deg.tolist(), which, strict=True)
-    nodes = [node.turned(new - node.axis_north_deg) if turn else node for node, new, turn in sites]
-    return attrs.evolve(network, nodes=nodes) if which.any() else network
+_ROTATIONS = 16  # The number of bearings that an array may choose from in one round.
+_STEP_DEG = 5.0
+_NEARBY_OFFSETS_DEG = _STEP_DEG * np.array([-2, -1, 1, 2])
+_MAX_TABLE_ENTRIES = 40_000_000  # If the gains would need more, only a sample of arrays may rotate.
+_BLOCK_LINKS = 1500  # The number of links whose gains are held in double precision at a time.
+_PROBE_DIRECTIONS_DEG = np.arange(0.37, 360, 15)  # The offset avoids the edges of lobes.
+_PROBE_ROTATION_DEG = 37.0
 
 
-def offer_turns(
+def with_bearings(network: Network, bearing_deg: FloatArray, is_rotated: BoolArray) -> Network:
+    """Return the network with the marked sites' arrays at these bearings from the y axis."""
+    if not is_rotated.any():
+        return network
+    nodes = [
+        node.turned(new_deg - node.axis_north_deg) if rotate else node
+        for node, new_deg, rotate in zip(
+            network.nodes, bearing_deg.tolist(), is_rotated, strict=True
+        )
+    ]
+    return attrs.evolve(network, nodes=nodes)
+
+
+def draw_bearings(
     space: SearchSpace, network: Network, links: LinkSet, rng: np.random.Generator
 ) -> tuple[FloatArray, IntArray]:
-    """Offer each free array its present bearing, a few near it, and others at random."""
-    size = len(network.nodes)
+    """Choose each array's bearings: its present one, a few near that, and others at random.
+
+    Returns:
+        The bearing of each rotation, in shape (sites, rotations), and the number of rotations that
+        each site may use, which is 1 if it may not rotate.
+    """
+    site_count = len(network.nodes)
     present_deg = network.column("axis_bearing_deg") + network.column("axis_north_deg")
-    bearing_deg = 5.0 * rng.integers(0, 72, (size, _TURNS))
-    bearing_deg[:, 1:5] = (present_deg[:, None] + [-10, -5, 5, 10]) % 360
+    bearing_deg = _STEP_DEG * rng.integers(0, round(360 / _STEP_DEG), (site_count, _ROTATIONS))
+    nearby_deg = (present_deg[:, None] + _NEARBY_OFFSETS_DEG) % 360
     bearing_deg[:, 0] = present_deg
-    offered = np.ones(size, dtype=np.int64)
+    bearing_deg[:, 1 : 1 + len(_NEARBY_OFFSETS_DEG)] = nearby_deg
+
+    rotation_count = np.ones(site_count, dtype=np.int64)
     if space.rotate:
-        free = np.array(["axis_bearing_deg" not in node.given for node in network.nodes])
-        free &= bearing_matters(space.physics, links, size)
-        free[links.nodes[links.end_on_sector.any(axis=1)]] = False  # A cell's loads are fixed.
-        share = _MOST_TURNED_GAINS / (2 * len(links) * _TURNS * size)
-        offered[free & (rng.random(size) < share)] = _TURNS
-    return np.asarray(bearing_deg, dtype=np.float64), offered
+        may_rotate = np.array(["axis_bearing_deg" not in node.given for node in network.nodes])
+        may_rotate &= bearing_matters(space.physics, links, site_count)
+        # The loads of a cell are tabulated only at the present bearings.
+        may_rotate[links.nodes[links.end_on_sector.any(axis=1)]] = False
+        affordable_share = _MAX_TABLE_ENTRIES / (2 * len(links) * _ROTATIONS * site_count)
+        rotation_count[may_rotate & (rng.random(site_count) < affordable_share)] = _ROTATIONS
+    return np.asarray(bearing_deg, dtype=np.float64), rotation_count
 
 
-def bearing_matters(physics: Physics, links: LinkSet, size: int) -> BoolArray:
-    """Mark the sites whose antenna has other gains once its axis is turned."""
-    other = attrs.evolve(links, axis_bearing_deg=links.axis_bearing_deg + 37.0)
-    before, after = (physics.gain(physics.beams(each, _PROBES_DEG)) for each in (links, other))
+def bearing_matters(physics: Physics, links: LinkSet, site_count: int) -> BoolArray:
+    """Return, in shape (sites,), whether rotating a site's antenna changes any of its gains."""
+    rotated = attrs.evolve(links, axis_bearing_deg=links.axis_bearing_deg + _PROBE_ROTATION_DEG)
+    before = physics.gain(physics.beams(links, _PROBE_DIRECTIONS_DEG))
+    after = physics.gain(physics.beams(rotated, _PROBE_DIRECTIONS_DEG))
     differs = ~np.isclose(before, after, rtol=1e-6, atol=1e-9).all(axis=1)
-    return np.bincount(links.nodes.ravel(), differs, size) > 0
+    return np.bincount(links.nodes.ravel(), differs, site_count) > 0
 
 
-def fill_beams(
-    reach: Singles,
-    partner_gain: FloatArray,
-    first_beam: IntArray,
+def new_rotated_beams(
     physics: Physics,
     links: LinkSet,
     bearing_deg: FloatArray,
-    offered: IntArray,
-) -> None:
-    """Fill `reach`, and `partner_gain`, which has shape (links, 2, turns)."""
+    rotation_count: IntArray,
+    partner_gain: FloatArray,
+) -> RotatedBeams:
+    """Return the gains of every link end toward every site, at each of its rotations.
+
+    This function also writes each end's gain toward its partner into `partner_gain`, which has
+    shape (links, 2, rotations).
+    """
     network = physics.network
     altitude_m = network.column("ground_m") + network.column("height_m")
-    networks = [network]
-    networks += [turned(network, bearing_deg[:, turn], offered > 1) for turn in range(1, _TURNS)]
-    for top in range(0, len(links), _BLOCK):
-        block = np.arange(top, min(top + _BLOCK, len(links)))
-        sites, place = np.unique(links.nodes[block].ravel(), return_inverse=True)
-        root = np.sqrt(physics.path_gains(sites, physics.radio.frequency_mhz))
-        for turn, mounted in enumerate(networks):
-            wanted = offered[links.nodes[block]] > turn
-            if not (rows := wanted.any(axis=1)).any():
+    beam_count = rotation_count[links.nodes]
+    first_beam = (beam_count.cumsum() - beam_count.ravel()).reshape(-1, 2)
+    reach = np.empty((beam_count.sum(), len(network.nodes)), dtype=np.float32)
+    networks = [network] + [
+        with_bearings(network, bearing_deg[:, rotation], rotation_count > 1)
+        for rotation in range(1, _ROTATIONS)
+    ]
+    for start in range(0, len(links), _BLOCK_LINKS):
+        block = np.arange(start, min(start + _BLOCK_LINKS, len(links)))
+        sites, site_row = np.unique(links.nodes[block].ravel(), return_inverse=True)
+        site_row = site_row.reshape(-1, 2)
+        root_path_gain = np.sqrt(physics.path_gains(sites, physics.radio.frequency_mhz))
+        for rotation, rotated_network in enumerate(networks):
+            has_rotation = beam_count[block] > rotation
+            rows = has_rotation.any(axis=1)
+            if not rows.any():
                 continue
-            some, wanted = links[block[rows]], wanted[rows]
-            axis_deg = np.where(wanted, bearing_deg[some.nodes, turn], some.axis_bearing_deg)
-            some = attrs.evolve(some, axis_bearing_deg=axis_deg, network=mounted)
-            gains = physics.gains_toward(some, network.positions_m, altitude_m).clip(LEAST_GAIN)
-            from_site = place.reshape(-1, 2)[rows][wanted]
-            reach[first_beam[block[rows]][wanted] + turn] = gains[wanted] * root[from_site]
-            partner_gain[block[rows], :, turn] = physics.partner_gain(some)
+            chosen, ends = block[rows], has_rotation[rows]
+            rotated = links[chosen]
+            new_axis_deg = bearing_deg[rotated.nodes, rotation]
+            axis_deg = np.where(ends, new_axis_deg, rotated.axis_bearing_deg)
+            rotated = attrs.evolve(rotated, axis_bearing_deg=axis_deg, network=rotated_network)
+
+            gains = physics.gains_toward(rotated, network.positions_m, altitude_m).clip(MIN_GAIN)
+            beams = first_beam[chosen][ends] + rotation
+            reach[beams] = gains[ends] * root_path_gain[site_row[rows][ends]]
+            partner_gain[chosen, :, rotation] = physics.partner_gain(rotated)
+    return RotatedBeams(first=first_beam, reach=reach, current=first_beam.copy())
