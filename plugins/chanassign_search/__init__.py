@@ -1,4 +1,17 @@
-"""Beyond the paper: better candidates, fast routing, and refiners over one search engine."""
+"""Strategies beyond the paper: better candidates, fast routing, and searches that refine a draft.
+
+Each folder's `__init__.py` describes its files. A folder imports only those listed before it::
+
+    topology/        The topology `least-loss`.
+    routing/         The routing `fast`, and the flows that the searches change.
+    constraints/     What a search may change, and what each choice costs.
+    min_channels/    The joint search for the fewest channels: the refiners `joint` and `nulls`.
+    max_throughput/  The search for the most throughput on K channels: the refiner `joint-shared`.
+    scheduled/       The same for radios on a schedule: the refiner `joint-scheduled`.
+    fit/             The refiner `fit`, which puts a draft on real channels within their limits.
+
+To add a move to the joint search, open `min_channels/moves.py`.
+"""
 
 from chanassign import Method, Register, hookimpl
 from chanassign_search.fit.refiner import Fit

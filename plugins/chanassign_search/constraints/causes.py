@@ -1,7 +1,7 @@
 """Find out which restrictions prevent a plan, by lifting them one at a time and trying again."""
 
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
+from functools import partial
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,7 +12,7 @@ from chanassign.toolkit import BoolArray, IntArray, borne_loads, counted, listed
 from chanassign_search.constraints.rules import Rules
 
 _PERFECT_ISOLATION_DB = 300.0
-_APART = "use channels that are further apart"
+_SPACING_ADVICE = "use channels that are further apart"
 
 
 class Cause(NamedTuple):
@@ -22,10 +22,12 @@ class Cause(NamedTuple):
     advice: str
 
 
-LEAKAGE = Cause("the leakage between neighboring channels (leakage_db)", _APART)
+LEAKAGE = Cause("the leakage between neighboring channels (leakage_db)", _SPACING_ADVICE)
 
 
 class _Restriction(NamedTuple):
+    """A restriction that is in force, and a function that returns the rules without it."""
+
     cause: Cause
     lifted: Callable[[Rules], Rules]
 
@@ -35,15 +37,19 @@ def binding_causes(
 ) -> list[Cause]:
     """Return each restriction without which there is a plan on these channels.
 
-    If it takes the lifting of several, or time runs out, return all that are in force. If there is
-    no plan even without them all, return none.
+    If several must be lifted together, or time runs out, return all that are in force. If there is
+    no plan even with all of them lifted, return none.
     """
-    restrictions = [*_restrictions(rules, numbers)]
-    if alone := [each.cause for each in restrictions if has_plan(each.lifted(rules))]:
-        return alone
-    free = reduce(lambda eased, each: each.lifted(eased), restrictions, rules)
-    together = len(restrictions) > 1 and has_plan(free)
-    return [each.cause for each in restrictions] if together or context.should_stop() else []
+    restrictions = list(_restrictions(rules, numbers))
+    decisive = [cause for cause, lifted in restrictions if has_plan(lifted(rules))]
+    if decisive:
+        return decisive
+    unrestricted = rules
+    for restriction in restrictions:
+        unrestricted = restriction.lifted(unrestricted)
+    if (len(restrictions) > 1 and has_plan(unrestricted)) or context.should_stop():
+        return [restriction.cause for restriction in restrictions]
+    return []
 
 
 def leakage_causes(rules: Rules, planned: Callable[[Rules], Draft | None]) -> list[Cause]:
@@ -57,7 +63,7 @@ def leakage_causes(rules: Rules, planned: Callable[[Rules], Draft | None]) -> li
     if draft := planned(_with_radio(rules, site_isolation_db=_PERFECT_ISOLATION_DB)):
         sites = listed(_leaking_sites(rules, draft)) or "one site"
         isolation = f"site_isolation_db is {radio.site_isolation_db:g}"
-        advice = f"shield or space those radios and raise site_isolation_db, or {_APART}"
+        advice = f"shield or space those radios and raise site_isolation_db, or {_SPACING_ADVICE}"
         return [Cause(f"the leakage between the radios at {sites} ({isolation})", advice)]
     if planned(without_leakage(rules)):
         return [LEAKAGE]
@@ -75,11 +81,11 @@ def if_valid(draft: Draft, rules: Rules) -> Draft | None:
 
 
 def explain_causes(causes: list[Cause]) -> str:
-    """Return the end of a refusal: its causes, and then the advice."""
+    """Return the end of an error message: the causes, and then a sentence of advice."""
     if not causes:
         return ""
-    names = "; and ".join(each.name for each in causes)
-    advice = ", or ".join(dict.fromkeys(each.advice for each in causes))
+    names = "; and ".join(cause.name for cause in causes)
+    advice = ", or ".join(dict.fromkeys(cause.advice for cause in causes))
     return f", because of {names}. {advice[0].upper()}{advice[1:]}."
 
 
@@ -89,33 +95,47 @@ def _restrictions(rules: Rules, numbers: IntArray) -> Iterator[_Restriction]:
     sites, ids = np.unique(ways.pairs), np.array(network.ids, dtype=object)
 
     def of_network(name: str, advice: str, **changes: Any) -> _Restriction:
+        """Return a restriction that these changes to the network would lift."""
         return _Restriction(Cause(name, advice), partial(_with_network, **changes))
 
-    pins = [f"{k.source} - {k.target} to {k.channel}" for k in network.links if k.channel]
-    pins += [f"sector {k.id} to {k.channel}" for k in network.sectors if k.channel]
+    pins = [
+        f"{link.source} - {link.target} to {link.channel}" for link in network.links if link.channel
+    ]
+    pins += [
+        f"sector {sector.id} to {sector.channel}" for sector in network.sectors if sector.channel
+    ]
     if pins:
         yield of_network(
             f"the pins ({listed(pins)})",
             "lift some pins",
-            links=[attrs.evolve(each, channel=None) for each in network.links],
-            sectors=[attrs.evolve(each, channel=None) for each in network.sectors],
+            links=[attrs.evolve(link, channel=None) for link in network.links],
+            sectors=[attrs.evolve(sector, channel=None) for sector in network.sectors],
         )
+
     excluded = (radio.overlapping(network.nodes[site].excluded_channels) for site in sites)
-    if names := listed(ids[sites[[not each.isdisjoint(numbers) for each in excluded]]]):
-        nodes = [attrs.evolve(n, excluded_channels=(), given=set(n.given)) for n in network.nodes]
+    excludes_some = [not channels.isdisjoint(numbers) for channels in excluded]
+    if names := listed(ids[sites[excludes_some]]):
+        nodes = [
+            attrs.evolve(node, excluded_channels=(), given=set(node.given))
+            for node in network.nodes
+        ]
         yield of_network(f"the excluded channels of {names}", "exclude fewer", nodes=nodes)
+
     if spectrum := network.spectrum(radio):
-        spoiled = ((spectrum.busy >= 1) | (spectrum.noise_mw > 0))[sites, :-1]
-        if names := listed(ids[sites[spoiled[:, np.isin(spectrum.numbers, numbers)].any(axis=1)]]):
+        is_impaired = ((spectrum.busy >= 1) | (spectrum.noise_mw > 0))[sites, :-1]
+        has_impaired = is_impaired[:, np.isin(spectrum.numbers, numbers)].any(axis=1)
+        if names := listed(ids[sites[has_impaired]]):
             name = f"the busy or noisy channels in the scans of {names}"
             yield of_network(name, "use other channels", scans=())
+
     if network.max_hops:
         name = f"the limit of {counted(network.max_hops, 'hop')}"
         yield of_network(name, "raise --max-hops", max_hops=None)
+
     excess_db = rules.excess_db(ways, numbers).min(axis=1)
     if ((excess_db > 0) & np.isfinite(excess_db)).any():
-        limits: Any = dict.fromkeys(("max_eirp_dbm", "max_shared_eirp_dbm", "max_tx_power_dbm"))
-        band = [attrs.evolve(each, **limits) for each in radio.band]
+        no_limits: Any = dict.fromkeys(("max_eirp_dbm", "max_shared_eirp_dbm", "max_tx_power_dbm"))
+        band = [attrs.evolve(channel, **no_limits) for channel in radio.band]
         yield _Restriction(
             Cause("the limits on power", "use antennas with more gain"),
             partial(_with_radio, band=band, max_tx_power_dbm=None),
@@ -137,11 +157,13 @@ def _overloaded(rules: Rules, draft: Draft) -> BoolArray:
 
 
 def _with_radio(rules: Rules, **changes: Any) -> Rules:
+    """Return the rules for a changed radio, with an empty cache."""
     physics = attrs.evolve(rules.physics, radio=attrs.evolve(rules.physics.radio, **changes))
     return attrs.evolve(rules, physics=physics, known=[])
 
 
 def _with_network(rules: Rules, **changes: Any) -> Rules:
+    """Return the rules for a changed network, with an empty cache."""
     network = attrs.evolve(rules.ways.network, **changes)
     return attrs.evolve(
         rules,

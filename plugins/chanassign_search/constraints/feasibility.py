@@ -1,4 +1,4 @@
-"""What no search could overcome: pins that contradict, and links that no channel allows."""
+"""Find what no search could overcome: pins that contradict, and links that no channel allows."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,89 +24,129 @@ from chanassign_search.constraints.search_space import ways_of
 
 
 class _Pin(NamedTuple):
+    """A link or a sector that must use one channel. A dedicated link has a negative `sector`."""
+
     name: str
     number: int
     sites: tuple[int, ...]
     sector: int
-    of_a_link: bool = True
+    is_link: bool = True
+
+
+class _Contradiction(NamedTuple):
+    """A reason why some pins cannot be met, and the pins whose removal would resolve it."""
+
+    reason: str
+    pins: list[_Pin]
 
 
 def with_consistent_pins(rules: Rules, draft: Draft, *, shared: bool = False) -> Rules:
-    """Leave off pinned sectors that contradict the band, a site or another pin, if a plan can.
+    """Return the rules without the sectors whose pins contradict the band, a site or another pin.
 
-    A pinned link must be built, so its contradictions are refused by name. Links that are `shared`
-    may have one channel and one radio, unless that radio has a dish.
+    Of two such sectors, the one that carries less of the draft's traffic goes first. If the plan is
+    `shared`, the links of a site may have one channel and one radio, unless that radio has a dish.
+
+    Raises:
+        NoPlanError: A contradiction involves only pinned links, which must be built, or sectors
+            that the plan cannot do without.
     """
-    network, ways = rules.ways.network, _pinned(rules)
-    pins = [
-        _Pin(name, int(number), tuple(pair), int(sector))
-        for name, number, pair, sector in zip(
-            network.link_names(ways.pairs),
-            ways.pin,
-            ways.pairs,
-            ways.sector,
-            strict=True,
+    contradictions = list(_contradictions(rules, _pins(rules), shared=shared))
+    sector_count = len(rules.ways.network.sectors)
+    # The shift by 1 collects the dedicated links in a first bin, which is dropped.
+    carried_mbps = np.bincount(ways_of(draft).sector + 1, draft.flow_mbps, sector_count + 1)[1:]
+    ways, reasons = rules.ways, []
+    for reason, pins in contradictions:
+        sectors = [*{pin.sector for pin in pins if not pin.is_link}]
+        if not np.isin(sectors, ways.sector).all():
+            continue  # One of the sectors has been left off already.
+        for sector in sorted(sectors, key=carried_mbps.__getitem__):
+            if _suffices(rules, without_sector := ways[ways.sector != sector]):
+                ways = without_sector
+                break
+        else:
+            reasons.append(reason)
+    if reasons:
+        # Where two sectors clash, leaving off the other one might have led to a plan.
+        is_proved = all(
+            len(pins) < 2 or any(pin.is_link for pin in pins) for _, pins in contradictions
         )
+        verdict = "exists over these candidate links" if is_proved else "was found"
+        raise NoPlanError(f"no plan {verdict}: {'; '.join(dict.fromkeys(reasons))}")
+    return attrs.evolve(rules, ways=ways)
+
+
+def _pins(rules: Rules) -> list[_Pin]:
+    """Return the pins of the candidate links, and of the sectors that serve any candidate."""
+    network, ways = rules.ways.network, _pinned(rules)
+    names = network.link_names(ways.pairs)
+    link_pins = [
+        _Pin(name, int(number), tuple(pair), int(sector))
+        for name, number, pair, sector in zip(names, ways.pin, ways.pairs, ways.sector, strict=True)
     ]
-    pins += [
-        _Pin(f"sector {each.id}", each.channel, (network.index[each.site],), index, False)
-        for index, each in enumerate(network.sectors)
-        if each.channel and index in rules.ways.sector
+    sector_pins = [
+        _Pin(f"sector {sector.id}", sector.channel, (network.index[sector.site],), index, False)
+        for index, sector in enumerate(network.sectors)
+        if sector.channel and index in rules.ways.sector
     ]
-    problems = [(problem, [pin]) for pin in pins for problem in _alone(rules, pin)]
+    return link_pins + sector_pins
+
+
+def _contradictions(rules: Rules, pins: list[_Pin], *, shared: bool) -> Iterator[_Contradiction]:
+    """Yield the contradictions of single pins, and then those among the pins of each site."""
     at_site: dict[int, list[_Pin]] = defaultdict(list)
     for pin in pins:
+        for reason in _forbidden_reasons(rules, pin):
+            yield _Contradiction(reason, [pin])
         for site in pin.sites:
             at_site[site].append(pin)
-    sectors_at = {site: set(np.flatnonzero(network.sector_sites == site)) for site in at_site}
-    for site, here in at_site.items():
-        node = network.nodes[site]
-        for one, other in combinations(here, 2):
-            both_own = not {one.sector, other.sector} & sectors_at[site]
-            dishes = both_own and not rules.physics.serves_many[site]
-            if not shared or dishes or one.sector == other.sector >= 0:
-                problems += [(each, [one, other]) for each in _together(rules, one, other, node.id)]
-        own = [pin for pin in here if pin.sector not in sectors_at[site]]
-        choices = [rules.physics.radio.pinned_to(pin.number) for pin in own]
-        channels = {min(each) for each in choices if len(each) == 1}
-        one_a_channel = shared and rules.physics.serves_many[site]
-        if len(channels if one_a_channel else own) > node.radios:
-            names = listed(f"{pin.name} (to {pin.number})" for pin in own)
-            has = counted(node.radios, "radio")
-            problems.append((f"{names} are all pinned, but {node.id} has {has}", []))
-    carried = np.bincount(ways_of(draft).sector + 1, draft.flow_mbps, len(network.sectors) + 1)[1:]
-    left, refusals = rules.ways, []
-    for problem, culprits in problems:
-        sectors = sorted(
-            {pin.sector for pin in culprits if not pin.of_a_link}, key=carried.__getitem__
-        )
-        if np.isin(sectors, left.sector).all():  # Else one of them is off already.
-            rest = (left[left.sector != sector] for sector in sectors)
-            left = next((each for each in rest if _suffices(rules, each)), before := left)
-            refusals += [problem] * (left is before)
-    if refusals:
-        proved = all(
-            any(pin.of_a_link for pin in culprits) or len(culprits) < 2 for _, culprits in problems
-        )
-        verdict = "exists over these candidate links" if proved else "was found"
-        raise NoPlanError(f"no plan {verdict}: {'; '.join(dict.fromkeys(refusals))}")
-    return attrs.evolve(rules, ways=left)
+    for site, site_pins in at_site.items():
+        yield from _contradictions_at(rules, site, site_pins, shared=shared)
+
+
+def _contradictions_at(
+    rules: Rules, site: int, pins: list[_Pin], *, shared: bool
+) -> Iterator[_Contradiction]:
+    """Yield the pairs of pins that clash at a site, and any shortage of radios there."""
+    network = rules.ways.network
+    node, serves_many = network.nodes[site], rules.physics.serves_many[site]
+    sectors_here = set(np.flatnonzero(network.sector_sites == site))
+    for one, other in combinations(pins, 2):
+        both_dedicated = sectors_here.isdisjoint({one.sector, other.sector})
+        both_dishes = both_dedicated and not serves_many
+        if not shared or both_dishes or _in_one_cell(one, other):
+            for reason in _clash_reasons(rules, one, other, node.id):
+                yield _Contradiction(reason, [one, other])
+
+    dedicated = [pin for pin in pins if pin.sector not in sectors_here]
+    radios_needed = len(dedicated)
+    if shared and serves_many:  # One radio then serves all the links on a channel.
+        choices = [rules.physics.radio.pinned_to(pin.number) for pin in dedicated]
+        radios_needed = len({min(numbers) for numbers in choices if len(numbers) == 1})
+    if radios_needed > node.radios:
+        names = listed(f"{pin.name} (to {pin.number})" for pin in dedicated)
+        radios = counted(node.radios, "radio")
+        yield _Contradiction(f"{names} are all pinned, but {node.id} has {radios}", [])
+
+
+def _in_one_cell(one: _Pin, other: _Pin) -> bool:
+    return one.sector == other.sector >= 0
 
 
 def _suffices(rules: Rules, ways: Ways) -> bool:
-    """Say whether some of the ways still join every site, and have every link that must stay."""
+    """Return whether these ways still serve every source, and have every link that must stay."""
+    served = served_sources(ways.network, ways.pairs)
+    served_before = served_sources(ways.network, rules.ways.pairs)
     needed = np.vstack([rules.locked, _pinned(rules).pairs])
-    served, before = (served_sources(ways.network, each.pairs) for each in (ways, rules.ways))
-    return bool((served == before).all() and (pair_places(needed, ways.pairs) >= 0).all())
+    return bool((served == served_before).all() and (pair_places(needed, ways.pairs) >= 0).all())
 
 
 def pinned_draft(rules: Rules) -> Draft | None:
-    """Return the links whose pins leave them one channel, at the lowest rate; or `None`."""
+    """Return the links whose pins leave them one channel, at the lowest rate, if there are any."""
     radio, ways = rules.physics.radio, _pinned(rules)
     choices = [radio.pinned_to(pin) for pin in ways.pin.tolist()]
-    fixed = np.array([len(each) == 1 for each in choices], dtype=np.bool_)
-    channel = [min(each) for each in choices if len(each) == 1]
-    return rules.draft(ways[fixed], rules.rate_mbps[0], channel) if channel else None
+    has_one_choice = np.array([len(numbers) == 1 for numbers in choices], dtype=np.bool_)
+    channel = [min(numbers) for numbers in choices if len(numbers) == 1]
+    return rules.draft(ways[has_one_choice], rules.rate_mbps[0], channel) if channel else None
 
 
 def interfering_pins(rules: Rules) -> list[str]:
@@ -114,19 +154,15 @@ def interfering_pins(rules: Rules) -> list[str]:
     if (draft := pinned_draft(rules)) is None:
         return []
     radio, channel = rules.physics.radio, draft.channel
-    overloaded = channel[borne_loads(rules.physics, draft.links(radio), channel) >= 1]
-    return draft.network.link_names(
-        draft.pairs[radio.leak(channel[:, None], overloaded).any(axis=1)]
-    )
+    overloaded_channels = channel[borne_loads(rules.physics, draft.links(radio), channel) >= 1]
+    is_involved = radio.leak(channel[:, None], overloaded_channels).any(axis=1)
+    return draft.network.link_names(draft.pairs[is_involved])
 
 
 def check_reach(rules: Rules, numbers: IntArray) -> None:
-    """Refuse by name the links that a plan needs, but that no channel allows at any rate."""
-    network, pairs, costs = (
-        rules.ways.network,
-        rules.ways.pairs,
-        rules.link_costs(rules.ways, numbers),
-    )
+    """Raise `NoPlanError` if a plan needs links that no channel allows at any rate."""
+    network, pairs = rules.ways.network, rules.ways.pairs
+    costs = rules.link_costs(rules.ways, numbers)
     usable = pair_places(pairs, pairs[costs.highest_rate_index >= 0]) >= 0
     cut_off: BoolArray = served_sources(network, pairs) & ~served_sources(network, pairs[usable])
     cluster = clusters(network, pairs[usable])
@@ -142,14 +178,17 @@ def check_reach(rules: Rules, numbers: IntArray) -> None:
     ]
     sites = listed(np.array(network.ids, dtype=object)[cut_off])
     lost = f" That cuts off {sites}." if sites else ""
-    advice = " Antennas with more gain, or a relay site, need less power."
+    advice = ""
+    if 0 < excess_db.max() < np.inf:
+        advice = " Antennas with more gain, or a relay site, need less power."
     raise NoPlanError(
         f"no plan exists over these candidate links: even at {rules.rate_mbps[0]:g} Mbit/s, "
-        f"{listed(reasons, 4)}.{lost}{advice * bool(0 < excess_db.max() < np.inf)}"
+        f"{listed(reasons, 4)}.{lost}{advice}"
     )
 
 
 def _obstacle(excess_db: float, length_m: float) -> str:
+    """Say why a link is unusable, given its least excess over the power limit."""
     if excess_db == np.inf:
         return "has too weak a signal for the radio's noise"
     if excess_db > 0:
@@ -161,7 +200,8 @@ def _pinned(rules: Rules) -> Ways:
     return rules.ways[rules.ways.pin > 0]
 
 
-def _alone(rules: Rules, pin: _Pin) -> Iterator[str]:
+def _forbidden_reasons(rules: Rules, pin: _Pin) -> Iterator[str]:
+    """Yield the reasons why the band or a site forbids a pin."""
     radio = rules.physics.radio
     control = [radio.control_channel] if radio.control_channel else []
     allowed = radio.pinned_to(pin.number) - radio.overlapping(control)
@@ -172,10 +212,11 @@ def _alone(rules: Rules, pin: _Pin) -> Iterator[str]:
             yield f"{pin.name} is pinned to {pin.number}, which {node.id} excludes"
 
 
-def _together(rules: Rules, one: _Pin, other: _Pin, site: str) -> Iterator[str]:
+def _clash_reasons(rules: Rules, one: _Pin, other: _Pin, site: str) -> Iterator[str]:
+    """Yield the reason, if any, why two pins at one site cannot both be met."""
     first, second = (rules.physics.radio.pinned_to(pin.number) for pin in (one, other))
     names = f"{one.name} and {other.name}"
-    if one.sector == other.sector >= 0:
+    if _in_one_cell(one, other):
         if first.isdisjoint(second):
             yield f"{names} are one cell, but are pinned to {one.number} and {other.number}"
     elif len(first | second) == 1:

@@ -97,7 +97,7 @@ class _Descent:
     trusts_tables: bool = True
 
     def run(self) -> Draft:
-        """Run rounds until the work is done or the lower bound is met, and return the best draft."""
+        """Run rounds until the work is done or the lower bound is met. Return the best draft."""
         while self.work_left > 0 and not self.context.should_stop():
             found = self._run_round()
             self.stuck_rounds = 0 if found else self.stuck_rounds + 1

@@ -110,7 +110,7 @@ def _follow_new_flow(state: SearchState, link: int, is_origin: bool, threshold: 
     else:
         is_unchanged = rate_index_on(channels, link, new_rate, channel) == old_rate
     if is_unchanged:
-        return threshold
+        return float(threshold)
 
     if old_rate != NONE:
         threshold += state.presence_cost[link, old_rate]
@@ -120,7 +120,7 @@ def _follow_new_flow(state: SearchState, link: int, is_origin: bool, threshold: 
         state.proposal.changes[0].rate_index = new_rate
     else:
         propose_change(state.proposal, channels, link, new_rate)
-    return threshold
+    return float(threshold)
 
 
 @kernel(part=True)
