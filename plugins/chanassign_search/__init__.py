@@ -57,12 +57,12 @@ def chanassign_methods(register: Register) -> None:
         refine=("joint",),
     )
     rates = Method(
-        description="Also slows links that can still carry their flow, where that saves channels.",
+        description="Like joint, but also lowers the rates of links where that saves channels.",
         base="joint",
         refine=("joint:rates=true",),
     )
     full = Method(
-        description="Also chooses the bearing at which each array is mounted.",
+        description="Like joint-rates, but also chooses the bearing of each array.",
         base="joint",
         refine=("joint:rates=true,rotate=true",),
         fit="fit:rotate=true",
@@ -74,12 +74,12 @@ def chanassign_methods(register: Register) -> None:
         refine=("joint:effort=0.1", "nulls"),
     )
     shared = Method(
-        description="The most that --max-channels can carry, with links that take turns.",
+        description="The most throughput on --max-channels channels, with links that take turns.",
         base="joint",
         refine=("joint-shared",),
     )
     scheduled = Method(
-        description="The most that --max-channels can carry, with TDMA radios on a schedule.",
+        description="The most throughput on --max-channels channels, under a TDMA schedule.",
         base="joint",
         refine=("joint-shared:effort=0.1", "joint-scheduled"),
         scheduling="optimal",

@@ -124,4 +124,4 @@ def test_it_works_among_other_antennas_sectors_and_limits(world):
 
 def test_with_no_adaptive_array_it_says_so(village):
     plan = chanassign.plan(village, "lab-ca:routing=fast", refine="nulls")
-    assert "no link has an adaptive-array" in plan.notices[-1]
+    assert "adaptive-array" in plan.notices[-1]

@@ -107,7 +107,7 @@ def _restrictions(rules: Rules, numbers: IntArray) -> Iterator[_Restriction]:
     if pins:
         yield of_network(
             f"the pins ({listed(pins)})",
-            "lift some pins",
+            "remove some pins",
             links=[attrs.evolve(link, channel=None) for link in network.links],
             sectors=[attrs.evolve(sector, channel=None) for sector in network.sectors],
         )
@@ -119,7 +119,7 @@ def _restrictions(rules: Rules, numbers: IntArray) -> Iterator[_Restriction]:
             attrs.evolve(node, excluded_channels=(), given=set(node.given))
             for node in network.nodes
         ]
-        yield of_network(f"the excluded channels of {names}", "exclude fewer", nodes=nodes)
+        yield of_network(f"the excluded channels of {names}", "exclude fewer channels", nodes=nodes)
 
     if spectrum := network.spectrum(radio):
         is_impaired = ((spectrum.busy >= 1) | (spectrum.noise_mw > 0))[sites, :-1]

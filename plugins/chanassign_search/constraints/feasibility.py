@@ -218,6 +218,6 @@ def _clash_reasons(rules: Rules, one: _Pin, other: _Pin, site: str) -> Iterator[
     names = f"{one.name} and {other.name}"
     if _in_one_cell(one, other):
         if first.isdisjoint(second):
-            yield f"{names} are one cell, but are pinned to {one.number} and {other.number}"
+            yield f"{names} use one sector, but are pinned to {one.number} and {other.number}"
     elif len(first | second) == 1:
         yield f"{names} share {site}, and are both pinned to {min(first)}"

@@ -25,7 +25,7 @@ state gives up one channel (`descent`). A last phase cools geometrically (`polis
 Effort is counted as *work*, never as time. One unit is about one look-up of the load between two
 links.
 
-**To add a move,** open `moves.py`. Its docstring lists the steps, and no other file must change.
+**To add a move,** open `moves.py`. Its docstring lists the steps. Most moves need no other file.
 
 Read the files in this order. The outer loops are plain Python::
 

@@ -36,7 +36,8 @@ def fewest_channels(space: SearchSpace, start: Draft, work: float, context: Cont
 
     if start.shared:
         context.notice(
-            "No channels were saved, since links take turns. Use -m joint-shared for that."
+            "The search for fewer channels was skipped, because the plan's links take turns on "
+            "shared channels. Use -m joint-shared to improve such a plan."
         )
         return start
     if len(start.pairs) > _MAX_POLISHED_LINKS:

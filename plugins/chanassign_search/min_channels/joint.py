@@ -23,12 +23,19 @@ class Joint:
         rotate: Whether to choose the bearing of each array whose site does not give one.
     """
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
-    rates: bool = parameter(False, help="Slow links, where that saves channels.")
-    headroom: float = parameter(
-        0.0, help="The share of a slowed link's capacity to leave free.", at_least=0, below=1
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
     )
-    rotate: bool = parameter(False, help="Choose the bearing of each array that has none given.")
+    rates: bool = parameter(False, help="Lower the rates of links where that saves channels.")
+    headroom: float = parameter(
+        0.0,
+        help="The share of a slowed link's capacity that must stay unused.",
+        at_least=0,
+        below=1,
+    )
+    rotate: bool = parameter(
+        False, help="Choose the bearing of each array, unless its site gives one."
+    )
 
     def refine(self, problem: RefineProblem) -> Draft:
         """Search for a draft with fewer channels, and then with fewer hops.

@@ -33,15 +33,25 @@ class Nulls:
         rotate: Whether to choose the bearings of arrays. `None` means the same as for `rates`.
     """
 
-    effort: float = parameter(1.0, help="Multiplies the number of steps.", above=0, at_most=1e6)
+    effort: float = parameter(
+        1.0, help="A multiplier on the number of search steps.", above=0, at_most=1e6
+    )
     tolerance_deg: float = parameter(
-        0.0, help="Plan for arrays that are mounted this far off.", at_least=0, at_most=10
+        0.0,
+        help="The error in each array's bearing that the plan must tolerate.",
+        at_least=0,
+        at_most=10,
     )
     max_loss_db: float = parameter(
         10.0, help="The most gain along a link that its nulls may cost.", at_least=0, at_most=40
     )
-    rates: bool | None = parameter(None, help="As for joint. Default: as an earlier refiner had.")
-    rotate: bool | None = parameter(None, help="Likewise.")
+    rates: bool | None = parameter(
+        None,
+        help="Lower the rates of links to save channels. By default, as an earlier refiner did.",
+    )
+    rotate: bool | None = parameter(
+        None, help="Choose the bearings of arrays. By default, as an earlier refiner did."
+    )
 
     def refine(self, problem: RefineProblem) -> Draft:
         """Search for array weights, and with them for a draft with fewer channels.
@@ -56,7 +66,9 @@ class Nulls:
 
         start = problem.draft
         if not adaptive_ends(problem.physics, start.links(problem.physics.radio)).any():
-            problem.context.notice("No nulls were steered: no link has an adaptive-array.")
+            problem.context.notice(
+                "No nulls were steered, because no link has the antenna adaptive-array."
+            )
             return start
         rates = _inherited(problem, "rates", self.rates)
         rotate = _inherited(problem, "rotate", self.rotate)
