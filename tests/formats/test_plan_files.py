@@ -134,7 +134,7 @@ def test_a_malformed_graph_gets_its_line_number(cli, text, line):
 
 
 def test_a_plan_of_format_4_opens_whole_with_its_schedule():
-    sample = DATA / "format-4" / "scheduled.json"
+    sample = DATA / "scheduled-plan.json"
     plan, document = chanassign.read_plan(sample), json.loads(sample.read_text())
     assert chanassign.verify(plan)
     assert plan.schedule

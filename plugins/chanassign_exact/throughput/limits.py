@@ -3,7 +3,7 @@
 import numpy as np
 
 from chanassign import Ways
-from chanassign.toolkit import pair_places
+from chanassign.toolkit import FloatArray, pair_places
 from chanassign_exact.flows.program import Limits
 from chanassign_exact.throughput.setups import Setups
 
@@ -15,12 +15,12 @@ def limits_on(channels: int, setups: Setups) -> list[Limits]:
     ways, airtime = setups.ways, setups.physics.radio.airtime
     rows, sites = np.arange(len(ways)), len(ways.network.nodes)
     pair = np.unique(pair_places(ways.pairs, ways.pairs), return_inverse=True)[1]
-    free = setups.free_share.max(axis=1).clip(_LEAST_FREE_SHARE)
+    usage: FloatArray = 1 / setups.free_share.max(axis=1).clip(_LEAST_FREE_SHARE)
     return [
         radio_limits(ways, airtime),
         Limits(ways.pairs.ravel(), rows.repeat(2), 1.0, np.full(sites, channels * airtime)),
         sector_limits(ways, airtime),
-        Limits(pair, rows, np.asarray(1 / free), np.full(pair.max() + 1, airtime)),
+        Limits(pair, rows, usage, np.full(pair.max() + 1, airtime, dtype=np.float64)),
     ]
 
 
