@@ -109,7 +109,7 @@ ADVICE = [
         "--extra-elements 30",
     ),
     Advice("plan fan.csv --links chain.csv", "--topology existing", "--topology existing"),
-    Advice("plan fan.csv --topology existing", "with --links", "--links star.csv"),
+    Advice("plan fan.csv --topology existing", "--links", "--links star.csv"),
     Advice(
         f"plan fan.csv --links chain.csv {BUILT}",
         "--topology least-loss --routing fast",
