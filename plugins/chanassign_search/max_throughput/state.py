@@ -17,7 +17,7 @@ from chanassign_search.max_throughput.contention import (
     start_sending,
     stop_sending,
 )
-from chanassign_search.routing.lengths import RouteGraph, is_new, is_too_long
+from chanassign_search.routing.lengths import RouteGraph, is_too_long, starts_sending
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.records import Record, Records
 from chanassign_standard.kernels.rng import KernelRng
@@ -146,7 +146,7 @@ def breaks_hop_limit(state: State) -> bool:
     if not state.max_hops:
         return False
     for link in state.touched[: state.counts.touched]:
-        has_started = is_new(state.flow[link], state.previous[link].flow)
+        has_started = starts_sending(state.flow[link], state.previous[link].flow)
         if has_started and is_too_long(state.routes, state.flow, link, state.max_hops):
             return True
     return False

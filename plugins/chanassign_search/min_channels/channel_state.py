@@ -17,7 +17,7 @@ from chanassign.toolkit import FloatArray, IntArray, kernel
 from chanassign_search.min_channels.arrays import BEST, CURRENT, AdaptiveArrays, copy_weights
 from chanassign_search.min_channels.loads import LoadTables, leaked_loads, mutual_loads, set_rate
 from chanassign_search.min_channels.steering import steer
-from chanassign_search.routing.flows import TINY
+from chanassign_search.routing.flows import FLOW_TOLERANCE
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.records import Record, Records, new_counters
 from chanassign_standard.kernels.rng import KernelRng, below, uniform
@@ -223,7 +223,7 @@ def rate_index_on(state: ChannelState, link: int, rate_index: int, channel: int)
         return rate_index
     while rate_index < len(state.capacity):
         capacity = state.capacity[rate_index] * state.scans[link, rate_index, channel].free
-        if abs(state.flow[link]) <= capacity + TINY:
+        if abs(state.flow[link]) <= capacity + FLOW_TOLERANCE:
             return rate_index
         rate_index += 1
     return NONE

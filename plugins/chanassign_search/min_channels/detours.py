@@ -13,13 +13,13 @@ import numpy as np
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_search.min_channels.channel_state import NONE
 from chanassign_search.routing.flows import (
-    TINY,
+    FLOW_TOLERANCE,
     Flows,
     clip,
     far_end,
     link_to_close,
     push,
-    room,
+    residual_capacity,
     set_open,
 )
 from chanassign_standard.kernels.by_reference import by_reference
@@ -178,7 +178,7 @@ def _vertex_with_excess(detour: Detour) -> int:
     flows = detour.flows
     for link in detour.touched[: detour.counters.touched]:
         for end in range(2):
-            if flows.excess[flows.ends[link, end]] > TINY:
+            if flows.excess[flows.ends[link, end]] > FLOW_TOLERANCE:
                 return int(flows.ends[link, end])
     return NONE
 
@@ -201,12 +201,15 @@ def _nearest_deficit(detour: Detour, start: int) -> int:
         for position in range(flows.first[vertex], flows.first[vertex] + flows.open_count[vertex]):
             link = flows.incident[position]
             neighbor = far_end(flows, link, vertex)
-            if detour.last_search[neighbor] != search and room(flows, link, vertex) > TINY:
+            if (
+                detour.last_search[neighbor] != search
+                and residual_capacity(flows, link, vertex) > FLOW_TOLERANCE
+            ):
                 detour.last_search[neighbor] = search
                 flows.via[neighbor] = link
                 queue[size] = neighbor
                 size += 1
-                if flows.excess[neighbor] < -TINY / 2:
+                if flows.excess[neighbor] < -FLOW_TOLERANCE / 2:
                     detour.counters.work += size
                     return neighbor
     detour.counters.reached = size

@@ -19,8 +19,8 @@ from chanassign_search.min_channels.detours import (
 )
 from chanassign_search.min_channels.proposal import REJECTED, propose_change
 from chanassign_search.min_channels.state import SearchState, is_cable, rate_index_for_flow
-from chanassign_search.routing.flows import TINY, set_open
-from chanassign_search.routing.lengths import is_new, is_too_long
+from chanassign_search.routing.flows import FLOW_TOLERANCE, set_open
+from chanassign_search.routing.lengths import is_too_long, starts_sending
 from chanassign_standard.kernels.rng import below, uniform
 
 _SLOW_PROBABILITY = 0.4  # The probability of lowering the link's rate instead of closing it.
@@ -97,7 +97,7 @@ def _follow_new_flow(state: SearchState, link: int, is_origin: bool, threshold: 
     The *origin* is the link at which the move began, which is already the proposal's first change.
     """
     channels, detour, flows = state.channels, state.detour, state.detour.flows
-    if abs(flows.flow[link]) < TINY and not flows.sticky[link]:
+    if abs(flows.flow[link]) < FLOW_TOLERANCE and not flows.sticky[link]:
         flows.flow[link] = 0.0
         set_open(flows, link, False)
     threshold -= state.hop_cost[link] * (abs(flows.flow[link]) - abs(detour.old_flow[link]))
@@ -128,7 +128,7 @@ def _creates_long_route(state: SearchState) -> bool:
     """Return whether the move has created a route with more than `max_hops` hops."""
     detour, flow = state.detour, state.detour.flows.flow
     for link in detour.touched[: detour.counters.touched]:
-        is_newly_used = is_new(flow[link], detour.old_flow[link])
+        is_newly_used = starts_sending(flow[link], detour.old_flow[link])
         if is_newly_used and is_too_long(state.routes, flow, link, state.max_hops):
             return True
     return False

@@ -6,7 +6,7 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_search.min_channels.channel_state import ChannelState
 from chanassign_search.min_channels.detours import Detour
 from chanassign_search.min_channels.proposal import Proposal
-from chanassign_search.routing.flows import TINY
+from chanassign_search.routing.flows import FLOW_TOLERANCE
 from chanassign_search.routing.lengths import RouteGraph
 from chanassign_standard.kernels.by_reference import by_reference
 
@@ -55,7 +55,7 @@ def rate_index_for_flow(state: SearchState, link: int) -> int:
     flow = abs(state.detour.flows.flow[link])
     rate_index = state.lowest_rate_index[link]
     while rate_index < len(state.capacity) - 1 and (
-        flow > state.capacity[rate_index] + TINY or not state.usable[link, rate_index]
+        flow > state.capacity[rate_index] + FLOW_TOLERANCE or not state.usable[link, rate_index]
     ):
         rate_index += 1
     return int(rate_index)

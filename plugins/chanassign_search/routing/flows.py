@@ -16,7 +16,7 @@ from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.rng import KernelRng, uniform
 
-TINY = 1e-7
+FLOW_TOLERANCE = 1e-7
 """A flow below this many units is a rounding error."""
 
 _STICKY_WEIGHT = 10.0  # A sticky link is this many times less likely to be closed for its radio.
@@ -91,8 +91,8 @@ def far_end(flows: Flows, link: int, vertex: int) -> int:
 
 
 @kernel(inline=True)
-def room(flows: Flows, link: int, vertex: int) -> float:
-    """Return the residual capacity: how much more the link can carry away from `vertex`."""
+def residual_capacity(flows: Flows, link: int, vertex: int) -> float:
+    """Return how much more the link can carry away from `vertex`."""
     outward = flows.flow[link] if flows.ends[link, 0] == vertex else -flows.flow[link]
     return float(flows.capacity[link] - outward)
 
@@ -134,7 +134,7 @@ def push(flows: Flows, start: int, goal: int) -> None:
     while vertex != start:
         link = flows.via[vertex]
         vertex = far_end(flows, link, vertex)
-        amount = min(amount, room(flows, link, vertex))
+        amount = min(amount, residual_capacity(flows, link, vertex))
     flows.excess[start] -= amount
     flows.excess[goal] += amount
     vertex = goal

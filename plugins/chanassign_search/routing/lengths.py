@@ -10,7 +10,7 @@ import numpy as np
 
 from chanassign import Network
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.routing.flows import TINY
+from chanassign_search.routing.flows import FLOW_TOLERANCE
 from chanassign_standard.kernels.by_reference import by_reference
 
 
@@ -69,9 +69,9 @@ def route_graph_of(network: Network, pairs: IntArray) -> RouteGraph:
 
 
 @kernel(inline=True)
-def is_new(flow: float, old_flow: float) -> bool:
+def starts_sending(flow: float, old_flow: float) -> bool:
     """Say whether a link starts to send or changes direction. Only that can lengthen a route."""
-    return flow != 0 and (old_flow if flow > 0 else -old_flow) <= TINY
+    return flow != 0 and (old_flow if flow > 0 else -old_flow) <= FLOW_TOLERANCE
 
 
 @kernel(inline=True)
@@ -102,7 +102,7 @@ def _next_layer(graph: RouteGraph, flow: FloatArray, direction: float, row: int,
         for index in range(graph.first[vertex], graph.first[vertex] + graph.open_count[vertex]):
             link = graph.incident[index]
             outward = flow[link] if graph.ends[link, 0] == vertex else -flow[link]
-            if outward * direction > TINY:
+            if outward * direction > FLOW_TOLERANCE:
                 neighbor = graph.ends[link, 0] + graph.ends[link, 1] - vertex
                 if link < graph.radio_links:
                     found = _add_to_layer(graph, 1 - row, found, neighbor, layer)

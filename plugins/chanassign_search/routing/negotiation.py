@@ -26,14 +26,14 @@ from chanassign import Context, Ways
 from chanassign.toolkit import BoolArray, FloatArray, IntArray, kernel, served_sources
 from chanassign_search.routing.demand import least_weight
 from chanassign_search.routing.flows import (
-    TINY,
+    FLOW_TOLERANCE,
     Flows,
     clip,
     far_end,
     link_to_close,
     new_flows,
     push,
-    room,
+    residual_capacity,
     set_open,
 )
 from chanassign_search.routing.heap import Heap, add, new_heap, remove_first
@@ -128,7 +128,7 @@ def negotiate(
     order = context.rng.permutation(np.flatnonzero(sources))
     if not _route_and_relieve(flows, router, order, patience, context):
         return None
-    is_conserved = np.abs(flows.excess).max() <= TINY * len(order)
+    is_conserved = np.abs(flows.excess).max() <= FLOW_TOLERANCE * len(order)
     return flows.is_open[:count] if is_conserved else None
 
 
@@ -196,14 +196,14 @@ def _route_sources(flows: Flows, router: _Router, vertices: IntArray) -> bool:
 def _route_excess(flows: Flows, router: _Router, vertices: IntArray) -> bool:
     """Send the excess of some vertices along the cheapest paths. Return false if one has none."""
     for start in vertices:
-        while flows.excess[start] > TINY:
+        while flows.excess[start] > FLOW_TOLERANCE:
             vertex = _cheapest_path(flows, router, start)
             if vertex < 0:
                 return False
             push(flows, start, vertex)
             while vertex != start:
                 link = flows.via[vertex]
-                is_needed = abs(flows.flow[link]) > TINY or flows.sticky[link]
+                is_needed = abs(flows.flow[link]) > FLOW_TOLERANCE or flows.sticky[link]
                 set_open(flows, link, is_needed)
                 vertex = far_end(flows, link, vertex)
     return True
@@ -236,7 +236,7 @@ def _relieve_sectors(flows: Flows, router: _Router, sectors: Sectors | None) -> 
     if sectors is None:
         return
     for sector in range(len(sectors.airtime)):
-        if airtime_used(flows, sectors, sector) > sectors.airtime[sector] * (1 + TINY):
+        if airtime_used(flows, sectors, sector) > sectors.airtime[sector] * (1 + FLOW_TOLERANCE):
             link = random_sending_link(flows, sectors, sector, router.rng)
             sectors.congestion_cost[sector] += 1.0
             clip(flows, link, 0.0)
@@ -258,7 +258,7 @@ def _cheapest_path(flows: Flows, router: _Router, start: int) -> int:
         so_far, vertex = heap.distance[0], heap.vertex[0]
         remove_first(heap, heap_size)
         heap_size -= 1
-        if flows.excess[vertex] < -TINY / 2:
+        if flows.excess[vertex] < -FLOW_TOLERANCE / 2:
             goal = vertex
             break
         if so_far > distance[vertex]:  # A cheaper path to this vertex has been expanded.
@@ -267,7 +267,10 @@ def _cheapest_path(flows: Flows, router: _Router, start: int) -> int:
             neighbor = far_end(flows, link, vertex)
             total = so_far + _link_cost(flows, router, link)
             total += sector_cost(flows, router.sectors, link, vertex, flows.excess[start])
-            if total < distance[neighbor] and room(flows, link, vertex) > TINY:
+            if (
+                total < distance[neighbor]
+                and residual_capacity(flows, link, vertex) > FLOW_TOLERANCE
+            ):
                 if distance[neighbor] == np.inf:
                     reached[reached_count] = neighbor
                     reached_count += 1

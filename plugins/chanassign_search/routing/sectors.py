@@ -10,7 +10,7 @@ import numpy as np
 
 from chanassign import Ways
 from chanassign.toolkit import FloatArray, IntArray, kernel
-from chanassign_search.routing.flows import TINY, Flows
+from chanassign_search.routing.flows import FLOW_TOLERANCE, Flows
 from chanassign_standard.kernels.by_reference import by_reference
 from chanassign_standard.kernels.rng import KernelRng, uniform
 
@@ -75,7 +75,7 @@ def count_congested_sectors(flows: Flows, sectors: Sectors | None) -> int:
     sending = np.flatnonzero((flows.flow != 0) & (sectors.of_link >= 0))
     time = np.abs(flows.flow[sending]) / flows.capacity[sending]
     needed = np.bincount(sectors.of_link[sending], time, len(sectors.airtime))
-    return int(np.count_nonzero(needed > sectors.airtime * (1 + TINY)))
+    return int(np.count_nonzero(needed > sectors.airtime * (1 + FLOW_TOLERANCE)))
 
 
 @kernel(inline=True)
@@ -105,11 +105,11 @@ def sector_cost(
         alternative = sectors.next_alternative[alternative]
     sector = sectors.of_link[link]
     outward = flows.flow[link] * (1 if flows.ends[link, 0] == vertex else -1)
-    cancels_flow = outward < -TINY  # That frees airtime.
+    cancels_flow = outward < -FLOW_TOLERANCE  # That frees airtime.
     if sector < 0 or cancels_flow or flows.capacity[link] == 0:
         return 0.0
     needed = airtime_used(flows, sectors, sector) + min(amount, 1.0) / flows.capacity[link]
-    is_congested = needed > sectors.airtime[sector] * (1 + TINY)
+    is_congested = needed > sectors.airtime[sector] * (1 + FLOW_TOLERANCE)
     return float(sectors.congestion_cost[sector] * (1.0 if is_congested else _UNCONGESTED_SHARE))
 
 
