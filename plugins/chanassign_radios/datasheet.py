@@ -80,9 +80,7 @@ class Datasheet(Hardware):
             if not kept:
                 raise InputError(f"{self.file} has only rows {why}")
             if others:
-                self._notify(
-                    f"Passed over {counted(len(others), 'row')} {why}: {listed(others, 4)}."
-                )
+                self._notify(f"Skipped {counted(len(others), 'row')} {why}: {listed(others, 4)}.")
             return kept
 
         rows = keep(lambda each: each.figure("threshold_dbm") is not None, "with no threshold")

@@ -43,12 +43,12 @@ def choose(
                 doubts.append("is named as a surface with its trees")
     fewest = min((len(doubts) for _, doubts in rated), default=0)
     chosen = [(window, doubts) for window, doubts in rated if len(doubts) == fewest]
-    notices = [f"Passed over a file: {why}." for why in unfit[:3]]
+    notices = [f"Skipped a file: {why}." for why in unfit[:3]]
     if len(unfit) > 3:
-        notices.append(f"Passed over {len(unfit) - 3:,} more such files.")
+        notices.append(f"Skipped {len(unfit) - 3:,} more such files.")
     if others := {w.raster.name: doubts[0] for w, doubts in rated if len(doubts) > fewest}:
         notices.append(
-            f"Passed over {listed(f'{name} (it {why})' for name, why in others.items())}: other "
+            f"Skipped {listed(f'{name} (it {why})' for name, why in others.items())}: other "
             f"files are likelier to be the heights. To use one, give it as {source.option('file')}."
         )
     if fewest and source.unit is None:

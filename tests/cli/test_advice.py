@@ -162,7 +162,9 @@ def _files(_in_a_scratch_folder):
 def follow(cli, command, words, flags):
     assert words in cli(*command).err
     status, _, err = cli(*command, *flags)
-    assert (status, words in err) == (0, False), err
+    # Where the advised flag overrides one in the command, a notice names that flag too.
+    advice = [line for line in err.splitlines() if "only the last is used" not in line]
+    assert (status, words in "\n".join(advice)) == (0, False), err
 
 
 @pytest.mark.parametrize("advice", ADVICE, ids=lambda each: each.words)

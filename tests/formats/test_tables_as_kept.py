@@ -189,9 +189,9 @@ def test_sectors_may_have_merged_cells_omnis_and_points_of_the_compass():
 
 
 def test_half_a_beam_is_refused():
-    with pytest.raises(InputError, match="row 2, column 'bearing_deg':.*empty"):
+    with pytest.raises(InputError, match=r"row 2, column 'bearing_deg':.*empty"):
         with_sectors("site,azimuth,beamwidth\nMast,,90\n")
-    with pytest.raises(InputError, match="column 'width':.*360"):
+    with pytest.raises(InputError, match=r"column 'width':.*360"):
         with_sectors("site,azimuth,width\nMast,Omni,20\n")
 
 

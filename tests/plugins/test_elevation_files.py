@@ -213,8 +213,8 @@ def test_buildings_have_a_unit_of_their_own():
 def test_the_heights_are_found_among_a_downloads_layers(ground, other, dtype):
     geotiff(f"all/{ground}", hill(840))
     geotiff(f"all/{other}", hill(4, dtype))
-    check("all", 840, f"Passed over {Path(other).name}")
-    check(shutil.make_archive("all", "gztar", "all"), 840, f"Passed over {Path(other).name}")
+    check("all", 840, f"Skipped {Path(other).name}")
+    check(shutil.make_archive("all", "gztar", "all"), 840, f"Skipped {Path(other).name}")
     check(f"all/{other},unit=m", 4)
 
 
@@ -480,4 +480,4 @@ def test_a_void_that_is_not_declared(mark, first_m, words):
 def test_a_surface_from_images_yields_to_the_bare_ground():
     geotiff("state/bdom20.tif", hill(520))
     geotiff("state/dgm1.tif", hill(500))
-    check("state", 500, "Passed over bdom20.tif")
+    check("state", 500, "Skipped bdom20.tif")

@@ -167,7 +167,7 @@ def test_real_antennas_pass_though_only_one_plane_is_known(real):
 def test_the_failing_case_is_the_smallest():
     *_, failed = check_strategy("coloring", boasts_of_channels)
     assert failed.case["load"].tolist() == [[np.inf, 0], [0, np.inf]]
-    with pytest.raises(AssertionError, match="2 channels.*only 1"):
+    with pytest.raises(AssertionError, match=r"2 channels.*only 1"):
         assert_conforms("coloring", boasts_of_channels)
 
 

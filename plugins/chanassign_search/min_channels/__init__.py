@@ -4,10 +4,11 @@ The refiners `joint` and `nulls` use it to find the fewest channels at a given t
 uses it to place a draft on real channels.
 
 **State.** A pool of candidate links, of which some are *open*, that is, in the plan. Each open link
-has a flow, a rate and a channel, and each array has a bearing and perhaps weights. The number of
-channels is fixed. All traffic is routed at all times, within the sites' radios. Only interference
-may be too high: a link is *overloaded* when the loads on it sum to 1 or more, and the state is
-*valid* when no link is overloaded.
+has a flow, a rate and a channel, and each array has a bearing and perhaps array weights. The number
+of channels changes only when `descent` removes one. All traffic is routed at all times, within the
+sites' radios. Only interference may be too high. A *load* is the interference that one link
+receives from another, as a share of what it tolerates. A link is *overloaded* when the loads on it
+sum to 1 or more, and the state is *valid* when no link is overloaded.
 
 **Objective.** The sum of an interference penalty for each link (`channel_state`), the costs of its
 rate and channel (`constraints.search_space`), and the costs of links and hops (`route_costs`). All
@@ -25,7 +26,7 @@ state gives up one channel (`descent`). A last phase cools geometrically (`polis
 Effort is counted as *work*, never as time. One unit is about one look-up of the load between two
 links.
 
-**To add a move,** open `moves.py`. Its docstring lists the steps. Most moves need no other file.
+**To add a move,** open `moves.py`. Its docstring lists the steps.
 
 Read the files in this order. The outer loops are plain Python::
 

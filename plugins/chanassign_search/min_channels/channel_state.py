@@ -56,7 +56,8 @@ class ChannelState(NamedTuple):
         overloaded: The overloaded links, in its first `counters.overloaded` entries.
         overloaded_position: Shape (links,): each link's position in `overloaded`, or `NONE`.
         counters: The numbers of `overloaded` links and of usable `channels`, the `work` done, and
-            the work that had been done at the `last_weight_update`.
+            the work that had been done at the `last_weight_update`. The other arrays keep their
+            rows for removed channels, so only those below `counters.channels` may be used.
         rng: The random stream.
     """
 

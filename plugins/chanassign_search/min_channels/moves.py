@@ -1,15 +1,27 @@
 """The moves of the joint search, and the probability of each.
 
-A move only proposes. It names the links that must choose a channel again, and the annealing loop
-then calls `proposal.accept_or_undo`, which finds those channels and judges the result.
+A move names the links that must choose a channel again, and the annealing loop then calls
+`proposal.accept_or_undo`, which finds those channels and judges the result. A move may also change
+the state itself, as `rotate_array` does. It must first call `propose_change` on each link that this
+affects, because that saves the link's old channel, rate and array weights.
 
 To add a move:
 
 1. Write a kernel that takes the state and the link that the loop picked, as `change_channel` does.
    Call `propose_change` once for each link whose channel or rate may change, or whose loads will.
-2. Give it a probability below, and a branch in `propose_move`.
+   The picked link is always open, and never a cable. A move may propose nothing.
+2. Give it a probability below, and a branch in `propose_move`. That changes the random draws, and
+   so the results of `joint`, `nulls` and `fit`. To tune the probability, compare mean channels with
+   `chanassign compare --scenario dense --seed 1000 -m joint`.
 3. Run `pytest -m "" tests/plugins/test_engine.py`. It checks that the running sums still equal a
    fresh computation after many moves.
+
+Each proposed link takes its cheapest channel. A move can restrict that choice for all its links at
+once, through `Proposal.details`. To give each link a target of its own, as a swap does, add a field
+to `Proposal.changes`, reset it in `propose_change` and read it in `proposal._assign_all`.
+
+For a second link, draw from `channels.members[channel, : channels.size[channel]]`. Only channels
+below `channels.counters.channels` are in use: the arrays keep their rows for removed ones.
 
 Channels, rates, array weights and one site's rotation are undone for you, and so are flows that
 were changed through `detours`. If the move changes anything else, save the old value in
@@ -35,7 +47,7 @@ _ROTATE_PROBABILITY = 0.55
 def propose_move(state: SearchState, link: int, threshold: float) -> float:
     """Choose a move at random and propose it at a link. Return the threshold that is left."""
     rng = state.channels.rng
-    if _is_drawn(state.channels.loads.arrays, rng, _RESTEER_PROBABILITY):
+    if _should_resteer(state.channels.loads.arrays, rng):
         resteer(state, link)
     elif uniform(rng) < _CHANGE_CHANNEL_PROBABILITY:
         change_channel(state, link)
@@ -92,9 +104,9 @@ def rotate_array(state: SearchState, link: int) -> None:
 
 
 @kernel(inline=True)
-def _is_drawn(arrays: AdaptiveArrays | None, rng: KernelRng, probability: float) -> bool:
-    """Return true with this probability, but never if there are no adaptive arrays."""
-    return arrays is not None and uniform(rng) < probability
+def _should_resteer(arrays: AdaptiveArrays | None, rng: KernelRng) -> bool:
+    """Draw whether to recompute a link's array weights. Only adaptive arrays have any."""
+    return arrays is not None and uniform(rng) < _RESTEER_PROBABILITY
 
 
 @kernel(inline=True)

@@ -126,7 +126,7 @@ def _assign_all(proposal: Proposal, channels: ChannelState, threshold: float) ->
 
 @kernel(inline=True)
 def _undo(proposal: Proposal, channels: ChannelState) -> None:
-    """Restore the channels, rates, weights and rotation from before the move."""
+    """Restore the channels, rates, array weights and rotation from before the move."""
     details = proposal.details
     _unassign_all(proposal, channels, REJECTED)
     if details.rotated_site != NONE:
