@@ -288,7 +288,7 @@ def test_a_table_of_sectors():
     ("sectors", "links", "message"),
     [
         (SECTORS.replace("120", "400"), None, "sectors.csv: row 2, column 'beamwidth_deg'"),
-        (SECTORS.replace("45", ""), None, "row 2, column 'bearing_deg': empty"),
+        (SECTORS.replace("45", ""), None, "row 2, column 'bearing_deg': the cell is empty"),
         (SECTORS + "mast,A,0,90,\n", None, "row 4.*two sectors called 'A'"),
         (SECTORS, "source,target,sector\nmast,east,C\n", "links.csv: row 2.*no sector 'C'"),
         (SECTORS, "source,target,sector\nwest,east,A\n", "row 2.*at mast, and so at neither end"),

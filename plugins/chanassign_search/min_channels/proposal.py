@@ -37,7 +37,7 @@ class Proposal(NamedTuple):
     Attributes:
         changes: A record for each changed `link`: its new `rate_index`, which is `NONE` if it
             leaves the plan, its `old_rate_index` and its `old_channel`.
-        details: One record. Its `size` is the number of `changes` in use. A move may set an
+        details: One record. Its `change_count` is the number of `changes` in use. A move may set an
             `avoided_channel` that none of its links may take, or a `required_channel` that all must
             take. It may also set a `rotated_site`, with that site's `old_rotation`.
     """
@@ -51,7 +51,11 @@ def new_proposal(link_count: int) -> Proposal:
     return Proposal(
         changes=new_records(link_count, "link", "rate_index", "old_rate_index", "old_channel"),
         details=new_counters(
-            size=0, avoided_channel=NONE, required_channel=NONE, rotated_site=NONE, old_rotation=0
+            change_count=0,
+            avoided_channel=NONE,
+            required_channel=NONE,
+            rotated_site=NONE,
+            old_rotation=0,
         ),
     )
 
@@ -62,20 +66,20 @@ def propose_change(proposal: Proposal, channels: ChannelState, link: int, rate_i
 
     A move must not propose the same link twice.
     """
-    change = proposal.changes[proposal.details.size]
+    change = proposal.changes[proposal.details.change_count]
     change.link = link
     change.rate_index = rate_index
     change.old_rate_index = channels.rate_index[link]
     change.old_channel = channels.channel[link]
     copy_weights(channels.loads.arrays, link, CURRENT, BEFORE_MOVE)
-    proposal.details.size += 1
+    proposal.details.change_count += 1
 
 
 @kernel(inline=True)
 def is_proposed(proposal: Proposal, link: int) -> bool:
     """Return whether the proposal already changes a link."""
     found = False
-    for change in proposal.changes[: proposal.details.size]:
+    for change in proposal.changes[: proposal.details.change_count]:
         found |= change.link == link
     return found
 
@@ -93,14 +97,14 @@ def accept_or_undo(
     finish_detour(detour, accepted)
 
     details = proposal.details
-    details.size = 0
+    details.change_count = 0
     details.avoided_channel = details.required_channel = details.rotated_site = NONE
 
 
 @kernel(part=True)
 def _unassign_all(proposal: Proposal, channels: ChannelState, threshold: float) -> float:
     """Take the proposal's links off their channels, and return the threshold plus the saving."""
-    for change in proposal.changes[: proposal.details.size]:
+    for change in proposal.changes[: proposal.details.change_count]:
         if channels.channel[change.link] != NONE:
             saving = unassign(channels, change.link)
             if threshold > REJECTED:
@@ -112,7 +116,7 @@ def _unassign_all(proposal: Proposal, channels: ChannelState, threshold: float) 
 def _assign_all(proposal: Proposal, channels: ChannelState, threshold: float) -> float:
     """Put each link that stays on its cheapest channel, and return the threshold that is left."""
     avoided, required = proposal.details.avoided_channel, proposal.details.required_channel
-    for change in proposal.changes[: proposal.details.size]:
+    for change in proposal.changes[: proposal.details.change_count]:
         if change.rate_index == NONE or threshold == REJECTED:
             continue
         link = change.link
@@ -131,7 +135,7 @@ def _undo(proposal: Proposal, channels: ChannelState) -> None:
     _unassign_all(proposal, channels, REJECTED)
     if details.rotated_site != NONE:
         channels.loads.rotation[details.rotated_site] = details.old_rotation
-    for change in proposal.changes[: details.size]:
+    for change in proposal.changes[: details.change_count]:
         if change.old_channel != NONE:
             copy_weights(channels.loads.arrays, change.link, BEFORE_MOVE, CURRENT)
             assign(channels, change.link, change.old_rate_index, change.old_channel)

@@ -10,6 +10,8 @@ Records: TypeAlias = Any  # An array of such records.
 
 def new_records(shape: int | tuple[int, ...], *fields: str, dtype: type = np.int64) -> Records:
     """Return an array of records with these fields, all set to zero."""
+    if hidden := [field for field in fields if hasattr(np.recarray, field)]:
+        raise ValueError(f"in Python, NumPy's own attribute would hide the field {hidden[0]!r}")
     return np.zeros(shape, np.dtype([(field, dtype) for field in fields], align=True)).view(
         np.recarray
     )
