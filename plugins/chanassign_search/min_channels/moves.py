@@ -20,8 +20,10 @@ Each proposed link takes its cheapest channel. A move can restrict that choice f
 once, through `Proposal.details`. To give each link a target of its own, as a swap does, add a field
 to `Proposal.changes`, reset it in `propose_change` and read it in `proposal._assign_all`.
 
-For a second link, draw from `channels.members[channel, : channels.size[channel]]`. Only channels
-below `channels.counters.channels` are in use: the arrays keep their rows for removed ones.
+For a second link, draw from `channels.members[channel, : channels.size[channel]]`. That includes
+the link itself. Only channels below `channels.counters.channels` are in use, since the arrays keep
+their rows for removed ones. `loads.mutual_loads` gives the loads between two links. Add the members
+that you scan to `channels.counters.work`, as `annealing._pick_interferer` does.
 
 Channels, rates, array weights and one site's rotation are undone for you, and so are flows that
 were changed through `detours`. If the move changes anything else, save the old value in
