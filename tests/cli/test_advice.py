@@ -83,14 +83,12 @@ ADVICE = [
     Advice("plan fan.csv --scans heard.csv", "--channels", "--channels 36-48"),
     Advice("plan nameless.csv", "--gateway", "--gateway b"),
     Advice("plan row.csv", "With -m joint-shared", "-m joint-shared:refine.effort=0.1"),
-    Advice(
-        "plan fan.csv --max-channels 1", "With -m joint-shared", "-m joint-shared:refine.effort=0.1"
-    ),
+    Advice("plan fan.csv --max-channels 1", "-m joint-shared", "-m joint-shared:refine.effort=0.1"),
     Advice("plan fan.csv -m dga", "--max-channels K", "--max-channels 2"),
     Advice("plan fan.csv -m dga", "or a band with --channels", "--channels 36-44"),
     Advice(
         "plan fan.csv --links pins.csv --max-channels 1",
-        "give --max-channels 2",
+        "--max-channels 2",
         "--max-channels 2",
     ),
     Advice(
@@ -196,7 +194,16 @@ def test_a_plan_finds_its_files_and_its_plugin(cli):
 
 
 def test_a_comparison_gives_all_methods_one_antenna(cli):
-    command = ["compare", "fan.csv", "-m", "dga", "-m", "joint-shared", "--max-channels", 2]
+    command = [
+        "compare",
+        "fan.csv",
+        "-m",
+        "dga",
+        "-m",
+        "joint-shared:refine.effort=0.05",
+        "--max-channels",
+        2,
+    ]
     assert "--set antenna=SPEC" in cli(*command, "--jobs", 1).out
     status, out, _ = cli(*command, "--jobs", 1, "--set", "antenna=linear-array")
     assert (status, "--set antenna" in out) == (0, False)

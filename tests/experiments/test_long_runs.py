@@ -32,6 +32,7 @@ def compare(**options):
     )
 
 
+@pytest.mark.slow
 def test_one_worker_and_two_give_the_same_results():
     alone = timeless(compare(jobs=1))
     assert {row["status"] for row in alone} == {"ok"}

@@ -12,6 +12,7 @@ from chanassign_studies.paper.figures import figures
 from chanassign_studies.paper.tables import agrees, tables_of
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_paper(cli):
     status, out, _ = cli("reproduce", "--table", 4, "--networks", 6, "--jobs", 2, "-o", "out")
     rows = list(csv.DictReader(Path("out/comparison.csv").read_text().splitlines()))

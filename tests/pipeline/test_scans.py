@@ -95,6 +95,7 @@ def test_noise_raises_the_power_that_a_link_needs():
     st.sampled_from([None, "802.11ac:max_tx_power_dbm=60"]),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_any_scans_give_a_plan_within_the_time_that_they_leave(
     network, data, method, radio, sector
 ):

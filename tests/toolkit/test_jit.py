@@ -89,7 +89,7 @@ def test_a_first_small_plan_compiles_one_kernel_and_is_the_same_plan(tmp_path):
     cold = in_a_process(*flags, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
     assert (cold.status, [p.name.split(".")[1] for p in tmp_path.rglob("*.kernel")]) == (
         0,
-        ["_search"],
+        ["_place_and_anneal"],
     )
     chanassign.plan(chanassign.generate(600), "joint:refine.effort=0.001")  # Compiles the others.
     warm = chanassign.plan(chanassign.read_network(VILLAGE), flags[3])
