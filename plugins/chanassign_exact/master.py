@@ -61,6 +61,7 @@ class Master:
 
         self.sets: BoolArray = np.zeros((0, links), dtype=np.bool_)
         self._budget, self._other_columns = budget, 0
+        self._lower = lower.copy()
         self._known: set[bytes] = set()
         self._objective_when_trimmed = np.inf
         self._highs: Any = highspy.Highs()
@@ -106,8 +107,9 @@ class Master:
 
     def require(self, links: BoolArray) -> None:
         """Require that the row of each of these links sums to at least 1, and free the others."""
-        rows = np.arange(len(links), dtype=np.int32)
-        self._highs.changeRowsBounds(len(rows), rows, links * 1.0, np.full(len(rows), np.inf))
+        for row in np.flatnonzero(self._lower[: len(links)] != links).tolist():
+            self._lower[row] = links[row]
+            self._highs.changeRowBounds(row, self._lower[row], np.inf)
 
     def allow(self, sets: BoolArray) -> None:
         """Let the solution use only the marked ones among `self.sets`, and any added later."""

@@ -126,7 +126,7 @@ def test_at_the_time_limit_it_reports_its_gap():
 
 
 def test_a_few_large_channels_go_to_the_milp(monkeypatch):
-    monkeypatch.setattr(coloring, "Prover", None)
+    monkeypatch.setattr(Prover, "run", lambda *_, **__: None)
     result = chanassign.color(nx.gnp_random_graph(100, 0.07, seed=1), "exact")
     assert result.channels == result.channels_lower_bound == 4
 
@@ -135,7 +135,7 @@ def test_a_named_solver_is_given_the_milp(monkeypatch):
     asked = []
     monkeypatch.setattr(pulp, "listSolvers", lambda onlyAvailable: ["OTHER"])  # noqa: N803
     monkeypatch.setattr(coloring, "solve_as_milp", lambda _, solver: asked.append(solver))
-    monkeypatch.setattr(coloring, "_anneal_in_full", lambda *_: None)
+    monkeypatch.setattr(coloring._Annealer, "improve", lambda *_: None)
     chanassign.color(nx.mycielski_graph(7), "exact:solver=OTHER")
     assert asked == ["OTHER"]
 
