@@ -27,7 +27,9 @@ def limits_on(channels: int, setups: Setups) -> list[Limits]:
 def radio_limits(ways: Ways, airtime: float) -> Limits:
     """Return a limit for each site: its links share the airtime of all its radios."""
     link, end = np.nonzero(ways.own_ends)
-    return Limits(ways.pairs[link, end], link, 1.0, ways.network.radios * airtime)
+    return Limits(
+        ways.pairs[link, end], link, 1.0, ways.network.radios.astype(np.float64) * airtime
+    )
 
 
 def sector_limits(ways: Ways, airtime: float) -> Limits:
