@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Protocol, TypeAlias
 
 import attrs
+import numpy as np
 
 from chanassign.base.arrays import FloatArray, floats
 from chanassign.base.context import Context
@@ -94,6 +95,6 @@ def as_schedule(slots: Slots) -> Schedule:
 
 
 def _link_index(value: int) -> int:
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         raise TypeError("a mask is not a list of indexes")
     return operator.index(value)
