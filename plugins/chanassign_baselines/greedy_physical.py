@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from chanassign import ScheduleProblem
-from chanassign_standard.first_fit_schedule import first_fit_schedule
+from chanassign_standard.first_fit_schedule import Slots, first_fit_schedule, listed_slots
 
 
 @attrs.frozen(kw_only=True)
@@ -19,7 +19,7 @@ class GreedyPhysical:
 
     citation: ClassVar[str] = "Brar, Blough and Santi, ACM MobiCom, 2006"
 
-    def schedule(self, problem: ScheduleProblem) -> list[tuple[float, list[int]]]:
+    def schedule(self, problem: ScheduleProblem) -> Slots:
         demand = problem.utilization / problem.ways.free
         sending = np.flatnonzero(demand)
         conflicts, pairs = problem.load[np.ix_(sending, sending)] >= 1, problem.ways.pairs[sending]
@@ -27,7 +27,4 @@ class GreedyPhysical:
         interference_number = ((conflicts | conflicts.T) & ~share_a_site).sum(axis=1)
         order = sending[np.argsort(-interference_number, kind="stable")]
         shares, slots = first_fit_schedule(problem.load, demand, order)
-        return [
-            (float(share), np.flatnonzero(links).tolist())
-            for share, links in zip(shares, slots, strict=True)
-        ]
+        return listed_slots(shares, slots)

@@ -1,8 +1,12 @@
 """Schedule links by first fit, under cumulative interference."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 from chanassign.toolkit import LOAD_LIMIT, BoolArray, FloatArray, IntArray
+
+Slots: TypeAlias = list[tuple[float, list[int]]]
 
 _ROUNDING = 1e-10  # Of a link's demand. A smaller remainder gets no slot of its own.
 
@@ -54,3 +58,11 @@ def first_fit_schedule(
     slots = np.zeros((len(frame), len(demand)), dtype=np.bool_)
     slots[:, order] = active[frame]
     return length[frame] / length.sum(), slots
+
+
+def listed_slots(shares: FloatArray, active: BoolArray) -> Slots:
+    """Return slots in the form that a scheduling returns. `active` has shape (slots, links)."""
+    return [
+        (float(share), np.flatnonzero(links).tolist())
+        for share, links in zip(shares, active, strict=True)
+    ]

@@ -11,8 +11,8 @@ from chanassign.toolkit import BoolArray, cable_intake_mbps
 from chanassign_exact.budget import WORK_PER_SECOND, Budget, OutOfBudgetError
 from chanassign_exact.flows.directions import downhill_directions
 from chanassign_exact.schedules.program import schedule_program
-from chanassign_exact.schedules.timeline import Slots, listed_slots, slots_of
-from chanassign_standard.first_fit_schedule import first_fit_schedule
+from chanassign_exact.schedules.timeline import slots_of
+from chanassign_standard.first_fit_schedule import Slots, first_fit_schedule, listed_slots
 
 _WORK = 60 * WORK_PER_SECOND
 _SEARCH_SHARE = 0.75  # Of a time limit. The rest is for turning the solution into slots.

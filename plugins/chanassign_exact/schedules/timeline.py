@@ -1,13 +1,10 @@
 """Merge the timelines of independent channels into the slots of one frame."""
 
-from typing import TypeAlias
-
 import numpy as np
 
 from chanassign.toolkit import BoolArray, FloatArray, IntArray
 from chanassign_exact.flows.program import Flows
-
-Slots: TypeAlias = list[tuple[float, list[int]]]
+from chanassign_standard.first_fit_schedule import Slots, listed_slots
 
 _DECIMALS = 12  # Slot boundaries that agree to this many places are the same.
 
@@ -25,14 +22,6 @@ def slots_of(flows: Flows, domain: IntArray) -> Slots:
     for own_sets, ends in timelines:
         active |= own_sets[ends.searchsorted(boundaries[1:])]
     return listed_slots(np.diff(boundaries), active)
-
-
-def listed_slots(shares: FloatArray, active: BoolArray) -> Slots:
-    """Return slots in the form that a scheduling returns. `active` has shape (slots, links)."""
-    return [
-        (float(share), np.flatnonzero(links).tolist())
-        for share, links in zip(shares, active, strict=True)
-    ]
 
 
 def _timeline(sets: BoolArray, share: FloatArray) -> tuple[BoolArray, FloatArray]:
